@@ -1,0 +1,95 @@
+"""Turns attacks listed by place name, bundled or in a user's GTD download, into a city table."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+import pandas as pd
+
+from .cities import COUNTRIES, LARGE_POPULATION, CityAttacks
+from .errors import DataError
+from .fields import decimals, refuse, text_column, whole_numbers
+from .place_names import name_key
+from .places import Gazetteer, Place, bundled_gazetteer
+
+_REQUIRED = ("iyear", "country_txt", "provstate", "city")
+_COUNTRY_BY_KEY = {name_key(country): country for country in COUNTRIES}
+_FIRST_YEAR, _LAST_YEAR = 1900, 2099
+# From this `specificity` up, the GTD's coordinates are the centre of a region, not of a town.
+_VAGUE_SPECIFICITY = 3
+
+
+def read_gtd(frame: pd.DataFrame) -> CityAttacks:
+    """Count a GTD download, one row per event and every cell text, by city and decade."""
+    columns = {name: text_column(frame, name) for name in _REQUIRED}
+    found = {name: cells for name, cells in columns.items() if cells is not None}
+    if missing := [name for name in _REQUIRED if name not in found]:
+        raise DataError(
+            f"This does not look like a GTD download: it has no column {', '.join(missing)}."
+        )
+    years = whole_numbers(found["iyear"])
+    refuse(
+        found["iyear"],
+        ~years.between(_FIRST_YEAR, _LAST_YEAR),
+        f"is not a year from {_FIRST_YEAR} to {_LAST_YEAR}",
+    )
+    typed = found["country_txt"]
+    refuse(typed, typed == "", "is not a country")
+    country = typed.map({name: _COUNTRY_BY_KEY.get(name_key(name)) for name in typed.unique()})
+    if country.isna().all():
+        raise DataError("The file has no event in the United States, Canada or Mexico.")
+
+    vague = _optional_numbers(frame, "specificity") >= _VAGUE_SPECIFICITY
+    events = pd.DataFrame(
+        {
+            "country": country,
+            "state": found["provstate"],
+            "city": found["city"],
+            "latitude": _optional_numbers(frame, "latitude").mask(vague),
+            "longitude": _optional_numbers(frame, "longitude").mask(vague),
+            "decade": years // 10 * 10,
+            "attacks": 1,
+        }
+    )
+    return place_attacks(events[country.notna()], bundled_gazetteer(), int(country.isna().sum()))
+
+
+def place_attacks(tally: pd.DataFrame, gazetteer: Gazetteer, other_regions: int = 0) -> CityAttacks:
+    """Place rows of country, state, city, decade, attacks and, if known, latitude and longitude."""
+    where = ["country", "state", "city", "latitude", "longitude"]
+    tally = tally.reindex(columns=[*where, "decade", "attacks"])
+    tally = tally.groupby([*where, "decade"], dropna=False, as_index=False).sum()
+    decades = tuple(sorted(map(int, tally["decade"].unique())))
+    countries = tuple(country for country in COUNTRIES if (tally["country"] == country).any())
+
+    placed: dict[Place, Counter[int]] = defaultdict(Counter)
+    unplaced: Counter[tuple[str, str, str, int, str]] = Counter()
+    unlisted: dict[tuple[str, ...], Place] = {}
+    for row in tally.itertuples():
+        place = gazetteer.find(row.country, row.state, row.city, row.latitude, row.longitude)
+        if isinstance(place, str):
+            unplaced[row.country, row.state, row.city, row.decade, place] += row.attacks
+            continue
+        if not place.population:
+            # Events in one village may carry slightly different coordinates.
+            name = (place.country, place.state, name_key(place.city))
+            place = unlisted.setdefault(name, place)
+        placed[place][row.decade] += row.attacks
+
+    large = {city for city in gazetteer.cities() if city.population >= LARGE_POPULATION}
+    places = list(large | placed.keys())
+    table = pd.DataFrame(places)
+    table["large"] = table["population"] >= LARGE_POPULATION
+    table["population"] = table["population"].astype(float).replace(0, np.nan)
+    table["attacks"] = [placed[place].total() for place in places]
+    for decade in decades:
+        table[f"{decade}s"] = [placed[place][decade] for place in places]
+    left = pd.DataFrame(
+        [(*key, attacks) for key, attacks in sorted(unplaced.items())],
+        columns=["country", "state", "city", "decade", "reason", "attacks"],
+    ).astype({"decade": "int64", "attacks": "int64"})
+    return CityAttacks(table, left, decades, countries, other_regions).select()
+
+
+def _optional_numbers(frame: pd.DataFrame, name: str) -> pd.Series:
+    cells = text_column(frame, name)
+    return pd.Series(np.nan, index=range(len(frame))) if cells is None else decimals(cells)

@@ -1,0 +1,31 @@
+"""Place and state names, reduced to keys that survive case, accents and abbreviation."""
+
+import re
+import unicodedata
+
+from .bundled import bundled_table
+
+_ABBREVIATIONS = {"st": "saint", "ste": "sainte", "ft": "fort", "mt": "mount", "cd": "ciudad"}
+
+
+def name_key(name: str) -> str:
+    """St. Paul and saint paul share a key, as do DeWitt and De Witt, or León and Leon."""
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    words = re.findall(r"[a-z0-9]+", unaccented)
+    return "".join(_ABBREVIATIONS.get(word, word) for word in words)
+
+
+def state_key(name: str) -> str:
+    """The key of a state's name, without a label such as "(State)" or "(Province)"."""
+    return name_key(re.sub(r"\(.*?\)", " ", name))
+
+
+def states_by_key() -> dict[tuple[str, str], str]:
+    """Each state's name, by its country and the key of any name that it goes by."""
+    return {
+        (row.country, state_key(name)): row.state
+        for row in bundled_table("states.csv").itertuples()
+        for name in [row.state, *row.other_names.split(";")]
+        if name
+    }

@@ -1,0 +1,60 @@
+"""Small tools for columns of text, on Arrow kernels so that millions of rows stay quick."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+TEXT = pa.large_string()
+
+
+def text(value: str) -> pa.Scalar:
+    return pa.scalar(value, TEXT)
+
+
+def contiguous(column: pa.Array | pa.ChunkedArray) -> pa.Array:
+    if isinstance(column, pa.ChunkedArray):
+        return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    return column
+
+
+def to_arrow(column: pd.Series) -> pa.Array:
+    return contiguous(pa.array(column, TEXT))
+
+
+def to_series(column: pa.Array | pa.ChunkedArray) -> pd.Series:
+    return pd.Series(pd.array(column, dtype=pd.StringDtype("pyarrow", na_value=np.nan)), copy=False)
+
+
+def matches(column: pa.Array, pattern: str) -> NDArray[np.bool_]:
+    found = pc.match_substring_regex(column, pattern, ignore_case=True)
+    return found.to_numpy(zero_copy_only=False)
+
+
+def is_blank(column: pa.Array | pa.ChunkedArray) -> NDArray[np.bool_]:
+    blank = pc.or_(pc.equal(pc.binary_length(column), 0), pc.utf8_is_space(column))
+    return blank.to_numpy(zero_copy_only=False)
+
+
+def distinct(column: pa.Array) -> tuple[pa.Array, NDArray[np.int32]]:
+    """The distinct values in order of first appearance, and each cell's index among them."""
+    encoded = pc.dictionary_encode(column)
+    return encoded.dictionary, encoded.indices.to_numpy()
+
+
+def quoted(value: str) -> str:
+    """A cell or name as it appears in a message: in quotes, on one line, not too long."""
+    value = " ".join(value.split())
+    return f'"{value[:57]}..."' if len(value) > 60 else f'"{value}"'
+
+
+def listed(items: Iterable[object], total: int, most: int = 5) -> str:
+    shown = [str(item) for item, _ in zip(items, range(most), strict=False)]
+    return ", ".join(shown) + (f" and {total - len(shown):,} more" if total > len(shown) else "")
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")

@@ -1,0 +1,54 @@
+"""Write any DataFrame as CSV or Excel, so that a spreadsheet shows text as text."""
+
+import gzip
+import os
+import secrets
+import shutil
+from pathlib import Path
+from typing import BinaryIO
+
+import pandas as pd
+
+from ..errors import DataError
+from .csv import to_csv, write_csv
+from .excel import to_excel
+
+__all__ = ["save", "to_csv", "to_excel", "write_csv"]
+
+
+def save(frame: pd.DataFrame, path: str | Path) -> None:
+    """Write Excel if the path ends in .xlsx, gzipped CSV if in .gz, and otherwise CSV.
+
+    The file is replaced only when the new one is complete, so a failure leaves it as it was.
+
+    Raises:
+        DataError: The path cannot be written, or the table does not fit in a workbook.
+    """
+    path = Path(path)
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            with path.open("wb") as stream:
+                _write(frame, stream, path.suffix)
+            return
+        target = Path(os.path.realpath(path))
+        draft = target.with_name(f".shrinklab-{secrets.token_hex(6)}.part")
+        try:
+            with draft.open("xb") as stream:
+                if target.exists():
+                    shutil.copymode(target, draft)
+                _write(frame, stream, path.suffix)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise DataError(f"Cannot write {path}: {error.strerror or error}.") from None
+
+
+def _write(frame: pd.DataFrame, stream: BinaryIO, suffix: str) -> None:
+    if suffix.lower() == ".xlsx":
+        stream.write(to_excel(frame))
+    elif suffix.lower() == ".gz":
+        with gzip.GzipFile("", "wb", compresslevel=6, fileobj=stream) as packed:
+            write_csv(frame, packed)
+    else:
+        write_csv(frame, stream)

@@ -1,0 +1,83 @@
+"""CSV, built with Arrow's kernels. Arrow's own writer would put quotes round every text cell."""
+
+import codecs
+import io
+from typing import BinaryIO
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .. import cells
+from ..numerals import WITH_COMMA, WITH_POINT
+from .columns import headers, plain_column
+
+_BATCH_CELLS = 500_000
+_FORMULA = r"^(\s*[=+\-@]|[\t\r])"
+_NUMBER = rf"{WITH_POINT}|{WITH_COMMA}|^[-+]\d+([.,]\d+)? ?%$"
+# Semicolons and tabs too, lest a spreadsheet that splits on them find a formula inside a cell.
+_NEEDS_QUOTES = b'",;\t\r\n'
+_MAY_START_FORMULA = np.isin(np.arange(256), list(b"=+-@ \t\r\n"))
+
+
+def to_csv(frame: pd.DataFrame, *, bom: bool = False) -> bytes:
+    """The frame, without its index, as UTF-8 CSV. See `write_csv`."""
+    stream = io.BytesIO()
+    write_csv(frame, stream, bom=bom)
+    return stream.getvalue()
+
+
+def write_csv(
+    frame: pd.DataFrame, stream: BinaryIO | io.BufferedIOBase, *, bom: bool = False
+) -> None:
+    """Write the frame, without its index, to a binary stream as UTF-8 CSV.
+
+    Booleans are true and false, missing values are empty, and floats read back exactly. Text
+    that a spreadsheet would run as a formula gets a leading apostrophe; numbers do not.
+
+    Args:
+        bom: Start with a byte-order mark, which Excel needs to show accents. Good for downloads.
+    """
+    if bom:
+        stream.write(codecs.BOM_UTF8)
+    if frame.columns.empty:
+        return
+    names = _as_fields(pa.array(headers(frame), cells.TEXT)).to_pylist()
+    stream.write((",".join(names) or '""').encode() + b"\n")
+    columns = [plain_column(column) for _, column in frame.items()]
+    step = max(1, _BATCH_CELLS // len(columns))
+    for start in range(0, len(frame), step):
+        fields = [_as_fields(column[start : start + step]) for column in columns]
+        if len(fields) == 1:  # an empty line would be skipped when read
+            fields[0] = pc.if_else(pc.equal(fields[0], ""), cells.text('""'), fields[0])
+        fields[-1] = _join(fields[-1], cells.text("\n"))
+        stream.write(_layout(pc.binary_join_element_wise(*fields, cells.text(",")))[1])
+
+
+def _join(*parts: pa.Array | pa.Scalar) -> pa.Array:
+    return pc.binary_join_element_wise(*parts, cells.text(""))
+
+
+def _layout(column: pa.Array) -> tuple[np.ndarray, bytes]:
+    """Where each cell starts, and the bytes of them all."""
+    _, offsets, content = column.buffers()
+    bounds = np.frombuffer(offsets, np.int64, len(column) + 1, 8 * column.offset)
+    return bounds[:-1] - bounds[0], content[bounds[0] : bounds[-1]].to_pybytes() if content else b""
+
+
+def _as_fields(column: pa.Array) -> pa.Array:
+    fields = column.cast(cells.TEXT).fill_null("")
+    if column.type != cells.TEXT:
+        return fields
+    # Most columns need neither change, which a look at their raw bytes shows quickly.
+    starts, content = _layout(fields)
+    if _MAY_START_FORMULA[np.frombuffer(content + b"0", np.uint8)[starts]].any():
+        risky = cells.matches(fields, _FORMULA)
+        risky[risky] = ~cells.matches(pc.utf8_trim(fields.filter(risky), " "), _NUMBER)
+        fields = pc.if_else(risky, _join(cells.text("'"), fields), fields)
+    if any(mark in content for mark in _NEEDS_QUOTES):
+        quote = cells.text('"')
+        enclosed = _join(quote, pc.replace_substring(fields, '"', '""'), quote)
+        fields = pc.if_else(cells.matches(fields, f"[{_NEEDS_QUOTES.decode()}]"), enclosed, fields)
+    return fields

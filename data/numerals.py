@@ -1,0 +1,106 @@
+"""Numbers as people type them: 3.0, 1e3, 1,234, 1 234, 1.234,5."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from . import cells
+
+_SPACES = " \u00a0\u202f\u2009'’"
+
+
+def _grammar(decimal: str, thousands: str) -> str:
+    grouped = rf"[1-9]\d{{0,2}}([{thousands}{_SPACES}]\d{{3}})+"
+    if thousands == ",":
+        grouped += r"|[1-9]\d?(,\d\d)+,\d{3}"  # lakhs and crores
+    return rf"^[-+−]?((\d+|{grouped})([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d+)?$"
+
+
+WITH_POINT = _grammar(".", ",")
+WITH_COMMA = _grammar(",", ".")
+_EITHER = re.compile(f"{WITH_POINT}|{WITH_COMMA}", re.ASCII)
+
+
+def is_number(cell: str) -> bool:
+    return _EITHER.match(cell.strip()) is not None
+
+
+@dataclass(frozen=True)
+class Numerals:
+    """A column read with each decimal mark. NaN marks a cell that is no number that way."""
+
+    with_point: NDArray[np.float64]
+    with_comma: NDArray[np.float64]
+
+    @property
+    def ambiguous(self) -> NDArray[np.bool_]:
+        """Cells such as 1.234, which are a different number with each mark."""
+        return np.abs(self.with_point - self.with_comma) > 0
+
+    @property
+    def marks(self) -> set[str]:
+        """The decimal marks that some cell proves, as 0.5 and 1,234,567 prove a point."""
+        point, comma = np.isnan(self.with_point), np.isnan(self.with_comma)
+        return {mark for mark, only in ((".", comma & ~point), (",", point & ~comma)) if only.any()}
+
+    def values(self, decimal: str | None) -> NDArray[np.float64]:
+        """The numbers. `decimal` decides only the ambiguous cells, which are NaN without it."""
+        first, second = self.with_point, self.with_comma
+        if decimal == ",":
+            first, second = second, first
+        values = np.where(np.isnan(first), second, first)
+        return values if decimal else np.where(self.ambiguous, np.nan, values)
+
+
+def read_numerals(column: pa.Array, decimal: str | None = None) -> Numerals:
+    """`decimal` is the mark that the user chose, if any."""
+    plain = None if decimal == "," else _read_plain(column)
+    if plain is not None:
+        return plain
+    values, codes = cells.distinct(column)
+    values = pc.utf8_trim_whitespace(values)
+    return Numerals(
+        _read_with(values, WITH_POINT, ".", ",")[codes],
+        _read_with(values, WITH_COMMA, ",", ".")[codes],
+    )
+
+
+def _read_plain(column: pa.Array) -> Numerals | None:
+    """A short cut for a long column that Arrow can parse and whose first cells prove a point."""
+    head = 1000
+    if len(column) <= head:
+        return None
+    sample = read_numerals(column[:head])
+    if sample.marks != {"."} or np.isnan(sample.with_point).any():
+        return None
+    try:
+        column[:head].cast(pa.float64())
+        values = pc.if_else(cells.is_blank(column), None, column).cast(pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    numbers = values.to_numpy(zero_copy_only=False)
+    # A column that proves its mark has no use for a second reading.
+    return Numerals(np.where(np.isfinite(numbers), numbers, np.nan), np.full(len(column), np.nan))
+
+
+def _read_with(values: pa.Array, grammar: str, decimal: str, thousands: str) -> NDArray[np.float64]:
+    valid = cells.matches(values, grammar)
+    digits = pc.replace_substring_regex(values.filter(valid), f"[{thousands}{_SPACES}+]", "")
+    digits = pc.replace_substring(pc.replace_substring(digits, "−", "-"), decimal, ".")
+    numbers = np.full(len(values), np.nan)
+    numbers[valid] = digits.cast(pa.float64()).to_numpy()
+    return np.where(np.isfinite(numbers), numbers, np.nan)
+
+
+def customary_mark(cell: str, separator: str | None) -> str | None:
+    """The decimal mark to assume for an ambiguous measurement, where custom is strong enough.
+
+    Semicolons are the separator of countries that write 1.234 for a thousand and more.
+    """
+    if "," in cell:
+        return "." if separator == "," else None
+    return None if separator == ";" else "."

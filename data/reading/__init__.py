@@ -1,0 +1,66 @@
+"""Turn a file's bytes into a Table, wholly in memory."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ..errors import DataError
+from ..table import Table
+from .containers import detect_format, load, unpack
+from .delimited import read_delimited
+from .parquet import read_parquet
+from .workbook import read_workbook
+
+_MAX_HEADER_ROW = 10_000
+_SUFFIXES = {
+    ".csv": "text", ".tsv": "text", ".txt": "text",
+    ".xlsx": "xlsx", ".xls": "xlsx", ".parquet": "parquet",
+}  # fmt: skip
+_FORMAT_NAMES = {"text": "plain text", "xlsx": "an Excel workbook", "parquet": "a Parquet table"}
+
+
+def read_table(
+    source: bytes | str | Path,
+    *,
+    name: str = "",
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    header_row: int | None = None,
+) -> Table:
+    """Read delimited text, an xlsx workbook or Parquet, plain, gzipped or zipped.
+
+    The format comes from the bytes, not the name. Options left as None are guessed, and the
+    Table records what was used. Options that do not apply to the format are ignored.
+
+    Args:
+        source: The file's bytes, a Path to it, or pasted text. A str is always the text itself
+            and never a path, so that what a visitor pastes cannot open a file on the server.
+        name: The file's name, for notes. A Path supplies its own.
+        sheet: A sheet's name, or its position from 1. By default, the first that holds a table.
+        encoding: Any text encoding that Python knows.
+        separator: One character, or "comma", "semicolon", "tab", "bar", "space", or "none"
+            (or "") for one bare column.
+        header_row: The header's line (row in a sheet), from 1; 0 for no header.
+
+    Raises:
+        DataError: The file is empty, damaged, not a table or over a limit, or an option is bad.
+    """
+    if header_row is not None and not 0 <= header_row <= _MAX_HEADER_ROW:
+        raise DataError(f"The header row must be from 1 to {_MAX_HEADER_ROW:,}, or 0 for none.")
+    if isinstance(source, Path):
+        name = name or source.name
+    elif isinstance(source, str):
+        encoding = "utf-8"
+    content, compression = unpack(load(source))
+    kind = detect_format(content)
+    if kind == "xlsx":
+        table = read_workbook(content, sheet, header_row)
+    elif kind == "parquet":
+        table = read_parquet(content)
+    else:
+        table = read_delimited(content, encoding, separator, header_row)
+    notes = table.notes
+    suffix = Path(name).suffix.lower()
+    if _SUFFIXES.get(suffix, kind) != kind:
+        notes = (f"The name ends in {suffix}, but the file is {_FORMAT_NAMES[kind]}.", *notes)
+    return replace(table, name=name, compression=compression, notes=notes)

@@ -1,0 +1,108 @@
+"""The last step for every format: drop what is empty, name the columns, make the Table."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from .. import cells
+from ..errors import DataError
+from ..numerals import is_number
+from ..table import Table, unique_names
+from .layout import Layout
+
+_FOOTNOTE = re.compile(r"\s*(# |[*†©]+ ?\w+ |(data )?(sources?|notes?|quelle) ?:)", re.IGNORECASE)
+_MOST_FOOTNOTES = 100
+
+
+def assemble(
+    columns: list[pa.Array],
+    headers: list[str] | None,
+    lines: NDArray[np.int64],
+    layout: Layout | None,
+    *,
+    format: str = "text",
+    separator: str | None = None,
+    set_aside: dict[int, str] | None = None,
+) -> Table:
+    """`layout` is None for a format with no titles or padding, where every row is meant."""
+    typed = [*(headers or []), *[""] * (len(columns) - len(headers or []))]
+    filled = np.zeros(len(lines), np.int16)
+    kept = []
+    for position, column in enumerate(columns):
+        blank = cells.is_blank(column)
+        filled += ~blank
+        if typed[position].strip() or not blank.all():
+            kept.append(position)
+    if not filled.any():
+        found = cells.quoted(" ".join(typed))
+        raise DataError(f"The file has a header ({found}) but no rows under it.")
+    columns, typed = [columns[i] for i in kept], [typed[i] for i in kept]
+
+    present = np.flatnonzero(filled)
+    rows = present if layout else np.arange(len(lines))
+    if layout and len(columns) == 1:
+        # In a lone column, an empty line between values is a blank value.
+        rows = np.arange(present[0], present[-1] + 1)
+    blank_rows = int(rows[-1]) + 1 - len(rows)
+    reasons = dict(set_aside or {})
+    if layout:
+        footnotes = _footnotes(columns, present, filled)
+        reasons |= dict.fromkeys(footnotes, "note under the table")
+    positions = np.searchsorted(rows, list(reasons)).tolist()
+    if len(rows) < len(lines):
+        for position, column in enumerate(columns):
+            columns[position] = column.take(rows)
+
+    names = unique_names(typed)
+    originals = names if headers is None else typed
+    frame = pd.DataFrame(dict(zip(names, map(cells.to_series, columns), strict=True)), copy=False)
+    frame.attrs = {"headers": dict(zip(names, originals, strict=True)), "separator": separator}
+    titles = [
+        (row.line, (separator or " ").join(row.filled.values()))
+        for row in (layout.titles if layout else [])
+    ]
+    notes = []
+    if titles:
+        shown = cells.listed((cells.quoted(title) for _, title in titles), len(titles), most=3)
+        notes.append(f"Skipped {cells.plural(len(titles), 'line')} above the table: {shown}.")
+    if headers is None:
+        notes.append("The first row was read as data, not as a header.")
+    if blank_rows:
+        notes.append(f"Skipped {cells.plural(blank_rows, 'empty row')}.")
+    return Table(
+        frame=frame,
+        headers=tuple(originals),
+        lines=lines[rows],
+        format=format,
+        separator=separator,
+        header_row=(layout.header.line if layout.header else 0) if layout else None,
+        title_lines=tuple(titles),
+        blank_rows=blank_rows,
+        set_aside=dict(zip(positions, reasons.values(), strict=True)),
+        notes=tuple(notes),
+    )
+
+
+def _footnotes(
+    columns: list[pa.Array], present: NDArray[np.intp], filled: NDArray[np.int16]
+) -> list[int]:
+    """Closing rows of prose: from one that begins like a note, or a lone cell after a gap."""
+    start = None
+    for index in range(len(present) - 1, max(0, len(present) - _MOST_FOOTNOTES), -1):
+        row = int(present[index])
+        first = columns[0][row].as_py()
+        lone = filled[row] == 1 and first.strip() and not is_number(first)
+        if _FOOTNOTE.match(first) and (lone or not _has_numbers(columns, row) or ":" in first):
+            start = index
+        elif not lone:
+            break
+        elif len(columns) > 1 and present[index - 1] < row - 1 and " " in first.strip():
+            start = index
+    return [] if start is None else present[start:].tolist()
+
+
+def _has_numbers(columns: list[pa.Array], row: int) -> bool:
+    return any(is_number(column[row].as_py()) for column in columns)

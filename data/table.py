@@ -1,0 +1,123 @@
+"""A file's cells as text, with a record of how they were read."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .cells import listed, quoted
+from .errors import DataError
+
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "none": ""}
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """What `read_table` returns.
+
+    Attributes:
+        frame: The cells as typed, all text, "" where blank. Column names are trimmed and
+            unique ("n", "n (2)", "column 3"); the exports put the original headers back.
+        headers: The header cells as typed; the frame's names if the file has no header.
+        lines: For each row of `frame`, its line in the file (row in the sheet), from 1.
+        name: The file's name, if known.
+        format: "text", "xlsx" or "parquet".
+        compression: "gzip", "zip" or None.
+        encoding: For text, a name that `read_table` accepts; otherwise None.
+        separator: For text, one character, or "" for one bare column; otherwise None.
+        header_row: The header's line; 0 if there is no header; None for Parquet.
+        sheet: The sheet that was read, and `sheets` all of them.
+        title_lines: The non-blank lines skipped above the table, as (line, text).
+        blank_rows: How many empty rows inside the table were skipped.
+        set_aside: Rows of `frame` (by position) that cannot be trusted as data, with the
+            reason: too many fields, cut short, or a note under the table.
+        notes: Plain sentences for the user about anything skipped, assumed or suspect.
+    """
+
+    frame: pd.DataFrame
+    headers: tuple[str, ...]
+    lines: NDArray[np.int64]
+    name: str = ""
+    format: str = "text"
+    compression: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    header_row: int | None = None
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    title_lines: tuple[tuple[int, str], ...] = ()
+    blank_rows: int = 0
+    set_aside: Mapping[int, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.frame.columns)
+
+    @property
+    def line_word(self) -> str:
+        """What `lines` counts, for messages: "line" or "row"."""
+        return "line" if self.format == "text" else "row"
+
+    def column(self, name: str) -> str:
+        """The column that a user means by `name`, or a DataError that lists the columns.
+
+        Case, spaces and underscores do not matter. A number that names no column is a
+        position, from 1.
+        """
+        return find_name(name, self.columns, "column")
+
+    def describe(self) -> str:
+        """How the file was read, in one line of plain text."""
+        parts = [self.compression] if self.compression else []
+        if self.format == "text":
+            names = {mark: name for name, mark in SEPARATORS.items()}
+            mark = self.separator or ""
+            kind = f"{names.get(mark, mark)}-separated text" if mark else "one column of text"
+            parts += [kind, str(self.encoding)]
+        else:
+            parts.append(f"Excel sheet {quoted(self.sheet)}" if self.sheet else "Parquet")
+        if self.header_row is not None:
+            where = f"header on {self.line_word} {self.header_row}"
+            parts.append(where if self.header_row else "no header")
+        rows, columns = self.frame.shape
+        return ", ".join([*parts, f"{rows:,} × {columns:,} cells"])
+
+
+def find_name(wanted: str, names: Sequence[str], what: str) -> str:
+    """Match exactly, then ignoring case, then spacing too, then as a position from 1."""
+    for fold in (str, lambda name: name.strip().casefold(), _squash):
+        found = [name for name in names if fold(name) == fold(wanted)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            options = listed(map(quoted, found), len(found))
+            raise DataError(f"{quoted(wanted)} could mean more than one {what}: {options}.")
+    if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    options = listed(map(quoted, names), len(names), most=30)
+    raise DataError(f"There is no {what} {quoted(wanted)}. The {what}s are {options}.")
+
+
+def _squash(name: str) -> str:
+    return "".join(name.casefold().replace("_", " ").replace("-", " ").split())
+
+
+def unique_names(headers: Iterable[str]) -> list[str]:
+    """Trimmed names with blanks and repeats filled in. A name typed once is never taken away."""
+    typed = [" ".join(header.split()) for header in headers]
+    taken = set(typed)
+    copies: dict[str, int] = {}
+    names = []
+    for position, header in enumerate(typed, 1):
+        name = base = header or f"column {position}"
+        if not header or base in copies:
+            while name in taken:
+                copies[base] = copies.get(base, 1) + 1
+                name = f"{base} ({copies[base]})"
+        copies.setdefault(base, 1)
+        taken.add(name)
+        names.append(name)
+    return names

@@ -4,12 +4,26 @@ import re
 
 import pandas as pd
 
+from .cells import quoted, to_arrow
 from .errors import DataError
+from .numerals import read_numerals
+from .table import Table
 
-_SEPARATOR = "[,'’ \u00a0\u202f]"
-_GROUPED = rf"[1-9]\d{{0,2}}({_SEPARATOR}\d{{3}})+(\.0*)?"
-_DOT_GROUPED = r"[1-9]\d{0,2}(\.\d{3})+"
 _LARGEST = 10**12
+
+
+def records(source: Table | pd.DataFrame) -> pd.DataFrame:
+    """The rows, indexed as messages name them. Only a Table knows its lines and damaged rows."""
+    if isinstance(source, pd.DataFrame):
+        return source.set_axis(pd.RangeIndex(1, len(source) + 1, name="Data row"))
+    frame = source.frame.set_axis(pd.Index(source.lines, name=source.line_word.capitalize()))
+    for row, reason in source.set_aside.items():
+        if reason != "note under the table":
+            raise DataError(
+                f"{frame.index.name} {frame.index[row]:,} cannot be read ({reason}). "
+                "Mend or remove it, or download the file again."
+            )
+    return frame.drop(frame.index[list(source.set_aside)])
 
 
 def text_column(frame: pd.DataFrame, *names: str) -> pd.Series | None:
@@ -17,28 +31,26 @@ def text_column(frame: pd.DataFrame, *names: str) -> pd.Series | None:
     headers = [_header_key(header) for header in frame.columns]
     for key in map(_header_key, names):
         if key in headers:
-            column = frame.iloc[:, headers.index(key)]
-            return column.fillna("").astype(str).str.strip().reset_index(drop=True)
+            return frame.iloc[:, headers.index(key)].fillna("").astype(str).str.strip()
     return None
 
 
-def decimals(cells: pd.Series) -> pd.Series:
-    """Numbers with a decimal point or comma, and NaN for anything else."""
-    plain = cells.str.replace(",", ".").str.replace("−", "-")
-    return pd.to_numeric(plain, errors="coerce").astype(float)
+def small_numbers(cells: pd.Series) -> pd.Series:
+    """Numbers too small to have thousands, so a comma is a decimal mark. NaN for anything else."""
+    numerals = read_numerals(to_arrow(cells.str.replace(",", ".")))
+    return pd.Series(numerals.with_point, cells.index)
 
 
 def whole_numbers(cells: pd.Series) -> pd.Series:
     """Numbers written 3, 3.0, 1e3, 1,234 or 1 234. Anything else is refused."""
-    refuse(
-        cells,
-        cells.str.fullmatch(_DOT_GROUPED),
-        "could be a decimal or thousands. Save the file without thousands separators",
-    )
-    ungrouped = cells.mask(
-        cells.str.fullmatch(_GROUPED), cells.str.replace(_SEPARATOR, "", regex=True)
-    )
-    numbers = decimals(ungrouped)
+    numerals = read_numerals(to_arrow(cells))
+    if not numerals.marks:
+        refuse(
+            cells,
+            cells.str.contains(".", regex=False) & numerals.ambiguous,
+            "could be a decimal or thousands. Save the file without thousands separators",
+        )
+    numbers = pd.Series(numerals.values("," if numerals.marks == {","} else "."), cells.index)
     usable = numbers.between(0, _LARGEST) & (numbers == numbers.round())
     refuse(cells, ~usable, f"is not a whole number from 0 to {_LARGEST:,}")
     return numbers.astype("int64")
@@ -48,10 +60,10 @@ def refuse(cells: pd.Series, wrong: pd.Series, complaint: str) -> None:
     """Raise for the first wrong cell of a `text_column`, if there is one."""
     if wrong.any():
         row = wrong.idxmax()
-        value = repr(cells[row][:40]) if cells[row] else "a blank"
-        others = f" Rows like it: {wrong.sum():,}." if wrong.sum() > 1 else ""
+        value = quoted(cells[row]) if cells[row] else "a blank"
+        others = f" There are {wrong.sum():,} such rows." if wrong.sum() > 1 else ""
         raise DataError(
-            f"Row {row + 1} below the header, column {cells.name}: {value} {complaint}.{others}"
+            f"{cells.index.name} {row:,}, column {cells.name}: {value} {complaint}.{others}"
         )
 
 

@@ -7,9 +7,10 @@ import pandas as pd
 
 from .cities import COUNTRIES, LARGE_POPULATION, CityAttacks
 from .errors import DataError
-from .fields import decimals, refuse, text_column, whole_numbers
+from .fields import records, refuse, small_numbers, text_column, whole_numbers
 from .place_names import name_key
 from .places import Gazetteer, Place, bundled_gazetteer
+from .table import Table
 
 _REQUIRED = ("iyear", "country_txt", "provstate", "city")
 _COUNTRY_BY_KEY = {name_key(country): country for country in COUNTRIES}
@@ -18,10 +19,10 @@ _FIRST_YEAR, _LAST_YEAR = 1900, 2099
 _VAGUE_SPECIFICITY = 3
 
 
-def read_gtd(frame: pd.DataFrame) -> CityAttacks:
+def read_gtd(source: Table | pd.DataFrame) -> CityAttacks:
     """Count a GTD download, one row per event and every cell text, by city and decade."""
-    columns = {name: text_column(frame, name) for name in _REQUIRED}
-    found = {name: cells for name, cells in columns.items() if cells is not None}
+    frame = records(source)
+    found = {name: cells for name in _REQUIRED if (cells := text_column(frame, name)) is not None}
     if missing := [name for name in _REQUIRED if name not in found]:
         raise DataError(
             f"This does not look like a GTD download: it has no column {', '.join(missing)}."
@@ -57,7 +58,7 @@ def place_attacks(tally: pd.DataFrame, gazetteer: Gazetteer, other_regions: int 
     """Place rows of country, state, city, decade, attacks and, if known, latitude and longitude."""
     where = ["country", "state", "city", "latitude", "longitude"]
     tally = tally.reindex(columns=[*where, "decade", "attacks"])
-    tally = tally.groupby([*where, "decade"], dropna=False, as_index=False).sum()
+    tally = tally.groupby([*where, "decade"], dropna=False, sort=False, as_index=False).sum()
     decades = tuple(sorted(map(int, tally["decade"].unique())))
     countries = tuple(country for country in COUNTRIES if (tally["country"] == country).any())
 
@@ -92,4 +93,4 @@ def place_attacks(tally: pd.DataFrame, gazetteer: Gazetteer, other_regions: int 
 
 def _optional_numbers(frame: pd.DataFrame, name: str) -> pd.Series:
     cells = text_column(frame, name)
-    return pd.Series(np.nan, index=range(len(frame))) if cells is None else decimals(cells)
+    return pd.Series(np.nan, frame.index) if cells is None else small_numbers(cells)

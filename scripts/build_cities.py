@@ -6,7 +6,7 @@ python -m scripts.build_cities
 import argparse
 import gzip
 import re
-from difflib import SequenceMatcher
+from difflib import get_close_matches
 from pathlib import Path
 
 import pandas as pd
@@ -53,7 +53,7 @@ def other_keys(name: str, alternatives: list[str], country: str) -> set[str]:
     return {
         key
         for key in set(map(name_key, forms)) - {"", own}
-        if key in own or own in key or SequenceMatcher(None, key, own).ratio() >= SIMILAR
+        if key in own or own in key or get_close_matches(key, [own], cutoff=SIMILAR)
     }
 
 

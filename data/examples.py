@@ -1,0 +1,66 @@
+"""Example files to analyse, made from the bundled tables."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import pandas as pd
+
+from . import cities, pik3ca
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    file_name: str
+    description: str
+    credit: str
+    content: bytes  # CSV in UTF-8
+
+
+@cache
+def examples() -> tuple[Example, ...]:
+    attacks = cities.bundled_cities().table
+    large = attacks[attacks["large"]]
+    gtd_credit = f"{cities.CREDIT} {cities.TERMS}"
+    residues = pik3ca.somatic().table
+    cities_per_count = large["attacks"].value_counts().sort_index()
+    return (
+        Example(
+            "PIK3CA mutations in tumours",
+            "pik3ca_tumours.csv",
+            "Tumours with a missense mutation at each residue of a cancer gene: mostly zeros, "
+            "with a few hotspots.",
+            pik3ca.SOMATIC_CREDIT,
+            _csv(residue=_residue_labels(residues), tumour_count=residues["count"]),
+        ),
+        Example(
+            "Attacks in North American cities",
+            "city_attacks.csv",
+            "Terrorist attacks from 1970 to 2017 in cities of 15,000 people or more, with "
+            "population as the exposure and coordinates for a map.",
+            gtd_credit,
+            _csv(
+                city=large["city"] + ", " + large["state"],
+                attack_count=large["attacks"],
+                population=large["population"].astype("int64"),
+                latitude=large["latitude"],
+                longitude=large["longitude"],
+            ),
+        ),
+        Example(
+            "A frequency table",
+            "attack_frequencies.csv",
+            "How many large North American cities had no attack, one attack, two, and so on.",
+            gtd_credit,
+            _csv(count=cities_per_count.index, frequency=cities_per_count.to_numpy()),
+        ),
+    )
+
+
+def _residue_labels(table: pd.DataFrame) -> pd.Series:
+    # A bare position would read as a second count column, so it takes X, any amino acid.
+    return table["residue"].replace("", "X") + table["position"].astype(str)
+
+
+def _csv(**columns: object) -> bytes:
+    return pd.DataFrame(columns).to_csv(index=False, lineterminator="\n").encode()

@@ -1,0 +1,38 @@
+import pytest
+
+from data import extract_counts, guess_columns, read_table
+from data.cities import bundled_cities
+from data.examples import examples
+
+TABLES = {example.file_name: read_table(example.content) for example in examples()}
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("pik3ca_tumours.csv", {"count": "tumour_count", "label": "residue", "exposure": None}),
+        (
+            "city_attacks.csv",
+            {
+                "count": "attack_count",
+                "label": "city",
+                "exposure": "population",
+                "latitude": "latitude",
+            },
+        ),
+        ("attack_frequencies.csv", {"count": "count", "frequency": "frequency"}),
+    ],
+)
+def test_the_columns_are_guessed_without_help(name, expected):
+    guess = guess_columns(TABLES[name])
+    assert not guess.ambiguous
+    assert {part: getattr(guess, part) for part in expected} == expected
+
+
+def test_the_examples_hold_the_bundled_counts():
+    tumours = extract_counts(TABLES["pik3ca_tumours.csv"]).counts
+    assert (len(tumours), tumours.sum()) == (1068, 1364)
+    large = bundled_cities().table.query("large")["attacks"]
+    assert extract_counts(TABLES["city_attacks.csv"]).counts.tolist() == large.tolist()
+    frequencies = TABLES["attack_frequencies.csv"].frame.astype(int)
+    assert frequencies["count"].repeat(frequencies["frequency"]).tolist() == sorted(large)

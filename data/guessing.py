@@ -8,11 +8,12 @@ import numpy as np
 import pyarrow.compute as pc
 
 from . import cells, vocabulary
-from .numerals import read_numerals
+from .numerals import read_degrees, read_numerals
 from .table import Table
 
 Shape = Literal["units", "events", "frequencies"]
 _SAMPLE_ROWS = 2000
+_DATE = r"^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([ T]|$)"
 _NO_VALUE = f"^$|{vocabulary.MISSING}|{vocabulary.SUPPRESSED}"
 
 
@@ -65,8 +66,13 @@ class _Column:
         return not words.isdisjoint(self.words)
 
     def within(self, low: float, high: float) -> bool:
-        inside = (self.values >= low) & (self.values <= high)
-        return self.is_numeric and bool(inside.mean() >= 0.9)
+        degrees = read_degrees(self.cells)
+        inside = np.count_nonzero((degrees >= low) & (degrees <= high))
+        return inside >= max(1, 0.6 * len(degrees))
+
+    @property
+    def is_date(self) -> bool:
+        return len(self.cells) > 0 and bool(cells.matches(self.cells, _DATE).all())
 
     @property
     def named_exposure(self) -> bool:
@@ -150,7 +156,7 @@ def guess_columns(table: Table) -> ColumnGuess:
     names += [c for c in others if c.is_whole and c.says(vocabulary.LABEL) and c not in names]
     repeating = [c for c in names if c.variety < 1 and len(c.cells.unique()) > 1]
     group = min(repeating, key=_label_rank, default=None)
-    logged = any(c.says(frozenset({"date", "timestamp", "eventid"})) for c in columns)
+    logged = any(c.is_date or c.says(frozenset({"date", "timestamp", "eventid"})) for c in columns)
     events = not counts or (
         group is not None and group.variety < 0.5 and logged and not counts[0].named_count
     )
@@ -193,11 +199,12 @@ def _count_rank(column: _Column) -> tuple[object, ...]:
 
 def _label_rank(column: _Column) -> tuple[object, ...]:
     return (
-        column.says(vocabulary.TIME),
+        column.says(vocabulary.TIME) or column.is_date,
         column.is_numeric and not column.says(vocabulary.LABEL),
         not column.says(vocabulary.LABEL) and column.variety < 0.9,
         column.says(vocabulary.IDENTIFIER),
         -round(column.variety, 1),
+        not column.says(vocabulary.LABEL),
     )
 
 

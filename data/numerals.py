@@ -23,6 +23,12 @@ def _grammar(decimal: str, thousands: str) -> str:
 WITH_POINT = _grammar(".", ",")
 WITH_COMMA = _grammar(",", ".")
 _EITHER = re.compile(f"{WITH_POINT}|{WITH_COMMA}", re.ASCII)
+_DEGREE_SPELLINGS = (
+    ("", ""),
+    (r"^\s*(-?[\d.,]+) ?°? ?[NE]?\s*$", r"\1"),
+    (r"^\s*([\d.,]+) ?°? ?[SW-]\s*$", r"-\1"),
+    (r"^\s*\(([\d.,]+)\)\s*$", r"-\1"),
+)
 
 
 def is_number(cell: str) -> bool:
@@ -63,10 +69,29 @@ def read_numerals(column: pa.Array, decimal: str | None = None) -> Numerals:
         return plain
     values, codes = cells.distinct(column)
     values = pc.utf8_trim_whitespace(values)
+    wide = cells.matches(values, "[０-９]")  # as East Asian keyboards type digits
+    if wide.any():
+        values = pc.if_else(wide, pc.utf8_normalize(values, "NFKC"), values)
     return Numerals(
         _read_with(values, WITH_POINT, ".", ",")[codes],
         _read_with(values, WITH_COMMA, ",", ".")[codes],
     )
+
+
+def read_degrees(column: pa.Array) -> NDArray[np.float64]:
+    """Decimal degrees, which may also be written 33.9°S, (33.9) or 33.9-."""
+    values = np.full(len(column), np.nan)
+    rows = np.arange(len(column))
+    for pattern, signed in _DEGREE_SPELLINGS:
+        typed = column.take(rows)
+        numerals = read_numerals(
+            pc.replace_substring_regex(typed, pattern, signed) if pattern else typed
+        )
+        # Degrees never run to thousands, so the smaller reading is the right one.
+        point, comma = numerals.with_point, numerals.with_comma
+        values[rows] = np.where(np.isnan(point) | (np.abs(comma) < np.abs(point)), comma, point)
+        rows = np.flatnonzero(np.isnan(values))
+    return values
 
 
 def _read_plain(column: pa.Array) -> Numerals | None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import cells, limits, vocabulary
 from .errors import DataError
-from .numerals import Numerals, customary_mark, read_numerals
+from .numerals import Numerals, customary_mark, read_degrees, read_numerals
 from .table import Table
 
 TOTAL_ROW = "total row"
@@ -66,7 +66,11 @@ class Screen:
         values = self._settle(numerals, column, whole=True)
         self._leave_out_missing(values, column, what)
         self.refuse(values < 0, column, f", but a {what} cannot be negative.")
-        self.refuse(values != np.floor(values), column, f", but a {what} must be a whole number.")
+        fractional = values != np.floor(values)
+        problem = f", but a {what} must be a whole number."
+        if numerals.ambiguous[fractional & self.in_use].any():
+            problem += " If its mark separates thousands, choose the other as the decimal mark."
+        self.refuse(fractional, column, problem)
         self.refuse(values > limits.MAX_COUNT, column, f", which is too large for a {what}.")
         return np.where(self.in_use, values, 0).astype(np.int64)
 
@@ -80,12 +84,9 @@ class Screen:
         return values
 
     def degrees(self, column: str, low: float, high: float) -> NDArray[np.float64]:
-        numerals = read_numerals(self.cells(column))
-        # Degrees never run to thousands, so the smaller reading is the right one.
-        point, comma = numerals.with_point, numerals.with_comma
-        values = np.where(np.isnan(point) | (np.abs(comma) < np.abs(point)), comma, point)
-        if numerals.ambiguous.any():
-            self.marks[column] = "." if (values == point)[numerals.ambiguous].all() else ","
+        typed = self.cells(column)
+        values = read_degrees(typed)
+        self.marks[column] = "," if cells.matches(typed, ",").any() else "."
         return np.where((values >= low) & (values <= high), values, np.nan)
 
     def leave_out_total(self, values: NDArray[np.float64] | None, column: str) -> None:

@@ -30,6 +30,8 @@ def read_delimited(
         content = content.replace(b"\r\r\n", b"\r\n")
     line_ends = count_line_ends(content)
     limits.check_shape(line_ends - 1, 1)
+    if re.fullmatch(rb'[\s,;|"]*+', content):
+        raise DataError("The file is empty.")
     if not re.search(rb"[\r\n]", content[:_LONGEST_ROW]) and len(content) > _LONGEST_ROW:
         raise _row_too_long()
     dialect = find_dialect(content, separator)

@@ -39,20 +39,17 @@ class Dialect:
     def _padding(self) -> bytes:
         return b"" if self.separator == b" " else b" *"
 
-    def _quoted_field(self, swallowed_tabs: int = 0) -> bytes:
+    @property
+    def _quoted_field(self) -> bytes:
         """A pattern for a well-formed quoted field, which captures what is inside the quotes."""
-        guard = (
-            rb'(?!(?=[^"]*[\r\n])(?:[^"\t]*+\t){%d})' % swallowed_tabs if swallowed_tabs else b""
-        )
-        return rb'%b"%b((?:[^"]++|"")*+)"%b(?=[%b\r\n]|\Z)' % (
-            (self._padding, guard, self._padding, self._escaped)
-        )
+        padding = self._padding
+        return rb'%b"((?:[^"]++|"")*+)"%b(?=[%b\r\n]|\Z)' % (padding, padding, self._escaped)
 
     def head(self, content: bytes, through_line: int = 0) -> list[Row]:
         """The first rows. Arrow cannot read them, as titles make them differ in length."""
         field = re.compile(
             rb"(?:%b|([^%b\r\n]*+))(%b|\r\n|\r|\n|\Z)"
-            % (self._quoted_field(), self._escaped, self._escaped)
+            % (self._quoted_field, self._escaped, self._escaped)
         )
         rows: list[Row] = []
         position, line, filled = self.start, 2 if self.start else 1, 0
@@ -75,22 +72,18 @@ class Dialect:
         """Make quotes that do not enclose a field into plain text, so they swallow no rows."""
         if b'"' not in body or self._is_well_quoted(body):
             return body, []
-        # Tab-separated files seldom quote, so two stray quotes rows apart are not a pair.
         tabbed = self.separator == b"\t"
+        stray = re.compile(rb'%b"[^%b\r\n]*' % (self._padding, self._escaped))
         opening = re.compile(
-            rb'(?<![^%b\r\n])(?:%b|%b"[^%b\r\n]*)'
-            % (
-                self._escaped,
-                self._quoted_field(max(width - 1, 2) if tabbed else 0),
-                self._padding,
-                self._escaped,
-            )
+            rb"(?<![^%b\r\n])(?:%b|%b)" % (self._escaped, self._quoted_field, stray.pattern)
         )
         last_quote = body.rindex(b'"')
         strays: list[int] = []
         mended, done = bytearray(), 0
-        for match in opening.finditer(body):
+        while match := opening.search(body, done):
             inside = match[1]
+            if tabbed and inside and _joins_whole_rows(body, match, width):
+                match, inside = stray.match(body, match.start()) or match, None
             if inside is None:
                 unclosed = match.end() > last_quote and match[0].count(b'"') % 2
                 if unclosed and (not tabbed or match.end() == len(body)):
@@ -117,6 +110,18 @@ class Dialect:
         whole = pa.Array.from_buffers(pa.large_binary(), 1, [None, offsets, pa.py_buffer(body)])
         pattern = rb"\A%b(?:[%b]%b)*\z" % (field, ends, field)
         return pc.match_substring_regex(whole, pattern.decode())[0].as_py()
+
+
+def _joins_whole_rows(body: bytes, field: re.Match[bytes], width: int) -> bool:
+    """Tab-separated files seldom quote, so quotes on two complete rows are not a pair."""
+    if b"\t" not in field[1] or not count_line_ends(field[1]):
+        return False
+    inside = field[1].splitlines()
+    reach = 1 << 16
+    before = body[max(0, field.start() - reach) : field.start() + 1].splitlines()[-1]
+    after = body[field.end() - 1 : field.end() + reach].splitlines()[0]
+    last = b"" if field[1].endswith((b"\r", b"\n")) else inside[-1]
+    return (before + inside[0]).count(b"\t") == (last + after).count(b"\t") == width - 1
 
 
 def find_dialect(content: bytes, separator: str | None) -> Dialect:

@@ -1,0 +1,93 @@
+"""One analysis of a user's counts. The page and the command line both call this, so they agree."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from numpy.typing import ArrayLike, NDArray
+
+from .arrays import Booleans
+from .cells import Sample
+from .estimators import METHODS
+from .fitting import fit_sample, method_entry
+from .result import Result
+from .validation import check_number, check_share
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`rates` gives the estimates and intervals, and `flags` the weights. `errors` is the
+    `two_groups` fit, present when flags are set by false discovery rate."""
+
+    rates: Result
+    flags: Result
+    errors: Result | None
+    fdr: float | None
+    level: float | None
+    exceeds: float | None
+
+    @cached_property
+    def flagged(self) -> Booleans:
+        if self.errors and self.fdr:
+            return self.errors.flagged_at(self.fdr)
+        return self.flags.flagged
+
+    @cached_property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """What is added to the user's table, in order."""
+        columns: dict[str, NDArray[Any]] = {
+            "posterior_mean": self.rates.mean,
+            "weight": self.flags.weight,
+            "flagged": self.flagged,
+        }
+        if self.level and self.rates.has_posterior:
+            columns["lower"], columns["upper"] = self.rates.interval(self.level)
+        if self.errors:
+            columns |= {"local_fdr": self.errors.local_fdr, "q_value": self.errors.q_value}
+        if self.exceeds is not None:
+            columns["probability_above"] = self.rates.exceedance(self.exceeds)
+        return columns
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        shared = (note for note in self.flags.notes if "zero exposure" not in note)
+        return tuple(dict.fromkeys([*self.rates.notes, *shared]))
+
+
+def analyse(
+    counts: ArrayLike,
+    method: str = "gh",
+    exposure: ArrayLike | None = None,
+    *,
+    flag_method: str | None = None,
+    fdr: float | None = None,
+    level: float | None = 0.9,
+    exceeds: float | None = None,
+    **settings: Any,
+) -> Analysis:
+    """Rates by `method`, and flags by `flag_method` (the same unless given) or at an `fdr`.
+
+    `level` is the intervals' probability (None for no intervals), and `exceeds` asks for the
+    probability that each rate is above it. A setting goes to whichever of the two methods has it.
+    """
+    for name, share in (("fdr", fdr), ("level", level)):
+        if share is not None:
+            check_share(name, share)
+    chosen = {name: method_entry(name) for name in (method, flag_method or method)}
+    if exceeds is not None:
+        check_number("exceeds", exceeds, 0, 1e200)
+        if not METHODS[method].has_posterior:
+            raise ValueError(f"{method} has no posterior, so it gives no probabilities.")
+    for setting, value in settings.items():
+        if value is not None and not any(setting in each.settings for each in chosen.values()):
+            raise ValueError(f"{setting} is not a setting of {' or '.join(chosen)}.")
+
+    sample = Sample.of(counts, exposure)
+    fits = {
+        name: fit_sample(sample, name, **{k: v for k, v in settings.items() if k in entry.settings})
+        for name, entry in chosen.items()
+    }
+    errors = fits.get("two_groups")
+    if fdr and errors is None:
+        errors = fit_sample(sample, "two_groups")
+    return Analysis(fits[method], fits[flag_method or method], errors, fdr, level, exceeds)

@@ -1,0 +1,43 @@
+"""Plain warnings about data that suit a method badly."""
+
+from .arrays import weighted_median
+from .cells import Cells
+from .rootogram import Rootogram
+
+FEWEST_UNITS = 30
+FEWEST_EVENTS = 10
+SPARSE_MEDIAN = 2
+MISFIT_LEVEL = 0.001
+MISFIT_SHARE = 0.02
+
+
+def about_the_data(cells: Cells) -> list[str]:
+    cautions = []
+    events = cells.frequency @ cells.count
+    if cells.units < FEWEST_UNITS:
+        cautions.append(
+            f"Too few rows to learn a prior well: {cells.units:,.0f}, where {FEWEST_UNITS} or "
+            "more are needed. The estimates lean on the method's assumptions."
+        )
+    elif events < FEWEST_EVENTS:
+        cautions.append(
+            f"Too few events to learn a prior well: {events:,.0f} in all. "
+            "The estimates lean on the method's assumptions."
+        )
+    median = weighted_median(cells.count, cells.frequency)
+    if median > SPARSE_MEDIAN:
+        cautions.append(
+            f"These counts are not sparse: half are {median:,.0f} or more. GH and the horseshoe "
+            "expect mostly zeros, so take rates from Auto, and read flags only as the upper group."
+        )
+    return cautions
+
+
+def about_the_fit(label: str, rootogram: Rootogram) -> list[str]:
+    # With many rows any prior is rejected, so the misfit must also be large enough to matter.
+    if rootogram.p_value >= MISFIT_LEVEL or rootogram.misfit < MISFIT_SHARE:
+        return []
+    return [
+        f"The {label} prior fits these counts badly: its expected frequencies misplace "
+        f"{rootogram.misfit:.0%} of the rows. Compare the priors before you trust its rates."
+    ]

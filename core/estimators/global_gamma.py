@@ -1,0 +1,23 @@
+"""One gamma prior for all units, by maximum marginal likelihood."""
+
+import math
+from operator import attrgetter
+
+import numpy as np
+
+from ..cells import Cells
+from ..estimate import BayesEstimate, no_weight
+from ..gamma_groups import GammaGroups, beats_single_rate
+from ..optimise import maximise
+from ..priors import DiscretePrior
+
+
+def estimate(cells: Cells) -> BayesEstimate:
+    family = GammaGroups(cells.summary(), groups=1)
+    best = maximise(family.problem(), family.start_from_cuts(np.empty(0))[None]).point
+    prior = family.prior(best[None])
+    if not beats_single_rate(prior, cells):
+        single = DiscretePrior.single(cells.pooled_rate)
+        return BayesEstimate(single, no_weight, {"shape": math.inf}, {"mean": cells.pooled_rate})
+    mean, shape = np.exp(best).tolist()
+    return BayesEstimate(prior, attrgetter("weight"), {"shape": shape}, {"mean": mean})

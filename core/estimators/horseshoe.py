@@ -1,0 +1,70 @@
+"""The horseshoe: GH with a = b = 1/2 and γ = 1. Unless given, τ is half-Cauchy and integrated out."""
+
+import math
+from operator import attrgetter
+
+import numpy as np
+
+from ..arrays import Floats
+from ..cells import Cells
+from ..estimate import BayesEstimate
+from ..gh.quadrature import Grid, data_span
+from ..gh.table import LikelihoodTable
+from ..priors import GammaMixture
+from ..priors.likelihoods import softplus
+from ..validation import check_hyperparameters
+from . import tpb
+
+_TAU_NODES = 49
+_NEGLIGIBLE_LOG = 22.0
+
+
+def estimate(cells: Cells, alpha: float = 0.5, tau: float | None = None) -> BayesEstimate:
+    if tau is not None:
+        return tpb.estimate(cells, alpha=alpha, tau=tau)
+    check_hyperparameters(alpha=alpha)
+    low, high = data_span(cells.count, cells.log_exposure)
+    # With no events, τ lies near 1/n and its density falls off only in proportion to τ.
+    log_taus = (min(low, 0) / 2 - math.log(cells.units) - 20, max(high, 0) / 2 + 10)
+    grid = _grid(alpha, log_taus, low, high)
+    log_tau, shares = _posterior_of_tau(cells.summary(), alpha, grid, log_taus)
+    grid = _grid(alpha, (log_tau[0], log_tau[-1]), low, high)
+    shape = np.full(len(grid.nodes), float(alpha))
+    prior = GammaMixture(shape, grid.nodes, _log_masses(grid, log_tau), shares)
+    used = {
+        "a": 0.5,
+        "b": 0.5,
+        "alpha": alpha,
+        "gamma": 1.0,
+        "tau": float(shares @ np.exp(log_tau)),
+    }
+    return BayesEstimate(prior, attrgetter("weight"), used, has_prior_mean=False)
+
+
+def _grid(alpha: float, log_taus: tuple[float, float], low: float, high: float) -> Grid:
+    low = min(low, 2 * log_taus[0], 0) - math.log1p(alpha)
+    step = 0.8 / math.sqrt(alpha + 6)
+    return Grid.spanning(low, max(high, 2 * log_taus[1], 0), step, 0.5, 0.5)
+
+
+def _log_masses(grid: Grid, log_tau: Floats) -> Floats:
+    """log(s/τ²) has the density 1 / (2π cosh(x/2)), which is much cheaper than the general form."""
+    shifted = grid.nodes - 2 * log_tau[:, None]
+    return np.asarray(shifted / 2 - softplus(shifted) + (grid.log_widths - math.log(math.pi)))
+
+
+def _posterior_of_tau(
+    cells: Cells, alpha: float, grid: Grid, span: tuple[float, float]
+) -> tuple[Floats, Floats]:
+    """Trapezoid nodes in log τ with their probabilities, zooming in until the peak fills them."""
+    table = LikelihoodTable(cells, alpha, grid.nodes)
+    while True:
+        log_tau = np.linspace(*span, _TAU_NODES)
+        log_density = table.log_marginal(_log_masses(grid, log_tau)) @ cells.frequency
+        log_density += log_tau - softplus(2 * log_tau)
+        log_density -= log_density.max()
+        held = np.flatnonzero(log_density > -_NEGLIGIBLE_LOG)
+        if held[-1] - held[0] > _TAU_NODES // 2:
+            shares = np.exp(log_density[held])
+            return log_tau[held], shares / shares.sum()
+        span = log_tau[max(held[0] - 1, 0)], log_tau[min(held[-1] + 1, _TAU_NODES - 1)]

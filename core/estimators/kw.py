@@ -1,0 +1,95 @@
+"""The Kiefer-Wolfowitz nonparametric maximum likelihood prior, with a certificate."""
+
+import math
+import warnings
+
+import numpy as np
+
+from ..arrays import Floats
+from ..cells import Cells
+from ..estimate import BayesEstimate
+from ..mixing import optimal_masses
+from ..priors import DiscretePrior, Posterior
+from ..priors.likelihoods import poisson
+
+CERTIFIED_GAP = 1e-6
+_BASE_POINTS = 300
+_MOST_POINTS = 2500
+_LARGEST_TABLE = 25_000_000
+
+
+class ConvergenceWarning(UserWarning):
+    """An optimiser stopped short of a certified optimum."""
+
+
+def estimate(cells: Cells) -> BayesEstimate:
+    everything = cells.compressed
+    rates, spacing = _grid(everything, float(cells.rate.max()), cells.pooled_rate)
+    used = cells.summary(_LARGEST_TABLE // len(rates))
+    table = _scaled_likelihood(used, rates)
+    masses, gap = optimal_masses(table, used.frequency / used.units, CERTIFIED_GAP / 10)
+    prior = DiscretePrior(rates[masses > 0], masses[masses > 0])
+    if used is not everything:
+        gap = _gap(prior, everything, rates)
+    notes = []
+    if gap > CERTIFIED_GAP:
+        notes.append(
+            f"KW did not reach a certified optimum: its gap is {gap:.1e}, "
+            f"and the certificate needs {CERTIFIED_GAP:.0e}."
+        )
+    if spacing > 2:
+        notes.append("The counts span too wide a range for KW's grid, which rounds the estimates.")
+    for note in notes:
+        warnings.warn(note, ConvergenceWarning, stacklevel=4)
+    fitted = {"masses": prior.masses, "gap": gap, "certified": gap <= CERTIFIED_GAP}
+    return BayesEstimate(prior, _weight, fitted, {"rates": prior.rates}, tuple(notes))
+
+
+def _weight(posterior: Posterior) -> Floats:
+    rate = posterior.count * np.exp(np.minimum(-posterior.log_exposure, 700))
+    return posterior.mean / (rate + 1)
+
+
+def _grid(cells: Cells, highest: float, pooled: float) -> tuple[Floats, float]:
+    """Rates even in √rate, and their widest spacing near the data, in standard errors.
+
+    In √rate a count's standard error is 1/(2√exposure). The step is halved around each cell until
+    it resolves that, so one huge count cannot leave the small ones without grid points.
+    """
+    base_step = math.sqrt(highest) / (_BASE_POINTS - 1)
+    if base_step == 0:
+        return np.zeros(1), 0.0
+    base = np.arange(_BASE_POINTS, dtype=float)
+    error = 0.5 / np.sqrt(cells.exposure) / base_step
+    centre = np.sqrt(cells.rate) / base_step
+    spacing = 0.2
+    while True:
+        step = 2.0 ** np.floor(np.log2(np.minimum(spacing * error, 1)))
+        coarse = step < 1
+        # A complex number pairs each centre with its step, to drop repeats in one pass.
+        pairs = np.unique(np.rint(centre[coarse] / step[coarse]) + 1j * step[coarse])
+        reach = int(5 / spacing)
+        around = (pairs.real[:, None] + np.arange(-reach, reach + 1)) * pairs.imag[:, None]
+        points = np.unique(np.append(base, around.clip(0, base[-1])))
+        if len(points) <= _MOST_POINTS:
+            return np.unique(np.append((points * base_step) ** 2, pooled)), spacing
+        spacing *= 2
+
+
+def _scaled_likelihood(cells: Cells, rates: Floats) -> Floats:
+    table = poisson(cells.count, cells.log_exposure, rates)
+    table -= table.max(axis=1, keepdims=True)
+    # The floor keeps subnormal numbers, which are very slow, out of the solver.
+    return np.exp(np.maximum(table, -200, out=table), out=table)
+
+
+def _gap(prior: DiscretePrior, cells: Cells, rates: Floats) -> float:
+    """The certificate over all cells, in blocks: max over the grid of mean L/f, less one."""
+    gradient = np.zeros(len(rates))
+    for start in range(0, len(cells), 256):
+        block = slice(start, start + 256)
+        count, log_exposure = cells.count[block], cells.log_exposure[block]
+        log_marginal = prior.posterior(count, log_exposure).log_marginal
+        log_ratio = poisson(count, log_exposure, rates) - log_marginal[:, None]
+        gradient += cells.frequency[block] @ np.exp(log_ratio.clip(-200, 200))
+    return float(gradient.max() / cells.units - 1)

@@ -1,0 +1,77 @@
+"""A family's evidence and a sample of its hyperparameters, by adaptive importance sampling.
+
+The points come from a fixed Sobol' sequence, so the same data always give the same answer.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.special import gammaln, ndtri
+
+from .arrays import Floats, log_sum_exp
+from .optimise import Optimum, Problem
+
+_DEGREES_OF_FREEDOM = 6.0
+
+
+@dataclass(frozen=True)
+class Draws:
+    log_evidence: float
+    points: Floats
+    probability: Floats
+
+    def resample(self, size: int) -> tuple[Floats, Floats]:
+        """At most `size` distinct points, with their shares."""
+        order = np.argsort(self.points[:, 0])
+        cumulative = np.cumsum(self.probability[order])
+        picks = order[np.searchsorted(cumulative, (np.arange(size) + 0.5) / size)]
+        chosen, times = np.unique(picks, return_counts=True)
+        return self.points[chosen], times / size
+
+
+def laplace_evidence(problem: Problem, optimum: Optimum) -> float:
+    curvatures = _axes(problem, optimum)[0]
+    return optimum.value + float(np.log(2 * np.pi / curvatures).sum()) / 2
+
+
+def importance_sample(problem: Problem, optimum: Optimum, size: int, rounds: int) -> Draws:
+    """Starts from the normal approximation at the optimum; each round refits the proposal."""
+    curvatures, axes = _axes(problem, optimum)
+    centre, root = optimum.point, axes / np.sqrt(curvatures)
+    standard, log_proposal = _student_points(len(centre), size)
+    for _ in range(rounds):
+        points = centre + standard @ root.T
+        inside = points.clip(problem.lower, problem.upper)
+        log_ratio = problem.value(inside) - log_proposal + np.linalg.slogdet(root)[1]
+        log_ratio -= 1e3 * (inside != points).any(axis=1)
+        total = float(log_sum_exp(log_ratio))
+        probability = np.exp(log_ratio - total)
+        draws = Draws(total - math.log(size), inside, probability)
+
+        # Move only as far as the effective number of points warrants.
+        trust = 1 / (1 + 2 * len(centre) * (probability @ probability))
+        shift = probability @ standard
+        spread = (standard - shift).T * probability @ (standard - shift)
+        centre = centre + trust * root @ shift
+        root = root @ np.linalg.cholesky(trust * spread + (1 - trust) * np.eye(len(centre)))
+    return draws
+
+
+def _axes(problem: Problem, optimum: Optimum) -> tuple[Floats, Floats]:
+    curvatures, axes = np.linalg.eigh(problem.slope(optimum.point)[1])
+    return np.maximum(curvatures, 1e-3), axes
+
+
+@cache
+def _student_points(dimension: int, size: int) -> tuple[Floats, Floats]:
+    """Evenly spread points of a multivariate t distribution, and their log density."""
+    from scipy.stats import chi2, qmc  # Slow to import, and only `auto` needs it.
+
+    uniform = qmc.Sobol(dimension + 1, rng=0).random(size).clip(1e-9, 1 - 1e-9)
+    freedom = _DEGREES_OF_FREEDOM
+    points = ndtri(uniform[:, 1:]) * np.sqrt(freedom / chi2.ppf(uniform[:, :1], freedom))
+    power = (freedom + dimension) / 2
+    constant = gammaln(power) - gammaln(freedom / 2) - dimension / 2 * math.log(freedom * math.pi)
+    return points, constant - power * np.log1p((points**2).sum(axis=1) / freedom)

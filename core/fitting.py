@@ -1,0 +1,37 @@
+"""The one way in."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .cells import Sample
+from .estimators import METHODS, Method
+from .result import Result
+
+
+def fit(
+    counts: ArrayLike, method: str = "gh", exposure: ArrayLike | None = None, **settings: Any
+) -> Result:
+    """Estimate the rate behind each count, and flag the counts that stand out.
+
+    `METHODS` lists the methods and the settings of each. For "gh" these are a, b, alpha, gamma,
+    tau and tuning ("threshold" to find hotspots, "likelihood" to estimate rates).
+    """
+    return fit_sample(Sample.of(counts, exposure), method, **settings)
+
+
+def method_entry(method: str) -> Method:
+    if not isinstance(method, str) or method not in METHODS:
+        raise ValueError(f"Unknown method {method!r}. Choose from: {', '.join(METHODS)}.")
+    return METHODS[method]
+
+
+def fit_sample(sample: Sample, method: str, **settings: Any) -> Result:
+    entry = method_entry(method)
+    if unknown := sorted(set(settings) - set(entry.settings)):
+        offered = ", ".join(entry.settings) or "none"
+        raise ValueError(f"{method} has no setting {unknown[0]!r}. Its settings: {offered}.")
+    if not (entry.takes_exposure or sample.cells.equal_exposures):
+        raise ValueError(f"{method} pools equal counts, so it cannot use unequal exposures.")
+    given = {name: value for name, value in settings.items() if value is not None}
+    return Result(method, sample, entry.estimate(sample.cells, **given))

@@ -1,0 +1,34 @@
+"""From weights, or local false discovery rates, to decisions."""
+
+import numpy as np
+
+from .arrays import Booleans, Floats, weighted_median
+from .background import STANDS_OUT_LEVEL, background_rate, poisson_tail
+from .cells import Cells
+from .two_means import two_means_midpoint
+
+
+def flag_by_weight(cells: Cells, weight: Floats) -> tuple[Booleans, float | None]:
+    """The cells above the 2-means split of the weights, and the split."""
+    threshold = two_means_midpoint(weight, cells.frequency)
+    if threshold is None:
+        return np.zeros(len(cells), dtype=bool), None
+    flagged = (weight > threshold) & (cells.count > 0)
+    if cells.equal_exposures:
+        # KW's and Robbins' weights can be highest at the lowest counts, which are no hotspots.
+        flagged &= cells.count >= max(weighted_median(cells.count, cells.frequency), cells.count[1])
+    else:
+        # A large exposure raises the weight of an ordinary rate too.
+        expected = background_rate(cells) * cells.exposure[flagged]
+        flagged[flagged] = poisson_tail(cells.count[flagged], expected) < STANDS_OUT_LEVEL
+    return flagged, threshold
+
+
+def q_values(local_fdr: Floats, frequency: Floats) -> Floats:
+    """The expected share of false flags among the units at least as convincing as each."""
+    order = np.argsort(local_fdr)
+    ranked = local_fdr[order]
+    running = np.cumsum(ranked * frequency[order]) / np.cumsum(frequency[order])
+    result = np.empty(len(order))
+    result[order] = running[np.searchsorted(ranked, ranked, side="right") - 1]
+    return result

@@ -1,0 +1,1 @@
+"""The Gauss hypergeometric prior: its distribution, its model for counts, and its tuning."""

@@ -1,0 +1,69 @@
+"""GH with free a, b and τ as a family for `auto`, with or without a point mass at zero."""
+
+import math
+
+import numpy as np
+
+from ..arrays import LOG_ZERO, Floats, log_sum_exp
+from ..cells import Cells
+from ..optimise import Hyperprior, Problem
+from ..priors import GammaMixture
+from ..priors.likelihoods import softplus
+from .quadrature import Grid, data_span
+from .table import LikelihoodTable
+
+_SLOPES = (0.05, 30.0)
+
+
+class HeavyTails:
+    """A point holds log(a − 1), log b, the log mean rate, then the log odds of a zero rate.
+
+    γ is a + b: its other values tie the prior to a count of one, and help flagging, not estimation.
+    a stays above 1 so that the prior has a mean, which a unit with little exposure falls back on.
+    """
+
+    def __init__(self, cells: Cells, alpha: float) -> None:
+        self._cells, self._alpha = cells, alpha
+        low, high = data_span(cells.count, cells.log_exposure)
+        self._typical = math.log(cells.pooled_rate + 0.5 / (cells.frequency @ cells.exposure))
+        self._span = min(low, self._typical) - 5, max(high, self._typical) + 2
+        shift = math.log(alpha)
+        step = min(0.5, 1.2 / math.sqrt(alpha))
+        self._grid = Grid.spanning(self._span[0] - shift, self._span[1] - shift, step, 4, 0.3)
+        self._log_scale = np.append(self._grid.nodes, LOG_ZERO)
+        self._table = LikelihoodTable(cells, alpha, self._log_scale)
+
+    def problem(self, zero: bool) -> Problem:
+        size = 3 + zero
+        lower = [math.log(_SLOPES[0]), math.log(_SLOPES[0]), self._span[0], -20]
+        upper = [math.log(_SLOPES[1]), math.log(_SLOPES[1]), self._span[1], 20]
+        centre, scale = [0.7, 0.3, self._typical + zero, 0.5], [0.8, 0.8, 2.0, 1.5]
+        return Problem(
+            lambda points: self._table.log_marginal(self._log_masses(points)),
+            self._cells.frequency,
+            np.array(lower[:size]),
+            np.array(upper[:size]),
+            Hyperprior(np.array(centre[:size]), np.array(scale[:size])),
+        )
+
+    def starts(self, zero: bool) -> Floats:
+        if zero:
+            odds = (-3, -1, 0, 1, 2, 3, 5)
+            return np.array([[0.5, 0.3, self._typical + np.logaddexp(0, x), x] for x in odds])
+        return np.array([[a, b, self._typical] for a in (-1, 0.5, 2) for b in (-2, -1, 0.3, 2)])
+
+    def prior(self, points: Floats, shares: Floats) -> GammaMixture:
+        log_masses = self._log_masses(points)
+        held = log_masses.max(axis=0) > LOG_ZERO
+        shape = np.full(held.sum(), self._alpha)
+        return GammaMixture(shape, self._log_scale[held], log_masses[:, held], shares)
+
+    def _log_masses(self, points: Floats) -> Floats:
+        a, b = 1 + np.exp(points[:, :1]), np.exp(points[:, 1:2])
+        # The mean rate is α τ² b / (a − 1).
+        log_tau_squared = points[:, 2:3] + points[:, :1] - points[:, 1:2] - math.log(self._alpha)
+        shifted = self._grid.nodes - log_tau_squared
+        masses = b * shifted - (a + b) * softplus(shifted) + self._grid.log_widths
+        masses -= log_sum_exp(masses)[:, None]
+        log_odds = points[:, 3:] if points.shape[1] > 3 else np.full_like(a, LOG_ZERO)
+        return np.concatenate([masses, log_odds], axis=1) - softplus(log_odds)

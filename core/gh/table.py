@@ -1,0 +1,21 @@
+"""Likelihoods of many GH priors at once: one table for the data, then a matrix product each."""
+
+import numpy as np
+
+from ..arrays import TINY, Floats
+from ..cells import Cells
+from ..priors.likelihoods import negative_binomial
+
+
+class LikelihoodTable:
+    def __init__(self, cells: Cells, alpha: float, log_scale: Floats) -> None:
+        shape = np.full(len(log_scale), float(alpha))
+        table = negative_binomial(cells.count, cells.log_exposure, shape, log_scale)
+        self._peak = table.max(axis=1)
+        # The floors keep subnormal numbers, which are very slow, out of the product.
+        self._scaled = np.exp(np.maximum(table.T - self._peak, -340))
+
+    def log_marginal(self, log_masses: Floats) -> Floats:
+        """One row per row of masses, one column per cell."""
+        masses = np.exp(np.maximum(log_masses, -340))
+        return np.asarray(np.log(masses @ self._scaled + TINY) + self._peak)

@@ -1,0 +1,165 @@
+"""A prior that mixes gamma distributions, or an average of several such priors."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import betainc, digamma, expit, gammaincc, gammaln
+
+from ..arrays import LOG_ZERO, TINY, Floats, Integers, bounded_exp, log_sum_exp
+from .base import Prior
+from .likelihoods import negative_binomial, normalise, softplus
+from .quantiles import mixture_quantile
+
+_NEGLIGIBLE = 1e-13
+_NEGLIGIBLE_LOG = 70.0
+
+
+@dataclass(frozen=True)
+class GammaPosterior:
+    """Each cell's posterior mixes gammas. Tables have a row per cell and a column per gamma."""
+
+    count: Floats
+    log_exposure: Floats
+    log_marginal: Floats
+    probability: Floats
+    prior_shape: Floats
+    prior_log_scale: Floats
+
+    @cached_property
+    def shape(self) -> Floats:
+        return self.prior_shape + self.count[:, None]
+
+    @cached_property
+    def log_scale(self) -> Floats:
+        log_exposure = self.log_exposure[:, None] if self.log_exposure.any() else 0.0
+        log_scale = self.prior_log_scale - softplus(self.prior_log_scale + log_exposure)
+        return np.broadcast_to(log_scale, self.probability.shape)
+
+    @cached_property
+    def mean(self) -> Floats:
+        return self._average(self.shape * bounded_exp(self.log_scale))
+
+    @property
+    def mean_log(self) -> Floats:
+        """E[log θ | y]."""
+        return self._average(digamma(self.shape) + self.log_scale)
+
+    @property
+    def weight(self) -> Floats:
+        """E[1 − κ | y] with κ = 1 / (1 + scale), summed directly to keep small values exact."""
+        return np.minimum(self.probability @ expit(self.prior_log_scale), 1)
+
+    def exceedance_by_gamma(self, rate: float | Floats) -> Floats:
+        log_rate = np.log(np.maximum(rate, TINY))
+        return np.asarray(gammaincc(self.shape, bounded_exp(log_rate - self.log_scale)))
+
+    def exceedance(self, rate: float) -> Floats:
+        return self._average(self.exceedance_by_gamma(rate))
+
+    def density(self, rate: Floats) -> Floats:
+        """The first cell's density at each positive rate."""
+        log_ratio = np.log(rate)[:, None] - self.log_scale[0]
+        log_density = self.shape[0] * log_ratio - bounded_exp(log_ratio) - gammaln(self.shape[0])
+        return np.asarray(np.exp(log_density) @ self.probability[0] / rate)
+
+    def quantile(self, probability: float) -> Floats:
+        positive = self.prior_log_scale > LOG_ZERO
+        at_zero = self.probability[:, ~positive].sum(axis=1)
+        solved = at_zero < probability - _NEGLIGIBLE
+        quantile = np.zeros(len(self.count))
+        if solved.any():
+            cell, gamma = np.nonzero((self.probability[solved] > _NEGLIGIBLE) & positive)
+            row = np.flatnonzero(solved)[cell]
+            quantile[solved] = mixture_quantile(
+                ((probability - at_zero) / np.maximum(1 - at_zero, TINY))[solved],
+                cell,
+                self.probability[row, gamma],
+                self.shape[row, gamma],
+                self.log_scale[row, gamma],
+            )
+        return quantile
+
+    def _average(self, table: Floats) -> Floats:
+        return np.asarray(np.einsum("ij,ij->i", self.probability, table))
+
+
+@dataclass(frozen=True)
+class GammaMixture(Prior):
+    """Gammas by shape and log scale; a log scale of LOG_ZERO is a point mass at zero.
+
+    `log_masses` has a row per model and `shares` gives each model's posterior probability. With
+    several models, each gives its own posterior and these are averaged: that is what integrating
+    a hyperparameter out means. `stride` says that the gammas lie on a grid so fine that every
+    stride-th one is enough to find where the posterior lies.
+    """
+
+    shape: Floats
+    log_scale: Floats
+    log_masses: Floats
+    shares: Floats
+    stride: int = 1
+
+    @classmethod
+    def single(
+        cls, shape: Floats, log_scale: Floats, log_masses: Floats, stride: int = 1
+    ) -> "GammaMixture":
+        return cls(shape, log_scale, log_masses[None], np.ones(1), stride)
+
+    @classmethod
+    def average(cls, priors: list["GammaMixture"], shares: Floats) -> "GammaMixture":
+        heights = np.cumsum([0] + [len(prior.shares) for prior in priors])
+        widths = np.cumsum([0] + [len(prior.shape) for prior in priors])
+        log_masses = np.full((heights[-1], widths[-1]), -np.inf)
+        for at, prior in enumerate(priors):
+            log_masses[heights[at] : heights[at + 1], widths[at] : widths[at + 1]] = (
+                prior.log_masses
+            )
+        return cls(
+            np.concatenate([prior.shape for prior in priors]),
+            np.concatenate([prior.log_scale for prior in priors]),
+            log_masses,
+            np.concatenate([share * p.shares for share, p in zip(shares, priors, strict=True)]),
+        )
+
+    @property
+    def block_size(self) -> int:
+        return max(128, 2**16 // len(self.shape))
+
+    @cached_property
+    def _average_log_mass(self) -> Floats:
+        return log_sum_exp(self.log_masses.T + np.log(self.shares))
+
+    @cached_property
+    def _relative_masses(self) -> Floats:
+        return np.exp(self.log_masses - self._average_log_mass)
+
+    def posterior(self, count: Floats, log_exposure: Floats) -> GammaPosterior:
+        gammas = self._gammas_that_matter(count, log_exposure)
+        probability, log_marginal = normalise(self._log_joint(count, log_exposure, gammas))
+        if len(self.shares) > 1:
+            relative = self._relative_masses[:, gammas]
+            probability *= (self.shares / (probability @ relative.T + 1e-200)) @ relative
+            probability /= probability.sum(axis=1, keepdims=True)
+        shape, log_scale = self.shape[gammas], self.log_scale[gammas]
+        return GammaPosterior(count, log_exposure, log_marginal, probability, shape, log_scale)
+
+    def count_cdf(self, count: Floats, log_exposure: float) -> Floats:
+        success = expit(self.log_scale + log_exposure)
+        above = betainc(count[:, None] + 1, self.shape, success)
+        return np.asarray(1 - above @ np.exp(self._average_log_mass))
+
+    def _log_joint(self, count: Floats, log_exposure: Floats, gammas: Integers | slice) -> Floats:
+        table = negative_binomial(count, log_exposure, self.shape[gammas], self.log_scale[gammas])
+        return table + self._average_log_mass[gammas]
+
+    def _gammas_that_matter(self, count: Floats, log_exposure: Floats) -> Integers | slice:
+        if self.stride < 4:
+            return slice(None)
+        coarse = self._log_joint(count, log_exposure, slice(None, None, self.stride))
+        near = coarse > coarse.max(axis=1, keepdims=True) - _NEGLIGIBLE_LOG
+        # A peak narrower than the stride still shows as a local maximum.
+        near[:, 1:-1] |= (coarse[:, 1:-1] >= coarse[:, :-2]) & (coarse[:, 1:-1] >= coarse[:, 2:])
+        wanted = near.any(axis=0)
+        wanted[:-1] |= wanted[1:]
+        return np.flatnonzero(np.repeat(wanted, self.stride)[: len(self.shape)])

@@ -1,0 +1,53 @@
+"""Poisson and negative binomial log-probabilities that stay accurate for large counts."""
+
+import numpy as np
+from scipy.special import betaln, gammaln
+
+from ..arrays import Floats, run_starts, safe_log
+
+
+def softplus(values: Floats) -> Floats:
+    """log(1 + exp(values)), several times faster than np.logaddexp."""
+    return np.maximum(values, 0) + np.log1p(np.exp(-np.abs(values)))
+
+
+def negative_binomial(
+    count: Floats, log_exposure: Floats, shape: Floats, log_scale: Floats
+) -> Floats:
+    """log P(count) when θ is gamma: one row per cell and one column per gamma."""
+    # The coefficient is the costly part, and cells and gammas both come in runs that share it.
+    rows, columns = run_starts(count), run_starts(shape)
+    counts, shapes = count[rows, None], shape[columns]
+    table = -betaln(shapes, counts + 1) - np.log(shapes + counts)
+    table[counts[:, 0] == 0] = 0
+    if len(rows) < len(count):
+        table = np.repeat(table, np.diff(rows, append=len(count)), axis=0)
+    if 1 < len(columns) < len(shape):
+        table = np.repeat(table, np.diff(columns, append=len(shape)), axis=1)
+    log_odds = log_scale + log_exposure[:, None] if log_exposure.any() else log_scale
+    shared = np.log1p(np.exp(-np.abs(log_odds)))
+    failures = shape * (np.maximum(log_odds, 0) + shared)
+    return table - failures + count[:, None] * (np.minimum(log_odds, 0) - shared)
+
+
+def poisson(count: Floats, log_exposure: Floats, rate: Floats) -> Floats:
+    """log P(count): one row per cell and one column per rate."""
+    at_best = count * safe_log(count) - count - gammaln(count + 1)
+    large = count > 1e4  # Stirling's series, where the line above would cancel.
+    at_best[large] = -np.log(2 * np.pi * count[large]) / 2 - 1 / (12 * count[large])
+    log_ratio = safe_log(rate) + (log_exposure - np.log(np.maximum(count, 1)))[:, None]
+    ratio_less_one = np.expm1(log_ratio)
+    return np.where(
+        count[:, None] > 0,
+        at_best[:, None] + count[:, None] * (log_ratio - ratio_less_one),
+        -1 - ratio_less_one,
+    )
+
+
+def normalise(log_joint: Floats) -> tuple[Floats, Floats]:
+    """Each row as probabilities, and the log of its total."""
+    peak = log_joint.max(axis=1)
+    joint = np.exp(log_joint - peak[:, None])
+    total = joint.sum(axis=1)
+    joint /= total[:, None]
+    return joint, peak + np.log(total)

@@ -1,0 +1,185 @@
+"""The result that every estimator gives."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .arrays import LOG_ZERO, TINY, Booleans, Floats
+from .background import COMMON_RATE_LEVEL, common_rate_p_value
+from .cautions import about_the_data, about_the_fit
+from .cells import Sample
+from .estimate import BayesEstimate, RuleEstimate
+from .estimators import METHODS
+from .flagging import flag_by_weight, q_values
+from .priors import Posterior, Prior
+from .rootogram import Rootogram, tabulate
+from .validation import check_number, check_share
+
+
+def _log(values: Floats) -> Floats:
+    return np.log(np.maximum(values, TINY))
+
+
+def _exp(logs: Floats) -> Floats:
+    return np.where(logs > -690, np.exp(logs), 0.0)
+
+
+class Result:
+    """Estimates for each unit, in input order. Rates are per unit of exposure.
+
+    `hyperparameters` says what was used, and `log_likelihood` is the log marginal likelihood of
+    the counts under the fitted prior (None without one).
+    """
+
+    def __init__(self, method: str, sample: Sample, estimate: BayesEstimate | RuleEstimate) -> None:
+        self.method = method
+        self.hyperparameters: dict[str, Any] = dict(estimate.hyperparameters)
+        self.log_likelihood: float | None = None
+        self._sample = sample
+        self._bayes = estimate if isinstance(estimate, BayesEstimate) else None
+        if isinstance(estimate, BayesEstimate):
+            self._mean, self._weight = self._summarise(estimate)
+        else:
+            # With no prior to fall back on, a unit with no exposure gets the pooled rate.
+            unexposed = int(sample.has_unexposed)
+            self._mean = np.append(estimate.mean, [sample.cells.pooled_rate] * unexposed)
+            self._weight = np.append(estimate.weight, [0.0] * unexposed)
+
+    def __repr__(self) -> str:
+        units = len(self.mean)
+        return f"Result(method={self.method!r}, units={units}, flagged={self.flagged.sum()})"
+
+    @cached_property
+    def mean(self) -> Floats:
+        """The posterior mean rate."""
+        return self._sample.to_rows(self._mean / self._sample.exposure_unit)
+
+    @cached_property
+    def weight(self) -> Floats:
+        """The shrinkage weight: near 0 for noise, near 1 for signal."""
+        return self._sample.to_rows(self._weight)
+
+    @cached_property
+    def flagged(self) -> Booleans:
+        """Whether the weight is in the upper of two groups. All false under one common rate."""
+        return self._flags_to_rows(self._split[0])
+
+    @property
+    def threshold(self) -> float | None:
+        """The weight that divides the two groups, or None if there are not two."""
+        return self._split[1]
+
+    @cached_property
+    def common_rate_p_value(self) -> float:
+        return common_rate_p_value(self._sample.cells)
+
+    @property
+    def common_rate(self) -> bool:
+        """Whether the counts are consistent with one rate for all units."""
+        return self.common_rate_p_value > COMMON_RATE_LEVEL
+
+    @property
+    def has_posterior(self) -> bool:
+        return self._bayes is not None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Plain sentences on anything that the numbers alone would hide."""
+        notes = list(self._bayes.notes) if self._bayes else []
+        if self.common_rate:
+            notes.append("The counts are consistent with one common rate, so nothing is flagged.")
+        if self._sample.has_unexposed:
+            given = "the pooled rate"
+            if self._bayes:
+                given = "the prior's mean"
+                if not self._bayes.has_prior_mean:
+                    given = "the prior's median, since its mean is infinite"
+            notes.append(f"Units with zero exposure carry no information and get {given}.")
+        return tuple(notes)
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """Plain warnings: too few rows, counts that are not sparse, a prior that fits badly."""
+        cautions = about_the_data(self._sample.cells)
+        if self._bayes:
+            cautions += about_the_fit(METHODS[self.method].label, self.rootogram())
+        return tuple(cautions)
+
+    def rootogram(self) -> Rootogram:
+        """How often each count was seen, and how often the fitted prior expects it."""
+        return tabulate(self._prior, self._sample.cells)
+
+    def interval(self, level: float = 0.9) -> tuple[Floats, Floats]:
+        """The equal-tailed credible interval of each rate, as (lower, upper)."""
+        tail = (1 - check_share("level", level)) / 2
+        logs = self._ask(lambda each: [_log(each.quantile(p)) for p in (tail, 1 - tail)])
+        lower, upper = _exp(logs) / self._sample.exposure_unit
+        return self._sample.to_rows(np.minimum(lower, upper)), self._sample.to_rows(upper)
+
+    def exceedance(self, rate: float) -> Floats:
+        """The posterior probability that each unit's rate is above `rate`."""
+        scaled = check_number("rate", rate, 0, 1e200) * self._sample.exposure_unit
+        (probability,) = self._ask(lambda each: [each.exceedance(scaled)])
+        return self._sample.to_rows(probability.clip(0, 1))
+
+    @property
+    def local_fdr(self) -> Floats:
+        """The probability that each unit is not a signal (`two_groups` only)."""
+        return self._sample.to_rows(self._local_fdr)
+
+    @property
+    def q_value(self) -> Floats:
+        """The lowest false discovery rate at which each unit is flagged (`two_groups` only)."""
+        return self._sample.to_rows(np.append(self._q_value, [1.0] * self._sample.has_unexposed))
+
+    def flagged_at(self, fdr: float) -> Booleans:
+        """Flags that hold the expected share of false ones to `fdr` (`two_groups` only)."""
+        within = self._q_value <= check_share("fdr", fdr)
+        return self._flags_to_rows(within & (self._sample.cells.count > 0) & (not self.common_rate))
+
+    def _summarise(self, estimate: BayesEstimate) -> tuple[Floats, Floats]:
+        cells, unit = self._sample.cells, self._sample.exposure_unit
+        self.hyperparameters |= {name: rate / unit for name, rate in estimate.rates.items()}
+        log_mean, log_weight, log_marginal = self._ask(
+            lambda each: [_log(each.mean), _log(estimate.weight(each)), each.log_marginal]
+        )
+        self.log_likelihood = float(log_marginal[: len(cells)] @ cells.frequency)
+        mean = _exp(log_mean)
+        if self._sample.has_unexposed and not estimate.has_prior_mean:
+            unexposed = estimate.prior.posterior(np.zeros(1), np.array([LOG_ZERO]))
+            mean[-1] = unexposed.quantile(0.5)[0]
+        return mean, _exp(log_weight)
+
+    @property
+    def _prior(self) -> Prior:
+        if self._bayes is None:
+            raise ValueError(f"{self.method} has no prior, so no posterior or expected counts.")
+        return self._bayes.prior
+
+    def _ask(self, question: Callable[[Posterior], list[Floats]]) -> Floats:
+        return self._prior.ask(question, *self._sample.queries)
+
+    @cached_property
+    def _split(self) -> tuple[Booleans, float | None]:
+        cells = self._sample.cells
+        if self.common_rate:
+            return np.zeros(len(cells), dtype=bool), None
+        return flag_by_weight(cells, self._weight[: len(cells)])
+
+    @property
+    def _local_fdr(self) -> Floats:
+        if not (self._bayes and self._bayes.weight_is_signal_probability):
+            raise ValueError(f"False discovery rates come from two_groups, not {self.method}.")
+        return (1 - self._weight).clip(0, 1)
+
+    @cached_property
+    def _q_value(self) -> Floats:
+        cells = self._sample.cells
+        return q_values(self._local_fdr[: len(cells)], cells.frequency)
+
+    def _flags_to_rows(self, flags: Booleans) -> Booleans:
+        return self._sample.to_rows(
+            np.append(flags, False) if self._sample.has_unexposed else flags
+        )

@@ -1,0 +1,71 @@
+"""The settings of one simulation, and the data sets that they give."""
+
+import numbers
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Booleans, Floats, Integers
+from ..validation import check_number, check_share
+from .scenarios import SCENARIOS
+
+
+@dataclass(frozen=True)
+class DataSet:
+    rate: Floats
+    is_signal: Booleans
+    count: Integers
+    exposure: Floats | None
+
+
+@dataclass(frozen=True)
+class Design:
+    """`sparsity` is the share of signals, `signal` multiplies their rates, and `contamination` is
+    the share of zero counts recorded as ones (None for the scenario's own). Without `redraw`, all
+    data sets share one draw of the rates. `fdr` is the level for flags by false discovery rate.
+    """
+
+    scenario: str = "folded_t"
+    n: int = 200
+    sparsity: float = 0.1
+    signal: float = 1.0
+    contamination: float | None = None
+    replicates: int = 100
+    seed: int = 0
+    redraw: bool = True
+    fdr: float = 0.1
+
+    def __post_init__(self) -> None:
+        if self.scenario not in SCENARIOS:
+            known = ", ".join(SCENARIOS)
+            raise ValueError(f"Unknown scenario {self.scenario!r}. Choose from: {known}.")
+        for name, lowest in (("n", 1), ("replicates", 1), ("seed", 0)):
+            value = getattr(self, name)
+            if not isinstance(value, numbers.Integral) or value < lowest:
+                raise ValueError(f"{name} must be a whole number from {lowest}, not {value!r}.")
+        check_share("sparsity", self.sparsity)
+        check_share("fdr", self.fdr)
+        check_number("signal", self.signal, 0.01, 100)
+        check_number("contamination", self.stray_share, 0, 1)
+
+    @property
+    def stray_share(self) -> float:
+        own = SCENARIOS[self.scenario].contamination
+        return own if self.contamination is None else self.contamination
+
+    def draw(self, replicate: int) -> DataSet:
+        """A data set depends on the seed and its own number only, not on who draws it or when."""
+        scenario = SCENARIOS[self.scenario]
+        truth = np.random.default_rng([self.seed, 0, replicate if self.redraw else 0])
+        is_signal = truth.random(self.n) < self.sparsity
+        above = 1 - truth.random(self.n)
+        rate = np.empty(self.n)
+        for kind, members in ((True, is_signal), (False, ~is_signal)):
+            rate[members] = scenario.rates(kind, above[members], self.sparsity, self.signal)
+        spread = scenario.log_exposure_spread
+        exposure = truth.lognormal(0, spread, self.n) if spread else None
+
+        noise = np.random.default_rng([self.seed, 1, replicate])
+        count = noise.poisson(rate if exposure is None else rate * exposure)
+        count[(count == 0) & (noise.random(self.n) < self.stray_share)] = 1
+        return DataSet(rate, is_signal, count, exposure)

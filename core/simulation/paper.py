@@ -1,0 +1,73 @@
+"""The two tables of Datta and Dunson (arXiv:1510.04320): their designs and published means."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .design import Design
+
+FULL_SIZE = 1000
+
+
+@dataclass(frozen=True)
+class PaperTable:
+    """`published` has one value per cell (n, sparsity), which is `metric` times `scale`."""
+
+    scenario: str
+    metric: str
+    scale: float
+    cells: tuple[tuple[int, float], ...]
+    published: dict[str, tuple[float, ...]]
+    also: tuple[str, ...]
+
+    @property
+    def contestants(self) -> tuple[str, ...]:
+        return (*self.published, *self.also)
+
+    def designs(
+        self, replicates: int = FULL_SIZE, seed: int = 0, redraw: bool = True
+    ) -> list[Design]:
+        # Each cell has its own seed, so that cells do not share their luck.
+        return [
+            Design(
+                self.scenario,
+                n,
+                sparsity,
+                replicates=replicates,
+                seed=100 * seed + at,
+                redraw=redraw,
+            )
+            for at, (n, sparsity) in enumerate(self.cells)
+        ]
+
+
+TABLE_1 = PaperTable(
+    "folded_t",
+    "squared_error",
+    100,
+    tuple((n, sparsity) for n in (200, 500) for sparsity in (0.1, 0.15, 0.2)),
+    {
+        "gh_likelihood": (8.2, 5.5, 11.4, 7.4, 8.8, 13.1),
+        "horseshoe": (10.2, 14.9, 19.6, 11.1, 18.6, 22.8),
+        "kw": (11.5, 6.3, 14.0, 8.7, 8.0, 13.8),
+        "robbins": (15.6, 14.1, 17.8, 16.6, 18.4, 27.4),
+        "global": (29.6, 9.4, 28.1, 20.2, 15.2, 26.1),
+        "zip": (11.2, 8.4, 17.9, 7.4, 12.7, 22.5),
+        "naive": (12.5, 12.7, 19.9, 9.2, 16.3, 24.8),
+    },
+    also=("gh", "oracle"),
+)
+
+# The paper prints these ten equidistant values cut to two decimals.
+TABLE_2 = PaperTable(
+    "contaminated",
+    "misclassified",
+    1,
+    tuple((200, float(sparsity)) for sparsity in np.linspace(0.3, 0.1, 10)),
+    {
+        "gh": (5.9, 5.4, 4.7, 4.4, 4.0, 3.5, 3.0, 2.7, 2.1, 1.7),
+        "kw": (13.7, 12.7, 11.7, 10.5, 9.0, 7.6, 6.1, 4.8, 3.4, 2.8),
+        "tpb": (7.1, 7.1, 7.0, 6.5, 6.5, 6.3, 6.2, 6.3, 5.8, 5.6),
+    },
+    also=("oracle",),
+)

@@ -1,0 +1,69 @@
+"""Each contestant's answer to a data set, and how that answer is scored against the truth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Booleans, Floats
+from ..cells import Sample
+from ..variants import VARIANTS
+from .design import DataSet, Design
+from .oracle import oracle
+
+INTERVAL_LEVEL = 0.9
+ORACLE = "oracle"
+BY_FDR = "two_groups_fdr"
+CONTESTANTS = {
+    **{name: variant.label for name, variant in VARIANTS.items()},
+    BY_FDR: "Two groups (FDR)",
+    ORACLE: "Oracle",
+}
+METRICS = (
+    "squared_error",
+    "misclassified",
+    "false_discovery",
+    "power",
+    "coverage",
+    "coverage_positive",
+)
+
+
+@dataclass(frozen=True)
+class Answer:
+    mean: Floats
+    flagged: Booleans
+    interval: tuple[Floats, Floats] | None
+
+
+def answer(contestant: str, design: Design, data: DataSet, intervals: bool = True) -> Answer:
+    return answer_sample(contestant, design, Sample.of(data.count, data.exposure), intervals)
+
+
+def answer_sample(contestant: str, design: Design, sample: Sample, intervals: bool) -> Answer:
+    if contestant == ORACLE:
+        tails = ((1 - INTERVAL_LEVEL) / 2, (1 + INTERVAL_LEVEL) / 2) if intervals else ()
+        mean, signal, *ends = oracle(design, sample, tails)
+        return Answer(mean, signal > 0.5, (ends[0], ends[1]) if ends else None)
+    result = VARIANTS["two_groups" if contestant == BY_FDR else contestant].fit(sample)
+    flagged = result.flagged_at(design.fdr) if contestant == BY_FDR else result.flagged
+    wanted = intervals and result.has_posterior
+    return Answer(result.mean, flagged, result.interval(INTERVAL_LEVEL) if wanted else None)
+
+
+def score(given: Answer, data: DataSet) -> list[float]:
+    """One value for each of METRICS; NaN where there is nothing to measure."""
+    coverage = [np.nan, np.nan]
+    if given.interval:
+        covered = (given.interval[0] <= data.rate) & (data.rate <= given.interval[1])
+        coverage = [covered.mean(), _share(covered[data.count > 0])]
+    return [
+        float(np.mean((given.mean - data.rate) ** 2)),
+        float(np.count_nonzero(given.flagged != data.is_signal)),
+        _share(~data.is_signal[given.flagged]) if given.flagged.any() else 0.0,
+        _share(given.flagged[data.is_signal]),
+        *coverage,
+    ]
+
+
+def _share(outcomes: Booleans) -> float:
+    return np.count_nonzero(outcomes) / len(outcomes) if len(outcomes) else np.nan

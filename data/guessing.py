@@ -68,7 +68,7 @@ class _Column:
     def within(self, low: float, high: float) -> bool:
         degrees = read_degrees(self.cells)
         inside = np.count_nonzero((degrees >= low) & (degrees <= high))
-        return inside >= max(1, 0.6 * len(degrees))
+        return bool(inside >= max(1, 0.6 * len(degrees)))
 
     @property
     def is_date(self) -> bool:
@@ -145,6 +145,8 @@ def guess_columns(table: Table) -> ColumnGuess:
     counts = sorted((c for c in columns if c.could_count), key=_count_rank)
     if any(c.is_whole for c in counts):
         counts = [c for c in counts if c.is_whole or c.says(frozenset({"count", "counts"}))]
+    if len(columns) == 1 and columns[0].is_numeric and not columns[0].is_whole:
+        counts = columns  # so that the user hears which value is at fault
     plainly_named = bool(counts) and counts[0].words in (["count"], ["counts"])
     ambiguous = len(counts) > 1 and not (plainly_named and not counts[1].named_count)
     others = [
@@ -220,6 +222,13 @@ def _frequency_pair(columns: list[_Column]) -> tuple[str, str] | None:
             continue
         if units.says(vocabulary.FREQUENCY) and not count.says(vocabulary.FREQUENCY):
             return count.name, units.name
+        if (
+            count is columns[0]
+            and units.words == ["count"]
+            and count.words != ["x"]
+            and 0 in count.values
+        ):
+            return count.name, units.name  # as pandas' value_counts writes it
         ascending = (np.diff(count.values) > 0).all() and count.values[0] <= 1
         falling = units.values[0] > units.values[-1]
         if count is columns[0] and count.words != ["x"] and ascending and falling:

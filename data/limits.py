@@ -30,6 +30,6 @@ def check_shape(rows: int, columns: int) -> None:
     ):
         if size > limit:
             raise DataError(
-                f"The file has {size:,} {what}; the limit is {limit:,}. "
+                f"The file has more {what} than the limit of {limit:,}. "
                 "Keep only the rows and columns you need."
             )

@@ -109,7 +109,7 @@ def _read_plain(column: pa.Array) -> Numerals | None:
         return None
     numbers = values.to_numpy(zero_copy_only=False)
     # A column that proves its mark has no use for a second reading.
-    return Numerals(np.where(np.isfinite(numbers), numbers, np.nan), np.full(len(column), np.nan))
+    return Numerals(_within_range(numbers), np.full(len(column), np.nan))
 
 
 def _read_with(values: pa.Array, grammar: str, decimal: str, thousands: str) -> NDArray[np.float64]:
@@ -118,7 +118,12 @@ def _read_with(values: pa.Array, grammar: str, decimal: str, thousands: str) -> 
     digits = pc.replace_substring(pc.replace_substring(digits, "−", "-"), decimal, ".")
     numbers = np.full(len(values), np.nan)
     numbers[valid] = digits.cast(pa.float64()).to_numpy()
-    return np.where(np.isfinite(numbers), numbers, np.nan)
+    return _within_range(numbers)
+
+
+def _within_range(numbers: NDArray[np.float64]) -> NDArray[np.float64]:
+    """NaN for infinities, and for numbers so large that a column's sum could overflow."""
+    return np.where(np.abs(numbers) < 1e300, numbers, np.nan)
 
 
 def customary_mark(cell: str, separator: str | None) -> str | None:

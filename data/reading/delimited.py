@@ -40,7 +40,12 @@ def read_delimited(
     layout = find_layout(head, header_row)
 
     rows = head[layout.start :]
-    headers = _align(layout.header.cells, rows) if layout.header else None
+    headers = layout.header.cells if layout.header else None
+    if headers and _has_row_names(headers, rows, dialect.separator):
+        headers = ["", *headers]
+        notes.append("The header is one name short, so the first column was read as row names.")
+    if separator is None and not headers and all(re.search(r"\d,", r.cells[0]) for r in rows[:20]):
+        notes.append("Commas were read as part of the numbers. If not, choose the separator.")
     width = len(headers) if headers else usual_width(rows)
     limits.check_shape(line_ends - 1, width)
     start = head[layout.start - 1].end if layout.start else dialect.start
@@ -70,17 +75,20 @@ def _row_too_long() -> DataError:
     return DataError(f"A row is longer than {_LONGEST_ROW >> 20} MB, so the file is not a table.")
 
 
-def _align(headers: list[str], rows: list[Row]) -> list[str]:
+def _has_row_names(headers: list[str], rows: list[Row], separator: bytes) -> bool:
     """R's write.table leaves the row names' header out, so the others stand one too far left."""
     rows = [row for row in rows if row.filled]
-    one_more = all(len(row.cells) == len(headers) + 1 for row in rows)
-    if len(rows) < 2 or not one_more or not any(row.cells[-1].strip() for row in rows):
-        return headers
-    if len({row.cells[0] for row in rows}) == len(rows) and not all(
-        row.cells[1].startswith(" ") for row in rows
-    ):
-        return ["", *headers]
-    return headers
+    if len(rows) < 2 or any(len(row.cells) != len(headers) + 1 for row in rows):
+        return False
+    names = {row.cells[0] for row in rows}
+    # An unquoted comma in every row, as in 1,234 or Portland, OR, also gives one field more.
+    split_cells = separator == b"," and (
+        all(any(cell.startswith(" ") for cell in row.cells) for row in rows)
+        or all(any(re.fullmatch(r"\d{3}", cell) for cell in row.cells[1:]) for row in rows)
+    )
+    return (
+        len(names) == len(rows) and any(row.cells[-1].strip() for row in rows) and not split_cells
+    )
 
 
 def _parse(

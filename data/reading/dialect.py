@@ -176,8 +176,9 @@ def _is_one_column(present: list[Row]) -> bool:
     """Whether the commas belong to the cells, as in 1,234 or "Portland, OR" under one heading."""
     split = [",".join(row.cells) for row in present if len(row.cells) > 1]
     single = [row.cells[0] for row in present if len(row.cells) == 1]
+    numbered = all(row.cells[0] == str(number) for number, row in enumerate(present, 1))
     if all(re.match(WITH_POINT, line.strip()) for line in split):
-        return True
+        return len(present) < 3 or not numbered
     if sum(map(is_number, single)) > sum(not is_number(line) for line in split):
         return True
     prose = all(", " in line and not any(map(is_number, line.split(","))) for line in split)

@@ -12,6 +12,7 @@ from ..numerals import is_number
 
 HEAD_ROWS = 600
 _NO_VALUE = re.compile(f"^$|{vocabulary.MISSING}|{vocabulary.SUPPRESSED}", re.IGNORECASE)
+_METADATA = re.compile(r":$|^(source|notes?|author|exported|generated)$", re.IGNORECASE)
 _YEAR = re.compile(r"(19|20)\d\d$")
 
 
@@ -101,14 +102,14 @@ class _Profile:
         cells = (row.filled.get(column, "") for column in self.numeric)
         return any(not is_number(cell) and not _NO_VALUE.match(cell) for cell in cells)
 
-    def names_years(self, row: Row) -> bool:
+    def names_years(self, row: Row, least: int = 2) -> bool:
         years = [
             column
             for column in self.numeric
             if _YEAR.match(row.filled.get(column, ""))
             and not any(map(_YEAR.match, self.values[column]))
         ]
-        return len(years) > 1
+        return len(years) >= least
 
     def recurs(self, row: Row, present: Sequence[Row]) -> bool:
         """Whether each of the row's cells turns up again below it, as data would."""
@@ -126,7 +127,7 @@ class _Profile:
             return _headings(row) < _headings(rival)
         first = next(iter(row.filled.values()))
         split_sentence = not self.spaced and all(cell[:1] == " " for cell in row.cells[1:])
-        if first.endswith(":") or (len(row.cells) > 1 and split_sentence):
+        if _METADATA.search(first) or (len(row.cells) > 1 and split_sentence):
             return not _headings(row)
         if not self.numeric or _headings(row):
             return False
@@ -162,10 +163,7 @@ def _guess_first_row(present: Sequence[Row]) -> tuple[Row, bool]:
         profile.names_numbers(row)
         or profile.names_years(row)
         or (corner not in row.filled and all(corner in other.filled for other in full[1:]))
-        or any(
-            vocabulary.is_heading(cell) and cell not in profile.values.get(column, ())
-            for column, cell in row.filled.items()
-        )
+        or (_headings(row) and profile.names_years(row, least=1))
     )
     if not is_header:
         # A row with a blank count is still a row, though it is not full.

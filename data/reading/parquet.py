@@ -18,7 +18,7 @@ def read_parquet(content: bytes) -> Table:
         names, columns = _read_columns(content)
     except DataError:
         raise
-    except (pa.ArrowException, OSError, ValueError):
+    except (pa.ArrowException, OSError, ValueError, KeyError):
         raise DataError(
             "The Parquet file is damaged or cut short. Save or download it again."
         ) from None
@@ -44,6 +44,7 @@ def _read_columns(content: bytes) -> tuple[list[str], list[pa.Array]]:
     parts: list[list[pa.Array]] = [[] for _ in file.schema_arrow]
     size = 0
     for batch in file.iter_batches(_BATCH_ROWS, use_threads=False):
+        batch.validate(full=True)
         for part, column in zip(parts, batch.columns, strict=True):
             limits.check_bytes(size + _unpacked_size(column), "Unpacked, the file")
             part.append(_as_text(column))

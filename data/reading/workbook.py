@@ -91,10 +91,20 @@ def _read_columns(book: CalamineWorkbook, name: str) -> list[pa.Array]:
     parts: list[list[pa.Array]] = [[] for _ in range(sheet.width)]
     while batch := list(itertools.islice(rows, max(1, _BATCH_CELLS // sheet.width))):
         for part, values in zip(parts, zip(*batch, strict=True), strict=True):
-            written = [value if type(value) is str else _as_text(value) for value in values]
+            # True equals 1, so a column with booleans cannot share conversions between cells.
+            convert = _as_text if bool in set(map(type, values)) else _Conversions().__getitem__
+            written = list(map(convert, values))
             part.append(pa.array(written, cells.TEXT))
     del sheet, rows
     return [pa.concat_arrays(parts.pop(0)) for _ in range(len(parts))]
+
+
+class _Conversions(dict[object, str]):
+    """Converts each distinct value once."""
+
+    def __missing__(self, value: object) -> str:
+        text = self[value] = _as_text(value)
+        return text
 
 
 def _as_text(value: object) -> str:

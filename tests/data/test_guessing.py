@@ -74,6 +74,10 @@ def test_frequency_tables(names):
     assert (found.shape, found.count, found.frequency) == ("frequencies", *names)
 
 
+def test_value_counts_from_pandas():
+    assert guess(deaths=[0, 2, 1], count=[50, 10, 3]).frequency == "count"
+
+
 def test_numbered_units_are_no_frequency_table():
     found = guess(id=[1, 2, 3, 4, 5], frequency=[90, 40, 9, 3, 1])
     assert (found.shape, found.count, found.label) == ("units", "frequency", "id")

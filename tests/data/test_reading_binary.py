@@ -61,7 +61,7 @@ def test_sheets_are_listed_guessed_and_chosen():
     table = read_table(content)
     assert (table.sheet, table.sheets) == ("Data", ("Empty", "About", "Data", "Old"))
     assert rows(read_table(content, sheet="old")) == rows(read_table(content, sheet=4)) == [["9"]]
-    with pytest.raises(DataError, match='no sheet "New".*"Old"'):
+    with pytest.raises(DataError, match=r'no sheet "New".*"Old"'):
         read_table(content, sheet="New")
     with pytest.raises(DataError, match="sheet is empty"):
         read_table(content, sheet="Empty")
@@ -109,6 +109,15 @@ def test_parquet_becomes_text():
         ["00501", "3", "0.30000000000000004", "a", "['x']"],
         ["", "", "123456789012345", "b", ""],
     ]
+
+
+def test_parquet_with_damaged_text_gets_a_plain_message():
+    with pytest.raises(DataError, match="damaged"):
+        read_table(as_parquet(city=["Oslo"]).replace(b"Oslo", b"\xfcslo"))
+
+
+def test_booleans_and_ones_stay_apart():
+    assert rows(read_table(workbook(data=[["v"], [1], [True], [1]]))) == [["1"], ["TRUE"], ["1"]]
 
 
 @pytest.mark.parametrize("make", [lambda: workbook(data=TABLE), lambda: as_parquet(n=[1, 2, 3])])

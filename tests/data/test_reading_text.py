@@ -109,17 +109,37 @@ def test_text_is_never_taken_for_a_path(tmp_path):
         ('"","x"\n"1",4\n"2",0\n', ["column 1", "x"], [["1", "4"], ["2", "0"]]),
         (",0\n0,4\n1,0\n", ["column 1", "0"], [["0", "4"], ["1", "0"]]),
         ("g\tn\n1\ta\t4\n2\tb\t0\n", ["column 1", "g", "n"], [["1", "a", "4"], ["2", "b", "0"]]),
-        ('"g" "n"\n"1" "a b" 4\n"2" "c" 0\n', ["column 1", "g", "n"], [["1", "a b", "4"], ["2", "c", "0"]]),
+        (
+            '"g" "n"\n"1" "a b" 4\n"2" "c" 0\n',
+            ["column 1", "g", "n"],
+            [["1", "a b", "4"], ["2", "c", "0"]],
+        ),
         ("n,n,n (2)\n1,2,3\n", ["n", "n (3)", "n (2)"], [["1", "2", "3"]]),
-        ("who,2019,2020\na,1,2\nb,3,4\n", ["who", "2019", "2020"], [["a", "1", "2"], ["b", "3", "4"]]),
-        ("who,hurt\na,pending\nb,3\nc,4\n", ["who", "hurt"], [["a", "pending"], ["b", "3"], ["c", "4"]]),
+        (
+            "who,2019,2020\na,1,2\nb,3,4\n",
+            ["who", "2019", "2020"],
+            [["a", "1", "2"], ["b", "3", "4"]],
+        ),
+        (
+            "who,hurt\na,pending\nb,3\nc,4\n",
+            ["who", "hurt"],
+            [["a", "pending"], ["b", "3"], ["c", "4"]],
+        ),
         ("#tag,count\n#a,1\n#b,2\n", ["#tag", "count"], [["#a", "1"], ["#b", "2"]]),
         ("#,g,n\n1,a,5\n2,b,6\n", ["#", "g", "n"], [["1", "a", "5"], ["2", "b", "6"]]),
         ("g,n\nA;B;C,1\nD;E;F,2\n", ["g", "n"], [["A;B;C", "1"], ["D;E;F", "2"]]),
         ('g, n\n "a,b", 1\n', ["g", "n"], [["a,b", " 1"]]),
+        ("N,3\nS,4\nE,0\n", ["column 1", "column 2"], [["N", "3"], ["S", "4"], ["E", "0"]]),
+        ("city,2020\na,3\nb,4\n", ["city", "2020"], [["a", "3"], ["b", "4"]]),
+        ("Source,CDC\nwho,hurt\na,1\nb,2\n", ["who", "hurt"], [["a", "1"], ["b", "2"]]),
+        (
+            "1,200\n2,500\n3,100",
+            ["column 1", "column 2"],
+            [["1", "200"], ["2", "500"], ["3", "100"]],
+        ),
         ("PAR1,3\nPAR2,4\n", ["column 1", "column 2"], [["PAR1", "3"], ["PAR2", "4"]]),
     ],
-)  # fmt: skip
+)
 def test_finds_the_header_and_columns(text, columns, expected):
     table = read_table(text)
     assert table.columns == columns
@@ -163,6 +183,16 @@ def test_ragged_rows_are_kept_in_place_and_pointed_out():
     assert list(table.set_aside) == [1]
     assert "line 3" in table.notes[0]
     assert "line 4" in table.notes[1]
+
+
+def test_unquoted_thousands_are_not_taken_for_row_names():
+    assert list(read_table("city,count\na,1,234\nb,2,345\n").set_aside) == [0, 1]
+
+
+def test_a_bare_column_of_thousands_says_how_it_was_read():
+    table = read_table("1,234\n7,345\n")
+    assert rows(table) == [["1,234"], ["7,345"]]
+    assert "choose the separator" in table.notes[0]
 
 
 def test_a_last_line_cut_short_is_set_aside():

@@ -8,7 +8,7 @@ import pandas as pd
 from .cities import COUNTRIES, LARGE_POPULATION, CityAttacks
 from .errors import DataError
 from .fields import records, refuse, small_numbers, text_column, whole_numbers
-from .place_names import name_key
+from .place_names import name_key, state_key
 from .places import Gazetteer, Place, bundled_gazetteer
 from .table import Table
 
@@ -72,7 +72,7 @@ def place_attacks(tally: pd.DataFrame, gazetteer: Gazetteer, other_regions: int 
             continue
         if not place.population:
             # Events in one village may carry slightly different coordinates.
-            name = (place.country, place.state, name_key(place.city))
+            name = (place.country, state_key(place.state), name_key(place.city))
             place = unlisted.setdefault(name, place)
         placed[place][row.decade] += row.attacks
 

@@ -12,7 +12,7 @@ def name_key(name: str) -> str:
     """St. Paul and saint paul share a key, as do DeWitt and De Witt, or León and Leon."""
     letters = unicodedata.normalize("NFKD", name.casefold())
     unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    words = re.findall(r"[a-z0-9]+", unaccented)
+    words = re.findall(r"[^\W_ʻʼ]+", unaccented)  # Unicode counts these apostrophes as letters
     return "".join(_ABBREVIATIONS.get(word, word) for word in words)
 
 

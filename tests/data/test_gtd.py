@@ -50,6 +50,11 @@ def test_a_download_is_counted_by_city_and_decade(saved):
     assert set(result.table["country"]) == {US}
 
 
+def test_an_unlisted_village_is_one_place_however_its_state_is_typed():
+    text = EVENTS.replace("Nevada,Nowhere", "Nevadda,Nowhere").replace("Nevada,NOW", "NEVADDA,NOW")
+    assert read_gtd(read_table(text.encode())).table["attacks"].head(3).tolist() == [2, 2, 0]
+
+
 @pytest.mark.parametrize(
     ("event", "expected"),
     [
@@ -74,6 +79,7 @@ def test_names_and_coordinates_find_the_city(event, expected):
         ((US, "California", "Brentwood"), AMBIGUOUS),
         ((US, "Oregon", "Detroit"), NOT_FOUND),  # a village, not Michigan's city misfiled
         ((US, "Maryland", "Jennings"), NOT_FOUND),  # among GeoNames' names for another town
+        ((US, "Nevada", "Нигде"), NOT_FOUND),
         ((US, "Nevada", "Nowhere Flat", 0.0, 0.0), NOT_FOUND),
         ((US, "New York", "Nassau county", 40.73, -73.59), NOT_ONE_PLACE),
     ],

@@ -36,7 +36,7 @@ def weighted_median(values: Floats, frequency: Floats) -> float:
     return float(values[order[np.searchsorted(cumulative, cumulative[-1] / 2)]])
 
 
-def run_starts(*keys: NDArray[np.number]) -> Integers:
+def run_starts(*keys: NDArray[np.generic]) -> Integers:
     """Where each run of equal keys begins, in arrays that are sorted by those keys."""
     changed = np.zeros(len(keys[0]), dtype=bool)
     changed[0] = True

@@ -113,7 +113,9 @@ class Sample:
             slot_counts = np.concatenate([slot_counts, distinct])
         frequency = np.bincount(slots)
         occupied = np.flatnonzero(frequency)
-        cells = Cells(slot_counts[occupied], np.zeros(len(occupied)), frequency[occupied] * 1.0)
+        cells = Cells(
+            slot_counts[occupied], np.zeros(len(occupied)), frequency[occupied].astype(float)
+        )
         # The narrow copy is small, and safe from later changes to the caller's array.
         return cls(cells, unit, False, slots.astype(np.min_scalar_type(occupied[-1])), occupied)
 

@@ -116,4 +116,4 @@ def flags_by_gamma(
         cells = cells.stratified(MOST_UNITS // 4)
     sample = Sample.of_cells(cells)
     flags = (fit_sample(sample, "gh", **settings, gamma=float(g)).flagged for g in np.ravel(gammas))
-    return np.array([round(cells.frequency @ flagged) for flagged in flags], dtype=int)
+    return np.rint([cells.frequency @ flagged for flagged in flags]).astype(np.int64)

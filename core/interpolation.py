@@ -1,4 +1,4 @@
-"""Evaluate a costly function of (count, log exposure) at many cells by interpolating in exposure."""
+"""A costly function of count and exposure at many cells, by interpolating in log exposure."""
 
 from collections.abc import Callable
 

@@ -61,7 +61,7 @@ def _candidates(masses: Floats, gradient: Floats, small: bool) -> Integers:
 def _newton_target(design: Floats) -> Floats:
     """Minimise |design @ x| over the simplex; the added row only sets the solution's scale."""
     if len(design) > 4 * design.shape[1]:
-        design = np.linalg.qr(design, mode="r")
+        design = np.asarray(np.linalg.qr(design, mode="r"))
     system = np.vstack([design, np.ones(design.shape[1])])
     goal = np.zeros(len(system))
     goal[-1] = 1

@@ -69,6 +69,6 @@ def _exposure_groups(cells: Cells) -> tuple[Floats, Floats]:
     """Narrow bands of log exposure: the mean of each, and its number of units."""
     width = np.ptp(cells.log_exposure) / _EXPOSURE_GROUPS or 1.0
     band = np.rint((cells.log_exposure - cells.log_exposure.min()) / width).astype(int)
-    units = np.bincount(band, cells.frequency)
+    units = np.bincount(band, cells.frequency).astype(float)
     totals = np.bincount(band, cells.frequency * cells.log_exposure)
     return totals[units > 0] / units[units > 0], units[units > 0]

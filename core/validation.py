@@ -81,7 +81,7 @@ def check_exposure(exposure: ArrayLike, counts: Integers) -> Floats:
 
 def _numbers(given: ArrayLike, noun: str) -> NDArray[Any]:
     if isinstance(given, np.ma.MaskedArray):
-        given = given.astype(float).filled(np.nan)
+        given = np.ma.filled(given.astype(float), np.nan)
     try:
         values = np.asarray(given)
     except ValueError:

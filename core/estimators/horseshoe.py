@@ -1,4 +1,4 @@
-"""The horseshoe: GH with a = b = 1/2 and γ = 1. Unless given, τ is half-Cauchy and integrated out."""
+"""GH with a = b = 1/2 and γ = 1. Unless given, a half-Cauchy τ is integrated out."""
 
 import math
 from operator import attrgetter

@@ -66,6 +66,8 @@ def _cross_validate(cells: Cells) -> float:
         kept = generator.binomial(counts, _KEPT)
         distinct, cell, frequency = np.unique(kept, return_inverse=True, return_counts=True)
         held_out = np.bincount(cell, counts - kept) / frequency * _KEPT / (1 - _KEPT)
-        estimates = np.array(_smooth(distinct * 1.0, frequency * 1.0, _NOISE_LEVELS))
+        estimates = np.array(
+            _smooth(distinct.astype(float), frequency.astype(float), _NOISE_LEVELS)
+        )
         loss += (estimates - held_out) ** 2 @ frequency
     return float(_NOISE_LEVELS[loss.argmin()])

@@ -43,7 +43,6 @@ def mixture_quantile(
         if not unsolved.any():
             break
         live = unsolved[mixture]
-        mixture, mass, shape, log_scale, log_gamma = (
-            values[live] for values in (mixture, mass, shape, log_scale, log_gamma)
-        )
+        mixture, mass, shape = mixture[live], mass[live], shape[live]
+        log_scale, log_gamma = log_scale[live], log_gamma[live]
     return bounded_exp(root)

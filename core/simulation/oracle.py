@@ -1,4 +1,4 @@
-"""The Bayes rule that knows the true prior and the contamination. No method can expect less error."""
+"""The Bayes rule that knows the true prior and the contamination: the floor for error."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -35,7 +35,7 @@ def _true_prior(scenario: str, sparsity: float, strength: float) -> _TruePrior:
         kinds.append(np.full(len(distinct), is_signal))
     order = np.argsort(np.concatenate(rates))
     rate, mass, kind = (np.concatenate(parts)[order] for parts in (rates, masses, kinds))
-    return _TruePrior(rate, np.log(mass), kind)
+    return _TruePrior(rate, np.log(mass), kind.astype(bool))
 
 
 def oracle(design: Design, sample: Sample, tails: tuple[float, ...]) -> list[Floats]:

@@ -1,0 +1,1 @@
+"""Speed, accuracy and load measurements. `make bench` runs the first."""

@@ -1,0 +1,84 @@
+"""One look for every chart. The colours are mid-tones that serve both light and dark themes."""
+
+from html import escape
+from typing import Any
+
+import plotly.graph_objects as go
+
+NEUTRAL = "#8a94a0"
+FAINT = "rgba(138, 148, 160, 0.22)"
+
+# From the colour-blind-safe sets of Okabe and Ito and of Paul Tol. Eleven methods are more than
+# colour can tell apart, so charts also name each method, and lines differ in dash.
+_METHOD_STYLES = {
+    "gh": ("#1580c8", "solid"),
+    "gh_likelihood": ("#56b4e9", "dash"),
+    "horseshoe": ("#e69f00", "dash"),
+    "tpb": ("#b07a2a", "dot"),
+    "kw": ("#009e73", "dashdot"),
+    "auto": ("#aa4499", "solid"),
+    "two_groups": ("#cc79a7", "dash"),
+    "two_groups_fdr": ("#cc79a7", "dot"),
+    "zip": ("#999933", "longdash"),
+    "global": ("#8877dd", "dot"),
+    "robbins": ("#cc6677", "dot"),
+    "smoothed_robbins": ("#44aa99", "longdash"),
+    "naive": (NEUTRAL, "dot"),
+    "oracle": ("#66707c", "longdash"),
+}
+# Kept for "flagged", and never given to a method.
+FLAGGED = "#d55e00"
+
+
+def colour(method: str) -> str:
+    return _METHOD_STYLES.get(method, (NEUTRAL, ""))[0]
+
+
+def line(method: str, width: float = 2.5) -> dict[str, Any]:
+    return {
+        "color": colour(method),
+        "dash": _METHOD_STYLES.get(method, ("", "solid"))[1],
+        "width": width,
+    }
+
+
+def translucent(hex_colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(hex_colour[1:])
+    return f"rgba({red}, {green}, {blue}, {opacity})"
+
+
+def as_text(text: object) -> str:
+    """Plotly reads labels as HTML and templates; this makes it show a user's text as typed."""
+    return escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def axis(title: str, **options: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "standoff": 8},
+        "tickfont": {"size": 12},
+        "automargin": True,
+        "zeroline": False,
+        **options,
+    }
+
+
+def figure(traces: list[dict[str, Any]], height: int = 380, **layout: Any) -> go.Figure:
+    """A figure from plain dictionaries, each with a "type", and nested in full (no underscores).
+
+    Plotly's validation would take ten times as long as the statistics, so it is left to the tests.
+    """
+    base = {
+        "height": height,
+        "template": {},
+        "margin": {"l": 8, "r": 8, "t": 32, "b": 8},
+        "font": {"size": 13},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.01,
+            "yanchor": "bottom",
+            "font": {"size": 13},
+        },
+        "hoverlabel": {"namelength": -1},
+    }
+    return go.Figure({"data": traces, "layout": base | layout}, _validate=False)

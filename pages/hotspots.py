@@ -1,0 +1,3 @@
+from pages.widgets.frame import open_page
+
+open_page("hotspots")

@@ -1,0 +1,1 @@
+"""Controls and page parts that the scripts share."""

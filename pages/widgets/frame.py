@@ -1,0 +1,28 @@
+"""What surrounds every page: name, logo, style and heading."""
+
+import runpy
+from pathlib import Path
+
+import streamlit as st
+
+_ASSETS = Path(__file__).parent.parent / "assets"
+_ICON, _LOGO, _FRAME = (
+    (_ASSETS / name).read_text(encoding="utf-8") for name in ("icon.svg", "logo.svg", "frame.html")
+)
+
+
+def dress(title: str) -> None:
+    st.session_state["_dressed"] = True
+    st.set_page_config(f"{title} · shrinklab", _ICON, layout="wide", initial_sidebar_state="auto")
+    st.logo(_LOGO)
+    st.container(key="frame").html(_FRAME, unsafe_allow_javascript=True)
+
+
+def open_page(title: str) -> None:
+    """Every page script starts with this."""
+    # If a fresh server's first request is a deep link, Streamlit runs the script in pages/ by
+    # itself, under a menu of file names. Once app.py has run, Streamlit always starts there.
+    if "_dressed" not in st.session_state:
+        runpy.run_path(str(Path(__file__).parents[2] / "app.py"))
+        st.stop()
+    st.title(title, anchor=False)

@@ -1,0 +1,20 @@
+"""A cache for one visitor: it is never shared, and holds only the latest value of each name."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import streamlit as st
+
+Value = TypeVar("Value")
+
+
+def remember(name: str, inputs: object, compute: Callable[[], Value]) -> Value:
+    """`compute()`, worked out again only when `inputs` differ from last time."""
+    slot = f"_remembered_{name}"
+    if slot in st.session_state and st.session_state[slot][0] == inputs:
+        value: Value = st.session_state[slot][1]
+        return value
+    st.session_state.pop(slot, None)  # Free the old value before the new one is built.
+    value = compute()
+    st.session_state[slot] = (inputs, value)
+    return value

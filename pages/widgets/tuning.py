@@ -1,0 +1,78 @@
+"""Overriding GH's γ and τ, and seeing how the flags depend on γ."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import streamlit as st
+from numpy.typing import NDArray
+
+from core import Result
+from pages.charts.sensitivity import flags_against_gamma
+
+from .chart import show_chart
+from .state import LINKED
+
+_AUTOMATIC = "auto"
+_GAMMAS = [
+    *(step / 2 for step in range(20)),
+    *range(10, 21),
+    *(25, 30, 40, 50, 75, 100, 150, 200, 300, 500, 1000, 2000, 5000, 10000),
+]
+_TAUS = [
+    0.0001,
+    0.0003,
+    0.001,
+    0.003,
+    0.01,
+    0.02,
+    0.03,
+    0.05,
+    0.07,
+    0.1,
+    0.15,
+    0.2,
+    0.3,
+    0.5,
+    1,
+    2,
+    3,
+]
+GAMMA_HELP = "A soft threshold. Counts well below γ are treated as noise; counts above it are kept."
+TAU_HELP = "How hard everything is pulled towards zero. A smaller τ shrinks more."
+
+
+def gh_overrides(prefix: str) -> dict[str, float]:
+    """Settings for `fit`, holding only what the user has fixed."""
+    chosen = {}
+    for name, label, options, help in (
+        ("gamma", "Noise threshold γ", _GAMMAS, GAMMA_HELP),
+        ("tau", "Global shrinkage τ", _TAUS, TAU_HELP),
+    ):
+        value = st.select_slider(
+            label,
+            [_AUTOMATIC, *(f"{option:g}" for option in options)],
+            key=f"{prefix}_{name}",
+            help=f"{help} At “auto” it is chosen from the counts.",
+            **LINKED,
+        )
+        if value != _AUTOMATIC:
+            chosen[name] = float(value)
+    return chosen
+
+
+def show_gamma_sensitivity(
+    result: Result, flags_at: Callable[[NDArray[Any]], NDArray[Any]], units: str
+) -> None:
+    """`flags_at` is core.flags_by_gamma on the page's data, cached as the page sees fit."""
+    gamma, flagged = result.hyperparameters["gamma"], int(result.flagged.sum())
+    reach = next(limit for limit in (20, 50, 200, 1000, 10_000) if limit >= min(2 * gamma, 10_000))
+    gammas = np.linspace(0, reach, 21)
+    counts = flags_at(gammas)
+    show_chart(
+        flags_against_gamma(gammas, counts, gamma, flagged, units),
+        "flags-by-gamma",
+        f"GH flags {flagged:,} {units} at γ = {gamma:.3g}, and {counts[-1]:,} at γ = {reach:,}. "
+        "The paper gives no rule for γ, so trust most the flags that outlast a change in it.",
+        f"Line chart of the number of {units} that GH flags as γ rises from 0 to {reach:,}.",
+    )

@@ -1,0 +1,47 @@
+import plotly.graph_objects as go
+import pytest
+import streamlit
+from streamlit.testing.v1 import AppTest
+
+from scripts.driving import ROOT
+
+
+@pytest.fixture(autouse=True)
+def validated_figures(monkeypatch):
+    """The pages skip Plotly's validation for speed, so every figure that a test draws gets it."""
+    draw = streamlit.plotly_chart
+
+    def validate_and_draw(figure, **options):
+        go.Figure(figure.to_dict())
+        return draw(figure, **options)
+
+    monkeypatch.setattr(streamlit, "plotly_chart", validate_and_draw)
+
+
+@pytest.fixture
+def run_page():
+    """Runs a page through app.py with these URL parameters, and checks that nothing was raised."""
+
+    def run(name, **parameters):
+        app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+        app.query_params.update(parameters)
+        app.switch_page(f"pages/{name}.py").run()
+        assert not app.exception
+        return app
+
+    return run
+
+
+@pytest.fixture
+def run_shown_code():
+    """Runs the Python under a page's "Show the code", and returns its variables."""
+
+    def run(app):
+        variables = {}
+        blocks = [block.value for block in app.code if block.language == "python"]
+        assert blocks
+        for source in blocks:
+            exec(source, variables)
+        return variables
+
+    return run

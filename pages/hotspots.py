@@ -1,3 +1,73 @@
-from pages.widgets.frame import open_page
+"""Mutation hotspots along a protein: bundled PIK3CA counts, or any gene from a visitor's file."""
 
-open_page("hotspots")
+import streamlit as st
+
+from core.variants import VARIANTS
+from pages.widgets.code import show_code
+from pages.widgets.frame import open_page
+from pages.widgets.protein.along import show_along_protein
+from pages.widgets.protein.methods import show_methods
+from pages.widgets.protein.source import choose_source
+from pages.widgets.protein.view import SIDE_BY_SIDE, ProteinView
+from pages.widgets.state import LINKED
+from pages.widgets.text import literal, refuse
+from pages.widgets.tuning import gh_overrides, show_gamma_sensitivity
+
+open_page("Mutation hotspots")
+source = choose_source()
+protein = source.protein
+
+with st.sidebar:
+    with_zeros = st.toggle(
+        "Unmutated residues are zeros",
+        value=True,
+        key="hot_zeros",
+        help="On, a residue is compared with the whole protein. Off, it is compared only with the "
+        "other mutated residues.",
+        **LINKED,
+    )
+    overrides = gh_overrides("hot")
+    others = st.multiselect(
+        "Compare more methods",
+        [name for name in VARIANTS if name not in SIDE_BY_SIDE],
+        format_func=lambda name: VARIANTS[name].label,
+        placeholder="GH, Horseshoe and KW",
+        key="hot_methods",
+        help="Adds estimators to the table and the comparison. γ and τ above apply to GH alone.",
+        **LINKED,
+    )
+
+gene = f"**{literal(protein.gene)}**, " if protein.gene else ""
+st.markdown(f"{gene}{protein.length:,} residues (amino acids). {literal(protein.description)}")
+if protein.rows:
+    fates = "; ".join(f"{fate}: {rows:,}" for fate, rows in protein.rows.items())
+    st.caption(literal(f"The file has {sum(protein.rows.values()):,} rows. {fates.capitalize()}."))
+for note in source.file_notes:
+    st.warning(literal(note))
+if not protein.table["count"].any():
+    st.info("No mutation is left to count. Choose more consequence types, or a higher cut-off.")
+    st.stop()
+
+view = ProteinView(source, with_zeros, overrides, (*SIDE_BY_SIDE, *others))
+if "gh" not in view.fits:
+    refuse(view.notes[0])
+for note in view.notes:
+    st.info(literal(note))
+
+along, methods, threshold = st.tabs(
+    ["Protein", "Methods", "Threshold"], key="hot_tab", on_change="rerun", bind="query-params"
+)
+if along.open:
+    with along:
+        show_along_protein(view)
+if methods.open:
+    with methods:
+        show_methods(view)
+if threshold.open:
+    with threshold:
+        show_gamma_sensitivity(view.fits["gh"], view.flags_at, "residues")
+
+show_code(view.code())
+for text in (" ".join(protein.notes), protein.credit):
+    if text:
+        st.caption(literal(text))

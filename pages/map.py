@@ -1,3 +1,53 @@
-from pages.widgets.frame import open_page
+"""Recorded terrorist attacks in North American cities, as observed and after shrinkage."""
 
-open_page("map")
+import streamlit as st
+
+from data import cities, outlines
+from pages.widgets.cities.details import show_account, show_paper, show_ranking
+from pages.widgets.cities.panels import show_panels
+from pages.widgets.cities.source import choose_view
+from pages.widgets.code import show_code
+from pages.widgets.frame import open_page
+from pages.widgets.text import literal
+from pages.widgets.tuning import show_gamma_sensitivity
+
+open_page("Attacks by city")
+view = choose_view()
+ledger = view.ledger()
+
+origin = "your file" if view.file else "the Global Terrorism Database (GTD)"
+st.markdown(
+    f"{ledger['In the fit']:,} of the {sum(ledger.values()):,} terrorist attacks in {origin}, "
+    f"across {len(view.cities):,} places. **This describes the past and forecasts nothing.**"
+)
+
+if view.counts.any():
+    for note in dict.fromkeys(note for result in view.fits.values() for note in result.notes):
+        st.info(literal(note))
+    maps, ranking, threshold, account = st.tabs(
+        ["Maps", "Table", "Threshold", "What is left out"],
+        key="map_tab",
+        on_change="rerun",
+        bind="query-params",
+    )
+    if maps.open:
+        with maps:
+            show_panels(view)
+    if ranking.open:
+        with ranking:
+            show_ranking(view)
+    if threshold.open:
+        with threshold:
+            show_gamma_sensitivity(view.fits["gh"], view.flags_at, "cities")
+            if not view.file:
+                show_paper()
+    if account.open:
+        with account:
+            show_account(view)
+    show_code(view.code())
+else:
+    st.info("No attack in this selection can be mapped. Try more decades or countries.")
+    show_account(view)
+
+st.caption(literal(cities.TERMS))
+st.caption(literal(f"{cities.CREDIT} {outlines.CREDIT}"))

@@ -1,0 +1,95 @@
+"""The ranked table, the comparison with the paper, and the account of every attack."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from core import fit, flags_by_gamma
+from data.cities import DESCRIPTION, bundled_cities
+
+from ..table import download_csv, searchable_table
+from .view import CityView
+
+PAPER_CITIES = 25
+_DOWNLOAD_ONLY = (" weight", "Latitude", "Longitude")
+
+
+def show_ranking(view: CityView) -> None:
+    table = view.table()
+    decimals = [name for name in table if " estimate" in name or " per " in name]
+    formats = {name: st.column_config.NumberColumn(format="%.2f") for name in decimals}
+    hidden = (*_DOWNLOAD_ONLY, "Country", *([] if view.per_head else ["Population"]))
+    searchable_table(
+        table,
+        f"_map_{view.file.token}" if view.file else "map",
+        ["City", "State", "Country"],
+        "Cities ranked by GH estimate, with their attacks and each method's estimates and flags.",
+        private=bool(view.file),
+        column_order=[name for name in table if not name.endswith(hidden)],
+        column_config=formats | {"Population": st.column_config.NumberColumn(format="localized")},
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download_csv(view.table, "cities")
+        st.caption(
+            f"Ranked by GH's estimate: {view.measure.lower()} over the chosen decades, after "
+            "shrinkage. Search by city, state or country."
+        )
+
+
+@st.cache_data(max_entries=1, show_spinner=False)
+def _against_the_paper() -> pd.DataFrame:
+    counts = bundled_cities().table["attacks"]
+    ours = fit(counts)
+    gammas = np.arange(1, 41)
+    flags = flags_by_gamma(counts, gammas)
+    nearest = np.abs(flags - PAPER_CITIES).argmin()
+    return pd.DataFrame(
+        [
+            ("The paper", "not given", PAPER_CITIES),
+            ("Our rule for γ", f"{ours.hyperparameters['gamma']:.3g}", ours.flagged.sum()),
+            ("The whole γ nearest the paper's result", f"{gammas[nearest]}", flags[nearest]),
+        ],
+        columns=["All decades and countries", "Noise threshold γ", "Cities flagged by GH"],
+    )
+
+
+def show_paper() -> None:
+    st.subheader("Beside the paper", anchor=False)
+    st.dataframe(_against_the_paper(), hide_index=True, alt="Cities flagged here and in the paper.")
+    st.caption(
+        "The paper does not say how it chose γ, so the rule here is ours: it splits the counts "
+        "into a low and a high group, after capping the largest so that New York is not a group "
+        "by itself. The paper also used an earlier edition of the database and its own list of "
+        "cities."
+    )
+
+
+def show_account(view: CityView) -> None:
+    ledger = view.ledger()
+    total = sum(ledger.values())
+    if not view.file:
+        st.markdown(DESCRIPTION)
+    st.dataframe(
+        pd.DataFrame(
+            [(fate, n, 100 * n / total) for fate, n in (ledger | {"Total": total}).items()],
+            columns=["Where each attack is", "Attacks", "Share"],
+        ),
+        hide_index=True,
+        height="content",
+        column_config={
+            "Attacks": st.column_config.NumberColumn(format="localized"),
+            "Share": st.column_config.NumberColumn(format="%.1f%%"),
+        },
+        alt="Every attack in the source: in the fit, or left out and why.",
+    )
+    unplaced = view.chosen.unplaced.rename(columns=str.capitalize)
+    if len(unplaced):
+        with st.expander("The attacks that could not be placed"):
+            searchable_table(
+                unplaced.sort_values("Attacks", ascending=False, kind="stable"),
+                f"_map_{view.file.token}_unplaced" if view.file else "map_unplaced",
+                ["City", "State", "Country", "Reason"],
+                "Unplaced attacks by name, as the source spells it.",
+                private=bool(view.file),
+                column_config={"Decade": st.column_config.NumberColumn(format="%ds")},
+            )

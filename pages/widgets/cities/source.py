@@ -1,0 +1,89 @@
+"""Choosing the attacks: the bundled table or a visitor's GTD download, and the filters."""
+
+import streamlit as st
+
+from data import DataError, read_table
+from data.cities import LARGE_POPULATION, CityAttacks, bundled_cities
+from data.gtd import read_gtd
+
+from ..memory import remember
+from ..state import LINKED, PRIVATE
+from ..text import literal, refuse
+from ..tuning import gh_overrides
+from ..upload import Upload, upload
+from .view import PER_PEOPLE, CityView
+
+_BUNDLED, _FILE = "Bundled", "Your file"
+
+
+def choose_view() -> CityView:
+    source = st.sidebar.segmented_control(
+        "Data",
+        [_BUNDLED, _FILE],
+        default=_BUNDLED,
+        required=True,
+        key="map_data",
+        help="The city totals that come with shrinklab, or your own download of the Global "
+        "Terrorism Database (GTD), cleaned in the same way.",
+        **LINKED,
+    )
+    everything, file = _from_file() if source == _FILE else (bundled_cities(), None)
+    prefix, state = (f"_map_{file.token}", PRIVATE) if file else ("map", LINKED)
+    with st.sidebar:
+        decades = st.pills(
+            "Decades",
+            everything.decades,
+            selection_mode="multi",
+            default=everything.decades,
+            format_func=lambda decade: f"{decade}s",
+            key=f"{prefix}_decades",
+            help="Attacks are summed over the decades that are switched on.",
+            **state,
+        )
+        countries = st.pills(
+            "Countries",
+            everything.countries,
+            selection_mode="multi",
+            default=everything.countries,
+            key=f"{prefix}_countries",
+            help="Only these countries' cities are fitted. The United States includes Puerto Rico.",
+            **state,
+        )
+        per_head = st.toggle(
+            "Rates per head",
+            key="map_per_head",
+            help=f"Attacks per {PER_PEOPLE:,} people, with today's population as the exposure. "
+            f"Places under {LARGE_POPULATION:,} people are left out: they are listed only because "
+            "they were attacked.",
+            **LINKED,
+        )
+        overrides = gh_overrides("map")
+    if not (decades and countries):
+        st.info(f"Choose at least one {'country' if decades else 'decade'} in the sidebar.")
+        st.stop()
+    return CityView(everything, everything.select(decades, countries), per_head, overrides, file)
+
+
+def _read(file: Upload) -> tuple[CityAttacks, tuple[str, ...]]:
+    with st.spinner("Reading the file"):
+        table = read_table(file.content, name=file.name)
+        return read_gtd(table), table.notes
+
+
+def _from_file() -> tuple[CityAttacks, Upload]:
+    file = upload(
+        "A download of the Global Terrorism Database, as CSV or Excel",
+        "map_file",
+        "One row per event, with iyear, country_txt, provstate and city. The file stays in this "
+        "session's memory and is never saved.",
+    )
+    try:
+        read = remember("map_file", file and file.token, lambda: file and _read(file))
+    except DataError as problem:
+        refuse(problem)
+    if not (file and read):
+        st.info("Add a file to map its events in the United States, Canada and Mexico.")
+        st.stop()
+    for note in read[1]:
+        st.warning(literal(note))
+    return read[0], file

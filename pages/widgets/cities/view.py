@@ -1,0 +1,134 @@
+"""The chosen cities with their fits, as a table and as code, and where every attack went."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from core import METHODS, Result, fit, flags_by_gamma
+from data.cities import LARGE_POPULATION, CityAttacks
+
+from ..code import PACKAGE
+from ..memory import remember
+from ..upload import Upload
+
+MAPPED = ("gh", "horseshoe", "kw")
+PER_PEOPLE = 100_000
+
+
+@dataclass(frozen=True)
+class CityView:
+    everything: CityAttacks
+    chosen: CityAttacks
+    per_head: bool
+    overrides: dict[str, float]  # For GH alone.
+    file: Upload | None
+
+    @cached_property
+    def cities(self) -> pd.DataFrame:
+        table = self.chosen.table
+        return table[table["large"]] if self.per_head else table
+
+    @property
+    def counts(self) -> NDArray[Any]:
+        return self.cities["attacks"].to_numpy()
+
+    @property
+    def exposure(self) -> NDArray[Any] | None:
+        return self.cities["population"].to_numpy() / PER_PEOPLE if self.per_head else None
+
+    @property
+    def observed(self) -> NDArray[Any]:
+        return self.counts if self.exposure is None else self.counts / self.exposure
+
+    @property
+    def measure(self) -> str:
+        return f"Attacks per {PER_PEOPLE:,} people" if self.per_head else "Attacks"
+
+    @cached_property
+    def fits(self) -> dict[str, Result]:
+        return remember(
+            "map_fits",
+            (self._inputs, self.overrides),
+            lambda: {
+                name: fit(self.counts, name, self.exposure, **self._settings(name))
+                for name in MAPPED
+            },
+        )
+
+    def flags_at(self, gammas: NDArray[Any]) -> NDArray[Any]:
+        tau = self.overrides.get("tau")
+        return remember(
+            "map_by_gamma",
+            (self._inputs, tau, gammas.tolist()),
+            lambda: flags_by_gamma(self.counts, gammas, self.exposure, tau=tau),
+        )
+
+    def table(self) -> pd.DataFrame:
+        """Highest GH estimate first."""
+        table = self.cities[["city", "state", "country", "population", "attacks"]]
+        table = table.astype({"population": "Int64"}).rename(columns=str.capitalize)
+        if self.per_head:
+            table[self.measure] = self.observed
+        for name, result in self.fits.items():
+            label = METHODS[name].label
+            table[f"{label} flagged"] = result.flagged
+            table[f"{label} estimate"] = result.mean
+            table[f"{label} weight"] = result.weight
+        table[["Latitude", "Longitude"]] = self.cities[["latitude", "longitude"]]
+        table = table.sort_values("GH estimate", ascending=False, kind="stable")
+        table.insert(
+            0, "Rank", table["GH estimate"].rank(method="min", ascending=False).astype(int)
+        )
+        return table
+
+    def ledger(self) -> dict[str, int]:
+        """Every attack in the source, under the first reason for which it is not in the fit."""
+        in_decades = self.everything.select(self.chosen.decades)
+        small = int(self.chosen.table["attacks"].sum() - self.counts.sum())
+        unplaced = self.chosen.unplaced.groupby("reason")["attacks"].sum()
+        ledger = {
+            "Outside the United States, Canada and Mexico": self.everything.other_regions,
+            "In other decades": _total(self.everything) - _total(in_decades),
+            "In other countries": _total(in_decades) - _total(self.chosen),
+            **{f"Not placed: {reason}": int(attacks) for reason, attacks in unplaced.items()},
+            f"In places under {LARGE_POPULATION:,} people, or of unknown size": small,
+        }
+        return {"In the fit": int(self.counts.sum())} | {k: n for k, n in ledger.items() if n}
+
+    def code(self) -> str:
+        lines = [f"from {PACKAGE}core import fit"]
+        if self.file:
+            lines.insert(0, "from pathlib import Path")
+            lines += [f"from {PACKAGE}data import read_table"]
+            lines += [f"from {PACKAGE}data.gtd import read_gtd", ""]
+            lines.append(f"attacks = read_gtd(read_table(Path({self.file.name!r})))")
+        else:
+            lines += [f"from {PACKAGE}data.cities import bundled_cities", ""]
+            lines.append("attacks = bundled_cities()")
+        filters = f"{list(self.chosen.decades)}, {list(self.chosen.countries)}"
+        lines.append(f"cities = attacks.select({filters}).table")
+        shared = ""
+        if self.per_head:
+            lines.append('cities = cities[cities["large"]]')
+            shared = f', cities["population"] / {PER_PEOPLE:_}'
+        lines.append("fits = {")
+        for name in MAPPED:
+            settings = "".join(f", {key}={value!r}" for key, value in self._settings(name).items())
+            lines.append(f'    "{name}": fit(cities["attacks"], "{name}"{shared}{settings}),')
+        return "\n".join([*lines, "}", 'print(cities[fits["gh"].flagged])'])
+
+    @property
+    def _inputs(self) -> tuple[object, ...]:
+        token = self.file and self.file.token
+        return token, self.chosen.decades, self.chosen.countries, self.per_head
+
+    def _settings(self, name: str) -> dict[str, Any]:
+        return self.overrides if name == "gh" else {}
+
+
+def _total(attacks: CityAttacks) -> int:
+    return int(np.sum(attacks.table["attacks"]) + np.sum(attacks.unplaced["attacks"]))

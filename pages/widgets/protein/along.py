@@ -1,0 +1,140 @@
+"""The lollipop chart and the table that is linked to it."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pages.charts.lollipops import MOST_LABELS, MOST_LOLLIPOPS, lollipops
+
+from ..chart import show_chart
+from ..state import LINKED, PRIVATE
+from ..table import download_csv, searchable_table
+from .source import Source
+from .view import PER_ALLELES, ProteinView
+
+_WHOLE, _RANGE = "Whole protein", "Range"
+_FEW_MATCHES = 10
+
+
+def show_along_protein(view: ProteinView) -> None:
+    """A click in the chart searches the table, and rows chosen or found are ringed in the chart."""
+    source, gh = view.source, view.fits["gh"]
+    prefix = f"_hot_{source.token}" if source.private else "hot"
+    chart = st.container()
+    with st.sidebar:
+        window = _choose_window(source, prefix)
+    marked = _show_table(view, window, prefix)
+
+    residues = view.residues.assign(estimate=gh.mean, flagged=gh.flagged)
+    residues = residues[residues["position"].between(*window)]
+
+    def find_in_table() -> None:
+        points = st.session_state["chart_lollipops"]["selection"]["points"]
+        # The bars of the domain track have no residue of their own.
+        clicked = [point["x"] for point in points if "base" not in point]
+        labels = residues.loc[residues["position"].isin(clicked), "label"]
+        st.session_state[f"{prefix}_search"] = next(iter(labels), "")
+
+    with chart:
+        show_chart(
+            lollipops(source.protein, residues, window, marked),
+            "lollipops",
+            _takeaway(source, residues, window),
+            f"Lollipop chart of {source.protein.unit} at residues {window[0]} to {window[1]}. "
+            "Flagged residues are larger and labelled. The table below holds the same numbers.",
+            on_select=find_in_table,
+            selection_mode="points",
+            config={"displayModeBar": False},
+        )
+
+
+def _choose_window(source: Source, prefix: str) -> tuple[int, int]:
+    length = source.protein.length
+    spans = {_WHOLE: (1, length)}
+    spans |= {
+        name: (start, min(end, length))
+        for name, start, end in source.protein.domains
+        if start <= length
+    }
+    if source.private:
+        prefix = f"{prefix}_{source.protein.gene}_{length}"
+    state = PRIVATE if source.private else LINKED
+    choice = st.pills(
+        "Zoom the chart and table to",
+        [*spans, _RANGE] if length > 1 else [_WHOLE],
+        default=_WHOLE,
+        required=True,
+        key=f"{prefix}_zoom",
+        help="A domain is a part of the protein with a job of its own. Zooming changes what you "
+        "see; the fit always uses the whole protein.",
+        **state,
+    )
+    if choice in spans:
+        return spans[choice]
+    ends = st.slider(
+        "Residues",
+        1,
+        length,
+        (1, length),
+        key=f"{prefix}_range",
+        help="The first and last residue on show.",
+        **state,
+    )
+    return min(ends), max(ends)
+
+
+def _show_table(view: ProteinView, window: tuple[int, int], prefix: str) -> list[int]:
+    table = view.table()
+    within = table[table["Position"].between(*window)]
+    shown, event = searchable_table(
+        within,
+        prefix,
+        [name for name in ("Residue", "Domain") if name in table],
+        "Residues with their counts, and each method's estimates and flags.",
+        private=view.source.private,
+        height=min(318, 38 + 35 * len(within)),
+        column_order=[name for name in table if name != "Position" and " weight" not in name],
+        column_config=_formats(table),
+        on_select="rerun",
+    )
+    rates = "" if view.exposure is None else f" Estimates are per {PER_ALLELES:,} alleles read."
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download_csv(view.table, "hotspots")
+        st.caption(f"Tick rows to ring them in the chart, or click a dot to find its row.{rates}")
+    if rows := [row for row in event.selection.rows if row < len(shown)]:
+        return list(shown["Position"].iloc[rows])
+    searched = st.session_state[f"{prefix}_search"].strip()
+    return list(shown["Position"]) if searched and len(shown) <= _FEW_MATCHES else []
+
+
+def _formats(table: pd.DataFrame) -> dict[str, Any]:
+    estimate = st.column_config.NumberColumn(
+        format="%.2f", help="The posterior mean: what is left of the count after shrinkage."
+    )
+    return {name: estimate for name in table if name.endswith(" estimate")}
+
+
+def _takeaway(source: Source, residues: pd.DataFrame, window: tuple[int, int]) -> str:
+    protein = source.protein
+    mutated = int((residues["count"] > 0).sum())
+    where = "" if window == (1, protein.length) else f" from {window[0]:,} to {window[1]:,}"
+    if not mutated:
+        return f"No residue{where} has a mutation."
+    flagged = residues[residues["flagged"]]
+    text = f"GH flags {len(flagged):,} of the {mutated:,} mutated residues{where}"
+    if len(flagged):
+        first = flagged.loc[flagged["count"].idxmax()]
+        text += f", led by {first['label']} with {first['count']:,} {protein.unit}"
+    text += "."
+    if protein.unit == "alleles":
+        text += " Germline peaks are not cancer hotspots."
+    elif protein.hotspots and len(flagged):
+        text += (
+            f" Recognised hotspots among them: {flagged['position'].isin(protein.hotspots).sum()}."
+        )
+    if len(flagged) > MOST_LABELS:
+        text += f" The highest {MOST_LABELS} are labelled; zoom in for more."
+    if mutated > MOST_LOLLIPOPS:
+        text += f" The highest {MOST_LOLLIPOPS:,} are drawn."
+    return text

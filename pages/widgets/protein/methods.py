@@ -1,0 +1,115 @@
+"""The methods side by side, against the recognised hotspots or the paper's figures."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from core.variants import VARIANTS
+from pages.charts.residue_methods import count_histogram, profiles
+
+from ..chart import show_chart
+from ..text import literal
+from .source import GERMLINE
+from .view import PER_ALLELES, ProteinView
+
+# Datta and Dunson report one figure for the horseshoe and TPB together.
+_PAPER_FLAGS = {"gh": 7, "horseshoe": 81, "tpb": 81, "kw": 56}
+
+
+def show_methods(view: ProteinView) -> None:
+    st.dataframe(
+        _scoreboard(view),
+        hide_index=True,
+        placeholder="",
+        height="content",
+        column_config={"Share recognised": st.column_config.NumberColumn(format="%.0f%%")},
+        alt="How many residues each method flags.",
+    )
+    st.caption(_how_to_read(view))
+    _show_charts(view)
+    st.caption("At their default settings the horseshoe and TPB are the same prior.")
+    for caution in view.fits["gh"].cautions:
+        st.caption(literal(caution))
+
+
+def _has_answers(view: ProteinView) -> bool:
+    """The recognised hotspots say nothing about inherited variants."""
+    return bool(view.source.protein.hotspots) and view.source.protein.unit != "alleles"
+
+
+def _scoreboard(view: ProteinView) -> pd.DataFrame:
+    hotspots = view.source.protein.hotspots
+    recognised = view.residues["position"].isin(hotspots).to_numpy()
+    rows = []
+    for name, result in view.fits.items():
+        flagged = int(result.flagged.sum())
+        row: dict[str, Any] = {"Method": VARIANTS[name].label, "Residues flagged": flagged}
+        if view.source.kind == GERMLINE:
+            row["In the paper"] = _PAPER_FLAGS.get(name)
+        row["Lowest count flagged"] = view.counts[result.flagged].min() if flagged else None
+        if _has_answers(view):
+            agreed = int(recognised[result.flagged].sum())
+            row["Recognised hotspots"] = agreed
+            row["Share recognised"] = 100 * agreed / flagged if flagged else None
+            row["Recognised but missed"] = len(hotspots) - agreed
+        rows.append(row)
+    table = pd.DataFrame(rows)
+    return table.astype(
+        {name: "Float64" if "Share" in name else "Int64" for name in table.columns[1:]}
+    )
+
+
+def _how_to_read(view: ProteinView) -> str:
+    if view.source.kind == GERMLINE:
+        return (
+            "**Why the paper's figures differ.** Its ExAC table (240 positions, largest count 58) "
+            f"could not be found; this fit is to {len(view.counts):,} residues from gnomAD, ExAC's "
+            f"larger successor, with a largest count of {view.counts.max():,}. The paper also "
+            "gives no rule for γ or τ, so the rule here is ours."
+        )
+    if _has_answers(view):
+        return (
+            f"cancerhotspots.org recognises {len(view.source.protein.hotspots)} residues of this "
+            "gene. Its tumours probably overlap these, so agreement is a check, not an independent "
+            "validation."
+        )
+    return "Each method splits its weights into two groups and flags the upper one."
+
+
+def _show_charts(view: ProteinView) -> None:
+    counts, fits, unit = view.counts, view.fits, view.source.protein.unit
+    joined = view.exposure is None
+    lowest = counts[counts > 0].min()
+
+    def at_lowest(quantity: str) -> str:
+        return ", ".join(
+            f"{VARIANTS[name].label} {getattr(result, quantity)[counts == lowest].mean():.2f}"
+            for name, result in list(fits.items())[:3]
+        )
+
+    left, right = st.columns(2, gap="medium")
+    with left:
+        show_chart(
+            profiles(counts, fits, unit, "weight", joined),
+            "weights",
+            f"A weight near 0 means noise, and near 1 signal. For a count of {lowest:,}: "
+            f"{at_lowest('weight')}.",
+            "Each method's shrinkage weight against the count.",
+        )
+    with right:
+        scale = "" if joined else f", on average per {PER_ALLELES:,} alleles read"
+        show_chart(
+            profiles(counts, fits, unit, "mean", joined),
+            "estimates",
+            f"The estimate is what shrinkage leaves. Of a count of {lowest:,}{scale}: "
+            f"{at_lowest('mean')}.",
+            "Each method's estimate against the count.",
+        )
+    show_chart(
+        count_histogram(counts, fits["gh"].flagged, unit),
+        "histogram",
+        f"{(counts <= 1).mean():.0%} of the {len(counts):,} residues in the fit have a count of 0 "
+        f"or 1; the largest count is {counts.max():,}.",
+        "Histogram of the counts, split by whether GH flags the residue.",
+    )

@@ -1,0 +1,161 @@
+"""Choosing the counts: bundled tumours or germline alleles, or a visitor's mutation file."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from data import DataError, pik3ca, read_table
+from data.mutations import DEFAULT_MAX_FREQUENCY, MAX_LENGTH, MutationFile
+from data.residues import ResidueCounts
+
+from ..code import PACKAGE
+from ..memory import remember
+from ..state import LINKED, PRIVATE
+from ..text import refuse
+from ..upload import Upload, upload
+
+TUMOURS, GERMLINE, FILE = "Tumours", "Germline", "Your file"
+_ALL = "All cohorts"
+_CODES = {name: code for code, name in sorted(pik3ca.COHORTS.items(), key=lambda item: item[1])}
+
+
+@dataclass(frozen=True)
+class Source:
+    kind: str
+    protein: ResidueCounts
+    imports: str
+    expression: str  # Python that gives `protein`.
+    token: str = ""  # Tells one upload from another of the same name.
+    file_notes: tuple[str, ...] = ()
+
+    @property
+    def private(self) -> bool:
+        return self.kind == FILE
+
+
+def choose_source() -> Source:
+    kind = st.segmented_control(
+        "Counts",
+        [TUMOURS, GERMLINE, FILE],
+        default=TUMOURS,
+        required=True,
+        key="hot_data",
+        help="PIK3CA mutations found in tumours, rare inherited variants of the same gene, or any "
+        "gene from a file of your own.",
+        **LINKED,
+    )
+    try:
+        if kind == FILE:
+            return _from_file()
+        imports = f"from {PACKAGE}data import pik3ca"
+        if kind == GERMLINE:
+            return Source(GERMLINE, pik3ca.germline(), imports, "pik3ca.germline()")
+        cohorts = _choose_cohorts()
+        call = f"pik3ca.somatic({'' if cohorts is None else cohorts})"
+        return Source(TUMOURS, pik3ca.somatic(cohorts), imports, call)
+    except DataError as problem:
+        refuse(problem)
+
+
+def _choose_cohorts() -> list[str] | None:
+    def all_or_some() -> None:
+        names = st.session_state["hot_cohorts"]
+        if _ALL in names and len(names) > 1:
+            some = [name for name in names if name != _ALL]
+            st.session_state["hot_cohorts"] = [_ALL] if names[-1] == _ALL else some
+
+    names = st.sidebar.multiselect(
+        "Cancer cohorts",
+        [_ALL, *_CODES],
+        default=[_ALL],
+        key="hot_cohorts",
+        on_change=all_or_some,
+        select_all=False,
+        help="The kinds of tumour to count, as The Cancer Genome Atlas (TCGA) groups them.",
+        **LINKED,
+    )
+    if not names:
+        st.info("Choose at least one cohort in the sidebar.")
+        st.stop()
+    return None if _ALL in names else [_CODES[name] for name in names]
+
+
+def _read(file: Upload) -> tuple[MutationFile, tuple[str, ...]]:
+    table = read_table(file.content, name=file.name)
+    return MutationFile(table), table.notes
+
+
+def _from_file() -> Source:
+    file = upload(
+        "An ExAC or gnomAD browser export, a MAF, or a cBioPortal mutation table",
+        "hot_file",
+        "Text, Excel or gzip. The file stays in this session's memory and is never saved.",
+    )
+    read = remember("hot_file", file and file.token, lambda: file and _read(file))
+    if not (file and read):
+        st.info("Add a file to see the hotspots of any gene in it.")
+        st.stop()
+    mutations, notes = read
+    with st.sidebar:
+        settings = _file_settings(mutations, file.token)
+    protein = remember("hot_counts", (file.token, settings), lambda: mutations.counts(**settings))
+    imports = (
+        f"from pathlib import Path\nfrom {PACKAGE}data import read_table\n"
+        f"from {PACKAGE}data.mutations import MutationFile"
+    )
+    arguments = "".join(f"    {name}={value!r},\n" for name, value in settings.items())
+    call = f"MutationFile(read_table(Path({file.name!r}))).counts(\n{arguments})"
+    return Source(FILE, protein, imports, call, file.token, notes)
+
+
+def _file_settings(mutations: MutationFile, token: str) -> dict:
+    genes = remember("hot_genes", token, mutations.genes)
+    gene = st.selectbox(
+        "Gene",
+        list(genes),
+        format_func=lambda name: f"{name or 'Not named'} ({genes[name]:,} rows)",
+        key=f"_hot_gene_{token}",
+        help="The genes in the file, commonest first. Type to search.",
+        **PRIVATE,
+    )
+    kinds = mutations.consequences(gene)
+    settings: dict = {"gene": gene}
+    settings["consequences"] = st.multiselect(
+        "Consequence types",
+        list(kinds),
+        default=mutations.default_consequences(gene) or list(kinds),
+        format_func=lambda name: f"{name} ({kinds[name]:,})",
+        key=f"_hot_consequences_{token}_{gene}",
+        help="The kinds of change to count, with the rows of each. Missense swaps one amino acid.",
+        **PRIVATE,
+    )
+    if mutations.has_alleles:
+        percent = st.number_input(
+            "Frequency cut-off (%)",
+            0.0,
+            100.0,
+            DEFAULT_MAX_FREQUENCY * 100,
+            step=0.01,
+            format="%g",
+            key="_hot_cutoff",
+            help="Variants commoner than this are left out. The paper uses 0.05%.",
+            **PRIVATE,
+        )
+        settings["max_frequency"] = float(f"{percent / 100:.12g}")
+        settings["exposure"] = st.toggle(
+            "Use allele number as exposure",
+            key="_hot_exposure",
+            help="Allows for residues that were sequenced in fewer people. Estimates become rates.",
+            **PRIVATE,
+        )
+    settings["length"] = st.number_input(
+        "Protein length",
+        1,
+        MAX_LENGTH,
+        pik3ca.LENGTH if gene.upper() == pik3ca.GENE else None,
+        placeholder="Last position in the file",
+        key=f"_hot_length_{token}_{gene}",
+        help="The number of residues. Those past the file's last position count as zeros.",
+        **PRIVATE,
+    )
+    return settings

@@ -1,0 +1,116 @@
+"""The chosen residues with their fits, as a table and as code."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from core import Result, fit, flags_by_gamma
+from core.variants import VARIANTS
+
+from ..code import PACKAGE
+from ..memory import remember
+from .source import Source
+
+SIDE_BY_SIDE = ("gh", "horseshoe", "kw")
+PER_ALLELES = 100_000
+
+
+@dataclass(frozen=True)
+class ProteinView:
+    source: Source
+    with_zeros: bool
+    overrides: dict[str, float]  # For GH alone.
+    methods: tuple[str, ...]
+
+    @cached_property
+    def residues(self) -> pd.DataFrame:
+        table = self.source.protein.table
+        return table if self.with_zeros else table[table["count"] > 0]
+
+    @property
+    def counts(self) -> NDArray[Any]:
+        return self.residues["count"].to_numpy()
+
+    @property
+    def exposure(self) -> NDArray[Any] | None:
+        if "exposure" not in self.residues:
+            return None
+        return self.residues["exposure"].to_numpy() / PER_ALLELES
+
+    @cached_property
+    def _outcomes(self) -> dict[str, Result | str]:
+        return {name: self._fit(name) for name in self.methods}
+
+    @property
+    def fits(self) -> dict[str, Result]:
+        return {name: each for name, each in self._outcomes.items() if isinstance(each, Result)}
+
+    @property
+    def notes(self) -> list[str]:
+        """The fits' own notes, and why any method could not be fitted."""
+        notes: list[str] = []
+        for each in self._outcomes.values():
+            notes += [each] if isinstance(each, str) else each.notes
+        return list(dict.fromkeys(notes))
+
+    def flags_at(self, gammas: NDArray[Any]) -> NDArray[Any]:
+        tau = self.overrides.get("tau")
+        return remember(
+            "hot_by_gamma",
+            (self._inputs, tau, gammas.tolist()),
+            lambda: flags_by_gamma(self.counts, gammas, self.exposure, tau=tau),
+        )
+
+    def table(self) -> pd.DataFrame:
+        """Highest count first."""
+        protein, positions = self.source.protein, self.residues["position"]
+        columns = {"Residue": self.residues["label"], "Position": positions}
+        if protein.domains:
+            inside = [positions.between(domain.start, domain.end) for domain in protein.domains]
+            columns["Domain"] = np.select(inside, [domain.name for domain in protein.domains], "")
+        columns[protein.unit.capitalize()] = self.counts
+        if self.exposure is not None:
+            columns["Allele number"] = self.residues["exposure"].astype("int64")
+        if protein.hotspots:
+            columns["Recognised hotspot"] = positions.isin(protein.hotspots)
+        for name, result in self.fits.items():
+            label = VARIANTS[name].label
+            columns[f"{label} flagged"] = result.flagged
+            columns[f"{label} estimate"] = result.mean
+            columns[f"{label} weight"] = result.weight
+        return pd.DataFrame(columns).iloc[np.argsort(-self.counts, kind="stable")]
+
+    def code(self) -> str:
+        lines = [self.source.imports, f"from {PACKAGE}core import fit", ""]
+        lines.append(f"residues = {self.source.expression}.table")
+        if not self.with_zeros:
+            lines.append('residues = residues[residues["count"] > 0]')
+        shared = "" if self.exposure is None else f', residues["exposure"] / {PER_ALLELES:_}'
+        lines.append("fits = {")
+        for name in self.fits:
+            settings = "".join(f", {key}={value!r}" for key, value in self._settings(name).items())
+            method = VARIANTS[name].method
+            lines.append(f'    "{name}": fit(residues["count"], "{method}"{shared}{settings}),')
+        return "\n".join([*lines, "}", 'print(residues[fits["gh"].flagged])'])
+
+    @property
+    def _inputs(self) -> tuple[object, ...]:
+        return self.source.token, self.source.expression, self.with_zeros
+
+    def _settings(self, name: str) -> dict[str, Any]:
+        return self.overrides if name == "gh" else VARIANTS[name].settings
+
+    def _fit(self, name: str) -> Result | str:
+        variant, settings = VARIANTS[name], self._settings(name)
+        try:
+            return remember(
+                f"hot_fit_{name}",
+                (self._inputs, settings),
+                lambda: fit(self.counts, variant.method, self.exposure, **settings),
+            )
+        except ValueError as refusal:
+            return f"{variant.label} is left out: {refusal}"

@@ -1,0 +1,57 @@
+from itertools import combinations
+
+import pandas as pd
+import pytest
+
+from core import fit
+from data import pik3ca
+from scripts.driving import settle
+
+# The inked part of each upright label: its full length, and the height of its capitals.
+LABELS = """() => [...document.querySelectorAll(".annotation-text")].map((label) => {
+    const box = label.getBoundingClientRect();
+    return {x: box.x + box.width / 2, top: box.top, bottom: box.bottom};
+})"""
+CAPITAL_PIXELS = 10
+
+
+@pytest.mark.parametrize(
+    ("query", "width"),
+    [("hot_gamma=1", 360), ("hot_gamma=1&hot_zoom=Kinase", 820), ("hot_gamma=9", 360)],
+)
+def test_labels_never_overlap(visit, query, width):
+    labels = visit(f"/hotspots?{query}", width=width).evaluate(LABELS)
+    assert len(labels) >= 14
+    for one, other in combinations(labels, 2):
+        stacked = one["bottom"] <= other["top"] or other["bottom"] <= one["top"]
+        assert stacked or abs(one["x"] - other["x"]) >= CAPITAL_PIXELS
+
+
+def test_the_chart_and_the_table_are_linked(visit):
+    page = visit("/hotspots", height=1300)
+    page.get_by_test_id("stDataFrame").click(position={"x": 16, "y": 88})
+    settle(page)
+    assert page.locator(".annotation-text tspan").all_text_contents() == ["H1047"]
+
+    dots = page.locator(".scatterlayer .point")
+    highest = min((dots.nth(n).bounding_box() for n in range(180, 194)), key=lambda box: box["y"])
+    page.mouse.move(highest["x"] + 4, highest["y"] + 4)
+    page.wait_for_timeout(300)
+    page.mouse.click(highest["x"] + 5, highest["y"] + 5, delay=50)
+    page.get_by_text("Rows 1 to 1 of 1").wait_for()
+    settle(page)
+    assert "hot_search=E545" in page.url
+    assert page.locator(".annotation-text tspan").all_text_contents() == ["E545"]
+
+
+def test_settings_survive_another_page_and_reach_the_download(visit):
+    page = visit("/hotspots?hot_cohorts=Breast&hot_gamma=3&hot_zoom=Kinase&hot_tau=nonsense")
+    for name in ("Start", "Hotspots"):
+        page.get_by_test_id("stTopNavLink").filter(has_text=name).click()
+        settle(page)
+    assert "from 765 to 1,051" in page.locator(".chart-line").inner_text()
+    with page.expect_download() as saving:
+        page.get_by_role("button", name="Download CSV").press("Enter")
+    saved = pd.read_csv(saving.value.path()).sort_values("Position")
+    expected = fit(pik3ca.somatic("BRCA").table["count"], gamma=3)
+    assert list(saved["GH estimate"]) == pytest.approx(expected.mean)

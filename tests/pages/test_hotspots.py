@@ -1,0 +1,175 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as some
+
+from core import fit
+from core.variants import VARIANTS
+from data import pik3ca
+from pages.charts.lollipops import spread
+
+MAF = (
+    "#version 2.4\nHugo_Symbol\tVariant_Classification\tHGVSp_Short\n"
+    + "TP53\tMissense_Mutation\tp.R175H\n" * 20
+    + "TP53\tMissense_Mutation\tp.Arg175His\n" * 10
+    + "".join(f"TP53\tMissense_Mutation\tp.A{position}T\n" for position in range(10, 390, 20))
+    + "TP53\tSplice_Site\t\n" * 3
+    + "TP53\tNonsense_Mutation\tp.R213*\n" * 2
+    + "<b>*K*</b>\tMissense_Mutation\tp.G1D\n" * 4
+)
+GNOMAD = (
+    "Protein Consequence,VEP Annotation,Allele Count,Allele Number\n"
+    + "".join(f"p.Ala{n}Thr,missense_variant,1,{200_000 + 100 * n}\n" for n in range(5, 200, 5))
+    + "p.Gly52Asp,missense_variant,60,210000\np.Gly77Asp,missense_variant,900,210000\n"
+)
+
+
+def words(app):
+    parts = [*app.markdown, *app.caption, *app.info, *app.error, *app.warning]
+    return " ".join(part.value for part in parts).replace("\\", "").replace("\u2060", "")
+
+
+def chart(app):
+    return json.loads(app.get("plotly_chart")[0].proto.spec)
+
+
+def labels(app):
+    return [note["text"] for note in chart(app)["layout"].get("annotations", [])]
+
+
+def widget(widgets, label):
+    return next(each for each in widgets if each.label == label)
+
+
+@pytest.fixture
+def with_file(run_page, tmp_path, monkeypatch):
+    def run(text):
+        monkeypatch.chdir(tmp_path)
+        (tmp_path / "it's mine.txt").write_text(text)
+        app = run_page("hotspots", hot_data="Your file")
+        app.file_uploader[0].upload("it's mine.txt", text.encode()).run()
+        assert not app.exception
+        return app
+
+    return run
+
+
+def assert_code_gives_the_table(app, run_shown_code):
+    variables, table = run_shown_code(app), app.dataframe[0].value
+    rows = variables["residues"].index.get_indexer(table["Position"] - 1)
+    for name, result in variables["fits"].items():
+        label = VARIANTS[name].label
+        assert list(table[f"{label} estimate"]) == list(result.mean[rows])
+        assert list(table[f"{label} flagged"]) == list(result.flagged[rows])
+    return variables
+
+
+def test_opens_on_the_tumours_with_every_flag_labelled(run_page, run_shown_code):
+    app = run_page("hotspots")
+    residues = pik3ca.somatic().table
+    assert labels(app) == list(residues["label"][fit(residues["count"]).flagged])
+    assert "not an independent validation" in words(app)
+    assert "TCGA Research Network" in words(app)
+    assert_code_gives_the_table(app, run_shown_code)
+
+
+def test_a_link_sets_every_choice_and_the_code_follows(run_page, run_shown_code):
+    link = {"hot_cohorts": ["Breast", "Colon"], "hot_zeros": "false", "hot_gamma": "3"}
+    app = run_page("hotspots", **link, hot_tau="0.1", hot_methods=["GH (likelihood)", "Robbins"])
+    variables = assert_code_gives_the_table(app, run_shown_code)
+    counts = pik3ca.somatic(["BRCA", "COAD"]).table["count"]
+    expected = fit(counts[counts > 0], gamma=3, tau=0.1)
+    assert list(variables["fits"]["gh"].mean) == list(expected.mean)
+    assert list(variables["fits"]) == ["gh", "horseshoe", "kw", "gh_likelihood", "robbins"]
+
+
+def test_zoom_narrows_chart_and_table_and_a_search_is_marked(run_page):
+    app = run_page("hotspots", hot_zoom="Helical")
+    assert sorted(app.dataframe[0].value["Position"]) == list(range(517, 695))
+    assert labels(app) == ["E542", "E545", "Q546"]
+    app.text_input("hot_search").set_value("p539").run()
+    assert labels(app) == ["<b>P539</b>", "E542", "E545", "Q546"]
+    empty = run_page("hotspots", hot_zoom="Range", hot_range=["3", "3"], hot_zeros="false")
+    assert labels(empty) == []
+
+
+def test_germline_flags_stand_beside_the_papers(run_page):
+    app = run_page("hotspots", hot_data="Germline", hot_tab="Methods")
+    board, counts = app.dataframe[0].value, pik3ca.germline().table["count"]
+    assert list(board["In the paper"]) == [7, 81, 56]
+    ours = [fit(counts, name).flagged.sum() for name in ("gh", "horseshoe", "kw")]
+    assert list(board["Residues flagged"]) == ours
+    assert "Recognised hotspots" not in board
+    assert "could not be found" in words(app)
+    assert "Germline peaks are not cancer hotspots" in words(app)
+
+
+def test_agreement_with_the_recognised_hotspots(run_page):
+    row = run_page("hotspots", hot_tab="Methods").dataframe[0].value.set_index("Method").loc["KW"]
+    table = pik3ca.somatic().table
+    flagged = set(table["position"][fit(table["count"], "kw").flagged])
+    assert row["Recognised hotspots"] == len(flagged & pik3ca.HOTSPOTS)
+    assert row["Recognised but missed"] == len(pik3ca.HOTSPOTS - flagged)
+
+
+@pytest.mark.parametrize("tab", ["Protein", "Methods", "Threshold"])
+def test_a_cohort_with_one_mutation_flags_nothing_and_says_why(run_page, tab):
+    app = run_page("hotspots", hot_cohorts="Adrenal cortex", hot_zeros="false", hot_tab=tab)
+    assert "one common rate" in words(app)
+    assert app.get("plotly_chart")
+
+
+def test_choosing_a_cohort_replaces_all_and_none_gets_a_message(run_page):
+    app = run_page("hotspots")
+    assert app.multiselect("hot_cohorts").select("Breast").run().multiselect[0].value == ["Breast"]
+    app.multiselect("hot_cohorts").set_value([]).run()
+    assert "at least one cohort" in app.info[0].value
+
+
+def test_a_maf_is_counted_by_gene_and_consequence(with_file, run_shown_code):
+    app = with_file(MAF)
+    assert labels(app) == ["R175"]
+    assert app.dataframe[0].value["Mutations"].iloc[0] == 30
+    assert "no protein position: 3" in words(app)
+    widget(app.multiselect, "Consequence types").set_value(["stop gained"]).run()
+    assert app.dataframe[0].value["Residue"].iloc[0] == "R213"
+    assert_code_gives_the_table(app, run_shown_code)
+    widget(app.multiselect, "Consequence types").set_value([]).run()
+    assert "at least one consequence" in words(app)
+    widget(app.selectbox, "Gene").select("<b>*K*</b>").run()
+    assert not app.exception
+    assert r"\<b\>\*K\*" in app.markdown[0].value
+    assert set(app.query_params) <= {"hot_data"}
+
+
+def test_a_gnomad_export_takes_a_cut_off_and_an_exposure(with_file, run_shown_code):
+    app = with_file(GNOMAD)
+    assert labels(app) == ["G52"]
+    widget(app.number_input, "Frequency cut-off (%)").set_value(1.0)
+    app.multiselect("hot_methods").select("robbins")
+    widget(app.toggle, "Use allele number as exposure").set_value(True).run()
+    top = app.dataframe[0].value.iloc[0]
+    assert top["Residue"] == "G77"
+    assert top["GH estimate"] == pytest.approx(900 / 2.1, rel=0.01)
+    assert "Robbins is left out" in words(app)
+    assert_code_gives_the_table(app, run_shown_code)
+    widget(app.number_input, "Frequency cut-off (%)").set_value(0.0).run()
+    assert "No mutation is left" in words(app)
+
+
+def test_another_kind_of_file_gets_a_message(with_file):
+    app = with_file("ward,cases\nA,1\nB,2\n")
+    assert "MAF" in app.error[0].value
+
+
+@settings(derandomize=True, deadline=None)
+@given(some.lists(some.integers(0, 100), min_size=1, max_size=21))
+def test_spread_labels_keep_their_distance_and_bounds(positions):
+    positions = np.sort(positions).astype(float)
+    places = spread(positions, 5, 0, 100)
+    assert (np.diff(places) > 5 - 1e-9).all()
+    assert places[0] >= -1e-9 and places[-1] <= 100 + 1e-9
+    if (np.diff(positions) >= 5).all():
+        assert places == pytest.approx(positions)

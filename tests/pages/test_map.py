@@ -1,0 +1,129 @@
+import base64
+import json
+
+import numpy as np
+import pytest
+
+from core import METHODS, fit
+from data.cities import bundled_cities
+
+GTD = (
+    "iyear,country_txt,provstate,city,latitude,longitude\n"
+    + "2021,United States,Illinois,Chicago,,\n" * 25
+    + "1975,United States,Colorado,Denver,,\n"
+    + "1975,United States,Nevada,<b>Camp</b>,39.9,-116.5\n" * 20
+    + "1985,Canada,Ontario,Unknown,,\n" * 2
+    + "1975,France,Paris,Paris,,\n" * 3
+)
+
+
+def traces(app):
+    return json.loads(app.get("plotly_chart")[0].proto.spec)["data"]
+
+
+def cities_drawn(app):
+    return [trace for trace in traces(app) if trace.get("text") and "customdata" in trace]
+
+
+def numbers(values):
+    if isinstance(values, list):
+        return np.array(values)
+    return np.frombuffer(base64.b64decode(values["bdata"]), values["dtype"])
+
+
+def ledger(app):
+    return app.dataframe[0].value.set_index("Where each attack is")["Attacks"].to_dict()
+
+
+def test_four_panels_share_one_size_scale_and_skip_what_cannot_be_seen(run_page):
+    app, table = run_page("map"), bundled_cities().table
+    values, sizes, sent = [], [], dict.fromkeys(["x", "x2", "x3", "x4"], 0)
+    for trace in cities_drawn(app):
+        column = 1 + list(sent).index(trace["xaxis"])
+        values += list(numbers(trace["customdata"]).reshape(-1, 5)[:, column])
+        sizes += list(numbers(trace["marker"]["size"]))
+        sent[trace["xaxis"]] += len(trace["text"])
+    assert sent["x"] == (table["attacks"] > 0).sum() == max(sent.values())
+    assert sent["x2"] < sent["x"] / 2
+    assert (np.diff(np.array(sizes)[np.argsort(values)]) > -1e-4).all()
+    flagged = next(trace for trace in cities_drawn(app) if trace["name"] == "Flagged by GH")
+    assert len(flagged["text"]) == fit(table["attacks"]).flagged.sum()
+    text = " ".join(part.value for part in [*app.markdown, *app.caption]).replace("\\", "")
+    for phrase in ("forecasts nothing", "non-commercial", "University of Maryland", "GeoNames"):
+        assert phrase in text
+
+
+def test_one_large_panel_can_show_every_city(run_page):
+    app = run_page("map", map_panel="Observed", map_zeros="true", map_region="California")
+    assert {trace["xaxis"] for trace in cities_drawn(app)} == {"x"}
+    assert sum(len(trace["text"]) for trace in cities_drawn(app)) == len(bundled_cities().table)
+
+
+@pytest.mark.parametrize("per_head", [False, True])
+def test_the_table_and_the_code_follow_the_filters(run_page, run_shown_code, per_head):
+    link = {"map_decades": ["1970s", "1990s"], "map_countries": "Mexico", "map_gamma": "4"}
+    app = run_page("map", **link, map_per_head=str(per_head).lower(), map_tab="Table")
+    shown, variables = app.dataframe[0].value, run_shown_code(app)
+    cities = bundled_cities().select([1970, 1990], ["Mexico"]).table
+    cities = cities[cities["population"] >= 15_000] if per_head else cities
+    expected = fit(cities["attacks"], "gh", cities["population"] if per_head else None, gamma=4)
+    ranked = np.sort(expected.mean)[::-1] * (100_000 if per_head else 1)
+    assert list(shown["GH estimate"]) == pytest.approx(ranked[: len(shown)])
+    rows = variables["cities"].index.get_indexer(shown.index)
+    for name, result in variables["fits"].items():
+        assert list(shown[f"{METHODS[name].label} estimate"]) == list(result.mean[rows])
+
+
+def test_every_attack_is_accounted_for_under_filters(run_page):
+    link = {"map_decades": "1980s", "map_countries": "United States", "map_per_head": "true"}
+    account = ledger(run_page("map", **link, map_tab="What is left out"))
+    everything = bundled_cities()
+    table, unplaced = everything.table, everything.unplaced
+    home, lost = table["country"] == "United States", unplaced[unplaced["decade"] == 1980]
+    assert account.pop("Total") == sum(account.values()) == 3456
+    assert account["In the fit"] == table.loc[home & table["large"], "1980s"].sum()
+    assert account["In other countries"] == (
+        table.loc[~home, "1980s"].sum() + lost.query("country != 'United States'")["attacks"].sum()
+    )
+
+
+def test_the_papers_count_stands_beside_ours_with_the_gamma_that_gives_it(run_page):
+    _, gammas, flags = run_page("map", map_tab="Threshold").dataframe[0].value.to_numpy().T
+    counts = bundled_cities().table["attacks"]
+    nearest = fit(counts, gamma=float(gammas[2])).flagged.sum()
+    assert list(flags) == [25, fit(counts).flagged.sum(), nearest]
+    assert abs(nearest - 25) <= 3
+
+
+@pytest.mark.parametrize(("key", "word"), [("map_decades", "decade"), ("map_countries", "country")])
+def test_an_empty_filter_gets_a_message(run_page, key, word):
+    app = run_page("map").pills(key).set_value([]).run()
+    assert f"at least one {word}" in app.info[0].value
+
+
+def test_a_gtd_download_is_mapped_and_accounted_for(
+    run_page, run_shown_code, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "gtd.csv").write_text(GTD)
+    app = run_page("map", map_data="Your file")
+    app.file_uploader[0].upload("gtd.csv", GTD.encode()).run()
+    flagged = next(trace for trace in cities_drawn(app) if trace["name"] == "Flagged by GH")
+    assert flagged["text"] == ["Chicago, Illinois", "&lt;b&gt;Camp&lt;/b&gt;, Nevada"]
+    assert run_shown_code(app)["fits"]["gh"].flagged.sum() == 2
+
+    app.pills[0].set_value([1980]).run()
+    assert "No attack in this selection" in app.info[0].value
+    assert ledger(app) == {
+        "In the fit": 0,
+        "Outside the United States, Canada and Mexico": 3,
+        "In other decades": 46,
+        "Not placed: no city given": 2,
+        "Total": 51,
+    }
+
+
+def test_another_kind_of_file_gets_a_message(run_page):
+    app = run_page("map", map_data="Your file")
+    app.file_uploader[0].upload("wards.csv", b"ward,cases\nA,1\nB,2\n").run()
+    assert "iyear" in app.error[0].value

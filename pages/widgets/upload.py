@@ -3,8 +3,12 @@
 from dataclasses import dataclass
 
 import streamlit as st
+from starlette.formparsers import MultiPartParser
 
 from .text import literal
+
+# The web server would pass any upload over 1 MB through a temporary file. Zero means never.
+MultiPartParser.spool_max_size = 0
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ import gzip
 import os
 import secrets
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -24,11 +26,17 @@ def save(frame: pd.DataFrame, path: str | Path) -> None:
     Raises:
         DataError: The path cannot be written, or the table does not fit in a workbook.
     """
-    path = Path(path)
+    with replacing(Path(path)) as stream:
+        _write(frame, stream, Path(path).suffix)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A stream whose content takes the file's place only if the block ends without an error."""
     try:
         if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
             with path.open("wb") as stream:
-                _write(frame, stream, path.suffix)
+                yield stream
             return
         target = Path(os.path.realpath(path))
         draft = target.with_name(f".shrinklab-{secrets.token_hex(6)}.part")
@@ -36,7 +44,7 @@ def save(frame: pd.DataFrame, path: str | Path) -> None:
             with draft.open("xb") as stream:
                 if target.exists():
                     shutil.copymode(target, draft)
-                _write(frame, stream, path.suffix)
+                yield stream
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

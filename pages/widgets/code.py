@@ -1,12 +1,10 @@
 """The few lines of Python that reproduce a view."""
 
-from pathlib import Path
-
 import streamlit as st
 
-IN_CHECKOUT = (Path(__file__).parents[2] / "pyproject.toml").exists()
-# What goes before `core` and `data` in an import, where this copy runs.
-PACKAGE = "" if IN_CHECKOUT else "shrinklab."
+from pages import IN_CHECKOUT, PACKAGE
+
+__all__ = ["IN_CHECKOUT", "PACKAGE", "show_code"]
 
 
 def show_code(source: str) -> None:

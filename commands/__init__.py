@@ -1,0 +1,1 @@
+"""The work behind `shrinklab fit`. Nothing here imports Streamlit."""

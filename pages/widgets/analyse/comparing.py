@@ -1,0 +1,147 @@
+"""The tabs that question the result: other methods, other priors and other thresholds."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+from numpy.typing import NDArray
+
+from core import METHODS, Comparison, Result, compare, fit, flags_by_gamma
+from pages.charts.analyse.checks import held_out_errors, rootogram
+from pages.charts.analyse.estimates import methods_side_by_side
+from pages.report.findings import Findings
+from pages.report.ranking import EXPLANATION, ranking_for_reading, ranking_notes
+
+from ..chart import show_chart
+from ..state import LINKED
+from ..text import literal
+from ..tuning import show_gamma_sensitivity
+from .source import Memory
+
+_TOP = 50
+
+
+def _settings_of(method: str, findings: Findings) -> dict[str, Any]:
+    """The sidebar's settings reach only the methods that are chosen there."""
+    settings = findings.recipe.settings
+    if method not in (settings["method"], settings["flag_method"]):
+        return {}
+    return {name: value for name, value in settings.items() if name in METHODS[method].settings}
+
+
+def _result(method: str, findings: Findings) -> Result:
+    in_use = (findings.analysis.rates, findings.analysis.flags)
+    found = next((result for result in in_use if result.method == method), None)
+    return found or fit(findings.counts.counts, method, findings.counts.exposure)
+
+
+def _summary(method: str, findings: Findings) -> tuple[NDArray[np.float64], int]:
+    result = _result(method, findings)
+    return findings.by_row(result.mean) * findings.per, int(result.flagged.sum())
+
+
+def show_methods(findings: Findings, data: Memory) -> None:
+    chosen = st.multiselect(
+        "Methods to compare",
+        list(METHODS),
+        ["auto", "gh", "horseshoe", "kw"],
+        format_func=lambda name: METHODS[name].label,
+        key="analyse_compared",
+        help="Each is fitted to the same counts, and flags by its own weights.",
+        **LINKED,
+    )
+    estimates, flagged = {}, {}
+    for method in chosen:
+        memory = data.given(_settings_of(method, findings))
+        try:
+            with st.spinner(f"Fitting {METHODS[method].label}"):
+                summary = memory.keep(f"fit_{method}", partial(_summary, method, findings))
+            estimates[method], flagged[method] = summary
+        except ValueError as refusal:
+            st.caption(literal(refusal))
+    if not estimates:
+        st.info("Choose a method that can take these counts.", icon=":material/info:")
+        return
+    left, right = st.columns(2, gap="medium")
+    with left:
+        show_chart(*methods_side_by_side(findings, estimates, flagged))
+    rows = findings.top(_TOP)
+    columns = {METHODS[method].label: values[rows] for method, values in estimates.items()}
+    formats = dict.fromkeys(columns, st.column_config.NumberColumn(format="%.2f"))
+    count = findings.by_row(findings.counts.counts)[rows]
+    right.markdown(literal(f"Each method's estimate{findings.per_words} for the top rows."))
+    right.dataframe(
+        pd.DataFrame({"Unit": findings.labels(rows), "Count": count, **columns}),
+        hide_index=True,
+        column_config=formats,
+        alt="Each method's estimate for the top rows.",
+    )
+
+
+def comparison_of(findings: Findings, data: Memory) -> Comparison:
+    counts = findings.counts
+    with st.spinner("Fitting every method six times, to test it on held-out events"):
+        return data.keep("comparison", lambda: compare(counts.counts, counts.exposure))
+
+
+def show_priors(findings: Findings, data: Memory) -> None:
+    left, right = st.columns(2, gap="medium")
+    with left:
+        _show_rootogram(findings, data)
+    with right:
+        comparison = comparison_of(findings, data)
+        show_chart(*held_out_errors(comparison))
+    table = ranking_for_reading(comparison)
+    st.dataframe(
+        table,
+        height="content",
+        hide_index=True,
+        column_config={
+            name: st.column_config.TextColumn(alignment="right") for name in table.columns[1:]
+        },
+        alt="Every method's held-out error and log-likelihood, best first.",
+    )
+    st.caption(literal(" ".join([EXPLANATION, *ranking_notes(comparison)])))
+
+
+def _show_rootogram(findings: Findings, data: Memory) -> None:
+    place, in_use = st.container(), findings.analysis.rates
+    priors = {name: entry.label for name, entry in METHODS.items() if entry.has_posterior}
+    options = {"rates": "The one that gives the rates"} | priors
+    method = st.selectbox(
+        "Prior to check",
+        list(options),
+        format_func=options.__getitem__,
+        key="analyse_checked",
+        help="The chart sets how often each count was seen against how often this prior expects "
+        "it. GH is tuned to flag, not to fit, so expect it to do badly here.",
+        **LINKED,
+    )
+    if method == "rates":
+        method = in_use.method if in_use.has_posterior else "auto"
+    with place:
+        with st.spinner(f"Fitting {priors[method]}"):
+            memory = data.given(method, _settings_of(method, findings))
+            panel = memory.keep("rootogram", lambda: rootogram(_result(method, findings)))
+        show_chart(*panel)
+
+
+def show_threshold(findings: Findings, data: Memory) -> None:
+    analysis, counts = findings.analysis, findings.counts
+    if analysis.flags.method != "gh" or analysis.fdr:
+        st.info(
+            "Choose GH under “Flag by” to see how its flags depend on γ.", icon=":material/info:"
+        )
+        return
+    settings = _settings_of("gh", findings)
+    settings.pop("gamma", None)
+
+    def flags_at(gammas: NDArray[Any]) -> NDArray[Any]:
+        with st.spinner("Fitting GH at each γ"):
+            return data.given(settings, gammas.tolist()).keep(
+                "gammas", lambda: flags_by_gamma(counts.counts, gammas, counts.exposure, **settings)
+            )
+
+    show_gamma_sensitivity(analysis.flags, flags_at, "units")

@@ -1,0 +1,86 @@
+"""Taking the result away. Each file is built in memory, and only when it is asked for."""
+
+from collections.abc import Callable
+
+import pandas as pd
+import streamlit as st
+
+from data import limits, to_csv, to_excel
+from pages.report.document import html_report
+from pages.report.findings import Findings
+
+from ..state import LINKED
+from ..text import literal
+from .comparing import comparison_of
+from .source import Memory, Source
+
+_EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_LONGEST_EXCEL_CELL = 32_767
+
+
+def show_downloads(findings: Findings, source: Source, data: Memory) -> None:
+    recipe, counts = findings.recipe, findings.counts
+
+    def results() -> pd.DataFrame:
+        return counts.with_results(findings.analysis.columns)
+
+    first, second, third = st.columns(3, border=True)
+    rows = "One row for each unit" if counts.shape == "events" else "Every row and column"
+    with first:
+        name = recipe.output_name(".csv")
+        _button("Download CSV", lambda: to_csv(results(), bom=True), name, "text/csv")
+        st.caption(f"{rows} of your file, in order, with the results after them.")
+    with second:
+        obstacle = _excel_obstacle(findings)
+        name = recipe.output_name(".xlsx")
+        _button("Download Excel", lambda: to_excel(results()), name, _EXCEL, bool(obstacle))
+        st.caption(obstacle or "The same table as a workbook. Text stays text, never a formula.")
+    with third:
+        place = st.container()
+        st.caption("The verdict, charts and top rows in one page that opens offline.")
+        compared = st.checkbox(
+            "Include the comparison of priors",
+            key="analyse_report_compares",
+            help="Adds the ranking from “Which prior fits?”, which takes a few seconds.",
+            **LINKED,
+        )
+        comparison = comparison_of(findings, data) if compared else None
+        with place:
+            name = recipe.output_name(".html")
+            _button("Download report", lambda: html_report(findings, comparison), name, "text/html")
+    notes = list(findings.renamed)
+    if findings.per > 1:
+        notes.append(f"CSV and Excel give rates per unit of exposure, not per {findings.per:,}.")
+    if notes:
+        st.caption(literal(" ".join(notes)))
+
+    st.markdown("**The same result from the command line**")
+    st.code(recipe.command(), language="bash")
+    if source.example is not None or source.name == "pasted.txt":
+        _button(f"Download {literal(source.name)}", lambda: source.content, source.name, "text/csv")
+
+
+def _button(
+    label: str, build: Callable[[], bytes | str], name: str, kind: str, disabled: bool = False
+) -> None:
+    st.download_button(
+        label,
+        build,
+        name,
+        kind,
+        on_click="ignore",
+        icon=":material/download:",
+        disabled=disabled,
+        help=f"Saves {literal(name)}",
+    )
+
+
+def _excel_obstacle(findings: Findings) -> str | None:
+    """Found beforehand, since a download that fails cannot say why."""
+    frame = findings.counts.frame
+    columns = frame.shape[1] + len(findings.analysis.columns) + 1
+    if len(frame) * columns > limits.MAX_EXCEL_EXPORT_CELLS or columns > limits.MAX_COLUMNS:
+        return f"Too large for a workbook ({limits.MAX_EXCEL_EXPORT_CELLS:,} cells). Use CSV."
+    if any(cells.str.len().max() > _LONGEST_EXCEL_CELL for _, cells in frame.items()):
+        return f"A cell is over Excel's limit of {_LONGEST_EXCEL_CELL:,} characters. Use CSV."
+    return None

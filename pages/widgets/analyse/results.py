@@ -1,0 +1,144 @@
+"""The analysis itself, its verdict, and the overview, table and map."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from core import analyse
+from data.counts import free_name
+from pages.charts.analyse.estimates import estimate_against_count, top_rows
+from pages.report.findings import Findings
+from pages.report.recipe import Recipe
+
+from ..chart import show_chart
+from ..state import LINKED
+from ..table import searchable_table
+from ..text import literal, refuse
+from .reading import Reading
+from .source import Memory
+
+_ORDERS = ("Top first", "File order", "Flagged only")
+_SEARCH_EVERYTHING_CELLS = 2_000_000
+_MOST_COLUMNS = 60
+_COLUMN_HELP = {
+    "posterior_mean": "The rate most in keeping with this count and all the others.",
+    "lower": "The lower end of the interval for the true rate.",
+    "upper": "The upper end of the interval for the true rate.",
+    "flagged": "Whether the unit stands out from the noise.",
+    "probability_above": "The probability that the true rate is above the value that you typed.",
+    "weight": "From the method that flags: near 0 for noise, near 1 for signal.",
+    "local_fdr": "The probability that this unit is noise.",
+    "q_value": "The lowest false discovery rate at which this unit is flagged.",
+}
+
+
+def find(reading: Reading, recipe: Recipe) -> Findings:
+    counts = reading.counts
+
+    def compute() -> Findings:
+        latest = st.session_state.get("_analyse_latest")
+        analysis = analyse(counts.counts, exposure=counts.exposure, reuse=latest, **recipe.settings)
+        findings = Findings(reading.table, counts, analysis, recipe)
+        _ = findings.verdict, findings.cautions  # The slow parts, done under the spinner.
+        return findings
+
+    try:
+        with st.spinner(f"Fitting {len(counts.counts):,} units"):
+            findings = reading.memory.given(recipe.settings).keep("findings", compute)
+            st.session_state["_analyse_latest"] = findings.analysis
+    except ValueError as problem:
+        refuse(problem)
+    return findings
+
+
+def show_verdict(findings: Findings, doubts: list[str]) -> None:
+    with st.container(key="verdict", gap="xxsmall"):
+        st.subheader(literal(findings.verdict), anchor=False)
+        st.caption(literal(" ".join(findings.methods)))
+    notes = [*doubts, *findings.file_notes, *findings.fit_notes]
+    for show, sentences, icon in (
+        (st.warning, findings.cautions, ":material/warning:"),
+        (st.info, notes, ":material/info:"),
+    ):
+        if sentences:
+            show("  \n".join(map(literal, sentences)), icon=icon)
+
+
+def show_overview(findings: Findings, memory: Memory) -> None:
+    panels = memory.keep("overview", lambda: (estimate_against_count(findings), top_rows(findings)))
+    for column, panel in zip(st.columns(2, gap="medium"), panels, strict=True):
+        with column:
+            show_chart(*panel)
+    st.caption(
+        "A unit is one thing that was counted. Its estimate is the rate most in keeping with its "
+        "own count and with all the others. The axes stretch small values, so that both zeros and "
+        "outliers show."
+    )
+
+
+def show_map(findings: Findings, data: Memory, memory: Memory) -> None:
+    from pages.charts.analyse.places import estimates_on_map, project  # Slow to import.
+
+    try:
+        projected = data.keep("projection", lambda: project(findings))
+    except ValueError as problem:
+        st.info(literal(problem), icon=":material/map:")
+        return
+    show_chart(*memory.keep("map", lambda: estimates_on_map(findings, projected)))
+
+
+def show_table(findings: Findings, memory: Memory) -> None:
+    order = st.segmented_control(
+        "Rows",
+        _ORDERS,
+        default=_ORDERS[0],
+        required=True,
+        key="analyse_order",
+        help="“Top first” puts flagged rows first, from the highest estimate down.",
+        **LINKED,
+    )
+    table, headings = memory.given(order).keep("rows", lambda: _rows(findings, order))
+    counts = findings.counts
+    own = [name for name in table.columns if name not in headings.values()]
+    if table.size > _SEARCH_EVERYTHING_CELLS:
+        own = [counts.columns.get("label") or counts.columns.get("group_by") or own[0]]
+        st.caption(f"In a table this large, the search looks only in {literal(own[0])}.")
+    formats = {
+        heading: st.column_config.CheckboxColumn(help=_COLUMN_HELP[name])
+        if name == "flagged"
+        else st.column_config.NumberColumn(format=_format(table[heading]), help=_COLUMN_HELP[name])
+        for name, heading in headings.items()
+    }
+    private = findings.recipe.example is None
+    key = "analyse_own" if private else "analyse"
+    alt = "The file's rows with their estimates, intervals and flags."
+    searchable_table(table, key, own, alt, private, column_config=formats)
+    if counts.frame.shape[1] > _MOST_COLUMNS:
+        st.caption(f"The first {_MOST_COLUMNS} columns are shown. The downloads have them all.")
+
+
+def _format(values: pd.Series) -> str:
+    return "%.1f" if values.head(1000).min() >= 100 else "%.3f"
+
+
+def _rows(findings: Findings, order: str) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The output as it is shown, and what each result is called in it."""
+    counts = findings.counts
+    output = counts.with_results(findings.analysis.columns)
+    used = [name for name in counts.frame.columns if name in counts.columns.values()]
+    table, headings = output[used], {}
+    for name, heading in findings.headings.items():
+        headings[name] = free_name(heading, counts.frame)
+        scale = findings.per if name in ("posterior_mean", "lower", "upper") else 1
+        values = output[counts.result_name(name)]
+        table[headings[name]] = values * scale if scale > 1 else values
+    notes = list(output.columns[counts.frame.shape[1] + len(headings) :])
+    rest = [name for name in counts.frame.columns[:_MOST_COLUMNS] if name not in used]
+    table = pd.concat([table, output[notes + rest]], axis=1)
+    if order == "File order":
+        return table, headings
+    flagged = table[headings["flagged"]].to_numpy(dtype=bool, na_value=False)
+    ranked = np.argsort(-table[headings["posterior_mean"]].to_numpy(), kind="stable")
+    first = flagged[ranked]
+    rows = ranked[first] if order == "Flagged only" else np.append(ranked[first], ranked[~first])
+    return table.take(rows), headings

@@ -1,0 +1,111 @@
+"""Where the table comes from: an upload, pasted text or a bundled example."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from data import limits
+from data.examples import examples
+
+from ..memory import remember
+from ..state import LINKED, PRIVATE
+from ..upload import upload
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Source:
+    """`token` differs from one source to the next. `example` is None for a visitor's own data."""
+
+    name: str
+    content: bytes
+    token: str
+    example: int | None = None
+
+
+@dataclass(frozen=True)
+class Memory:
+    """Work that depends on `inputs`. Only work on the bundled examples is `shared` by visitors."""
+
+    inputs: tuple[object, ...]
+    shared: bool
+
+    def given(self, *more: object) -> "Memory":
+        return Memory((*self.inputs, *more), self.shared)
+
+    def keep(self, name: str, compute: Callable[[], Value]) -> Value:
+        inputs = repr(self.inputs)
+        work = (lambda: _for_everyone(name, inputs, compute)) if self.shared else compute
+        return remember(f"analyse_{name}", inputs, work)
+
+
+@st.cache_resource(max_entries=64, show_spinner=False)
+def _for_everyone(name: str, inputs: str, _compute: Callable[[], Any]) -> Any:
+    return _compute()
+
+
+def choose_source() -> Source:
+    left, right = st.columns(2)
+    with left:
+        file = upload(
+            "Your file: CSV, Excel or Parquet",
+            "analyse_file",
+            f"Up to {limits.MAX_BYTES / 1e6:,.0f} MB and {limits.MAX_ROWS:,} rows, gzipped or not. "
+            "It is held in memory for your visit only.",
+        )
+    with right.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        picker = st.container()
+        pasted = _paste_box(disabled=file is not None)
+    titles = [example.title for example in examples()]
+    title = picker.selectbox(
+        "Or an example",
+        titles,
+        key="analyse_example",
+        disabled=bool(file or pasted),
+        help="Real counts that come with shrinklab. Remove your own data to return to them.",
+        **LINKED,
+    )
+    if file:
+        source = Source(file.name, file.content, file.token)
+    elif pasted:
+        source = Source("pasted.txt", pasted, hashlib.sha256(pasted).hexdigest()[:16])
+    else:
+        at = titles.index(title)
+        source = Source(examples()[at].file_name, examples()[at].content, f"example{at + 1}", at)
+    if st.session_state.get("_analyse_token") != source.token:
+        st.session_state["_analyse_token"] = source.token
+        _forget_earlier_work()
+    return source
+
+
+def _paste_box(disabled: bool) -> bytes:
+    with st.popover("Paste", icon=":material/content_paste:", disabled=disabled):
+        text = st.text_area(
+            "Cells from a spreadsheet, or CSV text",
+            key="analyse_pasted",
+            height=200,
+            width=420,
+            placeholder="town,cases\nAsh,0\nElm,1\nOak,12",
+            help="A header row is optional. One bare column of counts will do.",
+            **PRIVATE,
+        )
+        with st.container(horizontal=True):
+            # Pressing it takes the focus from the box, which sends the text.
+            st.button("Analyse", type="primary", help="Use the text above.")
+            st.button(
+                "Clear",
+                on_click=lambda: st.session_state.update(analyse_pasted=""),
+                help="Return to the examples.",
+            )
+    return text.encode(errors="replace") if text.strip() else b""
+
+
+def _forget_earlier_work() -> None:
+    """A removed file leaves memory at once, with all that was worked out from it."""
+    for key in list(st.session_state):
+        if str(key).startswith(("_remembered_analyse_", "_analyse_latest")):
+            del st.session_state[key]

@@ -6,7 +6,7 @@ from .rootogram import Rootogram
 
 FEWEST_UNITS = 30
 FEWEST_EVENTS = 10
-SPARSE_MEDIAN = 2
+DENSE_MEDIAN = 2
 MISFIT_LEVEL = 0.001
 MISFIT_SHARE = 0.02
 
@@ -25,7 +25,7 @@ def about_the_data(cells: Cells) -> list[str]:
             "The estimates lean on the method's assumptions."
         )
     median = weighted_median(cells.count, cells.frequency)
-    if median > SPARSE_MEDIAN:
+    if median >= DENSE_MEDIAN:
         cautions.append(
             f"These counts are not sparse: half are {median:,.0f} or more. GH and the horseshoe "
             "expect mostly zeros, so take rates from Auto, and read flags only as the upper group."

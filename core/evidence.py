@@ -14,6 +14,8 @@ from .arrays import Floats, log_sum_exp
 from .optimise import Optimum, Problem
 
 _DEGREES_OF_FREEDOM = 6.0
+# Every family has this scale on its log mean rate, so that none gains evidence by it.
+VAGUE = 2.5
 
 
 @dataclass(frozen=True)

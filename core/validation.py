@@ -91,6 +91,8 @@ def _numbers(given: ArrayLike, noun: str) -> NDArray[Any]:
         raise ValueError(f"The {noun}s must be a one-dimensional list or array, not {found}.")
     if values.dtype.kind in "iufb":
         return values
+    if values.dtype.kind in "mM":
+        raise ValueError(f"The {noun}s must be numbers, not dates or durations.")
     items = values.tolist()
     return np.array([_number(item, index, noun) for index, item in enumerate(items)], dtype=float)
 

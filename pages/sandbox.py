@@ -1,3 +1,40 @@
-from pages.widgets.frame import open_page
+"""Race the methods on simulated counts, and rerun the paper's two tables."""
 
-open_page("sandbox")
+import streamlit as st
+
+from core.simulation import CONTESTANTS, SCENARIOS
+from pages.widgets.frame import open_page
+from pages.widgets.sandbox.controls import sandbox_controls
+from pages.widgets.sandbox.paper import show_paper_tables
+from pages.widgets.sandbox.views import show_against_sparsity, show_one_data_set, show_ranking
+
+open_page("Which method does best?")
+choices = sandbox_controls()
+design = choices.design
+introduction = st.empty()
+
+ranking, sparsity, close_up, paper = st.tabs(
+    ["Ranking", "Sparsity", "Close-up", "Paper"],
+    key="sb_view",
+    on_change="rerun",
+    bind="query-params",
+)
+if paper.open:
+    introduction.markdown("The two simulation studies of Datta and Dunson, run again in full.")
+    with paper:
+        show_paper_tables(design)
+else:
+    left_out = " and ".join(CONTESTANTS[name] for name in choices.left_out)
+    introduction.markdown(
+        f"We draw {design.replicates:,} data sets of {design.n:,} counts from rates that we know, "
+        f"and score each method against that truth. {SCENARIOS[design.scenario].summary}"
+        + (f" {left_out} cannot use unequal exposures, and sat this out." if left_out else "")
+    )
+    for tab, show in (
+        (ranking, show_ranking),
+        (sparsity, show_against_sparsity),
+        (close_up, show_one_data_set),
+    ):
+        if tab.open:
+            with tab:
+                show(choices)

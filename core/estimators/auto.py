@@ -1,11 +1,12 @@
 """An average of families of priors, each weighted by its evidence.
 
 Hyperparameters are integrated out, so a family with more of them has to earn its share, and the
-intervals allow for not knowing the prior.
+intervals allow for not knowing the prior. The hyperpriors and prior odds matter only for small
+data, and their heavy tails give way to large data. docs/method.md says how they were chosen.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,7 +15,7 @@ import numpy as np
 from ..arrays import Floats, log_sum_exp
 from ..cells import Cells
 from ..estimate import BayesEstimate
-from ..evidence import importance_sample, laplace_evidence
+from ..evidence import VAGUE, importance_sample, laplace_evidence
 from ..gamma_groups import GammaGroups
 from ..gh.family import HeavyTails
 from ..optimise import Hyperprior, Optimum, Problem, maximise
@@ -41,11 +42,11 @@ class _Candidate:
     problem: Problem
     optimum: Optimum
     prior: Callable[[Floats, Floats], GammaMixture]
-    log_prior_share: float = 0.0
+    prior_odds: float
 
     @property
     def rough_evidence(self) -> float:
-        return laplace_evidence(self.problem, self.optimum) + self.log_prior_share
+        return laplace_evidence(self.problem, self.optimum) + math.log(self.prior_odds)
 
 
 def estimate(cells: Cells) -> BayesEstimate:
@@ -59,7 +60,7 @@ def estimate(cells: Cells) -> BayesEstimate:
     few = len(summary) <= 100
     draws = [importance_sample(c.problem, c.optimum, 512 if few else 128, 2) for c in candidates]
     evidence = np.array([each.log_evidence for each in draws])
-    evidence += [candidate.log_prior_share for candidate in candidates]
+    evidence += np.log([candidate.prior_odds for candidate in candidates])
     shares = np.exp(evidence - log_sum_exp(evidence))
     kept = np.flatnonzero(shares > _SMALLEST_SHARE)
     shares = shares[kept] / shares[kept].sum()
@@ -81,32 +82,52 @@ def _weight(posterior: Posterior, typical: float) -> Floats:
 def _heavy_tailed_candidates(cells: Cells) -> Iterator[_Candidate]:
     for alpha in _ALPHAS:
         tails = HeavyTails(cells, alpha)
-        for family, zero in (("gh", False), ("zero_gh", True)):
+        for family, zero, odds in (("gh", False, 0.5), ("zero_gh", True, 0.35)):
             problem = tails.problem(zero)
             optimum = maximise(problem, tails.starts(zero), tolerance=_TOLERANCE)
-            yield _Candidate(family, problem, optimum, tails.prior, -math.log(len(_ALPHAS)))
+            yield _Candidate(family, problem, optimum, tails.prior, odds)
 
 
 def _gamma_candidates(cells: Cells) -> Iterator[_Candidate]:
-    for name, zero in (("zip", True), ("global", False)):
-        family = GammaGroups(cells, 1, zero)
-        latest = _fit_groups(name, family, [family.start_from_cuts(np.empty(0))])
-        yield latest
-    # Groups are added until two in a row bring no more evidence.
+    """Beliefs are (centre, scale) of each log mean over the pooled rate, log shape and log odds."""
+    family = GammaGroups(cells, 1, zero=True)
+    beliefs = [(1.5, VAGUE), (0.5, 0.6), (1.5, 1.2)]
+    yield _fit_groups("zip", 2.0, family, beliefs, [family.start_from_cuts(np.empty(0))])
+
+    family = GammaGroups(cells, 1)
+    beliefs = [(0.0, VAGUE), (0.0, 1.5)]
+    latest = _fit_groups("global", 1.0, family, beliefs, [family.start_from_cuts(np.empty(0))])
+    yield latest
+
+    # Groups of any width are added until two in a row bring no more evidence.
     best, misses = latest.rough_evidence, 0
     while misses < 2 and family.groups < min(_MOST_GROUPS, len(cells)):
         family, starts = _one_more_group(family, latest.optimum.point)
-        latest = _fit_groups("two_groups" if family.groups == 2 else "many_groups", family, starts)
+        size = family.groups
+        if size == 2:
+            # The usual sparse case: a low, widely spread background and a few signals.
+            beliefs = [(-2.2, 1.2), (2, VAGUE), (-0.4, 0.6), (0.5, 0.55), (-2, 0.9)]
+            yield _fit_groups("two_groups", 3.0, family, beliefs, starts)
+        beliefs = [(0.0, VAGUE)] * size + [(3.0, 1.5)] * size + [(0.0, 2.0)] * (size - 1)
+        name, odds = ("two_groups", 1.0) if size == 2 else ("many_groups", 0.3)
+        latest = _fit_groups(name, odds, family, beliefs, starts)
         yield latest
         evidence = latest.rough_evidence
         best, misses = max(best, evidence), 0 if evidence > best else misses + 1
 
 
-def _fit_groups(name: str, family: GammaGroups, starts: list[Floats]) -> _Candidate:
-    centre = family.per_parameter(family.typical_log_rate, 1.0, 0.0)
-    problem = family.problem(Hyperprior(centre, family.per_parameter(2.0, 1.5, 2.0)))
+def _fit_groups(
+    name: str,
+    odds: float,
+    family: GammaGroups,
+    beliefs: Sequence[tuple[float, float]],
+    starts: list[Floats],
+) -> _Candidate:
+    centre, scale = np.array(beliefs, dtype=float).T
+    centre[: family.groups] += family.typical_log_rate
+    problem = family.problem(Hyperprior(centre, scale))
     optimum = maximise(problem, np.array(starts), tries=2, tolerance=_TOLERANCE)
-    return _Candidate(name, problem, optimum, family.prior)
+    return _Candidate(name, problem, optimum, family.prior, odds)
 
 
 def _one_more_group(family: GammaGroups, point: Floats) -> tuple[GammaGroups, list[Floats]]:

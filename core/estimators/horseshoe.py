@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..cells import Cells
 from ..estimate import BayesEstimate
-from ..gh.quadrature import Grid, data_span
+from ..gh.quadrature import QUANTILE_DEPTH, Grid, data_span
 from ..gh.table import LikelihoodTable
 from ..priors import GammaMixture
 from ..priors.likelihoods import softplus
@@ -16,6 +16,7 @@ from ..validation import check_hyperparameters
 from . import tpb
 
 _TAU_NODES = 49
+_WIDEST_STEP = 0.3
 _NEGLIGIBLE_LOG = 22.0
 
 
@@ -28,7 +29,7 @@ def estimate(cells: Cells, alpha: float = 0.5, tau: float | None = None) -> Baye
     log_taus = (min(low, 0) / 2 - math.log(cells.units) - 20, max(high, 0) / 2 + 10)
     grid = _grid(alpha, log_taus, low, high)
     log_tau, shares = _posterior_of_tau(cells.summary(), alpha, grid, log_taus)
-    grid = _grid(alpha, (log_tau[0], log_tau[-1]), low, high)
+    grid = _grid(alpha, (log_tau[0] - QUANTILE_DEPTH, log_tau[-1] + QUANTILE_DEPTH), low, high)
     shape = np.full(len(grid.nodes), float(alpha))
     prior = GammaMixture(shape, grid.nodes, _log_masses(grid, log_tau), shares)
     used = {
@@ -58,13 +59,15 @@ def _posterior_of_tau(
 ) -> tuple[Floats, Floats]:
     """Trapezoid nodes in log τ with their probabilities, zooming in until the peak fills them."""
     table = LikelihoodTable(cells, alpha, grid.nodes)
+    size = _TAU_NODES
     while True:
-        log_tau = np.linspace(*span, _TAU_NODES)
+        log_tau = np.linspace(*span, size)
         log_density = table.log_marginal(_log_masses(grid, log_tau)) @ cells.frequency
         log_density += log_tau - softplus(2 * log_tau)
         log_density -= log_density.max()
         held = np.flatnonzero(log_density > -_NEGLIGIBLE_LOG)
-        if held[-1] - held[0] > _TAU_NODES // 2:
+        if held[-1] - held[0] > size // 2 and log_tau[1] - log_tau[0] <= _WIDEST_STEP:
             shares = np.exp(log_density[held])
             return log_tau[held], shares / shares.sum()
-        span = log_tau[max(held[0] - 1, 0)], log_tau[min(held[-1] + 1, _TAU_NODES - 1)]
+        span = log_tau[max(held[0] - 1, 0)], log_tau[min(held[-1] + 1, size - 1)]
+        size = max(_TAU_NODES, math.ceil((span[1] - span[0]) / _WIDEST_STEP) + 2)

@@ -78,7 +78,7 @@ class GaussHypergeometric:
     def moment(self, order: float) -> float:
         """E[κ^order]."""
         check_number("order", order, 0, DOMAINS["a"][1])
-        grid = exact_grid(self.a, self.b, order, self.gamma, (self.tau,), ())
+        grid = exact_grid(self.a, self.b, order, self.gamma, self.tau, ())
         log_masses = grid.log_masses(self.a, self.b, self.gamma, self.tau)
         return float(np.exp(log_sum_exp(log_masses - order * softplus(grid.nodes))))
 
@@ -93,7 +93,7 @@ class GaussHypergeometric:
 
     @cached_property
     def _grid(self) -> Grid:
-        return exact_grid(self.a, self.b, 0, self.gamma, (self.tau,), ())
+        return exact_grid(self.a, self.b, 0, self.gamma, self.tau, ())
 
     @cached_property
     def _log_normaliser(self) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import LOG_ZERO, Floats, log_sum_exp
 from ..cells import Cells
+from ..evidence import VAGUE
 from ..optimise import Hyperprior, Problem
 from ..priors import GammaMixture
 from ..priors.likelihoods import softplus
@@ -37,13 +38,15 @@ class HeavyTails:
         size = 3 + zero
         lower = [math.log(_SLOPES[0]), math.log(_SLOPES[0]), self._span[0], -20]
         upper = [math.log(_SLOPES[1]), math.log(_SLOPES[1]), self._span[1], 20]
-        centre, scale = [0.7, 0.3, self._typical + zero, 0.5], [0.8, 0.8, 2.0, 1.5]
+        centre, scale = [0.7, 0.3, self._typical], [0.8, 0.8, VAGUE]
+        if zero:
+            centre, scale = [1.0, 0.5, self._typical + 1.5, 1.5], [0.7, 0.7, VAGUE, 1.2]
         return Problem(
             lambda points: self._table.log_marginal(self._log_masses(points)),
             self._cells.frequency,
             np.array(lower[:size]),
             np.array(upper[:size]),
-            Hyperprior(np.array(centre[:size]), np.array(scale[:size])),
+            Hyperprior(np.array(centre), np.array(scale)),
         )
 
     def starts(self, zero: bool) -> Floats:

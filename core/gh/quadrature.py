@@ -15,6 +15,8 @@ from ..priors.likelihoods import softplus
 
 _TAIL_DEPTH = 45.0
 _MARGIN = 1.5
+# Means allow wide steps in the tails, but a quantile that lies out there does not.
+QUANTILE_DEPTH = 5.0
 
 
 def log_kernel(
@@ -61,20 +63,26 @@ def data_span(count: Floats, log_exposure: Floats) -> tuple[float, float]:
 
 
 def exact_grid(
-    a: float, b: float, alpha: float, gamma: float, taus: tuple[float, ...], span: tuple[float, ...]
+    a: float,
+    b: float,
+    alpha: float,
+    gamma: float,
+    tau: float,
+    span: tuple[float, ...],
+    depth: float = 0,
 ) -> Grid:
-    """A grid that gives ten digits or more for any τ among `taus` and any data within `span`."""
+    """Ten digits or more for any data within `span`; even until the tails have fallen by `depth`."""
     # No peak of prior times likelihood is sharper than this, however large the count.
     curvature = gamma + a + alpha + 9
-    low = min(0, 2 * math.log(min(taus)), *span) - math.log(curvature)
-    high = max(max(0, 2 * math.log(max(taus))) + math.log1p(gamma + b), *span)
-    return Grid.spanning(low, high, 0.8 / math.sqrt(curvature), a, b)
+    low = min(0, 2 * math.log(tau), *span) - math.log(curvature)
+    high = max([max(0, 2 * math.log(tau)) + math.log1p(gamma + b), *span])
+    return Grid.spanning(low - depth / b, high + depth / a, 0.8 / math.sqrt(curvature), a, b)
 
 
 def gh_prior(
     a: float, b: float, alpha: float, gamma: float, tau: float, span: tuple[float, ...]
 ) -> GammaMixture:
-    grid = exact_grid(a, b, alpha, gamma, (tau,), span)
+    grid = exact_grid(a, b, alpha, gamma, tau, span, QUANTILE_DEPTH)
     shape = np.full(len(grid.nodes), float(alpha))
     masses = grid.log_masses(a, b, gamma, tau)
     return GammaMixture.single(shape, grid.nodes, masses, stride=int(0.4 / grid.step))

@@ -73,25 +73,33 @@ def by_likelihood(
         return gamma, tau
     cells = cells.summary()
     low, high = data_span(cells.count, cells.log_exposure)
-    gammas = (0.0, _USUAL_GAMMA_LIMIT) if gamma is None else (gamma, gamma)
-    largest_tau = min(10 * math.exp(high / 2), DOMAINS["tau"][1])
-    taus = (_SMALLEST_TAU, largest_tau) if tau is None else (tau, tau)
-    lower, upper = np.log([[1 + g, t] for g, t in zip(gammas, taus, strict=True)])
+    most_gamma = _USUAL_GAMMA_LIMIT if gamma is None else gamma
+    largest_tau = min(10 * math.exp(high / 2), DOMAINS["tau"][1] / 2)
+    log_taus = np.log([_SMALLEST_TAU, largest_tau] if tau is None else [tau, tau])
 
     # Searching needs fewer digits than the result does, so the step is wider than exact_grid's.
-    step = min(0.4, 1.2 / math.sqrt(min(gammas[1] / 4, cells.count.max()) + a + b + alpha))
-    low = min(low, 2 * lower[1], 0) - math.log1p(gammas[1])
-    grid = Grid.spanning(low, max(high, 2 * upper[1], 0) + math.log1p(gammas[1]), step, a, b)
+    step = min(0.5, 1.2 / math.sqrt(min(most_gamma / 4, cells.count.max()) + a + b + alpha))
+    low = min(low, 2 * log_taus[0], 0) - math.log1p(most_gamma)
+    grid = Grid.spanning(low, max(high, 2 * log_taus[1], 0) + math.log1p(most_gamma), step, a, b)
     table = LikelihoodTable(cells, alpha, grid.nodes)
 
-    def log_marginal(points: Floats) -> Floats:
-        masses = grid.log_masses(a, b, np.expm1(points[:, :1]), np.exp(points[:, 1:]))
-        return table.log_marginal(masses)
+    # The likelihood has a ridge on which γ log τ is constant. These coordinates straighten it.
+    def hyperparameters(points: Floats) -> tuple[Floats, Floats]:
+        log_tau = np.sinh(points[:, 1:]) * np.exp(-points[:, :1])
+        return np.expm1(points[:, :1]), np.exp(log_tau.clip(*log_taus))
 
+    def log_marginal(points: Floats) -> Floats:
+        return table.log_marginal(grid.log_masses(a, b, *hyperparameters(points)))
+
+    lower, upper = np.array([math.log1p(gamma or 0), -13]), np.array([math.log1p(most_gamma), 13])
     typical = math.log(cells.pooled_rate + 1 / cells.units) / 2
-    starts = [(math.log1p(g), typical + shift) for g in (0.7, 2, 20) for shift in (-2, -1, 0, 1)]
-    best = maximise(Problem(log_marginal, cells.frequency, lower, upper), np.array(starts))
-    return (
-        math.expm1(best.point[0]) if gamma is None else gamma,
-        min(math.exp(best.point[1]), largest_tau) if tau is None else tau,
-    )
+    gammas = (0.5, 1, 3, most_gamma) if gamma is None else (gamma,)
+    starts = [
+        (math.log1p(g), math.asinh(log_tau * stretch))
+        for g in gammas
+        for log_tau in (2 * typical - 4, 2 * typical - 1, 2 * typical, typical + 1)
+        for stretch in (1 + g, 1)
+    ]
+    problem = Problem(log_marginal, cells.frequency, lower, upper)
+    best_gamma, best_tau = hyperparameters(maximise(problem, np.array(starts), 1, 1e-4).point[None])
+    return best_gamma.item() if gamma is None else gamma, best_tau.item() if tau is None else tau

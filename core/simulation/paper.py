@@ -1,10 +1,13 @@
 """The two tables of Datta and Dunson (arXiv:1510.04320): their designs and published means."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Floats
 from .design import Design
+from .study import Study
 
 FULL_SIZE = 1000
 
@@ -23,6 +26,15 @@ class PaperTable:
     @property
     def contestants(self) -> tuple[str, ...]:
         return (*self.published, *self.also)
+
+    @property
+    def headings(self) -> list[str]:
+        one_size = len({n for n, _ in self.cells}) == 1
+        return [("" if one_size else f"n {n}, ") + f"ω {share:.2f}" for n, share in self.cells]
+
+    def ours(self, studies: Sequence[Study], contestant: str) -> Floats:
+        """A contestant's row, in the paper's units."""
+        return self.scale * np.array([each.summary(contestant, self.metric)[0] for each in studies])
 
     def designs(
         self, replicates: int = FULL_SIZE, seed: int = 0, redraw: bool = True

@@ -40,12 +40,26 @@ class Study:
             return (float(values[0]) if len(values) else math.nan), math.nan
         return float(values.mean()), float(values.std(ddof=1) / math.sqrt(len(values)))
 
-    def gain(self, contestant: str) -> float:
-        """The share of the oracle's improvement on raw counts that a contestant achieves."""
+    def ranked(self, metric: str) -> list[str]:
+        """The contestants from the lowest mean up."""
+        return sorted(self.contestants, key=lambda name: self.summary(name, metric)[0])
+
+    def differ(self, first: str, second: str, metric: str) -> bool:
+        """Whether two means are more than two standard errors apart, on the same data sets."""
+        gap = self.values(first, metric) - self.values(second, metric)
+        return bool(abs(gap.mean()) > 2 * gap.std() / math.sqrt(len(gap)))
+
+    def gain(self, contestant: str) -> tuple[float, float]:
+        """The share of the oracle's improvement on raw counts that is achieved, with its error."""
         naive, own, best = (
-            self.values(name, "squared_error").mean() for name in ("naive", contestant, ORACLE)
+            self.values(name, "squared_error") for name in ("naive", contestant, ORACLE)
         )
-        return float((naive - own) / (naive - best)) if naive > best else math.nan
+        attainable = (naive - best).mean()
+        if attainable <= 0:
+            return math.nan, math.nan
+        gain = (naive - own).mean() / attainable
+        residual = (naive - own) - gain * (naive - best)
+        return float(gain), float(residual.std() / math.sqrt(len(residual)) / attainable)
 
 
 def can_enter(contestant: str, design: Design) -> bool:

@@ -59,7 +59,7 @@ def download_csv(table: Callable[[], pd.DataFrame], name: str, label: str = "Dow
     """The file is built only when it is asked for."""
     st.download_button(
         label,
-        lambda: to_csv(table()),
+        lambda: to_csv(table(), bom=True),
         f"{name}.csv",
         "text/csv",
         key=f"_download_{name}",

@@ -1,0 +1,171 @@
+"""Charts of simulation studies."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from core.simulation import CONTESTANTS, Answer, DataSet, Study
+from core.simulation.paper import PaperTable
+
+from .theme import FAINT, NEUTRAL, axis, colour, figure, line, translucent
+
+CLOSE_UP_UNITS = 20
+_TITLES = {"squared_error": "Mean squared error", "misclassified": "Units misclassified"}
+_SYMBOLS = ("circle", "diamond", "square", "triangle-up", "triangle-down", "cross", "x", "star")
+
+
+def error_boxes(study: Study, metric: str) -> go.Figure:
+    boxes = [
+        {
+            "type": "box",
+            "x": study.values(name, metric),
+            "name": CONTESTANTS[name],
+            "line": {"color": colour(name), "width": 1.6},
+            "fillcolor": translucent(colour(name), 0.25),
+            "marker": {"size": 3.5, "color": colour(name)},
+            "hoveron": "points",
+            "hovertemplate": "%{x:.3~g}",
+        }
+        for name in study.ranked(metric)
+    ]
+    names = study.ranked(metric)
+    means = {
+        "type": "scatter",
+        "x": [study.summary(name, metric)[0] for name in names],
+        "y": [CONTESTANTS[name] for name in names],
+        "mode": "markers",
+        "marker": {"symbol": "diamond", "size": 10, "color": [colour(name) for name in names]},
+        "hovertemplate": "%{y}: mean %{x:.3~g}<extra></extra>",
+    }
+    values = np.concatenate([study.values(name, metric) for name in names])
+    wide = values.min() > 0 and values.max() > 20 * values.min()
+    title = f"{_TITLES[metric]} ({'log scale; ' if wide else ''}◆ mean)"
+    scale = {"type": "log", "dtick": "D2", "minorloglabels": "complete"} if wide else {}
+    return figure(
+        [*boxes, means],
+        height=90 + 34 * len(names),
+        showlegend=False,
+        margin={"l": 8, "r": 8, "t": 8, "b": 8},
+        xaxis=axis(title, showgrid=True, **scale),
+        yaxis=axis("Method", autorange="reversed"),
+    )
+
+
+def _mean_line(name: str, x: Sequence[Any], summaries: Any, symbol: str) -> dict[str, Any]:
+    means, errors = np.transpose(summaries)
+    return {
+        "type": "scatter",
+        "name": CONTESTANTS[name],
+        "legendgroup": name,
+        "x": x,
+        "y": means,
+        "error_y": {"array": errors, "thickness": 1, "width": 3},
+        "mode": "lines+markers",
+        "line": line(name, 2),
+        "marker": {"symbol": symbol, "size": 7},
+        "hovertemplate": "%{y:.3~g}",
+    }
+
+
+def error_against_sparsity(studies: Sequence[Study], metric: str) -> go.Figure:
+    shares = [study.design.sparsity for study in studies]
+    lines = [
+        _mean_line(name, shares, [study.summary(name, metric) for study in studies], symbol)
+        for name, symbol in zip(studies[0].contestants, cycle(_SYMBOLS))
+    ]
+    return figure(
+        lines,
+        height=440,
+        hovermode="x unified",
+        xaxis=axis("Share of signals", tickformat=".0%", tickvals=shares),
+        yaxis=axis(_TITLES[metric], rangemode="tozero"),
+    )
+
+
+def close_up(data: DataSet, answers: Mapping[str, Answer]) -> go.Figure:
+    raw = data.count if data.exposure is None else data.count / data.exposure
+    top = np.argsort(-np.maximum(raw, data.rate), kind="stable")[:CLOSE_UP_UNITS]
+    top = top[np.lexsort((-data.rate[top], -raw[top]))]
+    places = np.arange(1, len(top) + 1)
+    traces: list[dict[str, Any]] = [
+        {
+            "type": "bar",
+            "name": "Raw count" if data.exposure is None else "Count ÷ exposure",
+            "x": places,
+            "y": raw[top],
+            "marker": {"color": FAINT},
+        },
+        {
+            "type": "scatter",
+            "name": "True rate",
+            "x": np.ravel([places - 0.45, places + 0.45, np.full(len(top), np.nan)], order="F"),
+            "y": np.repeat(data.rate[top], 3),
+            "mode": "lines",
+            "line": {"color": NEUTRAL, "width": 4},
+        },
+    ]
+    offsets = np.linspace(-0.3, 0.3, len(answers) + 2)[1:-1]
+    for (name, given), offset, symbol in zip(answers.items(), offsets, cycle(_SYMBOLS)):
+        traces.append(
+            {
+                "type": "scatter",
+                "name": CONTESTANTS[name],
+                "x": places + offset,
+                "y": given.mean[top],
+                "mode": "markers",
+                "marker": {"color": colour(name), "symbol": symbol, "size": 7},
+            }
+        )
+    return figure(
+        [trace | {"hovertemplate": "%{y:.3~g}"} for trace in traces],
+        height=420,
+        xaxis=axis("Unit, from the highest count down", range=[0.3, len(top) + 0.7]),
+        yaxis=axis("Rate", rangemode="tozero"),
+    )
+
+
+def ours_and_published(table: PaperTable, studies: Sequence[Study]) -> go.Figure:
+    """Lines are ours, and open circles of the same colour the paper's."""
+    sizes = [n for n, _ in table.cells]
+    # A gap in the line between blocks of different n.
+    places = np.arange(len(sizes)) + np.cumsum(np.diff(sizes, prepend=sizes[0]) != 0)
+    traces = []
+    for name, symbol in zip(table.contestants, cycle(_SYMBOLS)):
+        summaries = np.full((places[-1] + 1, 2), np.nan)
+        summaries[places] = [study.summary(name, table.metric) for study in studies]
+        everywhere = list(range(len(summaries)))
+        traces.append(_mean_line(name, everywhere, table.scale * summaries, symbol))
+        if name in table.published:
+            traces.append(
+                {
+                    "type": "scatter",
+                    "name": f"{CONTESTANTS[name]}, paper",
+                    "legendgroup": name,
+                    "showlegend": False,
+                    "x": places,
+                    "y": table.published[name],
+                    "mode": "markers",
+                    "marker": {"symbol": "circle-open", "size": 11, "color": colour(name)},
+                }
+            )
+    key = {"symbol": "circle-open", "size": 11, "color": NEUTRAL}
+    traces.append(
+        {
+            "type": "scatter",
+            "name": "Paper",
+            "x": [None],
+            "y": [None],
+            "mode": "markers",
+            "marker": key,
+        }
+    )
+    title = _TITLES[table.metric] + (f" × {table.scale:g}" if table.scale != 1 else "")
+    return figure(
+        traces,
+        height=420,
+        xaxis=axis("Column of the table", tickvals=places, ticktext=table.headings),
+        yaxis=axis(title, rangemode="tozero"),
+    )

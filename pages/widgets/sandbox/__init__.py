@@ -1,0 +1,1 @@
+"""The sandbox's controls, its runner and its views."""

@@ -1,0 +1,142 @@
+"""The sandbox's settings."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from core.simulation import CONTESTANTS, SCENARIOS, Design
+from core.simulation.scoring import BY_FDR
+from core.simulation.study import can_enter
+
+from ..state import LINKED
+from ..text import refuse
+
+MOST_UNITS = 100_000
+MOST_REPLICATES = 10_000
+YARDSTICKS = ("naive", "oracle")
+_STUDIES = {"Estimation": "squared_error", "Flagging": "misclassified"}
+
+
+@dataclass(frozen=True)
+class Choices:
+    design: Design
+    contestants: tuple[str, ...]
+    left_out: tuple[str, ...]
+    metric: str
+
+
+def sandbox_controls() -> Choices:
+    with st.sidebar:
+        study = st.segmented_control(
+            "Study",
+            list(_STUDIES),
+            default="Estimation",
+            required=True,
+            key="sb_study",
+            width="stretch",
+            help="Estimation scores how close the estimates come to the true rates. "
+            "Flagging counts the units wrongly flagged or missed.",
+            **LINKED,
+        )
+        scenario = st.selectbox(
+            "True rates",
+            list(SCENARIOS),
+            format_func=lambda name: SCENARIOS[name].label,
+            key="sb_scenario",
+            help="The hidden truth from which each data set is drawn.",
+            **LINKED,
+        )
+        methods = st.multiselect(
+            "Methods",
+            [name for name in CONTESTANTS if name not in YARDSTICKS],
+            default=["gh", "gh_likelihood", "auto", "horseshoe", "kw"],
+            format_func=CONTESTANTS.__getitem__,
+            key="sb_methods",
+            help="Raw counts and the oracle, which knows the true prior, are always included.",
+            **LINKED,
+        )
+        settings = _truth_settings(scenario) | _size_settings()
+        if BY_FDR in methods:
+            settings["fdr"] = st.slider(
+                "False discovery rate",
+                0.01,
+                0.5,
+                0.1,
+                0.01,
+                key="sb_fdr",
+                help="The share of false flags that “Two groups (FDR)” aims not to exceed.",
+                **LINKED,
+            )
+    for name, noun, limit in (
+        ("n", "units", MOST_UNITS),
+        ("replicates", "data sets", MOST_REPLICATES),
+    ):
+        if settings[name] > limit:
+            refuse(f"That is too much work: {settings[name]:,} {noun}, and the limit is {limit:,}.")
+    design = Design(scenario, **settings)
+    entered = [name for name in CONTESTANTS if name in methods and can_enter(name, design)]
+    left_out = tuple(name for name in methods if name not in entered)
+    return Choices(design, (*entered, *YARDSTICKS), left_out, _STUDIES[study])
+
+
+def _truth_settings(scenario: str) -> dict:
+    sparsity = st.slider(
+        "Share of signals",
+        0.01,
+        0.5,
+        0.1,
+        0.01,
+        key="sb_sparsity",
+        help="The paper's sparsity ω: the share of units that are real signals.",
+        **LINKED,
+    )
+    signal = st.slider(
+        "Signal strength",
+        0.25,
+        5.0,
+        1.0,
+        0.25,
+        format="%g×",
+        key="sb_signal",
+        help="Multiplies the signals' rates (all rates, where there is no background).",
+        **LINKED,
+    )
+    contamination = st.select_slider(
+        "Zeros recorded as ones",
+        ["auto", *(f"{step / 20:g}" for step in range(11))],
+        key="sb_contamination",
+        help="Contamination: the share of zero counts that turn into stray ones. At “auto” it is "
+        f"the scenario's own, here {SCENARIOS[scenario].contamination:g}.",
+        **LINKED,
+    )
+    stray = None if contamination == "auto" else float(contamination)
+    return {"sparsity": sparsity, "signal": signal, "contamination": stray}
+
+
+def _size_settings() -> dict:
+    # No maxima on the first two: a link beyond one would silently fall back, not be told the limit.
+    left, right = st.columns(2)
+    n = left.number_input(
+        "Units", 10, None, 200, 100, key="sb_n", help="Counts in each data set.", **LINKED
+    )
+    replicates = right.number_input(
+        "Data sets",
+        2,
+        None,
+        50,
+        50,
+        key="sb_replicates",
+        help="Replicates. Four times as many halve the Monte Carlo error.",
+        **LINKED,
+    )
+    seed = st.number_input(
+        "Seed", 0, 10**9, 0, key="sb_seed", help="The same seed gives the same result.", **LINKED
+    )
+    once = st.toggle(
+        "Draw the rates once",
+        key="sb_once",
+        help="Keep one set of true rates and redraw only the counts, as the notes of the paper's "
+        "first author do. Results then depend heavily on the seed.",
+        **LINKED,
+    )
+    return {"n": n, "replicates": replicates, "seed": seed, "redraw": not once}

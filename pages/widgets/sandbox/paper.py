@@ -1,0 +1,107 @@
+"""The paper's two tables at full size, beside the published figures."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import streamlit as st
+
+from core.simulation import Design, Study
+from core.simulation.paper import FULL_SIZE, TABLE_1, TABLE_2, PaperTable
+from pages.charts.simulation import ours_and_published
+
+from ..chart import show_chart
+from ..code import PACKAGE, show_code
+from ..state import LINKED
+from ..table import download_csv
+from .runner import run_studies
+from .tables import beside_the_paper, every_score
+
+_TABLES = {"Table 1": TABLE_1, "Table 2": TABLE_2}
+
+
+def show_paper_tables(design: Design) -> None:
+    chosen = st.segmented_control(
+        "Run one of the paper's tables at full size",
+        list(_TABLES),
+        key="sb_table",
+        help="Of the settings in the sidebar, only the seed and “Draw the rates once” apply.",
+        **LINKED,
+    )
+    if chosen is None:
+        st.markdown(
+            f"**Table 1** compares seven estimators on {len(TABLE_1.cells) * FULL_SIZE:,} data "
+            f"sets. **Table 2** compares three flagging rules on "
+            f"{len(TABLE_2.cells) * FULL_SIZE:,}. Choose one to see ours beside the published figures."
+        )
+        return
+    table = _TABLES[chosen]
+    designs = table.designs(FULL_SIZE, design.seed, design.redraw)
+    studies = run_studies(designs, table.contestants, intervals=False)
+    takeaway, reasons = (_about_table_1 if table is TABLE_1 else _about_table_2)(studies)
+    show_chart(
+        ours_and_published(table, studies),
+        chosen.lower().replace(" ", "-"),
+        takeaway,
+        f"Our results for the paper's {chosen} as lines, and the published ones as open circles.",
+    )
+    st.dataframe(
+        beside_the_paper(table, studies),
+        hide_index=True,
+        height="content",
+        alt=f"Our results and the published ones for the paper's {chosen}.",
+    )
+    st.caption("ω is the share of signals, n the number of units, ± a Monte Carlo standard error.")
+    st.subheader("Why the figures differ", anchor=False)
+    st.markdown(reasons)
+    download_csv(lambda: every_score(studies), "sandbox-paper", "Download every score")
+    name = chosen.upper().replace(" ", "_")
+    show_code(f"""
+from {PACKAGE}core.simulation import run_study
+from {PACKAGE}core.simulation.paper import {name} as table
+
+for design in table.designs({FULL_SIZE}, seed={design.seed}, redraw={design.redraw}):
+    study = run_study(design, table.contestants, intervals=False, workers=-1)
+    print([table.scale * study.summary(name, table.metric)[0] for name in table.contestants])
+""")
+
+
+def _largest_gap(table: PaperTable, studies: Sequence[Study], name: str) -> float:
+    return float(np.abs(table.ours(studies, name) - table.published[name]).max())
+
+
+def _about_table_1(studies: Sequence[Study]) -> tuple[str, str]:
+    floor = TABLE_1.ours(studies, "oracle")
+    below = sum(int((np.array(row) < floor).sum()) for row in TABLE_1.published.values())
+    rows = {name: TABLE_1.ours(studies, name) for name in TABLE_1.published}
+    wins = int((rows["gh_likelihood"] == np.min(list(rows.values()), axis=0)).sum())
+    takeaway = (
+        f"Table 1 cannot be matched cell by cell: {below} published figures are lower than the "
+        f"error of the oracle in our run. GH (likelihood) is best in {wins} of our {len(floor)} "
+        "columns."
+    )
+    return takeaway, (
+        "- No method can beat the oracle on average when the rates are redrawn for each data set. "
+        "The first author's notes draw the rates once and redraw only the counts, so each "
+        "published column reflects one lucky or unlucky draw. Switch on **Draw the rates once** "
+        "and change the seed to see how far the columns then move.\n"
+        "- The paper does not say how γ and τ were chosen. Its GH row stands beside GH "
+        "(likelihood), our tuning for rates. Default GH is tuned for flagging.\n"
+        "- The paper gives few details of its global and zero-inflated priors. Ours are fitted by "
+        "maximum likelihood."
+    )
+
+
+def _about_table_2(studies: Sequence[Study]) -> tuple[str, str]:
+    gh, kw, tpb = (_largest_gap(TABLE_2, studies, name) for name in ("gh", "kw", "tpb"))
+    takeaway = (
+        f"Our rows differ from the paper's by at most {gh:.1f} misclassified units for GH, "
+        f"{kw:.1f} for KW and {tpb:.1f} for TPB."
+    )
+    return takeaway, (
+        "- **GH** uses our threshold rule for γ and τ, since the paper gives none.\n"
+        "- **TPB** does not reproduce. It keeps much of any count above zero, so the split into "
+        "two groups flags the stray ones. The paper does not say how it set τ; ours maximises the "
+        "marginal likelihood.\n"
+        "- With **Draw the rates once**, the number of signals in a column is fixed by one draw, "
+        "which moves every row."
+    )

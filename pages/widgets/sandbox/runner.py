@@ -1,0 +1,63 @@
+"""Runs studies behind a progress bar, and shares them between visitors.
+
+A study moves only while someone is asking for it, so it stops when its visitor changes the
+settings or leaves. A class that opens the same link shares one run.
+"""
+
+import threading
+from collections.abc import Sequence
+
+import streamlit as st
+
+from core.simulation import Design, Study, study_steps
+from core.simulation.study import work
+
+from ..text import refuse
+
+WORK_LIMIT = 300_000
+
+
+class _Run:
+    def __init__(self, designs: Sequence[Design], names: Sequence[str], intervals: bool) -> None:
+        self.steps = study_steps(designs, names, intervals, workers=-1)
+        self.latest: float | list[Study] = 0.0
+        self.failed = False
+        self._turn = threading.Lock()
+
+    def advance(self) -> None:
+        if not self._turn.acquire(timeout=0.5):
+            return
+        try:
+            self.latest = next(self.steps, self.latest)
+        except Exception:
+            self.failed = True
+            raise
+        finally:
+            self._turn.release()
+
+
+@st.cache_resource(max_entries=24, show_spinner=False, validate=lambda run: not run.failed)
+def _shared_run(designs: tuple[Design, ...], names: tuple[str, ...], intervals: bool) -> _Run:
+    return _Run(designs, names, intervals)
+
+
+def run_studies(designs: Sequence[Design], names: tuple[str, ...], intervals: bool) -> list[Study]:
+    size = sum(work(design, names, intervals) for design in designs)
+    if size > WORK_LIMIT:
+        most = int(designs[0].replicates * WORK_LIMIT / size)
+        refuse(
+            f"That is too much work for a shared server. With these methods and units the limit "
+            f"is {most:,} data sets, and you asked for {designs[0].replicates:,}. "
+            "The Python interface has no limit."
+        )
+    total = sum(design.replicates for design in designs)
+    bar = st.empty()
+    while True:
+        run = _shared_run(tuple(designs), names, intervals)
+        while not run.failed:
+            if isinstance(run.latest, list):
+                bar.empty()
+                return run.latest
+            # Drawing is also where Streamlit stops a script that is no longer wanted.
+            bar.progress(run.latest, f"Simulating {total:,} data sets: {run.latest:.0%}")
+            run.advance()

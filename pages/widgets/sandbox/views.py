@@ -1,0 +1,134 @@
+"""The views of a visitor's own study."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from core.simulation import CONTESTANTS, Design, Study, answer
+from pages.charts import simulation as charts
+
+from ..chart import show_chart
+from ..code import PACKAGE, show_code
+from ..state import LINKED
+from ..table import download_csv
+from .controls import YARDSTICKS, Choices
+from .runner import run_studies
+from .tables import COLUMN_HELP, every_score, ranked_table
+
+SPARSITIES = (0.02, 0.05, 0.1, 0.2, 0.3)
+
+
+def show_ranking(choices: Choices) -> None:
+    (study,) = run_studies([choices.design], choices.contestants, intervals=True)
+    show_chart(
+        charts.error_boxes(study, choices.metric),
+        "errors",
+        _verdict(study, choices.metric),
+        "Box plots of each method's error over the simulated data sets, lowest mean error first.",
+    )
+    st.dataframe(
+        ranked_table(study, choices.metric),
+        hide_index=True,
+        height="content",
+        column_config={name: st.column_config.Column(help=t) for name, t in COLUMN_HELP.items()},
+        alt="The methods from best to worst, with their errors and Monte Carlo standard errors.",
+    )
+    st.caption(
+        "Each ± is a Monte Carlo standard error. The oracle knows the true prior, so on average no "
+        "method beats it. Gain is the share of its improvement on raw counts. False flags is the "
+        "realised false discovery rate, power the share of signals found, and coverage the share "
+        "of true rates inside their 90% interval. Only a prior with mass at zero can cover a rate "
+        "of exactly zero, so also see the coverage where the count is positive. Raw count and "
+        "Global give all units one weight, and so flag nothing."
+    )
+    download_csv(lambda: every_score([study]), "sandbox-study", "Download every score")
+    show_code(f"""
+from {PACKAGE}core.simulation import Design, run_study
+
+design = {design_code(choices.design)}
+study = run_study(design, {list(choices.contestants)!r})
+for method in study.ranked({choices.metric!r}):
+    print(method, study.summary(method, {choices.metric!r}))
+""")
+
+
+def _verdict(study: Study, metric: str) -> str:
+    rivals = [name for name in study.ranked(metric) if name != "oracle"]
+    best, floor = (study.summary(name, metric)[0] for name in (rivals[0], "oracle"))
+    if metric == "misclassified":
+        lead = (
+            f"makes the fewest mistakes: {best:,.1f} a data set, against the oracle's {floor:,.1f}"
+        )
+    else:
+        lead = (
+            f"comes closest to the true rates: squared error {best:.3g}, the oracle's {floor:.3g}"
+        )
+    close = len(rivals) > 1 and not study.differ(rivals[0], rivals[1], metric)
+    tie = f" {CONTESTANTS[rivals[1]]} is within Monte Carlo error of it." if close else ""
+    return f"{CONTESTANTS[rivals[0]]} {lead}.{tie}"
+
+
+def show_against_sparsity(choices: Choices) -> None:
+    designs = [replace(choices.design, sparsity=share) for share in SPARSITIES]
+    studies = run_studies(designs, choices.contestants, intervals=False)
+    first, last = (
+        CONTESTANTS[next(name for name in study.ranked(choices.metric) if name != "oracle")]
+        for study in (studies[0], studies[-1])
+    )
+    show_chart(
+        charts.error_against_sparsity(studies, choices.metric),
+        "sparsity",
+        f"With {SPARSITIES[0]:.0%} signals {first} has the lowest error, and with "
+        f"{SPARSITIES[-1]:.0%} {last} does. Bars are one Monte Carlo standard error.",
+        "Line chart of each method's mean error against the share of signals.",
+    )
+    download_csv(lambda: every_score(studies), "sandbox-sparsity", "Download every score")
+    show_code(f"""
+from dataclasses import replace
+
+from {PACKAGE}core.simulation import Design, run_study
+
+design = {design_code(choices.design)}
+methods = {list(choices.contestants)!r}
+for sparsity in {SPARSITIES!r}:
+    study = run_study(replace(design, sparsity=sparsity), methods, intervals=False)
+    print(sparsity, [study.summary(method, {choices.metric!r})[0] for method in methods])
+""")
+
+
+def show_one_data_set(choices: Choices) -> None:
+    design = choices.design
+    number = st.number_input(
+        "Data set",
+        1,
+        key="sb_data_set",
+        width=160,
+        help="Which of the study's data sets to look at.",
+        **LINKED,
+    )
+    data = design.draw(number - 1)
+    names = [name for name in choices.contestants if name not in YARDSTICKS] + ["oracle"]
+    answers = {name: answer(name, design, data, intervals=False) for name in names}
+    shown = min(design.n, charts.CLOSE_UP_UNITS)
+    flags = ", ".join(f"{CONTESTANTS[name]} {answers[name].flagged.sum():,}" for name in names)
+    show_chart(
+        charts.close_up(data, answers),
+        "close-up",
+        f"The {shown} units with the highest count or true rate, of {design.n:,}. "
+        f"There are {data.is_signal.sum():,} real signals. Flagged: {flags}.",
+        "For each unit, the count as a bar, the true rate as a dash and each estimate as a marker.",
+    )
+    show_code(f"""
+from {PACKAGE}core.simulation import Design, answer
+
+design = {design_code(design)}
+data = design.draw({number - 1})
+estimates = {{method: answer(method, design, data).mean for method in {names!r}}}
+print(data.rate, data.count, estimates)
+""")
+
+
+def design_code(design: Design) -> str:
+    plain = vars(Design())
+    changed = [f"{k}={v!r}" for k, v in vars(design).items() if k == "scenario" or v != plain[k]]
+    return f"Design({', '.join(changed)})"

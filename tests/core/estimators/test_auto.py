@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from scipy import special, stats
+
+from core import fit
+from core.cells import Sample
+from core.evidence import importance_sample
+from core.gamma_groups import GammaGroups
+from core.optimise import Hyperprior, maximise
+from core.simulation import Design
+
+
+def test_evidence_matches_a_grid_sum():
+    counts = Design("dense", 60).draw(0).count
+    family = GammaGroups(Sample.of(counts).cells, 1)
+    problem = family.problem(Hyperprior(np.array([1.0, 0.0]), np.array([2.0, 1.5])))
+    found = importance_sample(problem, maximise(problem, np.zeros((1, 2))), 512, 2).log_evidence
+    log_mean, log_shape = np.meshgrid(np.arange(0, 2.2, 0.02), np.arange(-2, 12, 0.1))
+    shape, mean = np.exp(log_shape)[..., None], np.exp(log_mean)[..., None]
+    grid = stats.nbinom.logpmf(counts, shape, shape / (shape + mean)).sum(axis=-1)
+    grid += stats.t.logpdf(log_mean, 4, 1, 2) + stats.t.logpdf(log_shape, 4, 0, 1.5)
+    assert found == pytest.approx(special.logsumexp(grid) + np.log(0.002), abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("families", "draw"),
+    [
+        (["global"], lambda g, n: g.gamma(3, 5, n)),
+        (["zip", "zero_gh"], lambda g, n: g.gamma(3, 5, n) * (g.random(n) < 0.3)),
+        (["two_groups"], lambda g, n: g.choice([1.0, 20.0], n)),
+        (["many_groups"], lambda g, n: g.choice([3.0, 40, 150, 400], n)),
+        (["gh"], lambda g, n: 5 * g.f(6, 4, n)),
+    ],
+)
+def test_the_family_that_made_the_data_gets_most_of_the_share(families, draw):
+    generator = np.random.default_rng(0)
+    shares = fit(generator.poisson(draw(generator, 3000)), "auto").hyperparameters["shares"]
+    assert sum(shares.values()) == pytest.approx(1)
+    assert sum(shares[name] for name in families) > 0.5
+
+
+def test_counts_in_the_thousands_are_pooled_within_their_groups():
+    generator = np.random.default_rng(0)
+    rates = generator.choice([2000.0, 5000.0], 400)
+    counts = generator.poisson(rates)
+    error = np.mean((fit(counts, "auto").mean - rates) ** 2)
+    assert error < 0.05 * np.mean((counts - rates) ** 2)

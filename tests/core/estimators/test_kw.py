@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from core import ConvergenceWarning, fit, mixing
+from core.simulation import Design
+
+
+def likelihood(counts, exposure, rates):
+    return stats.poisson.pmf(counts[:, None], exposure[:, None] * rates)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "n"), [("folded_t", 500), ("lognormal", 3000), ("exposures", 6000)]
+)
+def test_the_certificate_holds_by_brute_force(scenario, n):
+    data = Design(scenario, n).draw(0)
+    exposure = np.ones(n) if data.exposure is None else data.exposure
+    result = fit(data.count, "kw", data.exposure)
+    used = result.hyperparameters
+    joint = likelihood(data.count, exposure, used["rates"]) * used["masses"]
+    marginal = joint.sum(axis=1)
+    grid = np.linspace(0, np.sqrt((data.count / exposure).max()), 300) ** 2
+    gradient = (likelihood(data.count, exposure, grid) / marginal[:, None]).mean(axis=0)
+    assert used["certified"]
+    assert gradient.max() <= 1 + 1e-6
+    assert result.log_likelihood == pytest.approx(np.log(marginal).sum(), rel=1e-8)
+    np.testing.assert_allclose(result.mean, joint @ used["rates"] / marginal, rtol=1e-7)
+
+
+def test_one_huge_count_does_not_coarsen_the_small_ones():
+    counts = Design("two_points", 400).draw(0).count
+    alone, beside = fit(counts, "kw"), fit([*counts, 10**9], "kw")
+    np.testing.assert_allclose(beside.mean[:-1], alone.mean, rtol=0.1)
+    assert beside.mean[-1] == pytest.approx(1e9, rel=1e-5)
+
+
+def test_a_rare_cell_among_millions_is_kept():
+    counts = np.repeat([0, 1, 2, 60], [2_000_000, 100_000, 5000, 1])
+    result = fit(counts, "kw")
+    assert result.hyperparameters["certified"]
+    assert result.mean[-1] == pytest.approx(60, rel=0.01)
+
+
+def test_stopping_short_warns(monkeypatch):
+    monkeypatch.setattr(mixing, "_MOST_STEPS", 1)
+    with pytest.warns(ConvergenceWarning, match="did not reach a certified optimum"):
+        result = fit(Design("lognormal", 500).draw(0).count, "kw")
+    assert not result.hyperparameters["certified"]
+    assert "certified optimum" in result.notes[0]

@@ -1,0 +1,71 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from core import METHODS, fit
+from core.two_means import two_means_midpoint
+
+
+@given(st.lists(st.tuples(st.integers(0, 50), st.integers(1, 9)), min_size=2, max_size=7))
+def test_two_means_is_as_good_as_any_partition(pairs):
+    values, frequency = np.array(pairs, dtype=float).T
+    midpoint = two_means_midpoint(values, frequency)
+    if len(set(values)) == 1:
+        assert midpoint is None
+        return
+
+    def cost(upper):
+        groups = [side for side in (upper, ~upper) if side.any()]
+        centres = [np.average(values[side], weights=frequency[side]) for side in groups]
+        return sum(
+            frequency[s] @ (values[s] - c) ** 2 for s, c in zip(groups, centres, strict=True)
+        )
+
+    partitions = itertools.product([False, True], repeat=len(values))
+    assert cost(values > midpoint) == pytest.approx(min(map(cost, map(np.array, partitions))))
+
+
+@pytest.mark.parametrize("rate", [0.05, 1, 50])
+@pytest.mark.parametrize("orders", [0, 4])
+def test_one_common_rate_gets_no_flag_nine_times_in_ten(rate, orders):
+    generator = np.random.default_rng(orders)
+    quiet = 0
+    for _ in range(150):
+        exposure = 10 ** (orders * generator.uniform(-0.5, 0.5, 200))
+        quiet += not fit(generator.poisson(rate * exposure), exposure=exposure).flagged.any()
+    assert quiet >= 135
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_says_so_when_there_is_one_rate(method):
+    result = fit(np.random.default_rng(0).poisson(1, 300), method)
+    assert result.common_rate
+    assert not result.flagged.any()
+    assert "one common rate" in " ".join(result.notes)
+
+
+def test_mild_extra_variance_and_one_outlier_are_both_noticed():
+    generator = np.random.default_rng(0)
+    assert not fit(generator.poisson(generator.gamma(8, 0.5, 500))).common_rate
+    assert not fit([*generator.poisson(1, 20_000), 12]).common_rate
+
+
+def test_q_values_average_the_local_rates_of_all_that_is_flagged():
+    generator = np.random.default_rng(0)
+    result = fit(generator.poisson(np.where(np.arange(900) < 90, 5, 0.4)), "two_groups")
+    local = result.local_fdr
+    np.testing.assert_allclose(result.q_value, [local[local <= own].mean() for own in local])
+    flagged = result.flagged_at(0.1)
+    assert flagged.any()
+    assert local[flagged].mean() <= 0.1
+
+
+def test_unusually_low_counts_are_not_discoveries():
+    generator = np.random.default_rng(0)
+    rates = np.append(np.full(900, 200.0), generator.gamma(2, 200, 100))
+    flagged = fit(generator.poisson(rates), "two_groups").flagged_at(0.1)
+    assert flagged[rates > 300].all()
+    assert not flagged[rates < 150].any()

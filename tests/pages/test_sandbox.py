@@ -1,0 +1,57 @@
+import pytest
+
+from core.simulation import Design
+from pages.widgets.sandbox import paper, runner
+
+QUICK = {"sb_replicates": "4", "sb_methods": ["GH", "KW", "Robbins"]}
+
+
+def test_the_ranking_matches_the_code_shown(run_page, run_shown_code):
+    app = run_page("sandbox", **QUICK, sb_seed="7", sb_study="Flagging", sb_scenario="Two gammas")
+    study = run_shown_code(app)["study"]
+    assert study.design == Design("two_gammas", replicates=4, seed=7)
+    table = app.dataframe[0].value.set_index("Method")
+    shown = table["Misclassified"].str.split(" ").str[0].astype(float)
+    assert shown.is_monotonic_increasing
+    assert shown["KW"] == pytest.approx(study.summary("kw", "misclassified")[0], abs=0.06)
+
+
+@pytest.mark.parametrize("view", ["Sparsity", "Close-up"])
+def test_the_other_views_draw_and_their_code_runs(run_page, run_shown_code, view):
+    app = run_page("sandbox", **QUICK, sb_view=view, sb_scenario="Unequal exposures")
+    assert len(app.get("plotly_chart")) == 1
+    assert "Robbins cannot use unequal exposures" in app.markdown[0].value
+    assert run_shown_code(app)["design"].scenario == "exposures"
+
+
+@pytest.mark.parametrize(("table", "first"), [("Table 1", "8.2"), ("Table 2", "5.9")])
+def test_the_papers_figures_stand_beside_ours(run_page, run_shown_code, monkeypatch, table, first):
+    monkeypatch.setattr(paper, "FULL_SIZE", 3)
+    app = run_page("sandbox", sb_view="Paper", sb_table=table)
+    shown = app.dataframe[0].value
+    assert shown.iloc[1, 1:3].tolist() == ["paper", first]
+    code = run_shown_code(app)
+    last = code["table"].ours([code["study"]], code["table"].contestants[0])[0]
+    assert shown.iloc[0, -1].startswith(f"{last:.1f} ±")
+
+
+@pytest.mark.parametrize(
+    ("settings", "limit"),
+    [
+        ({"sb_n": "50000000"}, "limit is 100,000"),
+        ({"sb_replicates": "1000000"}, "limit is 10,000"),
+        ({"sb_n": "90000", "sb_replicates": "9000"}, "the limit is"),
+    ],
+)
+def test_too_much_work_is_refused_with_the_limit(run_page, settings, limit):
+    app = run_page("sandbox", **settings)
+    assert limit in app.error[0].value.replace("\\", "")
+    assert not app.get("plotly_chart")
+
+
+def test_a_run_moves_only_when_it_is_asked_to():
+    run = runner._Run([Design(replicates=2000)], ("gh",), intervals=False)
+    run.advance()
+    first = run.latest
+    run.advance()
+    assert 0 < first < run.latest < 1

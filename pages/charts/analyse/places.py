@@ -12,6 +12,7 @@ from ..wording import number
 from .panel import MOST_POINTS, Panel, hover_texts, thin
 
 _LARGEST_MARKER = 26
+_MOST_INK = 30_000  # Square pixels for all markers together, so that the land still shows.
 
 
 def project(findings: Findings) -> ProjectedMap:
@@ -32,10 +33,12 @@ def estimates_on_map(findings: Findings, projected: ProjectedMap) -> Panel:
         rows = np.union1d(top[placed[top]], spread)
     highest = findings.estimate[rows].max()
     rows = rows[np.argsort(-findings.estimate[rows])]  # Small markers go on top of large ones.
+    areas = findings.estimate / (highest or 1)
+    largest = min(_LARGEST_MARKER, np.sqrt(_MOST_INK / (areas[rows].sum() or 1)))
     traces = outline_traces(projected)
     for flagged in (False, True):
         these = rows[findings.flagged[rows] == flagged]
-        size = _LARGEST_MARKER * np.sqrt(findings.estimate[these] / (highest or 1))
+        size = largest * np.sqrt(areas[these])
         traces.append(
             {
                 "type": "scatter",

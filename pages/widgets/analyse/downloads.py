@@ -16,6 +16,7 @@ from .source import Memory, Source
 
 _EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _LONGEST_EXCEL_CELL = 32_767
+_MANY_ROWS = 200_000
 
 
 def show_downloads(findings: Findings, source: Source, data: Memory) -> None:
@@ -51,6 +52,8 @@ def show_downloads(findings: Findings, source: Source, data: Memory) -> None:
     notes = list(findings.renamed)
     if findings.per > 1:
         notes.append(f"CSV and Excel give rates per unit of exposure, not per {findings.per:,}.")
+    if len(counts.frame) >= _MANY_ROWS:
+        notes.append("With this many rows, a download can take a minute or more to start.")
     if notes:
         st.caption(literal(" ".join(notes)))
 

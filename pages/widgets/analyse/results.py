@@ -71,8 +71,7 @@ def show_overview(findings: Findings, memory: Memory) -> None:
             show_chart(*panel)
     st.caption(
         "A unit is one thing that was counted. Its estimate is the rate most in keeping with its "
-        "own count and with all the others. The axes stretch small values, so that both zeros and "
-        "outliers show."
+        "own count and with all the others. The axes stretch small values."
     )
 
 
@@ -102,7 +101,7 @@ def show_table(findings: Findings, memory: Memory) -> None:
     own = [name for name in table.columns if name not in headings.values()]
     if table.size > _SEARCH_EVERYTHING_CELLS:
         own = [counts.columns.get("label") or counts.columns.get("group_by") or own[0]]
-        st.caption(f"In a table this large, the search looks only in {literal(own[0])}.")
+        st.caption(f"In a table this large, the search looks only in “{literal(own[0])}”.")
     formats = {
         heading: st.column_config.CheckboxColumn(help=_COLUMN_HELP[name])
         if name == "flagged"
@@ -125,7 +124,8 @@ def _rows(findings: Findings, order: str) -> tuple[pd.DataFrame, dict[str, str]]
     """The output as it is shown, and what each result is called in it."""
     counts = findings.counts
     output = counts.with_results(findings.analysis.columns)
-    used = [name for name in counts.frame.columns if name in counts.columns.values()]
+    parts = ("label", "group_by", "count", "frequency", "exposure")
+    used = list(dict.fromkeys(counts.columns[part] for part in parts if part in counts.columns))
     table, headings = output[used], {}
     for name, heading in findings.headings.items():
         headings[name] = free_name(heading, counts.frame)

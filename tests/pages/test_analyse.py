@@ -1,0 +1,221 @@
+import io
+import shlex
+import subprocess
+import sys
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import cli
+import core.analysis
+from core import analyse, fit
+from data import to_csv
+from data.examples import examples
+from pages.charts.analyse.panel import Scale, thin
+from pages.report.recipe import Recipe
+from pages.widgets.analyse import reading
+from pages.widgets.text import literal
+
+COUNTS = [0] * 40 + [1] * 8 + [2, 2, 30, 55]
+TOWNS = "town,cases\n" + "".join(f"t{row},{count}\n" for row, count in enumerate(COUNTS))
+TABS = ("Overview", "Table", "Map", "Methods", "Which prior fits?", "Threshold", "Download")
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def upload(run_page):
+    def run(content, name="towns.csv", **parameters):
+        app = run_page("analyse", **parameters)
+        app.file_uploader[0].upload(name, content.encode() if isinstance(content, str) else content)
+        return rerun(app)
+
+    return run
+
+
+def rerun(app, tab=None):
+    if tab:
+        app.query_params["analyse_tab"] = tab
+    app.run()
+    assert not app.exception
+    assert tab in (None, app.session_state.get("analyse_tab"))
+    return app
+
+
+def control(app, label):
+    return next(each for each in [*app.selectbox, *app.number_input] if each.label == label)
+
+
+def findings(app):
+    return app.session_state["_remembered_analyse_findings"][1]
+
+
+def said(elements):
+    return " ".join(each.value for each in elements).replace("\\", "").replace("\u2060", "")
+
+
+def test_it_opens_on_autos_rates_and_ghs_flags(run_page, run_shown_code):
+    app = run_page("analyse")
+    counts = pd.read_csv(io.BytesIO(examples()[0].content))["tumour_count"]
+    flagged = fit(counts).flagged
+    assert f"{flagged.sum()} of 1,068 units stand out" in said(app.subheader)
+    assert "Auto's shares of the evidence" in said(app.caption)
+    assert len(app.get("plotly_chart")) == 2
+    assert "GH prior fits these counts badly" not in said(app.warning)
+    shown = run_shown_code(app)["result"]
+    assert shown.rates.method == "auto"
+    assert shown.flagged.tolist() == flagged.tolist()
+    assert shown.rates.mean.tolist() == findings(app).estimate.tolist()
+
+
+def test_every_tab_draws_with_exposures_and_places(upload):
+    lines = (f"t{n},{y},{1e4 + 900 * n},{n / 9 - 40},{170 + n / 3}\n" for n, y in enumerate(COUNTS))
+    app = upload("town,cases,population,lat,lon\n" + "".join(lines), analyse_exceeds="10")
+    assert [tab.label for tab in app.tabs] == list(TABS)
+    drawn = [len(rerun(app, tab).get("plotly_chart")) for tab in TABS]
+    assert drawn == [2, 0, 1, 1, 2, 1, 0]
+    table = rerun(app, "Table").dataframe[-1].value
+    expected = fit(COUNTS, "auto", 1e4 + 900 * np.arange(52))
+    assert table["town"].tolist()[:2] == ["t51", "t50"]
+    assert table["Estimate per 100,000"].iloc[0] == pytest.approx(1e5 * expected.mean[-1])
+    above = table.sort_index()["P(rate > 10)"]
+    assert above.tolist() == pytest.approx(expected.exceedance(1e-4).tolist())
+
+
+@pytest.mark.parametrize("content", ["count\n0\n0\n0\n", "count\n7\n", "n,population\n0,0\n0,5\n"])
+def test_degenerate_counts_draw_and_flag_nothing(upload, content):
+    app = upload(content, analyse_method="Global", analyse_compared="GH")
+    assert "one common rate" in said(app.subheader)
+    assert "Too few rows" in said(app.warning)
+    for tab in ("Table", "Methods", "Which prior fits?", "Threshold", "Download"):
+        assert not rerun(app, tab).error
+
+
+def test_the_page_its_python_and_its_command_give_the_same_file(upload, run_shown_code, tmp_path):
+    name, header = "-it's $(touch x) `a`.csv", '-n\' "$HOME"\\'
+    content = TOWNS.replace(",", "|").replace("cases", header)
+    (tmp_path / name).write_text(content)
+    link = {"analyse_flags": "False discovery rate", "analyse_fdr": "7", "analyse_level": "50"}
+    app = upload(content, name, analyse_exceeds="2.5", analyse_tab="Download", **link)
+    found = findings(app)
+    on_page = to_csv(found.counts.with_results(found.analysis.columns))
+    assert found.flagged.tolist() == fit(COUNTS, "two_groups").flagged_at(0.07).tolist()
+    assert b"q_value,probability_above" in on_page
+
+    output = tmp_path / found.recipe.output_name(".csv")
+    run_shown_code(app)
+    assert output.read_bytes() == on_page
+    output.unlink()
+    command = next(block.value for block in app.code if block.language == "bash")
+    program = shlex.join([sys.executable, cli.__file__])
+    subprocess.run(command.replace("python cli.py", program, 1), shell=True, check=True)
+    assert output.read_bytes() == on_page
+    assert {path.name for path in tmp_path.iterdir()} == {name, output.name}
+
+
+@pytest.mark.parametrize("header", ["--", "-x", "a b", "2"])
+def test_commands_name_awkward_columns(header, tmp_path):
+    (tmp_path / "in.csv").write_text(f"{header},other\n4,0\n9,1\n")
+    settings = {"method": "naive", "level": None}
+    recipe = Recipe("in.csv", {"header_row": 1}, {"count": header}, settings)
+    assert cli.main(shlex.split(recipe.command().replace("\\\n", ""))[2:]) == 0
+    assert pd.read_csv("in_shrinklab.csv")["posterior_mean"].tolist() == [4, 9]
+
+
+def test_moving_gamma_refits_gh_alone(upload, monkeypatch):
+    app, calls = upload(TOWNS), []
+    fit_sample = core.analysis.fit_sample
+    monkeypatch.setattr(
+        core.analysis, "fit_sample", lambda s, m, **k: calls.append(m) or fit_sample(s, m, **k)
+    )
+    monkeypatch.setattr(reading, "read_table", lambda *_, **__: pytest.fail("read again"))
+    lower = findings(app).analysis.columns["lower"]
+    app.select_slider(key="analyse_gamma").set_value("0")
+    rerun(app)
+    assert calls == ["gh"]
+    assert findings(app).analysis.columns["lower"] is lower
+    assert findings(app).flagged.tolist() == fit(COUNTS, gamma=0).flagged.tolist()
+
+
+def test_an_analysis_of_other_counts_is_not_reused():
+    other = COUNTS[::-1]
+    again = analyse(other, reuse=analyse(COUNTS))
+    assert again.columns["upper"].tolist() == fit(other).interval(0.9)[1].tolist()
+
+
+def test_guesses_are_shown_and_can_be_corrected(upload):
+    app = upload("Survey\n\nid;year;cases;deaths\n1;2001;4;0\n2;2002;<5;1\n3;2003;9;2\n")
+    assert "semicolon-separated text, utf-8, header on line 3" in said(app.caption)
+    assert "2 rows used, 1 left out" in said(app.caption)
+    assert 'could be "deaths"' in said(app.info)
+    assert 'line 5 ("<5")' in said(app.info)
+    control(app, "Count").select("deaths")
+    assert findings(rerun(app)).counts.counts.tolist() == [0, 1, 2]
+
+
+def test_a_refusal_leaves_the_controls_that_settle_it(upload):
+    app = upload("town;cases\nAsh;1.234\nElm;2\n")
+    assert "1.234" in said(app.error)
+    control(app, "Decimal mark").select("comma")
+    assert findings(rerun(app)).counts.counts.tolist() == [1234, 2]
+    assert not app.error
+
+
+def test_a_sheet_can_be_chosen(upload):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    for sheet, counts in ((book.active, [1, 0]), (book.create_sheet("Later"), [0, 8])):
+        for row in [["town", "cases"], *zip("AB", counts, strict=True)]:
+            sheet.append(row)
+    book.save(stream)
+    app = upload(stream.getvalue(), "book.xlsx")
+    control(app, "Sheet").select("Later")
+    assert findings(rerun(app)).counts.counts.tolist() == [0, 8]
+
+
+def test_pasted_events_are_counted_and_stay_private(run_page):
+    app = run_page("analyse")
+    app.text_area[0].set_value("town\tkind\n" + "*Ash*\tfire\n" * 9 + "Elm\tflood\n")
+    assert "Units with no event are not in" in said(rerun(app).info)
+    control(app, "Total number of units").set_value(40)
+    assert findings(rerun(app)).counts.counts.tolist() == [9, 1] + [0] * 38
+    assert literal("*Ash*") in app.subheader[0].value
+    assert "town" not in str(app.query_params)
+    assert "Ash" not in said(run_page("analyse").subheader)
+    app.text_area[0].set_value("")
+    assert "1,068 units" in said(rerun(app).subheader)
+
+
+def test_bad_links_fall_back_and_bad_pairs_get_a_message(run_page):
+    link = {"analyse_method": "best", "analyse_gamma": "-1", "analyse_set_a": "1e9"}
+    app = run_page("analyse", analyse_exceeds="nan", analyse_tab="Map", **link)
+    assert findings(app).recipe.settings == {"method": "auto", "flag_method": "gh", "level": 0.9}
+    app = run_page("analyse", analyse_example=examples()[1].title, analyse_method="Robbins")
+    assert "unequal exposures" in said(app.error)
+
+
+def test_thinning_keeps_outliers_and_accounts_for_every_point():
+    x, y = np.random.default_rng(0).normal(size=(2, 200_000))
+    x[77] = 9
+    kept, stand_in = thin(x, y, 2000)
+    assert 77 in kept
+    assert len(kept) <= 2000
+    assert np.abs(y[kept][stand_in] - y).max() < np.ptp(y) / 40
+
+
+@pytest.mark.parametrize(
+    ("low", "high"), [(0, 0), (0, 3), (0, 257), (0, 1e9), (950, 1100), (40, 900)]
+)
+def test_axes_have_ticks_where_their_labels_say(low, high):
+    axis = Scale(1.0).axis("Count", low, high)
+    values = np.array([float(text.replace(",", "")) for text in axis["ticktext"]])
+    assert np.log1p(values) == pytest.approx(axis["tickvals"])
+    assert (
+        3
+        <= ((axis["tickvals"] >= axis["range"][0]) & (axis["tickvals"] <= axis["range"][1])).sum()
+        <= 12
+    )

@@ -41,7 +41,8 @@ gene = f"**{literal(protein.gene)}**, " if protein.gene else ""
 st.markdown(f"{gene}{protein.length:,} residues (amino acids). {literal(protein.description)}")
 if protein.rows:
     fates = "; ".join(f"{fate}: {rows:,}" for fate, rows in protein.rows.items())
-    st.caption(literal(f"The file has {sum(protein.rows.values()):,} rows. {fates.capitalize()}."))
+    account = f"The file has {sum(protein.rows.values()):,} rows. {fates.capitalize()}."
+    st.caption(literal(" ".join([account, *protein.notes])))
 for note in source.file_notes:
     st.warning(literal(note))
 if not protein.table["count"].any():
@@ -68,6 +69,7 @@ if threshold.open:
         show_gamma_sensitivity(view.fits["gh"], view.flags_at, "residues")
 
 show_code(view.code())
-for text in (" ".join(protein.notes), protein.credit):
-    if text:
-        st.caption(literal(text))
+if not source.private:
+    st.caption(literal(" ".join(protein.notes)))
+if protein.credit:
+    st.caption(literal(protein.credit))

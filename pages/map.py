@@ -15,10 +15,11 @@ open_page("Attacks by city")
 view = choose_view()
 ledger = view.ledger()
 
-origin = "your file" if view.file else "the Global Terrorism Database (GTD)"
+origin = "in your file" if view.file else "recorded in North America"
 st.markdown(
-    f"{ledger['In the fit']:,} of the {sum(ledger.values()):,} terrorist attacks in {origin}, "
-    f"across {len(view.cities):,} places. **This describes the past and forecasts nothing.**"
+    f"{ledger['In the fit']:,} of the {sum(ledger.values()):,} terrorist attacks {origin}, over "
+    f"{len(view.cities):,} places, attacked or not. **This describes the past and forecasts "
+    "nothing.**"
 )
 
 if view.counts.any():
@@ -49,5 +50,7 @@ else:
     st.info("No attack in this selection can be mapped. Try more decades or countries.")
     show_account(view)
 
+if not view.file:
+    st.caption(literal(cities.DESCRIPTION))
 st.caption(literal(cities.TERMS))
 st.caption(literal(f"{cities.CREDIT} {outlines.CREDIT}"))

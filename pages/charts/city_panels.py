@@ -18,7 +18,7 @@ from .theme import FLAGGED, NEUTRAL, as_text, figure, translucent
 _SIZE_POWER = 0.4
 _VISIBLE_PIXELS = 1.0
 _MOST_INK = 20  # The area of a panel's circles, in units of the largest allowed.
-_KEY_PIXELS, _MARGIN_PIXELS = 48, 28
+_KEY_PIXELS, _TITLE_PIXELS = 48, 26
 _GUTTER = 0.006
 
 
@@ -62,7 +62,7 @@ def city_panels(
     Cities with no attack are drawn on request, and then once, as specks on the first panel.
     """
     drawn = [panel for panel in panels if only in (None, panel.name)]
-    height = 390 if small_screen else 530
+    height = 410 if small_screen else 530
     scale = _scale_for(panels, (44 if only else 30) * (0.6 if small_screen else 1))
     attacked = cities["attacks"].to_numpy() > 0
     names = np.array([as_text(name) for name in cities["city"] + ", " + cities["state"]])
@@ -79,14 +79,14 @@ def city_panels(
             "customdata": numbers[rows].astype(np.float32),
             "hovertemplate": _hover(panels, measure, name),
             "marker": marker,
-            "showlegend": False,
             **on_panel(number),
         }
 
     traces: list[dict[str, Any]] = []
     layout: dict[str, Any] = {"annotations": [], "shapes": []}
-    floor = _KEY_PIXELS / (height - _MARGIN_PIXELS)
-    for number, (panel, (xs, ys)) in enumerate(zip(drawn, _domains(only, floor), strict=True), 1):
+    floor, title = (pixels / (height - _TITLE_PIXELS) for pixels in (_KEY_PIXELS, _TITLE_PIXELS))
+    domains = _domains(only, floor, title)
+    for number, (panel, (xs, ys)) in enumerate(zip(drawn, domains, strict=True), 1):
         traces += outline_traces(projected, number)
         if with_zeros and number == 1:
             speck = {"size": 2, "color": translucent(NEUTRAL, 0.6), "symbol": "square"}
@@ -108,14 +108,13 @@ def city_panels(
     return figure(
         traces + key_traces,
         height=height,
-        margin={"l": 1, "r": 1, "t": _MARGIN_PIXELS, "b": 0},
+        margin={"l": 1, "r": 1, "t": _TITLE_PIXELS, "b": 0},
         hovermode="closest",
-        legend={"orientation": "h", "x": 0, "y": 1.004, "yanchor": "bottom", "itemclick": False,
-                "itemdoubleclick": False},
+        showlegend=False,
         uirevision=f"{projected.x_range}{projected.y_range}{only}",
         **layout,
         **key_axes,
-    )  # fmt: skip
+    )
 
 
 def _scale_for(panels: Sequence[Panel], most_pixels: float) -> _Scale:
@@ -125,12 +124,12 @@ def _scale_for(panels: Sequence[Panel], most_pixels: float) -> _Scale:
     return _Scale(largest, most_pixels * min(1, np.sqrt(_MOST_INK / ink)))
 
 
-def _domains(only: str | None, floor: float) -> list[tuple[tuple[float, float], ...]]:
+def _domains(only: str | None, floor: float, title: float) -> list[tuple[tuple[float, float], ...]]:
     if only:
         return [((0, 1), (floor, 1))]
     middle = (1 + floor) / 2
     columns = ((0, 0.5 - _GUTTER / 2), (0.5 + _GUTTER / 2, 1))
-    rows = ((middle + _GUTTER, 1), (floor, middle - _GUTTER))
+    rows = ((middle + title / 2, 1), (floor, middle - title / 2))
     return [(xs, ys) for ys in rows for xs in columns]
 
 
@@ -144,7 +143,8 @@ def _hover(panels: Sequence[Panel], measure: str, name: str) -> str:
 
 
 def _title(panel: Panel, left: float, top: float) -> dict[str, Any]:
-    flags = "" if panel.flagged is None else f"<br>{panel.flagged.sum():,} flagged"
+    dot = f'<span style="color:{FLAGGED}">●</span>'
+    flags = "" if panel.flagged is None else f"  {dot} {panel.flagged.sum():,} flagged"
     return {
         "text": f"<b>{panel.name}</b>{flags}",
         "xref": "paper",
@@ -152,9 +152,8 @@ def _title(panel: Panel, left: float, top: float) -> dict[str, Any]:
         "x": left,
         "y": top,
         "xanchor": "left",
-        "yanchor": "top",
-        "align": "left",
-        "borderpad": 4,
+        "yanchor": "bottom",
+        "borderpad": 1,
         "showarrow": False,
     }
 
@@ -172,7 +171,7 @@ def _key(
     digit = 10 ** np.floor(np.log10(scale.largest))
     top = scale.largest // digit * digit
     values = np.array([digit / 100, digit / 10, digit, top])
-    values = np.unique(values[(values >= 1) | (measure != "Attacks")])
+    values = np.unique(values[scale.shows(values) & ((values >= 1) | (measure != "Attacks"))])
     sizes = {
         "type": "scatter",
         "mode": "markers+text",
@@ -183,7 +182,6 @@ def _key(
         "marker": scale.marker(values),
         "cliponaxis": False,
         "hoverinfo": "skip",
-        "showlegend": False,
         **on_panel(number),
     }
     caption = sizes | {
@@ -193,20 +191,8 @@ def _key(
         "text": [measure.replace(" per ", " per<br>")],
         "textposition": "middle left",
     }
-    flags = [
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "name": "Flagged" if flagged else "Not flagged",
-            "x": [None],
-            "y": [None],
-            "marker": scale.marker(np.ones(1), flagged) | {"size": 11, "opacity": 0.8},
-            **on_panel(number),
-        }
-        for flagged in (True, False)
-    ]
     fixed = {"visible": False, "fixedrange": True}
-    return [sizes, caption, *flags], {
+    return [sizes, caption], {
         f"xaxis{number}": {
             "domain": [0, 1],
             "range": [-2.4, len(values) - 0.2],

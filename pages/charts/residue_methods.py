@@ -54,10 +54,11 @@ def count_histogram(counts: NDArray[Any], flagged: NDArray[Any], unit: str) -> g
 
     return figure(
         [
-            bars("Not flagged", counts[~flagged], NEUTRAL, ""),
-            bars("Flagged by GH", counts[flagged], FLAGGED, "/"),
+            bars("All residues", counts, NEUTRAL, ""),
+            bars("Flagged by GH", counts[flagged], FLAGGED, "/") | {"textposition": "none"},
         ],
         height=330,
+        barmode="overlay",
         xaxis=axis(f"{unit.capitalize()} at a residue", type="category"),
         yaxis=axis(
             "Residues (log scale)", type="log", dtick=1, range=[-0.3, np.log10(len(counts)) + 0.3]

@@ -5,7 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from core import fit, flags_by_gamma
-from data.cities import DESCRIPTION, bundled_cities
+from data.cities import bundled_cities
 
 from ..table import download_csv, searchable_table
 from .view import CityView
@@ -47,9 +47,13 @@ def _against_the_paper() -> pd.DataFrame:
         [
             ("The paper", "not given", PAPER_CITIES),
             ("Our rule for γ", f"{ours.hyperparameters['gamma']:.3g}", ours.flagged.sum()),
-            ("The whole γ nearest the paper's result", f"{gammas[nearest]}", flags[nearest]),
+            ("γ set to come nearest the paper", f"{gammas[nearest]}", flags[nearest]),
         ],
-        columns=["All decades and countries", "Noise threshold γ", "Cities flagged by GH"],
+        columns=[
+            "On counts from all decades and countries",
+            "Noise threshold γ",
+            "Cities flagged by GH",
+        ],
     )
 
 
@@ -67,8 +71,6 @@ def show_paper() -> None:
 def show_account(view: CityView) -> None:
     ledger = view.ledger()
     total = sum(ledger.values())
-    if not view.file:
-        st.markdown(DESCRIPTION)
     st.dataframe(
         pd.DataFrame(
             [(fate, n, 100 * n / total) for fate, n in (ledger | {"Total": total}).items()],

@@ -32,7 +32,7 @@ def show_along_protein(view: ProteinView) -> None:
     def find_in_table() -> None:
         points = st.session_state["chart_lollipops"]["selection"]["points"]
         # The bars of the domain track have no residue of their own.
-        clicked = [point["x"] for point in points if "base" not in point]
+        clicked = [point["x"] for point in points if "customdata" in point]
         labels = residues.loc[residues["position"].isin(clicked), "label"]
         st.session_state[f"{prefix}_search"] = next(iter(labels), "")
 

@@ -28,7 +28,10 @@ def show_methods(view: ProteinView) -> None:
     )
     st.caption(_how_to_read(view))
     _show_charts(view)
-    st.caption("At their default settings the horseshoe and TPB are the same prior.")
+    st.caption(
+        "At their default settings the horseshoe and TPB are the same prior. KW's weight is its "
+        "estimate over the count plus one, so it can pass 1."
+    )
     for caution in view.fits["gh"].cautions:
         st.caption(literal(caution))
 
@@ -111,5 +114,5 @@ def _show_charts(view: ProteinView) -> None:
         "histogram",
         f"{(counts <= 1).mean():.0%} of the {len(counts):,} residues in the fit have a count of 0 "
         f"or 1; the largest count is {counts.max():,}.",
-        "Histogram of the counts, split by whether GH flags the residue.",
+        "Histogram of the counts, with the part of each bar that GH flags.",
     )

@@ -67,7 +67,7 @@ def estimate(cells: Cells) -> BayesEstimate:
 
     priors, by_family = [], dict.fromkeys(FAMILIES, 0.0)
     for at, share in zip(kept, shares, strict=True):
-        size = math.ceil((96 if few else 32) * math.sqrt(share))
+        size = math.ceil((96 if few else 32 if len(cells) <= 20_000 else 12) * math.sqrt(share))
         priors.append(candidates[at].prior(*draws[at].resample(size)))
         by_family[candidates[at].family] += float(share)
     weight = partial(_weight, typical=max(1.0, cells.pooled_rate))

@@ -11,10 +11,15 @@ from core.simulation import Design
 DATA = Design("exposures", n=5000).draw(1)
 
 
-@pytest.mark.parametrize("method", ["gh", "kw", "zip", "two_groups"])
-def test_interpolated_answers_match_direct_ones(method, monkeypatch):
+@pytest.mark.parametrize(
+    ("method", "large"),
+    [("gh", 0), ("kw", 0), ("zip", 0), ("two_groups", 0), ("global", 1), ("two_groups", 1)],
+)
+def test_interpolated_answers_match_direct_ones(method, large, monkeypatch):
+    counts = np.random.default_rng(0).poisson(3000 * (1 + DATA.rate) * DATA.exposure)
+
     def answers():
-        result = fit(DATA.count, method, DATA.exposure)
+        result = fit(counts if large else DATA.count, method, DATA.exposure)
         return [result.mean, result.weight, *result.interval()], result.exceedance(1.0)
 
     interpolated, probability = answers()

@@ -1,0 +1,62 @@
+"""Install the wheel, then the git URL, in a clean environment, and use each from elsewhere."""
+
+import subprocess
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+
+from .driving import ROOT, serve
+from .tour import tour
+
+_COUNTS = "cases\n" + "0\n" * 60 + "1\n" * 8 + "35\n"
+_SCRIPT = """
+import importlib.util
+from shrinklab.core import fit
+from shrinklab.core.simulation import Design, run_study
+from shrinklab.data import read_table
+
+assert not any(importlib.util.find_spec(name) for name in ("core", "data", "pages"))
+assert fit([0] * 60 + [1] * 8 + [35]).flagged.sum() == 1
+assert len(read_table("cases\\n1\\n2\\n").frame) == 2
+assert run_study(Design(replicates=4), ["gh"], workers=2).scores.shape[0] == 4
+"""
+
+
+def _run(*command: str | Path, folder: Path, text: str | None = None) -> str:
+    done = subprocess.run(command, cwd=folder, input=text, text=True, capture_output=True)
+    if done.returncode:
+        raise RuntimeError(f"{command} failed:\n{done.stdout}{done.stderr}")
+    return done.stdout
+
+
+def _use(tools: Path, folder: Path) -> None:
+    _run(tools / "python", "-c", _SCRIPT, folder=folder)
+    table = _run(tools / "shrinklab", "fit", "-", folder=folder, text=_COUNTS)
+    if table.count("true") != 1:
+        raise RuntimeError(f"shrinklab fit should have flagged one row:\n{table}")
+    with serve([str(tools / "shrinklab")], folder) as server:
+        tour(server.url)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        _run(sys.executable, "-m", "venv", "environment", folder=folder)
+        tools = folder / "environment" / "bin"
+        pip = (tools / "python", "-m", "pip")
+        _run(*pip, "wheel", "--no-deps", "--wheel-dir=.", ROOT, folder=folder)
+        (wheel,) = folder.glob("*.whl")
+        with zipfile.ZipFile(wheel) as archive:
+            tops = {name.split("/")[0] for name in archive.namelist() if ".dist-info" not in name}
+        if tops != {"shrinklab"}:
+            raise RuntimeError(f"The wheel should hold one top-level name, not {tops}.")
+        for source in (str(wheel), f"git+{ROOT.resolve().as_uri()}"):
+            print(f"Installing {source}", flush=True)
+            _run(*pip, "install", "--constraint", ROOT / "requirements.txt", source, folder=folder)
+            _use(tools, folder)
+            _run(*pip, "uninstall", "--yes", "shrinklab", folder=folder)
+
+
+if __name__ == "__main__":
+    main()

@@ -12,10 +12,19 @@ _ICON, _LOGO, _FRAME = (
 
 
 def dress(title: str) -> None:
-    st.session_state["_dressed"] = True
+    if st.session_state.get("_dressed", title) != title:
+        _let_the_link_decide()
+    st.session_state["_dressed"] = title
     st.set_page_config(f"{title} · shrinklab", _ICON, layout="wide", initial_sidebar_state="auto")
     st.logo(_LOGO)
     st.container(key="frame").html(_FRAME, unsafe_allow_javascript=True)
+
+
+def _let_the_link_decide() -> None:
+    """A link's value that equals the default would lose to one remembered from an earlier visit."""
+    for key in st.query_params:
+        if not key.startswith("_"):
+            st.session_state.pop(key, None)
 
 
 def open_page(title: str) -> None:

@@ -1,3 +1,33 @@
+"""Move the GH prior's sliders and watch what happens to a count."""
+
+import streamlit as st
+
+from pages.charts.explorer import draw
+from pages.widgets.chart import show_chart
+from pages.widgets.code import show_code
+from pages.widgets.explorer import controls, presets, words
 from pages.widgets.frame import open_page
 
-open_page("explorer")
+open_page("Explore the prior")
+toolbox = st.sidebar.container()
+setting = controls.sliders()
+with toolbox:
+    pins, sweep = controls.tools(setting)
+st.markdown(words.effect_on_count(setting))
+view_name, view = controls.choose_view(sweep)
+
+with st.container():
+    if sweep and sweep not in view.depends_on:
+        st.caption("This view does not depend on the observed count, so there is nothing to sweep.")
+        sweep = None
+    if note := presets.note_on(setting, view_name, pins):
+        st.caption(note)
+
+show_chart(draw(view, setting, pins, sweep), "explorer", view.takeaway(setting), view.alt)
+st.caption(
+    "Each unit has a hidden **rate** θ, and its count y is Poisson with that mean. The "
+    "**shrinkage factor** κ is the share of the count that is put down to chance. The **weight** "
+    "is what remains on average, and the **estimate** of the rate is weight × (y + α). The "
+    "**prior** is what we believe before seeing the count, and the **posterior** afterwards."
+)
+show_code(words.source(view, setting, pins))

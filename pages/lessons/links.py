@@ -1,0 +1,50 @@
+"""Links that open another page in a lesson's state.
+
+They name every setting, defaults too, because the page would otherwise keep the visitor's own.
+"""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+from core.simulation import CONTESTANTS, SCENARIOS, Design
+from pages.charts.explorer import Setting
+
+
+@dataclass(frozen=True)
+class Link:
+    page: str
+    label: str
+    parameters: dict[str, str | list[str]]
+
+
+def to_explorer(view: str, setting: Setting, *pins: Setting, scale: str = "") -> Link:
+    parameters: dict[str, str | list[str]] = {
+        **{name: f"{value:g}" for name, value in asdict(setting).items()},
+        "view": view,
+        "sweep": "Off",
+        "pin": [str(pin) for pin in pins if pin != setting] or "none",
+    }
+    if scale:
+        parameters["rate_scale" if view == "Rate θ" else "kappa_scale"] = scale
+    return Link("explorer", "Open this prior in the explorer", parameters)
+
+
+def to_sandbox(
+    design: Design, methods: Sequence[str], study: str = "Estimation", draw: int | None = None
+) -> Link:
+    """With a `draw`, counted from 1, the sandbox opens on that data set and not on the ranking."""
+    parameters: dict[str, str | list[str]] = {
+        "sb_study": study,
+        "sb_scenario": SCENARIOS[design.scenario].label,
+        "sb_n": str(design.n),
+        "sb_sparsity": f"{design.sparsity:g}",
+        "sb_signal": f"{design.signal:g}",
+        "sb_contamination": "auto" if design.contamination is None else f"{design.stray_share:g}",
+        "sb_replicates": str(design.replicates),
+        "sb_seed": str(design.seed),
+        "sb_methods": [CONTESTANTS[method] for method in methods if method != "naive"],
+        "sb_once": str(not design.redraw).lower(),
+        "sb_view": "Close-up" if draw else "Ranking",
+        "sb_data_set": str(draw or 1),
+    }
+    return Link("sandbox", "Open this simulation in the sandbox", parameters)

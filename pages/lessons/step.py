@@ -1,0 +1,91 @@
+"""What a step of the course is made of."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import plotly.graph_objects as go
+
+from pages.widgets.code import PACKAGE
+from pages.widgets.tuning import GAMMA_HELP, TAU_HELP
+
+from .links import Link
+
+DRAWS = range(1, 1000)
+
+
+@dataclass(frozen=True)
+class Control:
+    """`name` is the scene's argument. One named "draw" is shown as a button that draws again."""
+
+    name: str
+    label: str
+    options: Sequence[Any]
+    default: Any
+    help: str
+
+
+@dataclass(frozen=True)
+class Question:
+    """`correct` is worked out from the numbers, never assumed."""
+
+    prompt: str
+    choices: tuple[str, ...]
+    correct: int
+    explanation: str
+
+
+@dataclass(frozen=True)
+class Scene:
+    """`code` sets `curve` to the values of one of the figure's traces."""
+
+    text: str
+    figure: go.Figure
+    takeaway: str
+    alt: str
+    question: Question
+    maths: str
+    link: Link
+    code: str
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    controls: tuple[Control, ...]
+    scene: Callable[..., Scene]
+
+
+DRAW = Control("draw", "Draw", DRAWS, 1, "New counts from the same hidden rates.")
+
+
+def gamma_control(options: Sequence[float], default: float) -> Control:
+    return Control("gamma", "Noise threshold γ", options, default, GAMMA_HELP)
+
+
+def tau_control(options: Sequence[float], default: float) -> Control:
+    return Control("tau", "Global shrinkage τ", options, default, TAU_HELP)
+
+
+def count_control(largest: int, default: int) -> Control:
+    return Control("y", "Observed count y", range(largest + 1), default, "The count in one unit.")
+
+
+def direction(before: float, after: float) -> int:
+    """The right one of three choices that say, in this order: down, no change, up."""
+    if abs(after - before) <= 1e-9 * abs(before):
+        return 1
+    return 0 if after < before else 2
+
+
+def program(*lines: str) -> str:
+    """The lines, under the imports that they need."""
+    body = "\n".join(lines)
+    imports = ["import numpy as np"] if "np." in body else []
+    for module, uses in (
+        ("core", ("GHModel(", "fit(", "theory.")),
+        ("core.simulation", ("Design(", "run_study(")),
+    ):
+        if names := [use[:-1] for use in uses if use in body]:
+            imports.append(f"from {PACKAGE}{module} import {', '.join(names)}")
+    return "\n".join([*imports, "", body, "print(curve)"])

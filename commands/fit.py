@@ -157,7 +157,7 @@ def _tell(
     findings: Findings, hints: list[str], comparison: Comparison | None, options: argparse.Namespace
 ) -> None:
     if not options.quiet:
-        say("\n".join([findings.reading, *findings.methods, findings.verdict]))
+        say("\n".join([findings.reading, *findings.methods, findings.verdict, *findings.answers]))
     notes = [*findings.file_notes, *hints, *findings.renamed, *findings.fit_notes]
     if options.quiet and findings.analysis.flags.common_rate:
         notes.append(findings.verdict)

@@ -31,6 +31,7 @@ def html_report(findings: Findings, comparison: Comparison | None = None) -> str
     recipe = findings.recipe
     parts = [
         _tag("p", findings.verdict, "verdict"),
+        *_each("p", findings.answers),
         *_each("p", findings.cautions, "warning"),
         _tag("p", " ".join([*findings.methods, *findings.fit_notes])),
         _tag("p", _PLAIN_WORDS, "aside"),

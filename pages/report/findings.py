@@ -209,17 +209,18 @@ class Findings:
                 if share
             )
             sentences.append(f"Auto's shares of the evidence: {', '.join(parts)}.")
-        return [*sentences, *filter(None, [self.exceedance])]
+        return sentences
 
     @property
-    def exceedance(self) -> str | None:
+    def answers(self) -> list[str]:
+        """The reply to "is the rate above this value?", if it was asked."""
         if self.analysis.exceeds is None:
-            return None
+            return []
         likely = int((self.analysis.columns["probability_above"] >= 0.9).sum())
-        return (
+        return [
             f"For {plural(likely, 'unit')}, the probability that the rate is above "
             f"{self.analysis.exceeds * self.per:g}{self.per_words} is 90% or more."
-        )
+        ]
 
     @property
     def file_notes(self) -> tuple[str, ...]:

@@ -83,6 +83,8 @@ def test_every_tab_draws_with_exposures_and_places(upload):
     expected = fit(COUNTS, "auto", 1e4 + 900 * np.arange(52))
     assert table["town"].tolist()[:2] == ["t51", "t50"]
     assert table["Estimate per 100,000"].iloc[0] == pytest.approx(1e5 * expected.mean[-1])
+    likely = (expected.exceedance(1e-4) >= 0.9).sum()
+    assert f"For {likely} units, the probability" in said(app.markdown)
     above = table.sort_index()["P(rate > 10)"]
     assert above.tolist() == pytest.approx(expected.exceedance(1e-4).tolist())
 
@@ -179,6 +181,7 @@ def test_a_sheet_can_be_chosen(upload):
 
 def test_pasted_events_are_counted_and_stay_private(run_page):
     app = run_page("analyse")
+    app.toggle(key="analyse_pasting").set_value(True).run()
     app.text_area[0].set_value("town\tkind\n" + "*Ash*\tfire\n" * 9 + "Elm\tflood\n")
     assert "Units with no event are not in" in said(rerun(app).info)
     control(app, "Total number of units").set_value(40)
@@ -186,7 +189,7 @@ def test_pasted_events_are_counted_and_stay_private(run_page):
     assert literal("*Ash*") in app.subheader[0].value
     assert "town" not in str(app.query_params)
     assert "Ash" not in said(run_page("analyse").subheader)
-    app.text_area[0].set_value("")
+    app.toggle(key="analyse_pasting").set_value(False)
     assert "1,068 units" in said(rerun(app).subheader)
 
 

@@ -152,6 +152,7 @@ def top_rows(findings: Findings) -> Panel:
             as_text(shorten(findings.counts.columns.get("label", "Unit"), 30)),
             tickvals=place,
             ticktext=labels,
+            ticklabelstandoff=4,
             range=[len(rows) - 0.5, -0.5],
             showgrid=False,
         ),
@@ -198,7 +199,7 @@ def methods_side_by_side(
         )
     low = min(each.min() for each in estimates.values())
     high = max(each.max() for each in estimates.values())
-    tally = ", ".join(f"{METHODS[method].label} {n:,}" for method, n in flagged.items())
+    tally = ", ".join(f"{n:,} by {METHODS[method].label}" for method, n in flagged.items())
     return Panel(
         _against_raw(findings, traces, low, high),
         "methods",

@@ -52,8 +52,10 @@ def find(reading: Reading, recipe: Recipe) -> Findings:
 
 
 def show_verdict(findings: Findings, doubts: list[str]) -> None:
-    with st.container(key="verdict", gap="xxsmall"):
+    with st.container(gap="xxsmall"):
         st.subheader(literal(findings.verdict), anchor=False)
+        for answer in findings.answers:
+            st.markdown(literal(answer))
         st.caption(literal(" ".join(findings.methods)))
     notes = [*doubts, *findings.file_notes, *findings.fit_notes]
     for show, sentences, icon in (

@@ -57,9 +57,19 @@ def choose_source() -> Source:
             f"Up to {limits.MAX_BYTES / 1e6:,.0f} MB and {limits.MAX_ROWS:,} rows, gzipped or not. "
             "It is held in memory for your visit only.",
         )
-    with right.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+    with right.container(horizontal=True, vertical_alignment="bottom"):
         picker = st.container()
-        pasted = _paste_box(disabled=file is not None)
+        # Not a popover, which the keyboard reaches only after the rest of the page.
+        pasting = st.container(
+            width="content", height=38, border=False, vertical_alignment="center"
+        ).toggle(
+            "Paste",
+            key="analyse_pasting",
+            disabled=file is not None,
+            help="Paste a table in place of a file.",
+            **PRIVATE,
+        )
+    pasted = _paste_box() if pasting and not file else b""
     titles = [example.title for example in examples()]
     title = picker.selectbox(
         "Or an example",
@@ -82,25 +92,18 @@ def choose_source() -> Source:
     return source
 
 
-def _paste_box(disabled: bool) -> bytes:
-    with st.popover("Paste", icon=":material/content_paste:", disabled=disabled):
+def _paste_box() -> bytes:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         text = st.text_area(
             "Cells from a spreadsheet, or CSV text",
             key="analyse_pasted",
-            height=200,
-            width=420,
+            height=130,
             placeholder="town,cases\nAsh,0\nElm,1\nOak,12",
             help="A header row is optional. One bare column of counts will do.",
             **PRIVATE,
         )
-        with st.container(horizontal=True):
-            # Pressing it takes the focus from the box, which sends the text.
-            st.button("Analyse", type="primary", help="Use the text above.")
-            st.button(
-                "Clear",
-                on_click=lambda: st.session_state.update(analyse_pasted=""),
-                help="Return to the examples.",
-            )
+        # Pressing it takes the focus from the box, which sends the text.
+        st.button("Analyse", type="primary", help="Use the pasted text.")
     return text.encode(errors="replace") if text.strip() else b""
 
 

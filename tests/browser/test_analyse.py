@@ -1,0 +1,106 @@
+import io
+
+import pandas as pd
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from core import fit
+from scripts.driving import settle
+
+COUNTS = [0] * 40 + [1] * 8 + [2, 2, 30, 55]
+TOWNS = pd.DataFrame({"town": [f"t{row}" for row in range(52)], "cases": COUNTS})
+
+
+def upload(page, name, table):
+    file = {"name": name, "mimeType": "text/csv", "buffer": table.to_csv(index=False).encode()}
+    page.locator("input[type=file]").set_input_files(file)
+    page.get_by_text(f"of {len(table):,} units stand").wait_for()
+    settle(page)
+
+
+def open_tab(page, name):
+    page.get_by_role("tab", name=name).click()
+    settle(page)
+
+
+def download(page, label):
+    with page.expect_download() as saving:
+        page.get_by_role("button", name=label).first.click()
+    return saving.value.path().read_bytes()
+
+
+def hover_over_top_row(page):
+    marker = page.locator(".js-plotly-plot").nth(1).locator(".trace").last.locator(".point").first
+    marker.scroll_into_view_if_needed()
+    marker.hover(force=True)
+    return page.locator(".hovertext")
+
+
+def test_the_file_and_choices_survive_another_page_and_reach_the_downloads(visit):
+    page = visit("/analyse")
+    upload(page, "towns.csv", TOWNS.assign(deaths=COUNTS[::-1]))
+    page.get_by_text("Columns and reading", exact=True).click()
+    page.get_by_role("combobox", name="Count", exact=True).click()
+    page.get_by_role("option", name="deaths").click()
+    settle(page)
+    page.get_by_role("slider").first.press("ArrowRight")
+    page.wait_for_url("**analyse_gamma=0**")
+    settle(page)
+    for name in ("Start", "Analyse"):
+        page.get_by_test_id("stTopNavLink").filter(has_text=name).click()
+        settle(page)
+    assert "deaths" not in page.url
+    open_tab(page, "Download")
+    table = pd.read_csv(io.BytesIO(download(page, "Download CSV")))
+    assert table["town"].tolist() == TOWNS["town"].tolist()
+    assert table["weight"].tolist() == fit(COUNTS[::-1], gamma=0).weight.tolist()
+    assert table["posterior_mean"].tolist() == pytest.approx(fit(COUNTS[::-1], "auto").mean)
+    workbook = pd.read_excel(io.BytesIO(download(page, "Download Excel")), engine="openpyxl")
+    pd.testing.assert_frame_equal(workbook, table)
+
+    other = visit(page.url)
+    assert "towns.csv" not in other.locator("body").inner_text()
+    expect(other.get_by_text("flags by GH (γ = 0")).to_be_visible()
+
+
+def test_markup_shows_as_typed_in_the_page_and_the_offline_report(visit, browser, tmp_path):
+    name, header, label = (
+        "<i>f_1_ **b**.csv",
+        "<u>n</u> **cases** :red[x]",
+        "<b>A</b> *b* $c$ %{x} &lt;",
+    )
+    page = visit("/analyse")
+    upload(page, name, TOWNS.replace("t51", label).rename(columns={"cases": header}))
+    text = page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+    assert f"{name}: comma-separated" in text
+    assert f'count "{header}"' in text
+    assert f"{label} and t50" in text
+    expect(hover_over_top_row(page)).to_contain_text(label)
+    page.get_by_text("Columns and reading", exact=True).click()
+    page.get_by_role("combobox", name="Label", exact=True).click()
+    assert header in page.get_by_role("option").all_inner_texts()
+    page.keyboard.press("Escape")
+
+    open_tab(page, "Download")
+    (tmp_path / "report.html").write_bytes(download(page, "Download report"))
+    with browser.new_context(offline=True) as context:
+        report, faults = context.new_page(), []
+        report.on("requestfailed", lambda request: faults.append(request.url))
+        report.on("pageerror", faults.append)
+        report.goto((tmp_path / "report.html").as_uri())
+        expect(report.locator(".js-plotly-plot")).to_have_count(3)
+        assert report.locator("h1").inner_text() == name
+        assert report.locator("td").first.inner_text() == label
+        expect(hover_over_top_row(report)).to_contain_text(label)
+        assert faults == []
+
+
+@pytest.mark.skipif(not psutil.LINUX, reason="Reads Linux's count of bytes written.")
+def test_a_large_upload_never_touches_the_disk(visit, server):
+    page = visit("/analyse")
+    process = psutil.Process(server.pid)
+    # Sockets are written with send(), which this count leaves out.
+    before = process.io_counters().write_chars
+    upload(page, "large.csv", pd.concat([TOWNS.assign(text="x" * 200)] * 1000))
+    assert process.io_counters().write_chars - before < 3_000_000

@@ -23,11 +23,14 @@ with st.container():
     if note := presets.note_on(setting, view_name, pins):
         st.caption(note)
 
-show_chart(draw(view, setting, pins, sweep), "explorer", view.takeaway(setting), view.alt)
+# The words cannot follow a sweep, which plays in the browser.
+takeaway = ("Before the sweep: " if sweep else "") + view.takeaway(setting)
+show_chart(draw(view, setting, pins, sweep), "explorer", takeaway, view.alt)
 st.caption(
     "Each unit has a hidden **rate** θ, and its count y is Poisson with that mean. The "
     "**shrinkage factor** κ is the share of the count that is put down to chance. The **weight** "
     "is what remains on average, and the **estimate** of the rate is weight × (y + α). The "
-    "**prior** is what we believe before seeing the count, and the **posterior** afterwards."
+    "**prior** is what we believe before seeing the count, and the **posterior** afterwards. "
+    "The **horseshoe** is GH with a = b = ½ and γ = 1, drawn at your τ and α."
 )
 show_code(words.source(view, setting, pins))

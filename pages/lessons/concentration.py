@@ -49,8 +49,8 @@ def _spike_and_tail(alpha: float, reach: int) -> Scene:
                 logarithmic("Prior density (log scale)", 0.01 / reach**1.5, 3 * reach**0.5),
             ),
         ),
-        takeaway=f"Over this range GH is at least {(density / lower).min():.3f} times the lower "
-        f"bound and at most {(density / upper).max():.3f} times the upper one.",
+        takeaway=f"Over this range the upper bound is at most {number((upper / lower).max())} "
+        "times the lower one, so they pin GH down closely.",
         alt="The GH prior density of the rate between two close bounds, on log scales. A gamma "
         "density levels off near zero and plunges at large rates.",
         question=Question(

@@ -18,8 +18,10 @@ _STYLE = """<style>
 
 
 def choose_step() -> str:
-    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
-        back, middle, onward = (st.container(width="content") for _ in range(3))
+    # One line at any width: on a phone the numbers scroll between the two buttons.
+    with st.container(horizontal=True, wrap=False, gap="xsmall", vertical_alignment="center"):
+        back, middle = st.container(width="content"), st.container()
+        onward = st.container(width="content")
     number = middle.segmented_control(
         "Step",
         _NUMBERS,
@@ -28,6 +30,8 @@ def choose_step() -> str:
         key="learn_step",
         help="Jump to any step of the course.",
         label_visibility="collapsed",
+        width="stretch",
+        wrap=False,
         **LINKED,
     )
     number = number or _NUMBERS[0]  # An empty value in a link gets past `required`.

@@ -78,7 +78,7 @@ def _scrubber(symbol: str, values: Sequence[float], active: int) -> dict[str, An
             for value in values
         ],
         "currentvalue": {"prefix": f"{symbol} = ", "font": {"size": 18}, "offset": 4},
-        "pad": {"t": 36},
+        "pad": {"t": 48},
         "bgcolor": colour("gh"),
         "activebgcolor": colour("gh"),
         "bordercolor": FAINT,

@@ -90,7 +90,7 @@ class Profile(View):
             dots("Observed count", [setting.y], [trace["y"][setting.y]], colour("gh"), "circle", 13)
             for trace in own
         )
-        rival = self.curves(horseshoe, "Horseshoe, same τ and α", dashed)
+        rival = self.curves(horseshoe, "Horseshoe", dashed)
         return [*own, *rival, upper, *in_panel(2, lower)]
 
     def backdrop(self) -> list[Trace]:
@@ -273,16 +273,19 @@ class SpikeAndTail(View):
     def axes(self) -> list[tuple[Axis | None, Axis]]:
         tail = logarithmic("Prior density (log scale)", 1e-8, 100, dtick=2)
         return [
-            (linear("Rate θ: the spike", 0, 2), linear("Prior density", 0, 2.5)),
+            (
+                linear("Rate θ: the spike", 0, 2, tickvals=[0, 0.5, 1, 1.5]),
+                linear("Prior density", 0, 2.5),
+            ),
             (logarithmic("Rate θ: the tail", 0.01, 1000, dtick=2), tail),
         ]
 
     def takeaway(self, setting: Setting) -> str:
         pole = min(setting.alpha, setting.b) < 1 or setting.alpha == setting.b == 1
-        weight = ("heavier than", "as heavy as", "lighter than")[int(np.sign(setting.a - 1)) + 1]
+        pace = ("more slowly than", "as fast as", "faster than")[int(np.sign(setting.a - 1)) + 1]
         return (
-            f"The prior has {'an' if pole else 'no'} infinite spike at zero. Far out its tail "
-            f"falls like 1/θ to the power {setting.a + 1:g}, {weight} the Cauchy's."
+            f"The prior has {'an' if pole else 'no'} infinite spike at zero. Its tail ends up "
+            f"falling {pace} the Cauchy's; a small τ or a large γ lowers it."
         )
 
     def code(self) -> str:

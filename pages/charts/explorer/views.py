@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -97,9 +98,11 @@ class Profile(View):
         return [curve("Raw count", _COUNTS, _COUNTS, GUIDE)]
 
     def axes(self) -> list[tuple[Axis | None, Axis]]:
+        # The margins fit these labels, and measuring them costs Plotly a second layout.
+        fixed = partial(linear, automargin=False)
         return [
-            (None, linear("Estimate", 0, _COUNTS[-1], dtick=10)),
-            (linear("Count y", 0, _COUNTS[-1]), linear("Weight", 0, 1, dtick=0.5)),
+            (None, fixed("Estimate", 0, _COUNTS[-1], dtick=10)),
+            (fixed("Count y", 0, _COUNTS[-1]), fixed("Weight", 0, 1, dtick=0.5)),
         ]
 
     def takeaway(self, setting: Setting) -> str:

@@ -18,11 +18,15 @@ def poisson_tail(count: Floats, expected: Floats) -> Floats:
 def background_rate(cells: Cells) -> float:
     """The pooled rate after setting aside, again and again, the units that stand out from it."""
     cells = cells.summary()
-    rate = cells.pooled_rate
+    # One hot unit with most of the exposure would set the pooled rate, and never stand out from it.
+    say = cells.frequency / np.maximum(cells.exposure, 1)
+    rate = min(cells.pooled_rate, float(3 * (say @ cells.count) / (say @ cells.exposure)))
     for _ in range(12):
         ordinary = poisson_tail(cells.count, rate * cells.exposure) >= STANDS_OUT_LEVEL
+        if not ordinary.any():
+            break
         rate, previous = cells.select(ordinary).pooled_rate, rate
-        if rate >= previous:
+        if rate == previous:
             break
     return rate
 

@@ -11,8 +11,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import urlparse
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, BrowserContext, Page, Route, sync_playwright
 
 ROOT = Path(__file__).parent.parent
 PAGES = ("", "learn", "explorer", "sandbox", "hotspots", "map", "analyse")
@@ -84,6 +85,16 @@ def chromium() -> Iterator[Browser]:
             yield browser
         finally:
             browser.close()
+
+
+def stay_on_loopback(context: BrowserContext, faults: list[str]) -> None:
+    """Block any request to another host, and list it as a fault."""
+
+    def block(route: Route) -> None:
+        faults.append(f"request to {route.request.url}")
+        route.abort()
+
+    context.route(lambda url: urlparse(url).hostname not in ("127.0.0.1", None), block)
 
 
 def settle(page: Page, seconds: float = 120) -> None:

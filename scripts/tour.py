@@ -1,8 +1,6 @@
 """Visit every page of a running dashboard and upload a file. Any fault raises an error."""
 
-from urllib.parse import urlparse
-
-from .driving import PAGES, chromium, settle
+from .driving import PAGES, chromium, settle, stay_on_loopback
 
 _UPLOAD = (
     b"ward,cases\n" + b"".join(b"w%d,%d\n" % (n, n % 9 == 0) for n in range(120)) + b"peak,41\n"
@@ -13,10 +11,7 @@ def tour(url: str) -> None:
     faults: list[str] = []
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.route(
-            lambda address: urlparse(address).hostname not in ("127.0.0.1", None),
-            lambda route: (faults.append(f"request to {route.request.url}"), route.abort()),
-        )
+        stay_on_loopback(page.context, faults)
         # Backwards, so that the fresh server's first request is a deep link.
         for name in (*reversed(PAGES), "analyse"):
             page.goto(f"{url}/{name}")

@@ -1,5 +1,4 @@
 import os
-from urllib.parse import urlparse
 
 import pytest
 
@@ -26,14 +25,10 @@ def visit(browser, server):
     """Opens a path or address as a new visitor. Any exception or outside request fails the test."""
     pages, faults = [], []
 
-    def guard(route):
-        faults.append(f"request to {route.request.url}")
-        route.abort()
-
     def open_page(address, width=1366, height=768, **options):
         context = browser.new_context(viewport={"width": width, "height": height}, **options)
         context.set_default_timeout(60_000)
-        context.route(lambda url: urlparse(url).hostname not in ("127.0.0.1", None), guard)
+        driving.stay_on_loopback(context, faults)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(f"script error: {error}"))
         pages.append(page)

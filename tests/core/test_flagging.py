@@ -69,3 +69,8 @@ def test_unusually_low_counts_are_not_discoveries():
     flagged = fit(generator.poisson(rates), "two_groups").flagged_at(0.1)
     assert flagged[rates > 300].all()
     assert not flagged[rates < 150].any()
+
+
+def test_a_hot_unit_with_most_of_the_exposure_is_flagged():
+    counts = [*np.random.default_rng(0).poisson(0.2, 300), 10**9]
+    assert np.flatnonzero(fit(counts, exposure=[1] * 300 + [10**6]).flagged).tolist() == [300]

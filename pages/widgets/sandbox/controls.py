@@ -13,6 +13,8 @@ from ..text import refuse
 
 MOST_UNITS = 100_000
 MOST_REPLICATES = 10_000
+DEFAULT_METHODS = ("gh", "gh_likelihood", "auto", "horseshoe", "kw")
+DEFAULT_REPLICATES = 50
 YARDSTICKS = ("naive", "oracle")
 _STUDIES = {"Estimation": "squared_error", "Flagging": "misclassified"}
 
@@ -49,7 +51,7 @@ def sandbox_controls() -> Choices:
         methods = st.multiselect(
             "Methods",
             [name for name in CONTESTANTS if name not in YARDSTICKS],
-            default=["gh", "gh_likelihood", "auto", "horseshoe", "kw"],
+            default=DEFAULT_METHODS,
             format_func=CONTESTANTS.__getitem__,
             key="sb_methods",
             help="Raw counts and the oracle, which knows the true prior, are always included.",
@@ -123,7 +125,7 @@ def _size_settings() -> dict:
         "Data sets",
         2,
         None,
-        50,
+        DEFAULT_REPLICATES,
         50,
         key="sb_replicates",
         help="Replicates. Four times as many halve the Monte Carlo error.",

@@ -1,0 +1,166 @@
+"""A class of thirty on one server on loopback, against one visitor alone.
+
+Twenty-eight browse, pausing 3 to 9 seconds between actions, each with a pasted table of their own.
+One runs the paper's Table 1 again and again, and one uploads a million rows in Chromium.
+"""
+
+import asyncio
+import itertools
+import random
+import re
+import time
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+import psutil
+
+from core.simulation import Design
+from scripts.driving import PAGES, Server, chromium, serve, settle
+
+from .measuring import print_table
+from .visitor import Visitor, arrive
+
+BROWSERS = 28
+ACTIONS = 15
+_SEEDS = itertools.count()
+_MARK = re.compile(rb"private(\w+?)mark")
+
+
+@dataclass
+class Record:
+    seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    faults: list[str] = field(default_factory=list)
+    own_data_seen: int = 0
+
+
+def _table(owner: str, rows: int) -> str:
+    counts = Design("two_gammas", rows, seed=sum(owner.encode())).draw(0).count
+    return "site,cases\n" + "".join(f"private{owner}mark {n},{y}\n" for n, y in enumerate(counts))
+
+
+def _check_privacy(visitor: Visitor, owner: str, record: Record) -> None:
+    seen = {mark.decode() for mark in _MARK.findall(visitor.received)}
+    record.own_data_seen += owner in seen
+    record.faults += [f"{owner} saw the data of {other}" for other in seen - {owner}]
+
+
+async def _browse(url: str, number: int, actions: int, pause: float, record: Record) -> None:
+    generator, owner = random.Random(number), str(number)
+    async with arrive(url) as visitor:
+        for action in range(actions):
+            await asyncio.sleep(pause * generator.uniform(0.5, 1.5))
+            seconds = await visitor.move_a_slider(generator) if action % 5 else None
+            kind = "Sandbox: a new study" if visitor.page == "sandbox" else "Move a slider"
+            if seconds is None:
+                kind, seconds = "Open a page", await visitor.open(generator.choice(PAGES))
+                if visitor.page == "analyse":
+                    await visitor.set("analyse_pasting", bool_value=True)
+                    await visitor.set("analyse_pasted", string_value=_table(owner, 300))
+                if visitor.page == "sandbox":
+                    kind = "Sandbox: open"
+            record.seconds[kind].append(seconds)
+            _check_privacy(visitor, owner, record)
+        record.faults += visitor.errors
+
+
+async def _study(url: str, record: Record) -> None:
+    for _ in range(20):
+        query = f"sb_view=Paper&sb_table=Table+1&sb_seed={next(_SEEDS)}"
+        async with arrive(url) as visitor:
+            record.seconds["Table 1 in full"].append(await visitor.open("sandbox", query))
+            record.faults += visitor.errors
+
+
+def _upload(url: str, content: bytes, record: Record) -> None:
+    with chromium() as browser:
+        page = browser.new_page()
+        page.set_default_timeout(300_000)
+        page.goto(f"{url}/analyse")
+        settle(page)
+        began = time.perf_counter()
+        page.locator("input[type=file]").set_input_files(
+            {"name": "large.csv", "mimeType": "text/csv", "buffer": content}
+        )
+        page.get_by_test_id("stMain").get_by_text("1,000,000").first.wait_for()
+        settle(page, 300)
+        record.seconds["Upload a million rows"].append(time.perf_counter() - began)
+        record.faults += page.get_by_test_id("stException").all_inner_texts()
+
+
+def _family(server: Server) -> list[psutil.Process]:
+    process = psutil.Process(server.pid)
+    return [process, *process.children(recursive=True)]
+
+
+async def _watch_memory(server: Server, samples: list[float]) -> None:
+    while True:
+        samples.append(sum(process.memory_info().rss for process in _family(server)) / 1e9)
+        await asyncio.sleep(0.5)
+
+
+async def _cpu_share(server: Server, seconds: float) -> float:
+    def used() -> float:
+        return sum(sum(process.cpu_times()[:2]) for process in _family(server))
+
+    before = used()
+    await asyncio.sleep(seconds)
+    return (used() - before) / seconds
+
+
+async def _class(server: Server, first: int, large_file: bytes) -> tuple[Record, list[float]]:
+    record = Record()
+    memory: list[float] = []
+    background = [
+        asyncio.create_task(job)
+        for job in (_watch_memory(server, memory), _study(server.url, record))
+    ]
+    await asyncio.gather(
+        asyncio.to_thread(_upload, server.url, large_file, record),
+        *(_browse(server.url, first + n, ACTIONS, 6, record) for n in range(BROWSERS)),
+    )
+    for task in background:
+        if task.done():
+            task.result()
+        task.cancel()
+    return record, memory
+
+
+def _spread(seconds: list[float]) -> str:
+    if not seconds:
+        return "–"
+    median, high = np.percentile(seconds, [50, 95])
+    return f"{median:.2f} s, {high:.2f} s ({len(seconds)})"
+
+
+async def _measure(server: Server) -> None:
+    alone, large_file = Record(), _table("uploader", 1_000_000).encode()
+    await _browse(server.url, 1000, 60, 0, Record())
+    await _browse(server.url, 1001, 100, 0.1, alone)
+    await asyncio.to_thread(_upload, server.url, large_file, alone)
+    rounds = [await _class(server, first, large_file) for first in (0, 100, 200)]
+    together = Record()
+    for record, _ in rounds:
+        for kind, seconds in record.seconds.items():
+            together.seconds[kind] += seconds
+    print_table(
+        ["Median, 95th percentile (number)", "Alone", "Thirty at once"],
+        (
+            [kind, _spread(alone.seconds[kind]), _spread(times)]
+            for kind, times in sorted(together.seconds.items())
+        ),
+    )
+    peaks = ", ".join(f"{max(memory):.2f}" for _, memory in rounds)
+    print(f"Peak memory of the server and its workers, in three classes in a row: {peaks} GB.")
+    await asyncio.sleep(5)
+    print(f"Processor use once all have left mid-study: {await _cpu_share(server, 3):.0%}.")
+    own = sum(record.own_data_seen for record, _ in rounds)
+    faults = [fault for record in (alone, *(each for each, _ in rounds)) for fault in record.faults]
+    print(f"Pages that showed their visitor's own data: {own}. Errors and leaks: {len(faults)}.")
+    if faults or not own:
+        raise SystemExit("\n".join(faults) or "No private data was seen, so leaks went unchecked.")
+
+
+if __name__ == "__main__":
+    with serve() as running:
+        asyncio.run(_measure(running))

@@ -1,0 +1,170 @@
+"""Speed against fixed yardsticks, each ratio within one run. Name parts to run only those."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from core import fit
+from core.arrays import Floats, Integers
+from core.simulation import Design, run_study, study_steps
+from core.simulation.paper import TABLE_1
+from pages.widgets.sandbox.controls import DEFAULT_METHODS, DEFAULT_REPLICATES, YARDSTICKS
+from scripts.driving import ROOT, find_chromium
+
+from . import explorer_latency, peers
+from .measuring import median_seconds, peak_bytes, print_table, verdict
+
+Rows = Iterator[tuple[str, str, str, str]]
+
+
+def _everything(counts: Integers, method: str, exposure: Floats | None = None) -> object:
+    result = fit(counts, method, exposure)
+    return result.mean, result.weight, result.flagged
+
+
+def _skipped(work: str, missing: str) -> tuple[str, str, str, str]:
+    return work, f"skipped: {missing} is not installed", "", ""
+
+
+def large() -> Rows:
+    counts = Design("two_gammas", 10_000_000).draw(0).count
+    for method in ("gh", "kw"):
+        job = partial(_everything, counts, method)
+        ours, floor = median_seconds(job, lambda: (np.bincount(counts) * 1.0)[counts], repeats=7)
+        memory = peak_bytes(job) / counts.nbytes
+        yield (
+            f"`{method}`, 10 million counts",
+            f"{ours / floor:.1f}× `np.bincount` and a gather ({ours:.2f} s); "
+            f"memory {memory:.1f}× the input",
+            "5× time, 5× memory",
+            verdict(ours <= 5 * floor and memory <= 5),
+        )
+
+
+def mixsqp() -> Rows:
+    if not peers.has_mixsqp():
+        yield _skipped("`kw` against mixsqp", "r-cran-mixsqp")
+        return
+    for work, design, data_sets in (
+        ("500 counts (median of 5 data sets)", Design("folded_t", 500, 0.2), 5),
+        ("100,000 distinct exposures", Design("exposures", 100_000), 1),
+    ):
+        timings, gaps = [], []
+        for data in map(design.draw, range(data_sets)):
+            theirs, reached = peers.mixsqp(data.count, data.exposure)
+            job = partial(_everything, data.count, "kw", data.exposure)
+            (ours,) = median_seconds(job, repeats=9)
+            timings.append((theirs / ours, ours, theirs))
+            gaps.append(1 - (fit(data.count, "kw", data.exposure).log_likelihood or 0) / reached)
+        ratio, ours, theirs = sorted(timings)[data_sets // 2]
+        yield (
+            f"`kw`, {work}",
+            f"{ratio:,.0f}× faster than mixsqp ({1e3 * ours:,.1f} ms against {1e3 * theirs:,.0f}); "
+            f"log-likelihood {min(gaps):+.0e} relative at worst",
+            "20×, −1e-6",
+            verdict(ratio >= 20 and min(gaps) >= -1e-6),
+        )
+
+
+def jags() -> Rows:
+    work = "`gh` with intervals, 200 counts"
+    if not peers.has_jags():
+        yield _skipped(work, "jags")
+        return
+    counts = Design("contaminated").draw(0).count
+    result = fit(counts)
+    used = result.hyperparameters
+    theirs, draws = peers.jags(counts, used["gamma"], used["tau"], 10_000)
+    (ours,) = median_seconds(lambda: fit(counts).interval(), repeats=25)
+    # The mean, and the share of draws below each end of the interval, by batch means.
+    lower, upper = (end[:, None] for end in result.interval(0.9))
+    errors = []
+    for residual in (draws - result.mean[:, None], (draws < lower) - 0.05, (draws < upper) - 0.95):
+        for count in np.unique(counts):
+            batches = residual[counts == count].reshape(-1, 500).mean(axis=1)
+            errors.append(abs(batches.mean()) / batches.std(ddof=1) * np.sqrt(len(batches)))
+    yield (
+        work,
+        f"{theirs / ours:,.0f}× faster than JAGS ({1e3 * ours:.1f} ms against {theirs:.1f} s); "
+        f"largest of {len(errors)} differences {max(errors):.1f} Monte Carlo errors",
+        "100×, 4 errors",
+        verdict(theirs >= 100 * ours and max(errors) < 4),
+    )
+
+
+def scaling() -> Rows:
+    data_sets = [Design("exposures", size).draw(0) for size in (100_000, 1_000_000)]
+    for method in ("gh", "auto"):
+        jobs = [partial(_everything, data.count, method, data.exposure) for data in data_sets]
+        small, big = median_seconds(*jobs, repeats=5)
+        memory = peak_bytes(jobs[1]) / peak_bytes(jobs[0])
+        yield (
+            f"`{method}`, a million distinct exposures",
+            f"{big / small:.1f}× the time of 100,000 ({big:.2f} s); {memory:.1f}× the memory",
+            "12×, a few seconds",
+            verdict(big <= 12 * small and memory <= 12 and big < 5),
+        )
+
+
+def csv() -> Rows:
+    counts = Design("two_gammas", 5_000_000).draw(0).count
+    with tempfile.TemporaryDirectory() as folder:
+        source, out = Path(folder, "in.csv"), Path(folder, "out.csv")
+        names = "site " + pd.Series(range(len(counts))).astype("str")
+        pd.DataFrame({"site": names, "cases": counts}).to_csv(source, index=False)
+        command = [sys.executable, str(ROOT / "cli.py"), "fit", str(source), "-o", str(out)]
+        (ours,) = median_seconds(
+            lambda: subprocess.run(command, check=True, capture_output=True), repeats=1
+        )
+        result = pd.read_csv(out)
+        began = time.perf_counter()
+        pd.read_csv(source)
+        result.to_csv(out, index=False)
+        theirs = time.perf_counter() - began
+    yield (
+        "`fit`, a CSV of 5 million rows",
+        f"{ours / theirs:.2f}× pandas' reading and writing ({ours:.1f} s against {theirs:.1f})",
+        "1×",
+        verdict(ours <= theirs),
+    )
+
+
+def explorer() -> Rows:
+    work = "Explorer, key press to redraw"
+    if not find_chromium():
+        yield _skipped(work, "Chromium")
+        return
+    ours, bare = explorer_latency.measure()
+    measured = f"{ours / bare:.2f}× a bare page ({1e3 * ours:.0f} ms against {1e3 * bare:.0f})"
+    yield work, measured, "2×", verdict(ours <= 2 * bare)
+
+
+def studies() -> Rows:
+    design, names = Design(replicates=DEFAULT_REPLICATES), [*DEFAULT_METHODS, *YARDSTICKS]
+    (seconds,) = median_seconds(lambda: run_study(design, names, workers=2), repeats=3)
+    work = "The sandbox's default run, two workers already started"
+    yield work, f"{seconds:.1f} s", "about 2 s", verdict(seconds < 2.5)
+    began = time.perf_counter()
+    list(study_steps(TABLE_1.designs(), list(TABLE_1.published), intervals=False, workers=2))
+    seconds = time.perf_counter() - began
+    work = "Table 1: 6,000 data sets, seven estimators, two workers"
+    yield work, f"{seconds:.0f} s", "about 30 s", verdict(seconds < 36)
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (large, mixsqp, jags, scaling, csv, explorer, studies)}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"Unknown part {unknown.pop()!r}. Choose from: {', '.join(parts)}.")
+    rows = (row for name in sys.argv[1:] or parts for row in parts[name]())
+    print_table(["Work", "Measured", "Target", ""], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,86 @@
+"""A visitor who speaks the browser's protocol. Thirty Chromiums would measure themselves."""
+
+import asyncio
+import random
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from streamlit.proto.Alert_pb2 import Alert
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.proto.WidgetStates_pb2 import WidgetState
+from websockets.asyncio.client import ClientConnection, connect
+from websockets.typing import Subprotocol
+
+
+@dataclass
+class Visitor:
+    """`widgets` and `received` are those of the latest run; `errors` gathers all."""
+
+    socket: ClientConnection
+    page: str = ""
+    states: dict[str, WidgetState] = field(default_factory=dict)
+    widgets: list[tuple[str, Any]] = field(default_factory=list)
+    received: bytes = b""
+    errors: list[str] = field(default_factory=list)
+
+    async def open(self, page: str, query: str = "") -> float:
+        self.page, self.states = page, {}
+        return await self._run(query)
+
+    async def set(self, key: str, **value: Any) -> float:
+        widget = next(widget for _, widget in self.widgets if widget.id.endswith(key))
+        self.states[widget.id] = WidgetState(id=widget.id, **value)
+        return await self._run()
+
+    async def move_a_slider(self, generator: random.Random) -> float | None:
+        sliders = [w for kind, w in self.widgets if kind == "slider" and len(w.default) == 1]
+        if not sliders:
+            return None
+        slider = generator.choice(sliders)
+        if slider.options:
+            option = generator.choice(slider.options)
+            return await self.set(slider.id, string_array_value={"data": [option]})
+        steps = generator.randint(0, round((slider.max - slider.min) / slider.step))
+        value = round(slider.min + steps * slider.step, 9)
+        return await self.set(slider.id, double_array_value={"data": [value]})
+
+    async def _run(self, query: str = "") -> float:
+        """Seconds from the request until the script has finished and all its output has come."""
+        request = BackMsg()
+        request.rerun_script.page_name = self.page
+        request.rerun_script.query_string = query
+        request.rerun_script.widget_states.widgets.extend(self.states.values())
+        self.widgets, self.received = [], b""
+        began = time.perf_counter()
+        await self.socket.send(request.SerializeToString())
+        while True:
+            raw = await asyncio.wait_for(self.socket.recv(decode=False), 300)
+            self.received += raw
+            message = ForwardMsg.FromString(raw)
+            if message.HasField("script_finished"):
+                if message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
+                    return time.perf_counter() - began
+            elif kind := message.delta.new_element.WhichOneof("type"):
+                self._note(kind, getattr(message.delta.new_element, kind))
+
+    def _note(self, kind: str, element: Any) -> None:
+        if kind == "exception":
+            self.errors.append(f"/{self.page}: {element.message}")
+        elif kind == "alert" and element.format == Alert.ERROR:
+            self.errors.append(f"/{self.page}: {element.body}")
+        elif hasattr(element, "id"):
+            self.widgets.append((kind, element))
+
+
+@asynccontextmanager
+async def arrive(url: str) -> AsyncIterator[Visitor]:
+    address = f"{url.replace('http', 'ws', 1)}/_stcore/stream"
+    protocols = [Subprotocol("streamlit")]
+    async with connect(
+        address, subprotocols=protocols, proxy=None, max_size=None, ping_timeout=None
+    ) as socket:
+        yield Visitor(socket)

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Booleans
-from .cells import Sample
+from .caching import cached_property
 from .estimators import METHODS
 from .fitting import fit_sample, method_entry
 from .result import Result
+from .sample import Sample
 from .validation import check_number, check_share
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, Integers
-from .cells import Sample
 from .estimators.kw import ConvergenceWarning
 from .fitting import fit_sample
+from .sample import Sample
 from .validation import check_counts, check_exposure
 from .variants import VARIANTS
 

@@ -4,9 +4,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .cells import Sample
 from .estimators import METHODS, Method
 from .result import Result
+from .sample import Sample
 
 
 def fit(

@@ -1,16 +1,16 @@
 """The family of priors with a few gamma groups and, if wanted, a point mass at zero."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import digamma
 
 from .arrays import LOG_ZERO, Floats, log_sum_exp
+from .caching import cached_property
 from .cells import Cells
 from .optimise import Hyperprior, Problem
-from .priors import DiscretePrior, GammaMixture, Prior
-from .priors.likelihoods import negative_binomial, normalise
+from .priors import GammaMixture
+from .priors.likelihoods import negative_binomial, normalise, poisson
 
 _LOG_SHAPES = (-7.0, 21.0)
 _LARGEST_LOG_ODDS = 20.0
@@ -50,9 +50,9 @@ class GammaGroups:
         return table.reshape(len(cells), *shape.shape) + log_masses
 
     def log_marginal(self, points: Floats) -> Floats:
-        joint = self.log_joint(points).T
-        peak = np.maximum.reduce(list(joint))
-        return np.asarray(peak + np.log(sum(np.exp(component - peak) for component in joint)))
+        joint = np.ascontiguousarray(self.log_joint(points).T)
+        peak = joint.max(axis=0)
+        return np.asarray(peak + np.log(np.exp(joint - peak).sum(axis=0)))
 
     def membership(self, point: Floats) -> Floats:
         return normalise(self.log_joint(point[None])[:, 0])[0]
@@ -79,7 +79,7 @@ class GammaGroups:
 
     def per_parameter(self, log_mean: float, log_shape: float, log_odds: float) -> Floats:
         sizes = [self.groups, self.groups, self.groups + self.zero - 1]
-        return np.repeat([log_mean, log_shape, log_odds], sizes)
+        return np.array([log_mean, log_shape, log_odds]).repeat(sizes)
 
     def start(self, membership: Floats) -> Floats:
         """A point from the moments of each component's members, one column per component."""
@@ -112,9 +112,9 @@ class GammaGroups:
         priors = [GammaMixture.single(*parts) for parts in zip(*self.unpack(points), strict=True)]
         return priors[0] if shares is None else GammaMixture.average(priors, shares)
 
-
-def beats_single_rate(prior: Prior, cells: Cells) -> bool:
-    """A single rate is a limit of every family here, which an optimiser can only approach."""
-    cells = cells.compressed
-    single = DiscretePrior.single(cells.pooled_rate)
-    return prior.log_likelihood(cells) > single.log_likelihood(cells) + 1e-6
+    def beats_single_rate(self, point: Floats, everything: Cells) -> bool:
+        """A single rate is a limit of the family, which an optimiser can only approach."""
+        cells = everything.compressed
+        own = replace(self, cells=cells).log_marginal(point[None])[0]
+        single = poisson(cells.count, cells.log_exposure, np.array([cells.pooled_rate]))[:, 0]
+        return bool((own - single) @ cells.frequency > 1e-6)

@@ -91,6 +91,8 @@ def _climb(problem: Problem, best: Optimum, tolerance: float) -> Optimum:
         if np.abs(gradient * free).max() < 1e-12:
             break
         steps = _steps(gradient * free, np.array([information, learnt]) * free * free[:, None])
+        if (steps[:: len(_STRETCH)] @ gradient).max() < tolerance:
+            break  # Neither full Newton step promises anything more.
         candidates = np.minimum(np.maximum(best.point + steps, problem.lower), problem.upper)
         values = problem.value(candidates)
         at = values.argmax()

@@ -1,20 +1,20 @@
 """The result that every estimator gives."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .arrays import LOG_ZERO, TINY, Booleans, Floats
-from .background import COMMON_RATE_LEVEL, common_rate_p_value
+from .background import COMMON_RATE_LEVEL
+from .caching import cached_property
 from .cautions import about_the_data, about_the_fit
-from .cells import Sample
 from .estimate import BayesEstimate, RuleEstimate
 from .estimators import METHODS
 from .flagging import flag_by_weight, q_values
 from .priors import Posterior, Prior
 from .rootogram import Rootogram, tabulate
+from .sample import Sample
 from .validation import check_number, check_share
 
 
@@ -71,9 +71,9 @@ class Result:
         """The weight that divides the two groups, or None if there are not two."""
         return self._split[1]
 
-    @cached_property
+    @property
     def common_rate_p_value(self) -> float:
-        return common_rate_p_value(self._sample.cells)
+        return self._sample.common_rate_p_value
 
     @property
     def common_rate(self) -> bool:

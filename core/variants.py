@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from .cells import Sample
 from .estimators import METHODS
 from .fitting import fit_sample
 from .result import Result
+from .sample import Sample
 
 
 @dataclass(frozen=True)

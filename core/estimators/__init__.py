@@ -3,8 +3,8 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
+from ..caching import cached_property
 from ..estimate import BayesEstimate, RuleEstimate
 from . import (
     auto,

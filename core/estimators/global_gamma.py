@@ -7,7 +7,7 @@ import numpy as np
 
 from ..cells import Cells
 from ..estimate import BayesEstimate, no_weight
-from ..gamma_groups import GammaGroups, beats_single_rate
+from ..gamma_groups import GammaGroups
 from ..optimise import maximise
 from ..priors import DiscretePrior
 
@@ -16,7 +16,7 @@ def estimate(cells: Cells) -> BayesEstimate:
     family = GammaGroups(cells.summary(), groups=1)
     best = maximise(family.problem(), family.start_from_cuts(np.empty(0))[None]).point
     prior = family.prior(best[None])
-    if not beats_single_rate(prior, cells):
+    if not family.beats_single_rate(best, cells):
         single = DiscretePrior.single(cells.pooled_rate)
         return BayesEstimate(single, no_weight, {"shape": math.inf}, {"mean": cells.pooled_rate})
     mean, shape = np.exp(best).tolist()

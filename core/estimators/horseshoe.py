@@ -25,8 +25,11 @@ def estimate(cells: Cells, alpha: float = 0.5, tau: float | None = None) -> Baye
         return tpb.estimate(cells, alpha=alpha, tau=tau)
     check_hyperparameters(alpha=alpha)
     low, high = data_span(cells.count, cells.log_exposure)
-    # With no events, τ lies near 1/n and its density falls off only in proportion to τ.
-    log_taus = (min(low, 0) / 2 - math.log(cells.units) - 20, max(high, 0) / 2 + 10)
+    # τ's density falls as τ to the power of the positive counts below 1/n, and of all counts above.
+    below = _NEGLIGIBLE_LOG / (1 + cells.frequency[cells.count > 0].sum())
+    above = _NEGLIGIBLE_LOG / (1 + cells.units * min(alpha, 0.5))
+    reach = abs(math.log(alpha)) / 2 + 2
+    log_taus = (low / 2 - math.log(cells.units) - reach - below, max(high, 0) / 2 + reach + above)
     grid = _grid(alpha, log_taus, low, high)
     log_tau, shares = _posterior_of_tau(cells.summary(), alpha, grid, log_taus)
     grid = _grid(alpha, (log_tau[0] - QUANTILE_DEPTH, log_tau[-1] + QUANTILE_DEPTH), low, high)

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..cells import Cells
 from ..estimate import BayesEstimate, no_weight
-from ..gamma_groups import GammaGroups, beats_single_rate
+from ..gamma_groups import GammaGroups
 from ..optimise import Hyperprior, maximise
 from ..priors import DiscretePrior, GammaPosterior
 
@@ -24,7 +24,7 @@ def estimate(cells: Cells) -> BayesEstimate:
     )
     best = maximise(family.problem(penalty), starts, tries=3, tolerance=1e-4).point
     prior = family.prior(best[None])
-    if beats_single_rate(prior, cells):
+    if family.beats_single_rate(best, cells):
         means, shapes, masses = np.exp(best[:2]), prior.shape, np.exp(prior.log_masses[0])
         low, high = np.argsort(means)
         return BayesEstimate(

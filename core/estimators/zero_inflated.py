@@ -11,7 +11,7 @@ from scipy.special import expit
 from ..arrays import Floats
 from ..cells import Cells
 from ..estimate import BayesEstimate, no_weight
-from ..gamma_groups import GammaGroups, beats_single_rate
+from ..gamma_groups import GammaGroups
 from ..optimise import maximise
 from ..priors import DiscretePrior, GammaPosterior
 
@@ -19,12 +19,12 @@ from ..priors import DiscretePrior, GammaPosterior
 def estimate(cells: Cells) -> BayesEstimate:
     family = GammaGroups(cells.summary(), groups=1, zero=True)
     starts = []
-    for structural in (0.0, 0.5, 0.8, 0.95, 1.0):
+    for structural in (0.0, 0.7, 0.9):
         zero = structural * (family.cells.count == 0)
         starts.append(family.start(np.column_stack([1 - zero, zero])))
     best = maximise(family.problem(), np.array(starts)).point
     prior = family.prior(best[None])
-    if not beats_single_rate(prior, cells):
+    if not family.beats_single_rate(best, cells):
         used = {"zero_share": float(cells.pooled_rate == 0), "shape": math.inf}
         single = DiscretePrior.single(cells.pooled_rate)
         return BayesEstimate(single, no_weight, used, {"mean": cells.pooled_rate})

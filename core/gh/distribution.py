@@ -1,7 +1,6 @@
 """The Gauss hypergeometric distribution of Armero and Bayarri (1994)."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +8,7 @@ from scipy.optimize.elementwise import find_root
 from scipy.special import expit, logit, xlog1py, xlogy
 
 from ..arrays import Floats, log_sum_exp
+from ..caching import cached_property
 from ..priors.likelihoods import softplus
 from ..validation import DOMAINS, LARGEST_COUNT, check_hyperparameters, check_number
 from .quadrature import Grid, exact_grid, log_kernel

@@ -71,7 +71,7 @@ def exact_grid(
     span: tuple[float, ...],
     depth: float = 0,
 ) -> Grid:
-    """Ten digits or more for any data within `span`; even until the tails have fallen by `depth`."""
+    """Ten digits or more for data within `span`; even until the tails have fallen by `depth`."""
     # No peak of prior times likelihood is sharper than this, however large the count.
     curvature = gamma + a + alpha + 9
     low = min(0, 2 * math.log(tau), *span) - math.log(curvature)

@@ -1,12 +1,12 @@
 """A prior that mixes gamma distributions, or an average of several such priors."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import betainc, digamma, expit, gammaincc, gammaln
 
 from ..arrays import LOG_ZERO, TINY, Floats, Integers, bounded_exp, log_sum_exp
+from ..caching import cached_property
 from .base import Prior
 from .likelihoods import negative_binomial, normalise, softplus
 from .quantiles import mixture_quantile
@@ -128,6 +128,8 @@ class GammaMixture(Prior):
 
     @cached_property
     def _average_log_mass(self) -> Floats:
+        if len(self.shares) == 1:
+            return self.log_masses[0]
         return log_sum_exp(self.log_masses.T + np.log(self.shares))
 
     @cached_property

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import expit
 
 from ..arrays import Booleans, Floats, safe_log
-from ..cells import Sample
 from ..priors.discrete import DiscretePosterior
 from ..priors.likelihoods import normalise, poisson
+from ..sample import Sample
 from .design import Design
 from .scenarios import SCENARIOS
 

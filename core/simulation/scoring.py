@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Booleans, Floats
-from ..cells import Sample
+from ..sample import Sample
 from ..variants import VARIANTS
 from .design import DataSet, Design
 from .oracle import oracle

@@ -9,8 +9,8 @@ import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 
 from ..arrays import Floats
-from ..cells import Sample
 from ..estimators import METHODS
+from ..sample import Sample
 from .design import Design
 from .scenarios import SCENARIOS
 from .scoring import BY_FDR, CONTESTANTS, METRICS, ORACLE, answer_sample, score

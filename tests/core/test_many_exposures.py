@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from core import fit, interpolation
-from core.cells import Sample
+from core.sample import Sample
 from core.simulation import Design
 
 DATA = Design("exposures", n=5000).draw(1)

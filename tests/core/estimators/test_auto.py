@@ -3,10 +3,10 @@ import pytest
 from scipy import special, stats
 
 from core import fit
-from core.cells import Sample
 from core.evidence import importance_sample
 from core.gamma_groups import GammaGroups
 from core.optimise import Hyperprior, maximise
+from core.sample import Sample
 from core.simulation import Design
 
 

@@ -69,7 +69,9 @@ def test_weight_mean_and_marginal_match_quadrature(seed):
     assert result.log_likelihood == pytest.approx(log_marginal, abs=1e-7)
 
 
-@pytest.mark.parametrize(("gamma", "tau"), list(itertools.product([0, 0.5, 7.5, 200], [1e-4, 0.1, 3])))
+@pytest.mark.parametrize(
+    ("gamma", "tau"), list(itertools.product([0, 0.5, 7.5, 200], [1e-4, 0.1, 3]))
+)
 def test_every_corner_matches_the_hypergeometric_formula(gamma, tau):
     counts = [0, 1, 7, 100, 200]
     # Ends a hair off 0.1 and 5 keep mpmath away from its slow whole-number cases.

@@ -66,7 +66,7 @@ async def _browse(url: str, number: int, actions: int, pause: float, record: Rec
 
 async def _study(url: str, record: Record) -> None:
     for _ in range(20):
-        query = f"sb_view=Paper&sb_table=Table+1&sb_seed={next(_SEEDS)}"
+        query = f"sandbox_tab=Paper&sandbox_table=Table+1&sandbox_seed={next(_SEEDS)}"
         async with arrive(url) as visitor:
             record.seconds["Table 1 in full"].append(await visitor.open("sandbox", query))
             record.faults += visitor.errors

@@ -31,6 +31,7 @@ st.caption(
     "**shrinkage factor** κ is the share of the count that is put down to chance. The **weight** "
     "is what remains on average, and the **estimate** of the rate is weight × (y + α). The "
     "**prior** is what we believe before seeing the count, and the **posterior** afterwards. "
-    "The **horseshoe** is GH with a = b = ½ and γ = 1, drawn at your τ and α."
+    "**GH** is the Gauss hypergeometric prior, and the **horseshoe** is GH with a = b = ½ and "
+    "γ = 1, drawn at your τ and α. The **logit** scale stretches out values of κ near 0 and 1."
 )
 show_code(words.source(view, setting, pins))

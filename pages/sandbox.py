@@ -13,12 +13,16 @@ choices = sandbox_controls()
 design = choices.design
 introduction = st.empty()
 
+# Tabs cannot persist their state as other controls do.
+if "sandbox_tab" not in st.query_params and "sandbox_tab" not in st.session_state:
+    st.session_state["sandbox_tab"] = st.session_state.get("_sandbox_tab", "Ranking")
 ranking, sparsity, close_up, paper = st.tabs(
     ["Ranking", "Sparsity", "Close-up", "Paper"],
-    key="sb_view",
+    key="sandbox_tab",
     on_change="rerun",
     bind="query-params",
 )
+st.session_state["_sandbox_tab"] = st.session_state["sandbox_tab"]
 if paper.open:
     introduction.markdown("The two simulation studies of Datta and Dunson, run again in full.")
     with paper:

@@ -12,7 +12,12 @@ from pages.widgets.frame import open_page
 DESIGN = {"scenario": "contaminated", "n": 120, "sparsity": 0.07, "signal": 2, "contamination": 0.3}
 DESTINATIONS = (
     ("learn", "Learn", "school", "A short course that starts from the Poisson distribution."),
-    ("explorer", "Explorer", "tune", "Move the prior's sliders and watch what happens to a count."),
+    (
+        "explorer",
+        "Explorer",
+        "tune",
+        "Move the method's sliders and watch what happens to a count.",
+    ),
     ("sandbox", "Sandbox", "science", "Race the methods on simulated data, and rerun the paper."),
     ("hotspots", "Hotspots", "genetics", "Real mutation counts along the PIK3CA protein."),
     ("map", "Map", "map", "Recorded terrorist attacks in North American cities."),
@@ -21,9 +26,10 @@ DESTINATIONS = (
 
 open_page("Shrink the noise, keep the signal")
 st.markdown(
-    "Mutations per residue, attacks per city: most such counts are zero or tiny, and a few are "
-    "large. A stray 1 is usually chance. **Shrinkage** pulls those small counts towards zero and "
-    "leaves the large ones nearly as they are, so the real hotspots stand out."
+    "Mutations at each place in a gene, attacks in each city: most such counts are zero or tiny, "
+    "and a few are large. A stray 1 is usually chance. **Shrinkage** pulls those small counts "
+    "towards zero and leaves the large ones nearly as they are, so the real hotspots stand out and "
+    "can be **flagged**."
 )
 
 data = Design(**DESIGN).draw(0)  # type: ignore[arg-type]
@@ -32,7 +38,7 @@ show_chart(
     before_and_after(data.count, result),
     "shrinkage",
     f"In these simulated counts, {(data.count > 0).sum()} units are above zero but only "
-    f"{data.is_signal.sum()} are real signals. The Gauss hypergeometric (GH) prior flags "
+    f"{data.is_signal.sum()} are real signals. The Gauss hypergeometric (GH) method flags "
     f"{result.flagged.sum()} units, {(result.flagged & data.is_signal).sum()} of them real.",
     "Two bar charts. Above, raw counts with many ones and a few tall bars. Below, the estimates: "
     "the ones have almost vanished and the tall bars remain.",

@@ -11,8 +11,6 @@ from .theme import NEUTRAL, axis, colour, figure, line, translucent
 Trace: TypeAlias = dict[str, Any]
 Axis: TypeAlias = dict[str, Any]
 
-BOUND = {"color": "#aa4499", "dash": "dash", "width": 2.5}
-GUIDE = {"color": NEUTRAL, "dash": "dot", "width": 2}
 # Margins with room for the labels: axes then stay still, and Plotly lays out only once.
 _FRAME: dict[str, Any] = {
     "margin": {"l": 76, "r": 12, "t": 36, "b": 60},

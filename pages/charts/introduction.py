@@ -35,7 +35,7 @@ def before_and_after(counts: NDArray[Any], result: Result) -> go.Figure:
         ],
         height=330,
         barmode="overlay",
-        xaxis=axis("Unit (a residue, a city, a ward…)"),
+        xaxis=axis("Unit (a city, a place in a gene…)"),
         yaxis=axis("Estimate", domain=[0, 0.46], range=top),
         yaxis2=axis("Count", domain=[0.54, 1], range=top),
     )

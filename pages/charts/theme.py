@@ -29,6 +29,22 @@ _METHOD_STYLES = {
 # Kept for "flagged", and never given to a method.
 FLAGGED = "#d55e00"
 
+# Nor are these. The lessons name them by colour and dash, so change their prose to match.
+TRUTH = "#e8309a"  # magenta
+BELIEF = {"color": "#00a5b8", "width": 3}  # turquoise: a posterior that is no method's
+BOUND = {"color": "#e0283c", "dash": "dash", "width": 2.5}  # red: what a theorem claims
+REFERENCE = {"color": NEUTRAL, "dash": "dash", "width": 2.5}  # grey: a curve to compare with
+GUIDE = {"color": NEUTRAL, "dash": "dot", "width": 2}  # grey: a marked place on an axis
+PINS = tuple(
+    {"color": shade, "dash": dash, "width": 2.5}
+    for shade, dash in (
+        ("#5f9e00", "dash"),
+        ("#b455f5", "dot"),
+        ("#a8705a", "dashdot"),
+        ("#f2665c", "longdash"),
+    )
+)
+
 
 def colour(method: str) -> str:
     return _METHOD_STYLES.get(method, (NEUTRAL, ""))[0]

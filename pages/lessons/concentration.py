@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from core import GHModel, theory
-from pages.charts.curves import BOUND, GUIDE, curve, linear, logarithmic, panels
+from pages.charts.curves import curve, linear, logarithmic, panels
 from pages.charts.explorer import Setting
+from pages.charts.theme import BOUND, REFERENCE
 from pages.charts.wording import number, percent
 
 from .links import to_explorer
@@ -32,16 +33,16 @@ def _spike_and_tail(alpha: float, reach: int) -> Scene:
         curve("GH", rates, density, "gh"),
         curve("Bounds", rates, lower, BOUND | {"width": 1.5}),
         curve("Bounds", rates, upper, BOUND | {"width": 1.5}, showlegend=False),
-        curve("Gamma(1, 1)", rates, theory.gamma_pdf(rates), GUIDE),
+        curve("Gamma(1, 1)", rates, theory.gamma_pdf(rates), REFERENCE),
     ]
     fall = np.divide(*model.theta_pdf([100, 1000]))
     tails = [float(GHModel(alpha=shape).theta_pdf(1000)) for shape in (0.5, 1)]
     return Scene(
-        text="The paper makes six promises. First, seen as a prior for the rate, the blue GH curve "
+        text="Datta and Dunson's paper makes six promises. First, the blue GH prior of the rate "
         "has an endless **spike** at zero, for the noise, and a **heavy tail**, for the signals. "
-        "The grey dotted gamma has neither. GH lies between the purple dashed bounds, once we make "
-        "a **correction** to the paper's constant for α = 1. On log scales like these, each step "
-        "along an axis multiplies.",
+        "The grey dashed gamma has neither. GH lies between the paper's red dashed bounds, after "
+        "a **correction** at α = 1 (α is the ½ that we add to each count). On these log scales, "
+        "each step along an axis multiplies.",
         figure=panels(
             traces,
             (
@@ -91,7 +92,7 @@ def _large_counts(gamma: float, tau: float) -> Scene:
     return Scene(
         text="The blue GH curve is the chance, after seeing the count, "
         "that κ is above ½: that most of the count should be thrown away. The paper promises that "
-        "beyond γ this stays under the purple dashed bound, which falls to zero as the count "
+        "beyond γ this stays under the red dashed bound, which falls to zero as the count "
         "grows. The bound is safe, but far from tight.",
         figure=panels(
             [curve("GH", counts, chance, "gh"), curve("The paper's bound", counts, bound, BOUND)],
@@ -138,7 +139,7 @@ def _small_tau(gamma: float, y: int) -> Scene:
     return Scene(
         text="Take a count below γ. The blue GH curve is the chance that "
         "its κ is under 0.1: that it is kept nearly whole. Read from right to left: as τ shrinks, "
-        "the chance falls to zero. The paper calls the purple dashed line a bound. Our "
+        "the chance falls to zero. The paper calls the red dashed line a bound. Our "
         "**correction**: it has the right slope, but GH can lie above it.",
         figure=panels(
             [curve("GH", taus, chances, "gh"), curve("The paper's formula", taus, rate, BOUND)],

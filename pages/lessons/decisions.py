@@ -6,8 +6,8 @@ import numpy as np
 
 from core import fit
 from core.simulation import CONTESTANTS, SCENARIOS, Design, Study, run_study
-from pages.charts.curves import GUIDE, curve, dots, linear, panels, ranked_bars
-from pages.charts.theme import FLAGGED, NEUTRAL, colour
+from pages.charts.curves import curve, dots, linear, panels, ranked_bars
+from pages.charts.theme import FLAGGED, GUIDE, NEUTRAL, TRUTH
 from pages.charts.wording import number
 
 from .links import to_sandbox
@@ -37,7 +37,7 @@ def _flags(gamma: float, draw: int) -> Scene:
         for name, keep, fill, symbol, size in (
             ("Not flagged", ~result.flagged, NEUTRAL, "circle", 6),
             ("Flagged", result.flagged, FLAGGED, "diamond", 9),
-            ("True signal", data.is_signal, colour("kw"), "circle-open", 16),
+            ("True signal", data.is_signal, TRUTH, "circle-open", 16),
         )
     ]
     if result.threshold is not None:
@@ -45,9 +45,9 @@ def _flags(gamma: float, draw: int) -> Scene:
     return Scene(
         text="Often we want a decision: which units deserve a closer look? The weights tend to "
         "form a low group and a high one, so we split them at the grey dotted line and **flag** "
-        "the high group, the orange diamonds. Green rings mark the true signals among these "
-        f"{design.n} simulated units. A diamond with no ring is a false alarm, and a ring with no "
-        "diamond is a miss.",
+        "the high group, the rust-red diamonds. Magenta rings mark the true signals among "
+        f"these {design.n} simulated units. A diamond with no ring is a false alarm, and a ring "
+        "with no diamond is a miss.",
         figure=panels(traces, (linear("Unit", 1, design.n), linear("Weight", -0.02, 1))),
         takeaway=f"Flagged: {result.flagged.sum()}. False alarms: {false}. Signals missed: "
         f"{missed} of {data.is_signal.sum()}.",

@@ -4,8 +4,8 @@ import numpy as np
 
 from core import fit, theory
 from core.simulation import Design, answer
-from pages.charts.curves import GUIDE, beaded, curve, dots, linear, panels
-from pages.charts.theme import colour
+from pages.charts.curves import beaded, curve, dots, linear, panels
+from pages.charts.theme import TRUTH, colour, line
 from pages.charts.wording import number, percent
 
 from .links import to_sandbox
@@ -25,14 +25,17 @@ def _one_weight(weight: float) -> Scene:
     now, gentle, hard = errors(weight), errors(_WEIGHTS[-1]), errors(_WEIGHTS[0])
     return Scene(
         text="A **prior** says which rates are plausible before we see a count. Combining it with "
-        "the count gives an **estimate** of the rate. The simplest prior, one gamma distribution "
-        "for all units, multiplies every count (plus ½) by the same **weight**. Try to lay the "
-        "purple Global line through all the green crosses, which mark the hidden rates.",
+        "the count gives an **estimate** of the rate. The simplest prior is **global**: all units "
+        "share one gamma distribution, a standard curve for positive numbers. It multiplies every "
+        "count (plus ½) by the same **weight**. Try to lay the violet Global line through all the "
+        "magenta crosses, the hidden rates.",
         figure=panels(
             [
-                curve("Global estimate", counts, theory.global_mean(counts, weight), "global"),
-                dots("Hidden rates", data.count, data.rate, colour("kw"), "x"),
-                curve("Raw count", counts, counts, GUIDE | {"dash": "longdash", "width": 1}),
+                curve(
+                    "Global estimate", counts, theory.global_mean(counts, weight), line("global", 4)
+                ),
+                dots("Hidden rates", data.count, data.rate, TRUTH, "x"),
+                curve("Raw count", counts, counts, line("naive", 1.5)),
             ],
             (linear("Count y", 0, 20), linear("Estimate or hidden rate", 0, 20)),
         ),

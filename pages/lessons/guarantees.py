@@ -3,8 +3,9 @@
 import numpy as np
 
 from core import GHModel, theory
-from pages.charts.curves import BOUND, GUIDE, beaded, curve, linear, logarithmic, panels
+from pages.charts.curves import beaded, curve, linear, logarithmic, panels
 from pages.charts.explorer import Setting
+from pages.charts.theme import BOUND, REFERENCE
 from pages.charts.wording import number
 
 from .links import to_explorer
@@ -28,10 +29,10 @@ def _false_alarms(noise: float, tau: float) -> Scene:
         verdict = f"τ is too large for the bound, which fails at {broken} of {len(gammas)} points."
     quiet, loud = (error(2, mean) / error(6, mean) for mean in (_NOISE_RATES[0], _NOISE_RATES[-1]))
     return Scene(
-        text="Suppose that we flag any unit whose weight is above ½. "
+        text="Suppose that we **flag** any unit whose weight is above ½, calling it a signal. "
         "Flagging a noise unit is a false alarm, or **type I error**. The blue GH line is its "
         "exact chance, which moves in steps because counts are whole numbers. The paper promises "
-        "that, for a small enough τ, it stays under the purple dashed bound.",
+        "that, for a small enough τ, it stays under the red dashed bound.",
         figure=panels(
             [beaded("GH", gammas, errors, "gh"), curve("The paper's bound", gammas, bound, BOUND)],
             (
@@ -74,13 +75,13 @@ def _tail_robustness(gamma: float, tau: float) -> Scene:
     return Scene(
         text="The chart compares the estimated log rate with the "
         "log of the count: a gap of zero means no shrinkage, and below zero means pulled down. The "
-        "paper promises that the blue GH curve climbs to the grey dashed limit of zero. The purple "
+        "paper promises that the blue GH curve climbs to the red dashed limit of zero. The violet "
         "dotted Global prior of step 2a never does, however large the count.",
         figure=panels(
             [
                 curve("GH", counts, gap, "gh"),
                 curve("Global, weight ½", counts, rigid, "global"),
-                curve("The paper's limit", [1, 10_000], [0, 0], GUIDE | {"dash": "dash"}),
+                curve("The paper's limit", [1, 10_000], [0, 0], BOUND),
             ],
             (
                 logarithmic("Count y (log scale)", 1, 10_000, exponentformat="none"),
@@ -123,10 +124,10 @@ def _super_efficiency(mean: float, tau: float) -> Scene:
         text="Watch one unit whose rate is really zero, and before "
         "each new count, predict it. Each prediction has a penalty for the chance that it wasted "
         "on counts above zero: its **Kullback-Leibler risk**. The lines add these up. Thanks to "
-        "its spike, blue GH ends up paying less than the purple dotted prior, whose density at "
-        "zero is bounded.",
+        "its spike, blue GH ends up paying less than the grey dashed prior, which has no "
+        "spike: its density is bounded.",
         figure=panels(
-            [curve("GH", sizes, risk, "gh"), curve("Bounded prior", sizes, bounded, "global")],
+            [curve("GH", sizes, risk, "gh"), curve("Bounded prior", sizes, bounded, REFERENCE)],
             (
                 logarithmic("Counts seen from the unit (log scale)", 1, 1e8),
                 linear("Total penalty so far", 0, 19),

@@ -34,17 +34,19 @@ def to_sandbox(
 ) -> Link:
     """With a `draw`, counted from 1, the sandbox opens on that data set and not on the ranking."""
     parameters: dict[str, str | list[str]] = {
-        "sb_study": study,
-        "sb_scenario": SCENARIOS[design.scenario].label,
-        "sb_n": str(design.n),
-        "sb_sparsity": f"{design.sparsity:g}",
-        "sb_signal": f"{design.signal:g}",
-        "sb_contamination": "auto" if design.contamination is None else f"{design.stray_share:g}",
-        "sb_replicates": str(design.replicates),
-        "sb_seed": str(design.seed),
-        "sb_methods": [CONTESTANTS[method] for method in methods if method != "naive"],
-        "sb_once": str(not design.redraw).lower(),
-        "sb_view": "Close-up" if draw else "Ranking",
-        "sb_data_set": str(draw or 1),
+        "sandbox_study": study,
+        "sandbox_scenario": SCENARIOS[design.scenario].label,
+        "sandbox_n": str(design.n),
+        "sandbox_sparsity": f"{design.sparsity:g}",
+        "sandbox_signal": f"{design.signal:g}",
+        "sandbox_contamination": "default"
+        if design.contamination is None
+        else f"{design.stray_share:g}",
+        "sandbox_replicates": str(design.replicates),
+        "sandbox_seed": str(design.seed),
+        "sandbox_methods": [CONTESTANTS[method] for method in methods if method != "naive"],
+        "sandbox_rates_once": str(not design.redraw).lower(),
+        "sandbox_tab": "Close-up" if draw else "Ranking",
+        "sandbox_data_set": str(draw or 1),
     }
     return Link("sandbox", "Open this simulation in the sandbox", parameters)

@@ -4,9 +4,9 @@ import numpy as np
 
 from core import GHModel, theory
 from pages.charts import densities
-from pages.charts.curves import GUIDE, curve, in_panel, linear, panels, shaded
+from pages.charts.curves import curve, in_panel, linear, panels, shaded
 from pages.charts.explorer import Setting
-from pages.charts.theme import line
+from pages.charts.theme import BELIEF, GUIDE, REFERENCE, line
 from pages.charts.wording import number, percent
 
 from .links import to_explorer
@@ -24,18 +24,18 @@ def _own_factor(kappa: float, y: int) -> Scene:
     top = max(0.8, 1.05 * belief.max()) if y else 0.8
     return Scene(
         text="The cure is to give each unit a weight of its own. Call the share that is taken "
-        "away the **shrinkage factor** κ (kappa), so that the weight is 1 − κ. The blue curve is "
-        "the **posterior**: what we believe about one unit's rate after seeing its count, the "
-        "grey dotted line. For now, you choose κ.",
+        "away the **shrinkage factor** κ (kappa), so that the weight is 1 − κ. The turquoise "
+        "curve is the **posterior**: what we believe about a unit's rate θ after seeing its count, "
+        "the grey dotted line. For now, you choose κ.",
         figure=panels(
             [
-                shaded(curve("Posterior of the rate", rates, belief, "gh")),
+                shaded(curve("Posterior of the rate", rates, belief, BELIEF)),
                 curve("Observed count", [y, y], [0, top], GUIDE),
             ],
             (linear("Rate θ", 0, 18), linear("Density (higher is more plausible)", 0, top)),
         ),
         takeaway=f"With κ = {kappa:g}, a count of {y} gives an estimate of {number(estimate)}, "
-        "the mean of the blue curve.",
+        "the mean of the turquoise curve.",
         alt="The posterior density of one unit's rate, with its count marked.",
         question=Question(
             "You believe that this unit is only noise. Which κ says so?",
@@ -69,7 +69,7 @@ def _u_shape(y: int) -> Scene:
         "orange posterior. This is **local** shrinkage.",
         figure=panels(
             [
-                densities.kappa_curve("Prior", prior, GUIDE | {"width": 3}, logit=False),
+                densities.kappa_curve("Prior", prior, REFERENCE, logit=False),
                 shaded(densities.kappa_curve("Posterior", posterior, _ORANGE, logit=False)),
             ],
             (densities.kappa_axis(logit=False), linear("Density", 0, 10)),
@@ -102,15 +102,15 @@ def _global_tau(tau: float) -> Scene:
     before, after = wide.weight([0, 10]), GHModel(tau=_TAUS[0]).weight([0, 10])
     return Scene(
         text="If nearly all units are noise, the U should lean towards κ = 1. One number shared by "
-        "all units, the **global shrinkage** τ (tau), sets that lean. The orange curves show the "
-        "prior of κ, and the weight that each count then gets; the grey dotted ones stay at τ = 1. "
-        "Hence the name: **local-global** shrinkage.",
+        "all units, the **global shrinkage** τ (tau), sets that lean: the smaller, the stronger. "
+        "The orange curves show the prior of κ and each count's weight; the grey dashed ones stay "
+        "at τ = 1. A κ for each unit and one τ for all make **local-global** shrinkage.",
         figure=panels(
             [
                 shaded(densities.kappa_curve(name, model.kappa(), _ORANGE, logit=False)),
-                densities.kappa_curve("τ = 1, to compare", wide.kappa(), GUIDE, logit=False),
+                densities.kappa_curve("τ = 1, to compare", wide.kappa(), REFERENCE, logit=False),
                 *in_panel(2, curve(name, counts, weights, _ORANGE, mode="lines+markers")),
-                *in_panel(2, curve("τ = 1, to compare", counts, wide.weight(counts), GUIDE)),
+                *in_panel(2, curve("τ = 1, to compare", counts, wide.weight(counts), REFERENCE)),
             ],
             (densities.kappa_axis(logit=False), linear("Prior density", 0, 3)),
             (linear("Count y", 0, 10), linear("Weight", 0, 1, dtick=0.5)),

@@ -5,7 +5,7 @@ from scipy.stats import poisson
 
 from core.simulation import Design
 from pages.charts.curves import curve, dots, linear, panels
-from pages.charts.theme import NEUTRAL, colour
+from pages.charts.theme import NEUTRAL, TRUTH
 from pages.charts.wording import number, percent
 
 from .links import to_sandbox
@@ -19,10 +19,10 @@ def _scene(rate: float, draw: int) -> Scene:
     signals, strays = data.is_signal.sum(), np.count_nonzero(data.count[~data.is_signal])
     gives_one = poisson.pmf(1, data.rate)
     next_count = gives_one @ data.rate / gives_one.sum()
-    hidden = curve("Hidden rate", units, data.rate, {"color": colour("kw"), "shape": "hvh"})
+    hidden = curve("Hidden rate", units, data.rate, {"color": TRUTH, "shape": "hvh"})
     return Scene(
         text=f"Here are {design.n} **units**: think of cities, or of places along a gene. Each has "
-        f"a hidden **rate**, the green line. Most are **noise**, with a rate of {low:g}. The "
+        f"a hidden **rate**, the magenta line. Most are **noise**, with a rate of {low:g}. The "
         f"other {signals} are **signals**, with a rate of {rate:g}. In real life we see only "
         "the grey dots: one Poisson **count** from each unit. Draw again, and watch the dots "
         "jump while the rates stay put.",

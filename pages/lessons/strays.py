@@ -4,8 +4,9 @@ import numpy as np
 
 from core import GHModel, theory
 from core.simulation import Design
-from pages.charts.curves import GUIDE, beaded, curve, linear, panels
+from pages.charts.curves import beaded, curve, linear, panels
 from pages.charts.explorer import Setting
+from pages.charts.theme import line
 from pages.charts.wording import number, percent
 
 from .links import to_explorer, to_sandbox
@@ -61,12 +62,12 @@ def _zero_inflation(zeros: float) -> Scene:
     return Scene(
         text="The usual remedy for sparse counts is **zero inflation**: say that some share of the "
         "units have a rate of exactly zero, and give the rest one gamma prior. The olive "
-        "Zero-inflated line is the estimate under that prior. The grey dotted line is the estimate "
-        "from the gamma alone.",
+        "Zero-inflated line is the estimate under that prior. The violet dotted Global line is "
+        "the estimate from the gamma alone, as in step 2a.",
         figure=panels(
             [
                 beaded("Zero-inflated", counts, now, "zip"),
-                curve("Gamma alone", counts, theory.global_mean(counts, 0.8), GUIDE),
+                curve("Global", counts, theory.global_mean(counts, 0.8), line("global", 2)),
             ],
             (linear("Count y", 0, 3, dtick=1), linear("Estimate", 0, 3)),
         ),
@@ -100,9 +101,10 @@ def _threshold(gamma: float, tau: float) -> Scene:
     before, after = horseshoe[[1, 20]], GHModel(gamma=6, tau=tau).weight([1, 20])
     lost = 1 - after / before
     return Scene(
-        text="Datta and Dunson add one number to the horseshoe: the **noise threshold** γ (gamma). "
-        "Counts well below γ are treated like zeros. The result is the **Gauss hypergeometric "
-        "(GH)** prior, the blue line. At γ = 1 it is the horseshoe, the orange dashed line.",
+        text="Datta and Dunson add one number to the horseshoe: the **noise threshold** γ (the "
+        "letter gamma, no relation of the gamma distribution). Counts well below γ are treated "
+        "like zeros. The result is the **Gauss hypergeometric (GH)** prior, the blue line. At "
+        "γ = 1 it is the horseshoe, the orange dashed line.",
         figure=panels(
             [
                 beaded("GH", counts, weights, "gh"),

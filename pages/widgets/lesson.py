@@ -7,6 +7,7 @@ import streamlit as st
 from pages.lessons import STEPS
 from pages.lessons.step import Control, Question
 
+from .choice import one_of, whole_number
 from .state import LINKED, PRIVATE
 
 _NUMBERS = list(STEPS)
@@ -22,11 +23,10 @@ def choose_step() -> str:
     with st.container(horizontal=True, wrap=False, gap="xsmall", vertical_alignment="center"):
         back, middle = st.container(width="content"), st.container()
         onward = st.container(width="content")
-    number = middle.segmented_control(
+    number = one_of(
+        middle.segmented_control,
         "Step",
         _NUMBERS,
-        default=_NUMBERS[0],
-        required=True,
         key="learn_step",
         help="Jump to any step of the course.",
         label_visibility="collapsed",
@@ -34,7 +34,6 @@ def choose_step() -> str:
         wrap=False,
         **LINKED,
     )
-    number = number or _NUMBERS[0]  # An empty value in a link gets past `required`.
     at = _NUMBERS.index(number)
     for place, label, to in ((back, "Back", at - 1), (onward, "Next", at + 1)):
         inside = 0 <= to < len(_NUMBERS)
@@ -68,7 +67,7 @@ def read_control(number: str, control: Control) -> Any:
     if control.name == "draw":
         with st.container(horizontal=True, vertical_alignment="bottom"):
             st.button("Draw again", on_click=_draw_again, args=(key, options[-1]))
-            return st.number_input(control.label, options[0], options[-1], **shared)
+            return whole_number(st.number_input, control.label, options[0], options[-1], **shared)
     if isinstance(control.default, str):
         return st.selectbox(control.label, options, options.index(control.default), **shared)
     return st.select_slider(control.label, options, control.default, "{:g}".format, **shared)

@@ -63,15 +63,17 @@ def test_a_link_to_the_explorer_overrules_the_visitors_earlier_settings(visit):
 
 
 def test_a_link_to_the_sandbox_overrules_the_visitors_earlier_settings(visit):
-    page = visit("/sandbox?sb_view=Close-up&sb_n=50&sb_seed=7&sb_sparsity=0.3&sb_methods=Global")
+    page = visit(
+        "/sandbox?sandbox_tab=Close-up&sandbox_n=50&sandbox_seed=7&sandbox_sparsity=0.3&sandbox_methods=Global"
+    )
     go_to(page, "Learn")
     page.get_by_role("radio", name="6b").click()
     driving.settle(page)
     press(page, "link", "Open this simulation in the sandbox")
     assert page.get_by_text("We draw 50 data sets of 200 counts").is_visible()
     assert parse_qs(urlparse(page.url).query) == {
-        "sb_study": ["Flagging"],
-        "sb_scenario": ["Zeros with stray ones"],
-        "sb_methods": ["GH", "Horseshoe", "KW"],
-        "sb_data_set": ["1"],  # Left alone until its tab is opened.
+        "sandbox_study": ["Flagging"],
+        "sandbox_scenario": ["Zeros with stray ones"],
+        "sandbox_methods": ["GH", "Horseshoe", "KW"],
+        "sandbox_data_set": ["1"],  # Left alone until its tab is opened.
     }

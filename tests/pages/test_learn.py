@@ -46,7 +46,7 @@ def assert_page_took(app, parameters):
     """Each value is what the page's control holds, so none fell back to a default."""
     controls = {c.key: c for kind in ("selectbox", "multiselect") for c in app.get(kind)}
     for key, given in parameters.items():
-        if key == "sb_data_set" and key not in app.session_state:
+        if key == "sandbox_data_set" and key not in app.session_state:
             continue
         given, held = np.ravel(given).tolist(), app.session_state[key]
         held = list(held) if isinstance(held, list | tuple) else [held]

@@ -1,13 +1,21 @@
+import json
+
 import pytest
 
 from core.simulation import Design
 from pages.widgets.sandbox import paper, runner
 
-QUICK = {"sb_replicates": "4", "sb_methods": ["GH", "KW", "Robbins"]}
+QUICK = {"sandbox_replicates": "4", "sandbox_methods": ["GH", "KW", "Robbins"]}
 
 
 def test_the_ranking_matches_the_code_shown(run_page, run_shown_code):
-    app = run_page("sandbox", **QUICK, sb_seed="7", sb_study="Flagging", sb_scenario="Two gammas")
+    app = run_page(
+        "sandbox",
+        **QUICK,
+        sandbox_seed="7",
+        sandbox_study="Flagging",
+        sandbox_scenario="Two gammas",
+    )
     study = run_shown_code(app)["study"]
     assert study.design == Design("two_gammas", replicates=4, seed=7)
     table = app.dataframe[0].value.set_index("Method")
@@ -18,7 +26,7 @@ def test_the_ranking_matches_the_code_shown(run_page, run_shown_code):
 
 @pytest.mark.parametrize("view", ["Sparsity", "Close-up"])
 def test_the_other_views_draw_and_their_code_runs(run_page, run_shown_code, view):
-    app = run_page("sandbox", **QUICK, sb_view=view, sb_scenario="Unequal exposures")
+    app = run_page("sandbox", **QUICK, sandbox_tab=view, sandbox_scenario="Unequal exposures")
     assert len(app.get("plotly_chart")) == 1
     assert "Robbins cannot use unequal exposures" in app.markdown[0].value
     assert run_shown_code(app)["design"].scenario == "exposures"
@@ -27,7 +35,7 @@ def test_the_other_views_draw_and_their_code_runs(run_page, run_shown_code, view
 @pytest.mark.parametrize(("table", "first"), [("Table 1", "8.2"), ("Table 2", "5.9")])
 def test_the_papers_figures_stand_beside_ours(run_page, run_shown_code, monkeypatch, table, first):
     monkeypatch.setattr(paper, "FULL_SIZE", 3)
-    app = run_page("sandbox", sb_view="Paper", sb_table=table)
+    app = run_page("sandbox", sandbox_tab="Paper", sandbox_table=table)
     shown = app.dataframe[0].value
     assert shown.iloc[1, 1:3].tolist() == ["paper", first]
     code = run_shown_code(app)
@@ -38,9 +46,9 @@ def test_the_papers_figures_stand_beside_ours(run_page, run_shown_code, monkeypa
 @pytest.mark.parametrize(
     ("settings", "limit"),
     [
-        ({"sb_n": "50000000"}, "limit is 100,000"),
-        ({"sb_replicates": "1000000"}, "limit is 10,000"),
-        ({"sb_n": "90000", "sb_replicates": "9000"}, "the limit is"),
+        ({"sandbox_n": "50000000"}, "limit is 100,000"),
+        ({"sandbox_replicates": "1000000"}, "limit is 10,000"),
+        ({"sandbox_n": "90000", "sandbox_replicates": "9000"}, "the limit is"),
     ],
 )
 def test_too_much_work_is_refused_with_the_limit(run_page, settings, limit):
@@ -55,3 +63,16 @@ def test_a_run_moves_only_when_it_is_asked_to():
     first = run.latest
     run.advance()
     assert 0 < first < run.latest < 1
+
+
+def test_the_paper_tab_opens_on_the_published_figures_and_runs_nothing(run_page, monkeypatch):
+    monkeypatch.delattr(paper, "run_studies")
+    charts = run_page("sandbox", sandbox_tab="Paper").get("plotly_chart")
+    assert len(charts) == 2
+    first = json.loads(charts[0].proto.spec)["data"][0]
+    assert (first["name"], first["y"][0]) == ("GH, paper", 5.9)
+
+
+def test_the_flagging_study_puts_its_own_columns_first(run_page):
+    table = run_page("sandbox", **QUICK, sandbox_study="Flagging").dataframe[0].value
+    assert list(table.columns[:3]) == ["Method", "Misclassified", "False flags"]

@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..curves import Trace
-from ..theme import FAINT, NEUTRAL, colour
+from ..theme import FAINT, NEUTRAL, PINS, colour
 from .setting import LIMITS, SYMBOLS, TAUS, Setting
 from .views import Profile, View
 
@@ -19,7 +19,6 @@ SWEEPS: dict[str, Sequence[float]] = {
 }
 # Without simplification a line keeps its points, so one frame can glide into the next.
 _LIVE = {"color": colour("gh"), "width": 3.5, "simplify": False}
-_PINNED = (("#009e73", "dash"), ("#aa4499", "dot"), ("#999933", "dashdot"), ("#cc6677", "longdash"))
 _JUMP = {"mode": "immediate", "frame": {"duration": 0, "redraw": False}}
 
 
@@ -42,8 +41,7 @@ def draw(
         name = f"GH, sweeping {SYMBOLS[sweep]}"
     live = view.live(setting, name, _LIVE)
     traces = [*live, *view.backdrop()]
-    for at, (pin, (shade, dash)) in enumerate(zip(pins, _PINNED, strict=False), 1):
-        style = {"color": shade, "dash": dash, "width": 2.5}
+    for at, (pin, style) in enumerate(zip(pins, PINS, strict=False), 1):
         traces += view.curves(pin, f"Pin {at}: {describe(pin) or 'the same'}", style)
     if not sweep:
         return view.arrange(traces, *view.axes(), height=view.height)

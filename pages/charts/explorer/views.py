@@ -11,7 +11,6 @@ from core import theory
 
 from .. import densities
 from ..curves import (
-    GUIDE,
     Axis,
     Trace,
     curve,
@@ -24,7 +23,7 @@ from ..curves import (
     shaded,
     side_by_side,
 )
-from ..theme import colour
+from ..theme import GUIDE, REFERENCE, colour, line
 from ..wording import number, percent
 from .setting import LIMITS, SYMBOLS, Setting
 
@@ -85,17 +84,16 @@ class Profile(View):
 
     def live(self, setting: Setting, name: str, style: Trace) -> list[Trace]:
         horseshoe = replace(setting, a=0.5, b=0.5, gamma=1)
-        dashed = {"color": colour("horseshoe"), "dash": "dash", "width": 2.5}
         own = self.curves(setting, name, style)
         upper, lower = (
             dots("Observed count", [setting.y], [trace["y"][setting.y]], colour("gh"), "circle", 13)
             for trace in own
         )
-        rival = self.curves(horseshoe, "Horseshoe", dashed)
+        rival = self.curves(horseshoe, "Horseshoe", line("horseshoe"))
         return [*own, *rival, upper, *in_panel(2, lower)]
 
     def backdrop(self) -> list[Trace]:
-        return [curve("Raw count", _COUNTS, _COUNTS, GUIDE)]
+        return [curve("Raw count", _COUNTS, _COUNTS, line("naive", 2))]
 
     def axes(self) -> list[tuple[Axis | None, Axis]]:
         # The margins fit these labels, and measuring them costs Plotly a second layout.
@@ -164,7 +162,7 @@ class Factor(View):
 
 class FactorByCount(Factor):
     depends_on = ("a", "b", "alpha", "gamma", "tau")
-    height = 540
+    height = 440
     alt = "Posterior densities of κ in five panels, for counts of 0, 1, 2, 5 and 10."
     counts = (0, 1, 2, 5, 10)
 
@@ -180,8 +178,10 @@ class FactorByCount(Factor):
 
     def axes(self) -> list[tuple[Axis | None, Axis]]:
         top, step = (1.05, 1) if self.stretched else (5, 4)
-        title = "Peak = 1" if self.stretched else "Density"
-        heights = [linear(f"Count {y}<br>{title}", 0, top, dtick=step) for y in self.counts]
+        # The panels are too low for a title each, so the middle one speaks for all.
+        titles = [f" <br>y = {y}" for y in self.counts]
+        titles[2] = ("Posterior (peak = 1)" if self.stretched else "Posterior density") + titles[2]
+        heights = [linear(title, 0, top, dtick=step) for title in titles]
         last = (densities.kappa_axis(self.stretched), heights.pop())
         return [*((None, height) for height in heights), last]
 
@@ -266,15 +266,15 @@ class SpikeAndTail(View):
     def backdrop(self) -> list[Trace]:
         traces = []
         for name, density, style in (
-            ("Gamma(1, 1)", theory.gamma_pdf, {"color": colour("global"), "dash": "dot"}),
-            ("Half-Cauchy", theory.half_cauchy_pdf, GUIDE | {"dash": "longdash"}),
+            ("Gamma(1, 1)", theory.gamma_pdf, REFERENCE),
+            ("Half-Cauchy", theory.half_cauchy_pdf, REFERENCE | {"dash": "dashdot", "width": 1.5}),
         ):
             spike, tail = (curve(name, x, density(x), style) for x in self._rates)
             traces += [spike, *in_panel(2, tail)]
         return traces
 
     def axes(self) -> list[tuple[Axis | None, Axis]]:
-        tail = logarithmic("Prior density (log scale)", 1e-8, 100, dtick=2)
+        tail = logarithmic("Prior density (log scale)", 1e-13, 100, dtick=3)
         return [
             (
                 linear("Rate θ: the spike", 0, 2, tickvals=[0, 0.5, 1, 1.5]),

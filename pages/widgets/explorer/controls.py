@@ -9,6 +9,7 @@ import streamlit as st
 from core import theory
 from pages.charts.explorer import LIMITS, MOST_PINS, SWEEPS, SYMBOLS, TAUS, VIEWS, Setting, View
 
+from ..choice import one_of
 from ..state import LINKED
 from ..tuning import GAMMA_HELP, TAU_HELP
 from . import presets
@@ -93,11 +94,10 @@ def tools(setting: Setting) -> tuple[tuple[Setting, ...], str | None]:
     if problem := st.session_state.pop("_explorer_problem", None):
         st.warning(problem)
     names = {SYMBOLS[name]: name for name in SWEEPS}
-    sweep = st.segmented_control(
+    sweep = one_of(
+        st.segmented_control,
         "Play a sweep of",
         ["Off", *names],
-        default="Off",
-        required=True,
         key="sweep",
         help="Adds a Play button that runs one setting through its whole range.",
         **LINKED,
@@ -106,18 +106,16 @@ def tools(setting: Setting) -> tuple[tuple[Setting, ...], str | None]:
 
 
 def _choice(label: str, options: list[str], key: str, help: str) -> str:
-    chosen = st.segmented_control(
+    return one_of(
+        st.segmented_control,
         label,
         options,
-        default=options[0],
-        required=True,
         key=key,
         help=help,
         label_visibility="collapsed",
         wrap=True,
         **LINKED,
     )
-    return chosen or options[0]  # An empty value in a link gets past `required`.
 
 
 def _slider(name: str, label: str, help: str) -> float:

@@ -8,6 +8,7 @@ from core.simulation import CONTESTANTS, SCENARIOS, Design
 from core.simulation.scoring import BY_FDR
 from core.simulation.study import can_enter
 
+from ..choice import one_of, whole_number
 from ..state import LINKED
 from ..text import refuse
 
@@ -29,22 +30,21 @@ class Choices:
 
 def sandbox_controls() -> Choices:
     with st.sidebar:
-        study = st.segmented_control(
+        study = one_of(
+            st.segmented_control,
             "Study",
             list(_STUDIES),
-            default="Estimation",
-            required=True,
-            key="sb_study",
-            width="stretch",
+            key="sandbox_study",
             help="Estimation scores how close the estimates come to the true rates. "
             "Flagging counts the units wrongly flagged or missed.",
+            width="stretch",
             **LINKED,
         )
         scenario = st.selectbox(
             "True rates",
             list(SCENARIOS),
             format_func=lambda name: SCENARIOS[name].label,
-            key="sb_scenario",
+            key="sandbox_scenario",
             help="The hidden truth from which each data set is drawn.",
             **LINKED,
         )
@@ -53,7 +53,7 @@ def sandbox_controls() -> Choices:
             [name for name in CONTESTANTS if name not in YARDSTICKS],
             default=DEFAULT_METHODS,
             format_func=CONTESTANTS.__getitem__,
-            key="sb_methods",
+            key="sandbox_methods",
             help="Raw counts and the oracle, which knows the true prior, are always included.",
             **LINKED,
         )
@@ -65,7 +65,7 @@ def sandbox_controls() -> Choices:
                 0.5,
                 0.1,
                 0.01,
-                key="sb_fdr",
+                key="sandbox_fdr",
                 help="The share of false flags that “Two groups (FDR)” aims not to exceed.",
                 **LINKED,
             )
@@ -88,7 +88,7 @@ def _truth_settings(scenario: str) -> dict:
         0.5,
         0.1,
         0.01,
-        key="sb_sparsity",
+        key="sandbox_sparsity",
         help="The paper's sparsity ω: the share of units that are real signals.",
         **LINKED,
     )
@@ -99,44 +99,60 @@ def _truth_settings(scenario: str) -> dict:
         1.0,
         0.25,
         format="%g×",
-        key="sb_signal",
+        key="sandbox_signal",
         help="Multiplies the signals' rates (all rates, where there is no background).",
         **LINKED,
     )
     contamination = st.select_slider(
         "Zeros recorded as ones",
-        ["auto", *(f"{step / 20:g}" for step in range(11))],
-        key="sb_contamination",
-        help="Contamination: the share of zero counts that turn into stray ones. At “auto” it is "
-        f"the scenario's own, here {SCENARIOS[scenario].contamination:g}.",
+        ["default", *(f"{step / 20:g}" for step in range(11))],
+        key="sandbox_contamination",
+        help="Contamination: the share of zero counts that turn into stray ones. The default "
+        f"depends on the true rates, and here is {SCENARIOS[scenario].contamination:g}.",
         **LINKED,
     )
-    stray = None if contamination == "auto" else float(contamination)
+    stray = None if contamination == "default" else float(contamination)
     return {"sparsity": sparsity, "signal": signal, "contamination": stray}
 
 
 def _size_settings() -> dict:
     # No maxima on the first two: a link beyond one would silently fall back, not be told the limit.
     left, right = st.columns(2)
-    n = left.number_input(
-        "Units", 10, None, 200, 100, key="sb_n", help="Counts in each data set.", **LINKED
+    n = whole_number(
+        left.number_input,
+        "Units",
+        10,
+        None,
+        200,
+        100,
+        key="sandbox_n",
+        help="Counts in each data set.",
+        **LINKED,
     )
-    replicates = right.number_input(
+    replicates = whole_number(
+        right.number_input,
         "Data sets",
         2,
         None,
         DEFAULT_REPLICATES,
         50,
-        key="sb_replicates",
+        key="sandbox_replicates",
         help="Replicates. Four times as many halve the Monte Carlo error.",
         **LINKED,
     )
-    seed = st.number_input(
-        "Seed", 0, 10**9, 0, key="sb_seed", help="The same seed gives the same result.", **LINKED
+    seed = whole_number(
+        st.number_input,
+        "Seed",
+        0,
+        10**9,
+        0,
+        key="sandbox_seed",
+        help="The same seed gives the same result.",
+        **LINKED,
     )
     once = st.toggle(
         "Draw the rates once",
-        key="sb_once",
+        key="sandbox_rates_once",
         help="Keep one set of true rates and redraw only the counts, as the notes of the paper's "
         "first author do. Results then depend heavily on the seed.",
         **LINKED,

@@ -13,6 +13,7 @@ from ..chart import show_chart
 from ..code import PACKAGE, show_code
 from ..state import LINKED
 from ..table import download_csv
+from .glossary import explain_methods
 from .runner import run_studies
 from .tables import beside_the_paper, every_score
 
@@ -23,16 +24,12 @@ def show_paper_tables(design: Design) -> None:
     chosen = st.segmented_control(
         "Run one of the paper's tables at full size",
         list(_TABLES),
-        key="sb_table",
-        help="Of the settings in the sidebar, only the seed and “Draw the rates once” apply.",
+        key="sandbox_table",
+        help="Table 1 is about estimating rates and Table 2 about flagging. Table 1 takes longer.",
         **LINKED,
     )
     if chosen is None:
-        st.markdown(
-            f"**Table 1** compares seven estimators on {len(TABLE_1.cells) * FULL_SIZE:,} data "
-            f"sets. **Table 2** compares three flagging rules on "
-            f"{len(TABLE_2.cells) * FULL_SIZE:,}. Choose one to see ours beside the published figures."
-        )
+        _show_published()
         return
     table = _TABLES[chosen]
     designs = table.designs(FULL_SIZE, design.seed, design.redraw)
@@ -42,15 +39,20 @@ def show_paper_tables(design: Design) -> None:
         ours_and_published(table, studies),
         chosen.lower().replace(" ", "-"),
         takeaway,
-        f"Our results for the paper's {chosen} as lines, and the published ones as open circles.",
+        f"Our results for the paper's {chosen} as lines, and the published ones as open markers.",
     )
     st.dataframe(
         beside_the_paper(table, studies),
         hide_index=True,
+        column_config={"Method": st.column_config.Column(pinned=True)},
         height="content",
         alt=f"Our results and the published ones for the paper's {chosen}.",
     )
-    st.caption("ω is the share of signals, n the number of units, ± a Monte Carlo standard error.")
+    st.caption(
+        "ω is the share of signals and n the number of units. Each ± is a Monte Carlo standard "
+        "error. Of the settings in the sidebar, only the seed and “Draw the rates once” apply here."
+    )
+    explain_methods(table.contestants)
     st.subheader("Why the figures differ", anchor=False)
     st.markdown(reasons)
     download_csv(lambda: every_score(studies), "sandbox-paper", "Download every score")
@@ -63,6 +65,21 @@ for design in table.designs({FULL_SIZE}, seed={design.seed}, redraw={design.redr
     study = run_study(design, table.contestants, intervals=False, workers=-1)
     print([table.scale * study.summary(name, table.metric)[0] for name in table.contestants])
 """)
+
+
+def _show_published() -> None:
+    """What there is to see before anything is run."""
+    for table, name, what in (
+        (TABLE_2, "Table 2", "flagging rules"),
+        (TABLE_1, "Table 1", "estimators"),
+    ):
+        show_chart(
+            ours_and_published(table),
+            f"published-{name.lower().replace(' ', '-')}",
+            f"{name} as published: the errors of {len(table.published)} {what}. Choose it above to "
+            f"simulate {len(table.cells) * FULL_SIZE:,} data sets and add our results.",
+            f"The figures published in the paper's {name}, for each share of signals.",
+        )
 
 
 def _largest_gap(table: PaperTable, studies: Sequence[Study], name: str) -> float:

@@ -45,7 +45,12 @@ def ranked_table(study: Study, metric: str) -> pd.DataFrame:
         }
         for name in study.ranked(metric)
     ]
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows)
+    if metric == "misclassified":
+        # A phone shows only the first few columns, so those of the study come first.
+        first = ["Method", "Misclassified", "False flags", "Power"]
+        return table[[*first, *table.columns.drop(first)]]
+    return table
 
 
 def every_score(studies: Sequence[Study]) -> pd.DataFrame:

@@ -8,10 +8,12 @@ from core.simulation import CONTESTANTS, Design, Study, answer
 from pages.charts import simulation as charts
 
 from ..chart import show_chart
+from ..choice import whole_number
 from ..code import PACKAGE, show_code
 from ..state import LINKED
 from ..table import download_csv
-from .controls import YARDSTICKS, Choices
+from .controls import MOST_REPLICATES, YARDSTICKS, Choices
+from .glossary import explain_methods
 from .runner import run_studies
 from .tables import COLUMN_HELP, every_score, ranked_table
 
@@ -30,17 +32,22 @@ def show_ranking(choices: Choices) -> None:
         ranked_table(study, choices.metric),
         hide_index=True,
         height="content",
-        column_config={name: st.column_config.Column(help=t) for name, t in COLUMN_HELP.items()},
+        column_config={
+            "Method": st.column_config.Column(pinned=True),
+            **{name: st.column_config.Column(help=text) for name, text in COLUMN_HELP.items()},
+        },
         alt="The methods from best to worst, with their errors and Monte Carlo standard errors.",
     )
     st.caption(
-        "Each ± is a Monte Carlo standard error. The oracle knows the true prior, so on average no "
-        "method beats it. Gain is the share of its improvement on raw counts. False flags is the "
+        "Each box holds the middle half of the data sets, and each ± is a Monte Carlo standard "
+        "error: the uncertainty left by simulating only so many. Gain is the share of the oracle's "
+        "improvement on raw counts that a method wins. False flags is the "
         "realised false discovery rate, power the share of signals found, and coverage the share "
         "of true rates inside their 90% interval. Only a prior with mass at zero can cover a rate "
         "of exactly zero, so also see the coverage where the count is positive. Raw count and "
         "Global give all units one weight, and so flag nothing."
     )
+    explain_methods(choices.contestants)
     download_csv(lambda: every_score([study]), "sandbox-study", "Download every score")
     show_code(f"""
 from {PACKAGE}core.simulation import Design, run_study
@@ -61,7 +68,8 @@ def _verdict(study: Study, metric: str) -> str:
         )
     else:
         lead = (
-            f"comes closest to the true rates: squared error {best:.3g}, the oracle's {floor:.3g}"
+            f"comes closest to the true rates: squared error {best:.3g}. An oracle that knows "
+            f"how they were drawn gets {floor:.3g}"
         )
     close = len(rivals) > 1 and not study.differ(rivals[0], rivals[1], metric)
     tie = f" {CONTESTANTS[rivals[1]]} is within Monte Carlo error of it." if close else ""
@@ -82,6 +90,7 @@ def show_against_sparsity(choices: Choices) -> None:
         f"{SPARSITIES[-1]:.0%} {last} does. Bars are one Monte Carlo standard error.",
         "Line chart of each method's mean error against the share of signals.",
     )
+    explain_methods(choices.contestants)
     download_csv(lambda: every_score(studies), "sandbox-sparsity", "Download every score")
     show_code(f"""
 from dataclasses import replace
@@ -98,10 +107,13 @@ for sparsity in {SPARSITIES!r}:
 
 def show_one_data_set(choices: Choices) -> None:
     design = choices.design
-    number = st.number_input(
+    chart = st.container()
+    number = whole_number(
+        st.number_input,
         "Data set",
         1,
-        key="sb_data_set",
+        MOST_REPLICATES,
+        key="sandbox_data_set",
         width=160,
         help="Which of the study's data sets to look at.",
         **LINKED,
@@ -111,13 +123,16 @@ def show_one_data_set(choices: Choices) -> None:
     answers = {name: answer(name, design, data, intervals=False) for name in names}
     shown = min(design.n, charts.CLOSE_UP_UNITS)
     flags = ", ".join(f"{CONTESTANTS[name]} {answers[name].flagged.sum():,}" for name in names)
-    show_chart(
-        charts.close_up(data, answers),
-        "close-up",
-        f"The {shown} units with the highest count or true rate, of {design.n:,}. "
-        f"There are {data.is_signal.sum():,} real signals. Flagged: {flags}.",
-        "For each unit, the count as a bar, the true rate as a dash and each estimate as a marker.",
-    )
+    with chart:
+        show_chart(
+            charts.close_up(data, answers),
+            "close-up",
+            f"The top {shown} units of data set {number:,}, which has {data.is_signal.sum():,} "
+            f"real signals. Units flagged: {flags}.",
+            "For each unit, the count as a bar, the true rate as a line across it and each "
+            "estimate as a marker.",
+        )
+    explain_methods(names)
     show_code(f"""
 from {PACKAGE}core.simulation import Design, answer
 

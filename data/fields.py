@@ -8,6 +8,7 @@ from .cells import quoted, to_arrow
 from .errors import DataError
 from .numerals import read_numerals
 from .table import Table
+from .vocabulary import TOTAL
 
 _LARGEST = 10**12
 
@@ -24,6 +25,14 @@ def records(source: Table | pd.DataFrame) -> pd.DataFrame:
                 "Mend or remove it, or download the file again."
             )
     return frame.drop(frame.index[list(source.set_aside)])
+
+
+def without_total(frame: pd.DataFrame) -> tuple[pd.DataFrame, int]:
+    """The rows above a closing "Total" row, and how many rows were dropped."""
+    typed = (str(cell).strip() for cell in frame.tail(1).to_numpy().ravel())
+    if re.match(TOTAL, next(filter(None, typed), ""), re.IGNORECASE):
+        return frame.iloc[:-1], 1
+    return frame, 0
 
 
 def text_column(frame: pd.DataFrame, *names: str) -> pd.Series | None:

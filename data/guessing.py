@@ -60,7 +60,15 @@ class _Column:
         # 1.234 may be a whole number, but not in a column that proves its decimal mark.
         whole = (values == np.floor(values)) | (numerals.ambiguous & (not numerals.marks))
         self.is_whole = self.is_numeric and (whole & (values >= 0))[readable].mean() >= 0.75
+        self.marks = numerals.marks
+        self._ambiguous = self.cells.filter(numerals.ambiguous)
         self.variety = len(self.cells.unique()) / max(1, len(self.cells))
+
+    def heed(self, mark: str) -> None:
+        """With a decimal comma in use elsewhere, a column of cells like 52,517 holds no counts."""
+        decimals = cells.matches(self._ambiguous, re.escape(mark)).sum()
+        if not self.marks and not self.named_count and 4 * decimals > len(self.values):
+            self.is_whole = False
 
     def says(self, words: frozenset[str]) -> bool:
         return not words.isdisjoint(self.words)
@@ -134,6 +142,9 @@ def guess_columns(table: Table) -> ColumnGuess:
     """Guess the table's shape and the part each column plays. It never raises."""
     rows = _sample_rows(table)
     columns = [_Column(table, name, rows) for name in table.columns]
+    if len(marks := set().union(*(column.marks for column in columns))) == 1:
+        for column in columns:
+            column.heed(*marks)
     latitude = _first([c for c in columns if c.says(vocabulary.LATITUDE) and c.within(-90, 90)])
     longitude = _first([c for c in columns if c.says(vocabulary.LONGITUDE) and c.within(-180, 360)])
     if not (latitude and longitude):

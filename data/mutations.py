@@ -7,7 +7,7 @@ import pandas as pd
 
 from . import pik3ca
 from .errors import DataError
-from .fields import records
+from .fields import records, without_total
 from .mutation_files import standard_rows
 from .protein_changes import STOP, consequence_name
 from .residues import ResidueCounts, residue_table
@@ -15,13 +15,15 @@ from .table import Table
 
 DEFAULT_MAX_FREQUENCY = 0.0005
 MAX_LENGTH = 100_000  # titin, the longest human protein, has about 36,000 residues
+_MANY = 30  # rows, too many to miss half of a protein by chance
 
 
 class MutationFile:
     """An ExAC or gnomAD export, a MAF or a cBioPortal table, given with every cell as text."""
 
     def __init__(self, source: Table | pd.DataFrame) -> None:
-        self.kind, self._rows = standard_rows(records(source))
+        frame, self._totals = without_total(records(source))
+        self.kind, self._rows = standard_rows(frame)
 
     @property
     def has_alleles(self) -> bool:
@@ -83,6 +85,11 @@ class MutationFile:
                 f"The protein is taken to end at {len(table):,}, the last position in the file. "
                 "Give its length if it is longer."
             )
+        if (first := int(located["position"].min())) > len(table) / 2 and len(located) >= _MANY:
+            notes.append(
+                f"The file has nothing before position {first:,}. If it covers only part of the "
+                "gene, do not count unmutated residues as zeros."
+            )
         if (clashes := int((letters.nunique() > 1).sum())) > 0:
             notes.append(
                 f"Rows disagree about the amino acid at {clashes:,} of the positions: the file "
@@ -102,6 +109,8 @@ class MutationFile:
         fates = {"used": len(used), "no protein position": 0} | _commonest_first(fate)
         if len(rows) < len(self._rows):
             fates["other gene"] = len(self._rows) - len(rows)
+        if self._totals:
+            fates["total row"] = self._totals
         annotated = gene.upper() == pik3ca.GENE
         return ResidueCounts(
             gene=gene,

@@ -187,7 +187,7 @@ class Screen:
         codes, lines = self.codes[rows], self.table.lines[rows]
         values = pa.repeat(cells.text(""), len(rows))
         notes = []
-        for code, column in enumerate(self._columns):
+        for code, (column, reason) in enumerate(zip(self._columns, self.reasons, strict=True)):
             if column is None:
                 continue
             these = codes == code
@@ -201,9 +201,11 @@ class Screen:
             )
             total = int(these.sum())
             notes.append(
-                f"Left out {cells.plural(total, 'row')} ({self.reasons[code]}): "
+                f"Left out {cells.plural(total, 'row')} ({reason}): "
                 f"{self.table.line_word}{'s' * (total > 1)} {cells.listed(examples, total)}."
             )
+            if cells.matches(typed.filter(these), r"^\s*[<≤]").any() and "count" in reason:
+                notes[-1] += " Without these small counts, the other low rates come out too high."
         reasons = pa.array(self.reasons, cells.TEXT).take(codes)
         columns = {"value": cells.to_series(values), "reason": cells.to_series(reasons)}
         return pd.DataFrame({"line": lines, **columns}), notes

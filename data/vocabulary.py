@@ -20,7 +20,11 @@ EXPOSURE = _set(
     "exposure exposures population pop expected offset denominator depth coverage inhabitants "
     "residents personyears pyears pyrs einwohner bevolkerung poblacion habitants"
 )
-EXPOSURE_PHRASES = ("person years", "person time", "at risk", "allele number", "patient days")
+EXPOSURE_PHRASES = (
+    *("person years", "person days", "person time", "patient years", "patient days", "at risk"),
+    *("bed days", "device days", "catheter days", "line days", "policy years", "hours worked"),
+    *("vehicle miles", "vehicle km", "flight hours", "allele number"),
+)
 IDENTIFIER = _set(
     "id ids uid uuid key code zip zipcode postcode postal plz fips geoid index idx row rownum "
     "rank position pos residue codon chrom chromosome chr phone serial eventid unnamed"

@@ -1,6 +1,5 @@
 """Write any DataFrame as CSV or Excel, so that a spreadsheet shows text as text."""
 
-import gzip
 import os
 import secrets
 import shutil
@@ -12,7 +11,7 @@ from typing import BinaryIO
 import pandas as pd
 
 from ..errors import DataError
-from .csv import to_csv, write_csv
+from .csv import to_csv, write_csv, write_gzipped_csv
 from .excel import to_excel
 
 __all__ = ["save", "to_csv", "to_excel", "write_csv"]
@@ -56,7 +55,6 @@ def _write(frame: pd.DataFrame, stream: BinaryIO, suffix: str) -> None:
     if suffix.lower() == ".xlsx":
         stream.write(to_excel(frame))
     elif suffix.lower() == ".gz":
-        with gzip.GzipFile("", "wb", compresslevel=6, fileobj=stream) as packed:
-            write_csv(frame, packed)
+        write_gzipped_csv(frame, stream)
     else:
         write_csv(frame, stream)

@@ -1,6 +1,7 @@
 """CSV, built with Arrow's kernels. Arrow's own writer would put quotes round every text cell."""
 
 import codecs
+import gzip
 import io
 from typing import BinaryIO
 
@@ -53,6 +54,12 @@ def write_csv(
             fields[0] = pc.if_else(pc.equal(fields[0], ""), cells.text('""'), fields[0])
         fields[-1] = _join(fields[-1], cells.text("\n"))
         stream.write(_layout(pc.binary_join_element_wise(*fields, cells.text(",")))[1])
+
+
+def write_gzipped_csv(frame: pd.DataFrame, stream: BinaryIO, *, bom: bool = False) -> None:
+    # Digits pack poorly, so a higher level costs much time and saves little space.
+    with gzip.GzipFile("", "wb", compresslevel=1, fileobj=stream) as packed:
+        write_csv(frame, packed, bom=bom)
 
 
 def _join(*parts: pa.Array | pa.Scalar) -> pa.Array:

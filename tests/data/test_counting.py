@@ -78,7 +78,10 @@ def test_rows_without_a_count_stay_in_the_output_with_no_estimate():
     assert (counts.counts.tolist(), counts.labels.tolist()) == ([2, 0], ["a", "f"])
     assert counts.left_out["line"].tolist() == [3, 4, 5, 6, 8]
     assert counts.left_out["value"].tolist() == ["", "NA", "<5", "lots", "Total"]
-    assert 'Left out 1 row (count is suppressed or a range): line 5 ("<5").' in counts.notes
+    assert (
+        'Left out 1 row (count is suppressed or a range): line 5 ("<5"). '
+        "Without these small counts, the other low rates come out too high."
+    ) in counts.notes
     assert output(counts) == [
         "u,n,twice,note",
         "a,2,4,",

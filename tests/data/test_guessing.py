@@ -81,3 +81,10 @@ def test_value_counts_from_pandas():
 def test_numbered_units_are_no_frequency_table():
     found = guess(id=[1, 2, 3, 4, 5], frequency=[90, 40, 9, 3, 1])
     assert (found.shape, found.count, found.label) == ("units", "frequency", "id")
+
+
+def test_three_decimals_are_not_thousands_where_another_column_proves_the_mark():
+    lengths = ["52,517", "48,137", "53,551", "50,938", "51,227"]
+    found = guess(Ort=NAMES, Breite=lengths, Anteil=["0,5", "1,25", "3", "2", "1"], Brände=COUNTS)
+    assert found.counts == ("Brände",)
+    assert guess(Town=NAMES, Sales=lengths, Share=[0.5, 1.25, 3, 2, 1]).counts == ("Sales",)

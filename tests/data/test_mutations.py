@@ -154,3 +154,21 @@ def test_bad_numbers_are_refused_with_line_and_value(typed):
 def test_unusable_files_and_settings_name_the_cause(text, choices, message):
     with pytest.raises(DataError, match=message):
         load(text).counts(**choices)
+
+
+def missense(positions, last=""):
+    rows = "".join(f"TP53,Missense_Mutation,p.A{position}V\n" for position in positions)
+    header = "Hugo_Symbol,Variant_Classification,HGVSp_Short\n"
+    return MutationFile(read_table(header + rows + last))
+
+
+@pytest.mark.parametrize("last", ["Total,,3\n", ",Grand total,3\n", "TOTAL:,,\n"])
+def test_a_total_row_is_accounted_for_and_is_no_gene(last):
+    file = missense([2, 2, 5], last)
+    assert file.genes() == {"TP53": 3}
+    assert file.counts().rows == {"used": 3, "no protein position": 0, "total row": 1}
+
+
+def test_a_file_that_covers_only_the_end_of_a_gene_is_pointed_out():
+    assert "nothing before position 900" in " ".join(missense(range(900, 940)).counts().notes)
+    assert "nothing before" not in " ".join(missense(range(9, 49)).counts().notes)

@@ -11,13 +11,20 @@ from typing import Any
 import pandas as pd
 
 from core import Comparison, ConvergenceWarning, analyse, compare
-from data import Counts, Table, extract_counts, guess_columns, limits, read_table, save, write_csv
-from data.cells import listed, quoted
+from data import (
+    Counts,
+    extract_counts,
+    limits,
+    read_table,
+    save,
+    write_csv,
+)
 from data.export import replacing
 from pages.report.findings import Findings
 from pages.report.ranking import ranking_table, ranking_text, ranking_verdict
 from pages.report.recipe import SETTINGS, Recipe
 
+from .columns import against_the_page, choose_columns
 from .console import say, step
 from .options import parse
 
@@ -49,10 +56,12 @@ def _fit(options: argparse.Namespace) -> None:
     output = None if options.output in (None, "-") else Path(options.output)
     _check_destinations(options, output)
     reading, settings = _given(options, _READING), _given(options, _FITTING)
+    settings.setdefault("method", "gh")
     settings["level"] = options.level
     with step("Reading the file", options.quiet):
         table = read_table(_source(options.file), **reading)
-        columns, hints = _choose_columns(table, _given(options, _COLUMNS), bool(options.report))
+        asked = _given(options, _COLUMNS)
+        columns, hints, passed_over = choose_columns(table, asked, bool(options.report))
         counts = extract_counts(table, **columns)
     with step(f"Fitting {len(counts.counts):,} units", options.quiet):
         analysis = analyse(counts.counts, exposure=counts.exposure, **settings)
@@ -73,7 +82,7 @@ def _fit(options: argparse.Namespace) -> None:
             write_csv(ranking_table(comparison), stream)
         if output:
             save(results, output)
-    _tell(findings, hints, comparison, options)
+    _tell(findings, hints, passed_over, comparison, options)
     if not output:
         _write_to_stdout(results, options.quiet)
 
@@ -95,53 +104,14 @@ def _check_destinations(options: argparse.Namespace, output: Path | None) -> Non
         raise ValueError(f"--compare-output writes CSV, not {ranking.suffix}.")
     taken = {} if options.file == "-" else {os.path.realpath(options.file): "the input"}
     named = {"--output": output, "--report": options.report, "--compare-output": ranking}
-    for flag, path in named.items():
+    for option, path in named.items():
         if path is None:
             continue
         if path.is_dir() or not path.parent.is_dir():
             cause = "it is a folder" if path.is_dir() else "its folder does not exist"
             raise ValueError(f"Cannot write {path}: {cause}.")
-        if (other := taken.setdefault(os.path.realpath(path), flag)) != flag:
-            raise ValueError(f"{flag} names the same file as {other}: {path}.")
-
-
-def _choose_columns(
-    table: Table, asked: dict[str, Any], for_report: bool
-) -> tuple[dict[str, Any], list[str]]:
-    """Keywords for `extract_counts`, and hints on plausible columns that were not used."""
-    guess, columns = guess_columns(table), dict(asked)
-    hints: list[str] = []
-    if "group_by" in asked:
-        return columns, hints
-    if "count" not in asked:
-        used = {table.column(asked[p]) for p in ("exposure", "frequency", "label") if p in asked}
-        free = [name for name in guess.counts if name not in used]
-        if guess.ambiguous and len(free) > 1:
-            names = listed(map(quoted, free), len(free), most=30)
-            raise ValueError(f"Several columns could be the count: {names}. Choose with --count.")
-        if guess.shape == "events" or not free:
-            names = listed(map(quoted, table.columns), len(table.columns), most=30)
-            cause = "Each row looks like one event" if free else "No column looks like counts"
-            raise ValueError(
-                f"{cause}. Name the counts with --count or, for one row per event, the column "
-                f"to count rows by with --group-by. The columns are {names}."
-            )
-        columns["count"] = free[0]
-        if guess.frequency and "frequency" not in asked:
-            columns["frequency"] = guess.frequency
-            hints.append(f"Read as a frequency table: {quoted(guess.frequency)} counts the units.")
-    count = table.column(columns["count"])
-    for part, name, kind in (
-        ("exposure", guess.exposure, "an exposure"),
-        ("frequency", guess.frequency, "the number of units with each count"),
-    ):
-        if name and name != count and part not in columns:
-            hints.append(f"{quoted(name)} looks like {kind}, but is not used without --{part}.")
-    if guess.label:
-        columns.setdefault("label", guess.label)
-    if for_report and guess.latitude and not {"latitude", "longitude"} & set(asked):
-        columns |= {"latitude": guess.latitude, "longitude": guess.longitude}
-    return columns, hints
+        if (other := taken.setdefault(os.path.realpath(path), option)) != option:
+            raise ValueError(f"{option} names the same file as {other}: {path}.")
 
 
 def _compare(counts: Counts, options: argparse.Namespace) -> Comparison:
@@ -154,7 +124,11 @@ def _compare(counts: Counts, options: argparse.Namespace) -> Comparison:
 
 
 def _tell(
-    findings: Findings, hints: list[str], comparison: Comparison | None, options: argparse.Namespace
+    findings: Findings,
+    hints: list[str],
+    passed_over: dict[str, str],
+    comparison: Comparison | None,
+    options: argparse.Namespace,
 ) -> None:
     if not options.quiet:
         say("\n".join([findings.reading, *findings.methods, findings.verdict, *findings.answers]))
@@ -165,6 +139,8 @@ def _tell(
         say(f"Note: {note}")
     for caution in findings.cautions:
         say(f"Warning: {caution}")
+    for line in against_the_page(passed_over, options):
+        say(line)
     if comparison and options.compare:
         say(f"\n{ranking_verdict(comparison)}\n{ranking_text(comparison)}")
 

@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from core import METHODS
 from core.estimators.gh import TUNINGS
-from pages.report.recipe import SETTINGS
+from pages.report.recipe import SETTINGS, flag_name
 
 _DESCRIPTION = """\
 Estimate the rate behind each count, and flag the rows that stand out.
@@ -54,7 +54,7 @@ def _columns(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("columns (by name, or by position from 1)")
     for flag, help in (
         ("--count", "the counts; guessed if only one column is plausible"),
-        ("--exposure", "population, time or size; rates are then per unit of it"),
+        ("--exposure", "population, time or size; rates are then per unit of it; never guessed"),
         ("--label", "names the rows in notes and the report; guessed if not given"),
         ("--latitude", "for the report's map; guessed if not given"),
         ("--longitude", "likewise"),
@@ -69,7 +69,7 @@ def _columns(parser: argparse.ArgumentParser) -> None:
 
 def _fitting(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("estimates and flags").add_argument
-    add("--method", metavar="M", choices=METHODS, default="gh", help="gives the rates (default gh)")
+    add("--method", metavar="M", choices=METHODS, help="gives the rates (default gh)")
     add("--flag-method", metavar="M", choices=METHODS, help="gives weights and flags, if another")
     add(
         "--fdr",
@@ -95,7 +95,7 @@ def _hyperparameters(parser: argparse.ArgumentParser) -> None:
         if name == "tuning":
             add("--tuning", choices=TUNINGS, help=help)
         else:
-            add(f"--{name}", metavar="X", type=float, help=help)
+            add(flag_name(name), dest=name, metavar="X", type=float, help=help)
 
 
 def _output(parser: argparse.ArgumentParser) -> None:

@@ -17,6 +17,7 @@ from commands import console
 from commands import fit as fit_command
 from core import METHODS, compare, fit
 from data import limits
+from pages.report.recipe import flag_name
 from scripts import driving
 
 COMMAND = [sys.executable, str(driving.ROOT / "cli.py")]
@@ -205,7 +206,7 @@ def test_only_slow_steps_are_announced(capsys, monkeypatch):
 def test_help_version_and_unknown_commands(run, capsys):
     status, out, _ = run("--help")
     assert status == 0
-    assert all(f"--{name} " in out for entry in METHODS.values() for name in entry.settings)
+    assert all(f"{flag_name(name)} " in out for each in METHODS.values() for name in each.settings)
     project = tomllib.loads((driving.ROOT / "pyproject.toml").read_text())["project"]
     assert [cli.main([word]) for word in ("--version", "--help", "cases.csv")] == [0, 0, 2]
     out, err = capsys.readouterr()
@@ -251,3 +252,15 @@ def test_the_manuals_examples_run(run, tmp_path, monkeypatch):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(piped)))
         assert not arguments or cli.main(arguments.split()) == 0
     assert {"results.xlsx", "report.html"} <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_an_unused_exposure_is_pointed_out_for_events_even_when_quiet(run):
+    content = "town,population\nAsh,90\nAsh,90\nElm,40\n"
+    status, _, err = run("--group-by", "town", "-q", content=content)
+    assert status == 0
+    assert 'Warning: "population" looks like an exposure' in err
+
+
+def test_smoothing_sets_h(run):
+    table = table_of(run("--method", "smoothed_robbins", "--smoothing", "2")[1])
+    assert table["posterior_mean"].tolist() == fit(COUNTS, "smoothed_robbins", h=2).mean.tolist()

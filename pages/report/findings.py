@@ -34,7 +34,7 @@ def describe_reading(table: Table, counts: Counts) -> str:
     used = ", ".join(
         f"{words} {quoted(counts.columns[part])}"
         for part, words in _PARTS.items()
-        if part in counts.columns
+        if part in counts.columns and counts.columns[part] in table.columns
     )
     return (
         f"{table.name or 'The input'}: {table.describe()}. "
@@ -170,11 +170,15 @@ class Findings:
         held = "all the events" if share == 1 else f"{percent(share)} of all events"
         names = [shorten(label) for label in self.labels(self.top(min(flagged, 3)))]
         start = f"{flagged:,} of {units:,} units {'stand' if flagged > 1 else 'stands'} out"
+        if most := 2 * flagged > units:
+            start = f"{flagged:,} of {units:,} units are flagged, too many to stand out"
         if "frequency" in self.counts.columns and "label" not in self.counts.columns:
             least = count[self.analysis.flagged].min()
             return f"{start}, with counts from {least:,} up and {held}."
         joint = "; " if any("," in name for name in names) else ", "
         leaders = " and ".join(filter(None, [joint.join(names[:-1]), names[-1]]))
+        if most:
+            return f"{start}. The highest: {leaders}."
         return f"{start}, with {held}{', led by' if flagged > 3 else ':'} {leaders}."
 
     @property

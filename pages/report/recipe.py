@@ -64,15 +64,24 @@ class Recipe:
         options = self.reading | self.columns | self.settings | {"output": self.output_name(".csv")}
         lines = [f"{'python cli.py' if IN_CHECKOUT else 'shrinklab'} fit {shlex.quote(file)}"]
         for name, value in options.items():
-            # The equals sign keeps a value that starts with a dash from being read as an option.
-            joint = "=" if str(value).startswith("-") else " "
-            option = f"--{name.replace('_', '-')}{joint}{shlex.quote(str(value))}"
+            option = flag(name, value)
             if name == "level" and value is None:
                 option = "--no-intervals"
             if len(lines[-1]) + len(option) > 84:
                 lines.append(" ")
             lines[-1] += f" {option}"
         return " \\\n".join(lines)
+
+
+def flag_name(keyword: str) -> str:
+    # --h would be one dash away from -h, for help.
+    return "--smoothing" if keyword == "h" else f"--{keyword.replace('_', '-')}"
+
+
+def flag(keyword: str, value: object) -> str:
+    # The equals sign keeps a value that starts with a dash from being read as an option.
+    joint = "=" if str(value).startswith("-") else " "
+    return f"{flag_name(keyword)}{joint}{shlex.quote(str(value))}"
 
 
 def _call(start: str, positional: list[str], keywords: dict[str, Any]) -> str:

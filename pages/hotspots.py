@@ -21,18 +21,18 @@ with st.sidebar:
     with_zeros = st.toggle(
         "Unmutated residues are zeros",
         value=True,
-        key="hot_zeros",
+        key="hotspots_zeros",
         help="On, a residue is compared with the whole protein. Off, it is compared only with the "
         "other mutated residues.",
         **LINKED,
     )
-    overrides = gh_overrides("hot")
+    overrides = gh_overrides("hotspots")
     others = st.multiselect(
         "Compare more methods",
         [name for name in VARIANTS if name not in SIDE_BY_SIDE],
         format_func=lambda name: VARIANTS[name].label,
         placeholder="GH, Horseshoe and KW",
-        key="hot_methods",
+        key="hotspots_compare",
         help="Adds estimators to the table and the comparison. γ and τ above apply to GH alone.",
         **LINKED,
     )
@@ -42,9 +42,7 @@ st.markdown(f"{gene}{protein.length:,} residues (amino acids). {literal(protein.
 if protein.rows:
     fates = "; ".join(f"{fate}: {rows:,}" for fate, rows in protein.rows.items())
     account = f"The file has {sum(protein.rows.values()):,} rows. {fates.capitalize()}."
-    st.caption(literal(" ".join([account, *protein.notes])))
-for note in source.file_notes:
-    st.warning(literal(note))
+    st.caption(literal(" ".join([account, *source.file_notes, *protein.notes])))
 if not protein.table["count"].any():
     st.info("No mutation is left to count. Choose more consequence types, or a higher cut-off.")
     st.stop()
@@ -56,7 +54,7 @@ for note in view.notes:
     st.info(literal(note))
 
 along, methods, threshold = st.tabs(
-    ["Protein", "Methods", "Threshold"], key="hot_tab", on_change="rerun", bind="query-params"
+    ["Protein", "Methods", "Threshold"], key="hotspots_tab", on_change="rerun", bind="query-params"
 )
 if along.open:
     with along:

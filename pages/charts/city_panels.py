@@ -62,8 +62,9 @@ def city_panels(
     Cities with no attack are drawn on request, and then once, as specks on the first panel.
     """
     drawn = [panel for panel in panels if only in (None, panel.name)]
-    height = 410 if small_screen else 530
-    scale = _scale_for(panels, (44 if only else 30) * (0.6 if small_screen else 1))
+    # A map's shape is fixed, so only a taller panel makes use of a wide one.
+    height = 410 if small_screen else 530 if only else 700
+    scale = _scale_for(panels, (44 if only else 34) * (0.6 if small_screen else 1))
     attacked = cities["attacks"].to_numpy() > 0
     names = np.array([as_text(name) for name in cities["city"] + ", " + cities["state"]])
     numbers = np.column_stack([cities["attacks"], *(panel.values for panel in panels)])

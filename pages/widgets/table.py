@@ -37,7 +37,11 @@ def searchable_table(
     place = st.empty()
     pages = math.ceil(len(table) / PAGE_ROWS)
     with st.container(horizontal=True, vertical_alignment="center"):
-        page = st.pagination(pages, key=f"_{key}_page_of_{len(table)}") if pages > 1 else 1
+        page = 1
+        if pages > 1:
+            # Left to fit its content, the control shrinks until it shows only the current page.
+            width = 44 * (min(pages, 5) + 2)
+            page = st.pagination(pages, key=f"_{key}_page_of_{len(table)}", width=width)
         start = (page - 1) * PAGE_ROWS
         shown = table.iloc[start : start + PAGE_ROWS]
         if len(shown):

@@ -73,6 +73,6 @@ def show_gamma_sensitivity(
         flags_against_gamma(gammas, counts, gamma, flagged, units),
         "flags-by-gamma",
         f"GH flags {flagged:,} {units} at γ = {gamma:.3g}, and {counts[-1]:,} at γ = {reach:,}. "
-        "The paper gives no rule for γ, so trust most the flags that outlast a change in it.",
+        "No one γ is right, so trust most the flags that outlast a change in it.",
         f"Line chart of the number of {units} that GH flags as γ rises from 0 to {reach:,}.",
     )

@@ -17,7 +17,11 @@ CAPITAL_PIXELS = 10
 
 @pytest.mark.parametrize(
     ("query", "width"),
-    [("hot_gamma=1", 360), ("hot_gamma=1&hot_zoom=Kinase", 820), ("hot_gamma=9", 360)],
+    [
+        ("hotspots_gamma=1", 360),
+        ("hotspots_gamma=1&hotspots_zoom=Kinase", 820),
+        ("hotspots_gamma=9", 360),
+    ],
 )
 def test_labels_never_overlap(visit, query, width):
     labels = visit(f"/hotspots?{query}", width=width).evaluate(LABELS)
@@ -40,12 +44,14 @@ def test_the_chart_and_the_table_are_linked(visit):
     page.mouse.click(highest["x"] + 5, highest["y"] + 5, delay=50)
     page.get_by_text("Rows 1 to 1 of 1").wait_for()
     settle(page)
-    assert "hot_search=E545" in page.url
+    assert "hotspots_search=E545" in page.url
     assert page.locator(".annotation-text tspan").all_text_contents() == ["E545"]
 
 
 def test_settings_survive_another_page_and_reach_the_download(visit):
-    page = visit("/hotspots?hot_cohorts=Breast&hot_gamma=3&hot_zoom=Kinase&hot_tau=nonsense")
+    page = visit(
+        "/hotspots?hotspots_cohorts=Breast&hotspots_gamma=3&hotspots_zoom=Kinase&hotspots_tau=nonsense"
+    )
     for name in ("Start", "Hotspots"):
         page.get_by_test_id("stTopNavLink").filter(has_text=name).click()
         settle(page)

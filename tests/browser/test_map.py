@@ -22,8 +22,12 @@ def common_view(page):
 def test_zooming_any_panel_zooms_all_four(visit):
     page = visit("/map")
     before = common_view(page)
-    box = page.locator('.nsewdrag[data-subplot="x4y4"]').bounding_box()
-    assert box["y"] + box["height"] < 768
+    first = page.locator('.nsewdrag[data-subplot="xy"]').bounding_box()
+    assert first["y"] + first["height"] < 768
+    assert first["width"] / first["height"] < 1.7, "the map should fill most of its panel"
+    last = page.locator('.nsewdrag[data-subplot="x4y4"]')
+    last.scroll_into_view_if_needed()
+    box = last.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 4
     page.mouse.move(x, y)
     page.mouse.down()

@@ -1,3 +1,4 @@
+import gzip
 import io
 import shlex
 import subprocess
@@ -15,7 +16,7 @@ from data import to_csv
 from data.examples import examples
 from pages.charts.analyse.panel import Scale, thin
 from pages.report.recipe import Recipe
-from pages.widgets.analyse import reading
+from pages.widgets.analyse import downloads, reading
 from pages.widgets.text import literal
 
 COUNTS = [0] * 40 + [1] * 8 + [2, 2, 30, 55]
@@ -91,7 +92,7 @@ def test_every_tab_draws_with_exposures_and_places(upload):
 
 @pytest.mark.parametrize("content", ["count\n0\n0\n0\n", "count\n7\n", "n,population\n0,0\n0,5\n"])
 def test_degenerate_counts_draw_and_flag_nothing(upload, content):
-    app = upload(content, analyse_method="Global", analyse_compared="GH")
+    app = upload(content, analyse_method="Global", analyse_compare="GH")
     assert "one common rate" in said(app.subheader)
     assert "Too few rows" in said(app.warning)
     for tab in ("Table", "Methods", "Which prior fits?", "Threshold", "Download"):
@@ -102,7 +103,7 @@ def test_the_page_its_python_and_its_command_give_the_same_file(upload, run_show
     name, header = "-it's $(touch x) `a`.csv", '-n\' "$HOME"\\'
     content = TOWNS.replace(",", "|").replace("cases", header)
     (tmp_path / name).write_text(content)
-    link = {"analyse_flags": "False discovery rate", "analyse_fdr": "7", "analyse_level": "50"}
+    link = {"analyse_flag_by": "False discovery rate", "analyse_fdr": "7", "analyse_level": "50"}
     app = upload(content, name, analyse_exceeds="2.5", analyse_tab="Download", **link)
     found = findings(app)
     on_page = to_csv(found.counts.with_results(found.analysis.columns))
@@ -194,7 +195,7 @@ def test_pasted_events_are_counted_and_stay_private(run_page):
 
 
 def test_bad_links_fall_back_and_bad_pairs_get_a_message(run_page):
-    link = {"analyse_method": "best", "analyse_gamma": "-1", "analyse_set_a": "1e9"}
+    link = {"analyse_method": "best", "analyse_gamma": "-1", "analyse_a": "1e9"}
     app = run_page("analyse", analyse_exceeds="nan", analyse_tab="Map", **link)
     assert findings(app).recipe.settings == {"method": "auto", "flag_method": "gh", "level": 0.9}
     app = run_page("analyse", analyse_example=examples()[1].title, analyse_method="Robbins")
@@ -222,3 +223,59 @@ def test_axes_have_ticks_where_their_labels_say(low, high):
         <= ((axis["tickvals"] >= axis["range"][0]) & (axis["tickvals"] <= axis["range"][1])).sum()
         <= 12
     )
+
+
+def test_a_flagged_majority_is_not_said_to_stand_out(upload):
+    app = upload(
+        "town,cases\n" + "a,0\n" * 5 + "b,900\n" * 32 + "c,1990\nd,1680\ne,1370\n",
+        analyse_gamma="5",
+    )
+    assert said(app.subheader) == (
+        "35 of 40 units are flagged, too many to stand out. The highest: c, d and e."
+    )
+
+
+def test_many_notes_fold_under_their_gist(upload):
+    app = upload("Survey\n\n" + TOWNS + "x,<5\ny,\nTotal,97\n")
+    (folded,) = [block for block in app.expander if "left out" in block.label]
+    assert "3 rows left out · 4 notes" in folded.label
+    assert 'line 56 ("<5")' in said(folded.info)
+
+
+@pytest.mark.parametrize(("last", "top"), [("", [55, 30]), ("<5", ["55", "30"])])
+def test_counts_sort_as_numbers_unless_a_cell_would_be_lost(upload, last, top):
+    table = rerun(upload(f"{TOWNS}x,{last}\n"), "Table").dataframe[-1].value
+    assert table["cases"].tolist()[:2] == top
+
+
+def test_counted_events_are_not_credited_to_a_column(upload):
+    assert 'Columns: rows counted by "town".' in said(upload("town\nAsh\nAsh\nElm\n").caption)
+
+
+def test_a_long_csv_download_is_gzipped(upload, monkeypatch):
+    offered = {}
+
+    def offer(_label, build, name, kind, *_):
+        offered[kind] = name, build
+
+    monkeypatch.setattr(downloads, "_MOST_PLAIN_ROWS", 51)
+    monkeypatch.setattr(downloads, "_button", offer)
+    found = findings(rerun(upload(TOWNS), "Download"))
+    name, build = offered["application/gzip"]
+    assert name == "towns_shrinklab.csv.gz"
+    results = found.counts.with_results(found.analysis.columns)
+    assert gzip.decompress(build()) == to_csv(results, bom=True)
+
+
+def test_the_command_line_says_how_to_get_the_pages_numbers(upload, tmp_path, capsys):
+    lines = (f"t{n},{y},{100 + 9 * n}\n" for n, y in enumerate(COUNTS))
+    content = "town,cases,Bed days\n" + "".join(lines)
+    (tmp_path / "in.csv").write_text(content)
+    assert cli.main(["fit", "in.csv"]) == 0
+    told = capsys.readouterr().err
+    assert 'Warning: "Bed days" looks like an exposure' in told
+    assert cli.main(["fit", "in.csv", *shlex.split(told.split("add: ")[1])]) == 0
+    out, told = capsys.readouterr()
+    assert "Analyse page" not in told
+    found = findings(upload(content))
+    assert out.encode() == to_csv(found.counts.with_results(found.analysis.columns))

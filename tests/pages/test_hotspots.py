@@ -48,7 +48,7 @@ def with_file(run_page, tmp_path, monkeypatch):
     def run(text):
         monkeypatch.chdir(tmp_path)
         (tmp_path / "it's mine.txt").write_text(text)
-        app = run_page("hotspots", hot_data="Your file")
+        app = run_page("hotspots", hotspots_data="Your file")
         app.file_uploader[0].upload("it's mine.txt", text.encode()).run()
         assert not app.exception
         return app
@@ -76,8 +76,14 @@ def test_opens_on_the_tumours_with_every_flag_labelled(run_page, run_shown_code)
 
 
 def test_a_link_sets_every_choice_and_the_code_follows(run_page, run_shown_code):
-    link = {"hot_cohorts": ["Breast", "Colon"], "hot_zeros": "false", "hot_gamma": "3"}
-    app = run_page("hotspots", **link, hot_tau="0.1", hot_methods=["GH (likelihood)", "Robbins"])
+    link = {
+        "hotspots_cohorts": ["Breast", "Colon"],
+        "hotspots_zeros": "false",
+        "hotspots_gamma": "3",
+    }
+    app = run_page(
+        "hotspots", **link, hotspots_tau="0.1", hotspots_compare=["GH (likelihood)", "Robbins"]
+    )
     variables = assert_code_gives_the_table(app, run_shown_code)
     counts = pik3ca.somatic(["BRCA", "COAD"]).table["count"]
     expected = fit(counts[counts > 0], gamma=3, tau=0.1)
@@ -86,17 +92,19 @@ def test_a_link_sets_every_choice_and_the_code_follows(run_page, run_shown_code)
 
 
 def test_zoom_narrows_chart_and_table_and_a_search_is_marked(run_page):
-    app = run_page("hotspots", hot_zoom="Helical")
+    app = run_page("hotspots", hotspots_zoom="Helical")
     assert sorted(app.dataframe[0].value["Position"]) == list(range(517, 695))
     assert labels(app) == ["E542", "E545", "Q546"]
-    app.text_input("hot_search").set_value("p539").run()
+    app.text_input("hotspots_search").set_value("p539").run()
     assert labels(app) == ["<b>P539</b>", "E542", "E545", "Q546"]
-    empty = run_page("hotspots", hot_zoom="Range", hot_range=["3", "3"], hot_zeros="false")
+    empty = run_page(
+        "hotspots", hotspots_zoom="Range", hotspots_range=["3", "3"], hotspots_zeros="false"
+    )
     assert labels(empty) == []
 
 
 def test_germline_flags_stand_beside_the_papers(run_page):
-    app = run_page("hotspots", hot_data="Germline", hot_tab="Methods")
+    app = run_page("hotspots", hotspots_data="Germline", hotspots_tab="Methods")
     board, counts = app.dataframe[0].value, pik3ca.germline().table["count"]
     assert list(board["In the paper"]) == [7, 81, 56]
     ours = [fit(counts, name).flagged.sum() for name in ("gh", "horseshoe", "kw")]
@@ -107,7 +115,12 @@ def test_germline_flags_stand_beside_the_papers(run_page):
 
 
 def test_agreement_with_the_recognised_hotspots(run_page):
-    row = run_page("hotspots", hot_tab="Methods").dataframe[0].value.set_index("Method").loc["KW"]
+    row = (
+        run_page("hotspots", hotspots_tab="Methods")
+        .dataframe[0]
+        .value.set_index("Method")
+        .loc["KW"]
+    )
     table = pik3ca.somatic().table
     flagged = set(table["position"][fit(table["count"], "kw").flagged])
     assert row["Recognised hotspots"] == len(flagged & pik3ca.HOTSPOTS)
@@ -116,15 +129,19 @@ def test_agreement_with_the_recognised_hotspots(run_page):
 
 @pytest.mark.parametrize("tab", ["Protein", "Methods", "Threshold"])
 def test_a_cohort_with_one_mutation_flags_nothing_and_says_why(run_page, tab):
-    app = run_page("hotspots", hot_cohorts="Adrenal cortex", hot_zeros="false", hot_tab=tab)
+    app = run_page(
+        "hotspots", hotspots_cohorts="Adrenal cortex", hotspots_zeros="false", hotspots_tab=tab
+    )
     assert "one common rate" in words(app)
     assert app.get("plotly_chart")
 
 
 def test_choosing_a_cohort_replaces_all_and_none_gets_a_message(run_page):
     app = run_page("hotspots")
-    assert app.multiselect("hot_cohorts").select("Breast").run().multiselect[0].value == ["Breast"]
-    app.multiselect("hot_cohorts").set_value([]).run()
+    assert app.multiselect("hotspots_cohorts").select("Breast").run().multiselect[0].value == [
+        "Breast"
+    ]
+    app.multiselect("hotspots_cohorts").set_value([]).run()
     assert "at least one cohort" in app.info[0].value
 
 
@@ -141,14 +158,14 @@ def test_a_maf_is_counted_by_gene_and_consequence(with_file, run_shown_code):
     widget(app.selectbox, "Gene").select("<b>*K*</b>").run()
     assert not app.exception
     assert r"\<b\>\*K\*" in app.markdown[0].value
-    assert set(app.query_params) <= {"hot_data"}
+    assert set(app.query_params) <= {"hotspots_data"}
 
 
 def test_a_gnomad_export_takes_a_cut_off_and_an_exposure(with_file, run_shown_code):
     app = with_file(GNOMAD)
     assert labels(app) == ["G52"]
     widget(app.number_input, "Frequency cut-off (%)").set_value(1.0)
-    app.multiselect("hot_methods").select("robbins")
+    app.multiselect("hotspots_compare").select("robbins")
     widget(app.toggle, "Use allele number as exposure").set_value(True).run()
     top = app.dataframe[0].value.iloc[0]
     assert top["Residue"] == "G77"

@@ -54,7 +54,7 @@ def test_four_panels_share_one_size_scale_and_skip_what_cannot_be_seen(run_page)
 
 
 def test_one_large_panel_can_show_every_city(run_page):
-    app = run_page("map", map_panel="Observed", map_zeros="true", map_region="California")
+    app = run_page("map", map_panel="Observed", map_draw_zeros="true", map_region="California")
     assert {trace["xaxis"] for trace in cities_drawn(app)} == {"x"}
     assert sum(len(trace["text"]) for trace in cities_drawn(app)) == len(bundled_cities().table)
 

@@ -48,7 +48,7 @@ def show_methods(findings: Findings, data: Memory) -> None:
         list(METHODS),
         ["auto", "gh", "horseshoe", "kw"],
         format_func=lambda name: METHODS[name].label,
-        key="analyse_compared",
+        key="analyse_compare",
         help="Each is fitted to the same counts, and flags by its own weights.",
         **LINKED,
     )
@@ -114,7 +114,7 @@ def _show_rootogram(findings: Findings, data: Memory) -> None:
         "Prior to check",
         list(options),
         format_func=options.__getitem__,
-        key="analyse_checked",
+        key="analyse_prior",
         help="The chart sets how often each count was seen against how often this prior expects "
         "it. GH is tuned to flag, not to fit, so expect it to do badly here.",
         **LINKED,

@@ -1,11 +1,13 @@
 """Taking the result away. Each file is built in memory, and only when it is asked for."""
 
+import io
 from collections.abc import Callable
 
 import pandas as pd
 import streamlit as st
 
 from data import limits, to_csv, to_excel
+from data.export.csv import write_gzipped_csv
 from pages.report.document import html_report
 from pages.report.findings import Findings
 
@@ -17,6 +19,8 @@ from .source import Memory, Source
 _EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _LONGEST_EXCEL_CELL = 32_767
 _MANY_ROWS = 200_000
+# Past what a spreadsheet can open. The server would gzip plain text in transit, far more slowly.
+_MOST_PLAIN_ROWS = 1_048_575
 
 
 def show_downloads(findings: Findings, source: Source, data: Memory) -> None:
@@ -28,9 +32,15 @@ def show_downloads(findings: Findings, source: Source, data: Memory) -> None:
     first, second, third = st.columns(3, border=True)
     rows = "One row for each unit" if counts.shape == "events" else "Every row and column"
     with first:
-        name = recipe.output_name(".csv")
-        _button("Download CSV", lambda: to_csv(results(), bom=True), name, "text/csv")
-        st.caption(f"{rows} of your file, in order, with the results after them.")
+        caption = f"{rows} of your file, in order, with the results after them."
+        if len(counts.frame) > _MOST_PLAIN_ROWS:
+            name = recipe.output_name(".csv.gz")
+            _button("Download CSV", lambda: _gzipped(results()), name, "application/gzip")
+            caption += " At this size it is gzipped."
+        else:
+            name = recipe.output_name(".csv")
+            _button("Download CSV", lambda: to_csv(results(), bom=True), name, "text/csv")
+        st.caption(caption)
     with second:
         obstacle = _excel_obstacle(findings)
         name = recipe.output_name(".xlsx")
@@ -41,7 +51,7 @@ def show_downloads(findings: Findings, source: Source, data: Memory) -> None:
         st.caption("The verdict, charts and top rows in one page that opens offline.")
         compared = st.checkbox(
             "Include the comparison of priors",
-            key="analyse_report_compares",
+            key="analyse_report_priors",
             help="Adds the ranking from “Which prior fits?”, which takes a few seconds.",
             **LINKED,
         )
@@ -53,7 +63,7 @@ def show_downloads(findings: Findings, source: Source, data: Memory) -> None:
     if findings.per > 1:
         notes.append(f"CSV and Excel give rates per unit of exposure, not per {findings.per:,}.")
     if len(counts.frame) >= _MANY_ROWS:
-        notes.append("With this many rows, a download can take a minute or more to start.")
+        notes.append("With this many rows, a download takes a while to start.")
     if notes:
         st.caption(literal(" ".join(notes)))
 
@@ -61,6 +71,12 @@ def show_downloads(findings: Findings, source: Source, data: Memory) -> None:
     st.code(recipe.command(), language="bash")
     if source.example is not None or source.name == "pasted.txt":
         _button(f"Download {literal(source.name)}", lambda: source.content, source.name, "text/csv")
+
+
+def _gzipped(frame: pd.DataFrame) -> bytes:
+    stream = io.BytesIO()
+    write_gzipped_csv(frame, stream, bom=True)
+    return stream.getvalue()
 
 
 def _button(

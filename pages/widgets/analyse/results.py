@@ -1,16 +1,20 @@
 """The analysis itself, its verdict, and the overview, table and map."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from core import analyse
+from data.cells import plural
 from data.counts import free_name
 from pages.charts.analyse.estimates import estimate_against_count, top_rows
 from pages.report.findings import Findings
 from pages.report.recipe import Recipe
 
 from ..chart import show_chart
+from ..choice import one_of
 from ..state import LINKED
 from ..table import searchable_table
 from ..text import literal, refuse
@@ -20,6 +24,7 @@ from .source import Memory
 _ORDERS = ("Top first", "File order", "Flagged only")
 _SEARCH_EVERYTHING_CELLS = 2_000_000
 _MOST_COLUMNS = 60
+_MOST_OPEN_NOTES = 2
 _COLUMN_HELP = {
     "posterior_mean": "The rate most in keeping with this count and all the others.",
     "lower": "The lower end of the interval for the true rate.",
@@ -57,9 +62,30 @@ def show_verdict(findings: Findings, doubts: list[str]) -> None:
         for answer in findings.answers:
             st.markdown(literal(answer))
         st.caption(literal(" ".join(findings.methods)))
-    notes = [*doubts, *findings.file_notes, *findings.fit_notes]
+    notes = [*doubts, *findings.fit_notes, *findings.file_notes]
+    if len(findings.cautions) + len(notes) <= _MOST_OPEN_NOTES:
+        _show_notes(findings.cautions, notes)
+        return
+    # A long list would push the charts off the first screen, so its heading tells the gist.
+    icon = ":material/warning:" if findings.cautions else ":material/info:"
+    with st.expander(f"{icon} {_gist(findings, doubts, len(notes))}"):
+        _show_notes(findings.cautions, notes)
+
+
+def _gist(findings: Findings, doubts: list[str], notes: int) -> str:
+    parts = ["Check the count column"] if doubts else []
+    # A caution names its cause before the colon.
+    parts += [caution.split(":")[0].rstrip(".") for caution in findings.cautions]
+    if left_out := len(findings.counts.left_out):
+        parts.append(f"{plural(left_out, 'row')} left out")
+    if notes:
+        parts.append(plural(notes, "note"))
+    return literal(" · ".join(parts))
+
+
+def _show_notes(cautions: Sequence[str], notes: Sequence[str]) -> None:
     for show, sentences, icon in (
-        (st.warning, findings.cautions, ":material/warning:"),
+        (st.warning, cautions, ":material/warning:"),
         (st.info, notes, ":material/info:"),
     ):
         if sentences:
@@ -89,12 +115,11 @@ def show_map(findings: Findings, data: Memory, memory: Memory) -> None:
 
 
 def show_table(findings: Findings, memory: Memory) -> None:
-    order = st.segmented_control(
+    order = one_of(
+        st.segmented_control,
         "Rows",
         _ORDERS,
-        default=_ORDERS[0],
-        required=True,
-        key="analyse_order",
+        key="analyse_rows",
         help="“Top first” puts flagged rows first, from the highest estimate down.",
         **LINKED,
     )
@@ -122,6 +147,13 @@ def _format(values: pd.Series) -> str:
     return "%.1f" if values.head(1000).min() >= 100 else "%.3f"
 
 
+def _sortable(typed: pd.Series) -> pd.Series:
+    """As text, 9 would sort above 22. A column with any other cell, such as <5, stays as typed."""
+    if typed.str.fullmatch(r"(0|[1-9][0-9]{0,14})?").all():
+        return typed.mask(typed == "").astype("int64[pyarrow]")
+    return typed
+
+
 def _rows(findings: Findings, order: str) -> tuple[pd.DataFrame, dict[str, str]]:
     """The output as it is shown, and what each result is called in it."""
     counts = findings.counts
@@ -129,6 +161,8 @@ def _rows(findings: Findings, order: str) -> tuple[pd.DataFrame, dict[str, str]]
     parts = ("label", "group_by", "count", "frequency", "exposure")
     used = list(dict.fromkeys(counts.columns[part] for part in parts if part in counts.columns))
     table, headings = output[used], {}
+    for part in {"count", "frequency", "exposure"} & set(counts.columns):
+        table[counts.columns[part]] = _sortable(output[counts.columns[part]])
     for name, heading in findings.headings.items():
         headings[name] = free_name(heading, counts.frame)
         scale = findings.per if name in ("posterior_mean", "lower", "upper") else 1

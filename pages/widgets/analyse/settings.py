@@ -13,6 +13,7 @@ from ..state import LINKED
 from ..tuning import gh_overrides
 
 _BY_FDR = "fdr"
+_DOMAINS = {"h": (1e-6, 20.0)} | DOMAINS
 _LEVELS = (50, 80, 90, 95, 99)
 
 
@@ -34,7 +35,7 @@ def choose_settings(per: int) -> dict[str, Any]:
         "Flag by",
         list(rules),
         format_func=rules.__getitem__,
-        key="analyse_flags",
+        key="analyse_flag_by",
         help="A method splits its weights into a low and a high group, and flags the high one. "
         "A false discovery rate flags as many units as it can while holding down the expected "
         "share of false flags.",
@@ -95,7 +96,7 @@ def _hyperparameters(offered: set[str]) -> dict[str, Any]:
             tuning = st.selectbox(label, TUNINGS, key="analyse_tuning", help=help, **LINKED)
             chosen[name] = None if tuning == TUNINGS[0] else tuning
         else:
-            low, high = DOMAINS.get(name, (None, None))
+            low, high = _DOMAINS.get(name, (None, None))
             chosen[name] = st.number_input(
                 label,
                 low,
@@ -104,7 +105,7 @@ def _hyperparameters(offered: set[str]) -> dict[str, Any]:
                 0.1,
                 "%g",
                 placeholder="Default",
-                key=f"analyse_set_{name}",
+                key=f"analyse_{name}",
                 help=help,
                 **LINKED,
             )

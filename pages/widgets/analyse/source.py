@@ -85,7 +85,8 @@ def choose_source() -> Source:
         source = Source("pasted.txt", pasted, hashlib.sha256(pasted).hexdigest()[:16])
     else:
         at = titles.index(title)
-        source = Source(examples()[at].file_name, examples()[at].content, f"example{at + 1}", at)
+        name = examples()[at].file_name
+        source = Source(name, examples()[at].content, name.removesuffix(".csv"), at)
     if st.session_state.get("_analyse_token") != source.token:
         st.session_state["_analyse_token"] = source.token
         _forget_earlier_work()

@@ -49,7 +49,7 @@ def show_panels(view: CityView) -> None:
         )
         with_zeros = st.toggle(
             "Draw cities with no attack",
-            key="map_zeros",
+            key="map_draw_zeros",
             help="As specks on the first panel. They take part in the fit, drawn or not.",
             **LINKED,
         )

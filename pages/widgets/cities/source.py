@@ -6,6 +6,7 @@ from data import DataError, read_table
 from data.cities import LARGE_POPULATION, CityAttacks, bundled_cities
 from data.gtd import read_gtd
 
+from ..choice import one_of
 from ..memory import remember
 from ..state import LINKED, PRIVATE
 from ..text import literal, refuse
@@ -17,11 +18,10 @@ _BUNDLED, _FILE = "Bundled", "Your file"
 
 
 def choose_view() -> CityView:
-    source = st.sidebar.segmented_control(
+    source = one_of(
+        st.sidebar.segmented_control,
         "Data",
         [_BUNDLED, _FILE],
-        default=_BUNDLED,
-        required=True,
         key="map_data",
         help="The city totals that come with shrinklab, or your own download of the Global "
         "Terrorism Database (GTD), cleaned in the same way.",
@@ -84,6 +84,6 @@ def _from_file() -> tuple[CityAttacks, Upload]:
     if not (file and read):
         st.info("Add a file to map its events in the United States, Canada and Mexico.")
         st.stop()
-    for note in read[1]:
-        st.warning(literal(note))
+    if read[1]:
+        st.caption(literal(" ".join(read[1])))
     return read[0], file

@@ -8,6 +8,7 @@ import streamlit as st
 from pages.charts.lollipops import MOST_LABELS, MOST_LOLLIPOPS, lollipops
 
 from ..chart import show_chart
+from ..choice import one_of
 from ..state import LINKED, PRIVATE
 from ..table import download_csv, searchable_table
 from .source import Source
@@ -20,7 +21,7 @@ _FEW_MATCHES = 10
 def show_along_protein(view: ProteinView) -> None:
     """A click in the chart searches the table, and rows chosen or found are ringed in the chart."""
     source, gh = view.source, view.fits["gh"]
-    prefix = f"_hot_{source.token}" if source.private else "hot"
+    prefix = f"_hotspots_{source.token}" if source.private else "hotspots"
     chart = st.container()
     with st.sidebar:
         window = _choose_window(source, prefix)
@@ -60,11 +61,10 @@ def _choose_window(source: Source, prefix: str) -> tuple[int, int]:
     if source.private:
         prefix = f"{prefix}_{source.protein.gene}_{length}"
     state = PRIVATE if source.private else LINKED
-    choice = st.pills(
+    choice = one_of(
+        st.pills,
         "Zoom the chart and table to",
         [*spans, _RANGE] if length > 1 else [_WHOLE],
-        default=_WHOLE,
-        required=True,
         key=f"{prefix}_zoom",
         help="A domain is a part of the protein with a job of its own. Zooming changes what you "
         "see; the fit always uses the whole protein.",

@@ -8,6 +8,7 @@ from data import DataError, pik3ca, read_table
 from data.mutations import DEFAULT_MAX_FREQUENCY, MAX_LENGTH, MutationFile
 from data.residues import ResidueCounts
 
+from ..choice import one_of
 from ..code import PACKAGE
 from ..memory import remember
 from ..state import LINKED, PRIVATE
@@ -34,12 +35,11 @@ class Source:
 
 
 def choose_source() -> Source:
-    kind = st.segmented_control(
+    kind = one_of(
+        st.segmented_control,
         "Counts",
         [TUMOURS, GERMLINE, FILE],
-        default=TUMOURS,
-        required=True,
-        key="hot_data",
+        key="hotspots_data",
         help="PIK3CA mutations found in tumours, rare inherited variants of the same gene, or any "
         "gene from a file of your own.",
         **LINKED,
@@ -59,16 +59,16 @@ def choose_source() -> Source:
 
 def _choose_cohorts() -> list[str] | None:
     def all_or_some() -> None:
-        names = st.session_state["hot_cohorts"]
+        names = st.session_state["hotspots_cohorts"]
         if _ALL in names and len(names) > 1:
             some = [name for name in names if name != _ALL]
-            st.session_state["hot_cohorts"] = [_ALL] if names[-1] == _ALL else some
+            st.session_state["hotspots_cohorts"] = [_ALL] if names[-1] == _ALL else some
 
     names = st.sidebar.multiselect(
         "Cancer cohorts",
         [_ALL, *_CODES],
         default=[_ALL],
-        key="hot_cohorts",
+        key="hotspots_cohorts",
         on_change=all_or_some,
         select_all=False,
         help="The kinds of tumour to count, as The Cancer Genome Atlas (TCGA) groups them.",
@@ -88,17 +88,19 @@ def _read(file: Upload) -> tuple[MutationFile, tuple[str, ...]]:
 def _from_file() -> Source:
     file = upload(
         "An ExAC or gnomAD browser export, a MAF, or a cBioPortal mutation table",
-        "hot_file",
+        "hotspots_file",
         "Text, Excel or gzip. The file stays in this session's memory and is never saved.",
     )
-    read = remember("hot_file", file and file.token, lambda: file and _read(file))
+    read = remember("hotspots_file", file and file.token, lambda: file and _read(file))
     if not (file and read):
         st.info("Add a file to see the hotspots of any gene in it.")
         st.stop()
     mutations, notes = read
     with st.sidebar:
         settings = _file_settings(mutations, file.token)
-    protein = remember("hot_counts", (file.token, settings), lambda: mutations.counts(**settings))
+    protein = remember(
+        "hotspots_counts", (file.token, settings), lambda: mutations.counts(**settings)
+    )
     imports = (
         f"from pathlib import Path\nfrom {PACKAGE}data import read_table\n"
         f"from {PACKAGE}data.mutations import MutationFile"
@@ -109,12 +111,12 @@ def _from_file() -> Source:
 
 
 def _file_settings(mutations: MutationFile, token: str) -> dict:
-    genes = remember("hot_genes", token, mutations.genes)
+    genes = remember("hotspots_genes", token, mutations.genes)
     gene = st.selectbox(
         "Gene",
         list(genes),
         format_func=lambda name: f"{name or 'Not named'} ({genes[name]:,} rows)",
-        key=f"_hot_gene_{token}",
+        key=f"_hotspots_gene_{token}",
         help="The genes in the file, commonest first. Type to search.",
         **PRIVATE,
     )
@@ -125,7 +127,7 @@ def _file_settings(mutations: MutationFile, token: str) -> dict:
         list(kinds),
         default=mutations.default_consequences(gene) or list(kinds),
         format_func=lambda name: f"{name} ({kinds[name]:,})",
-        key=f"_hot_consequences_{token}_{gene}",
+        key=f"_hotspots_consequences_{token}_{gene}",
         help="The kinds of change to count, with the rows of each. Missense swaps one amino acid.",
         **PRIVATE,
     )
@@ -137,14 +139,14 @@ def _file_settings(mutations: MutationFile, token: str) -> dict:
             DEFAULT_MAX_FREQUENCY * 100,
             step=0.01,
             format="%g",
-            key="_hot_cutoff",
+            key="_hotspots_cutoff",
             help="Variants commoner than this are left out. The paper uses 0.05%.",
             **PRIVATE,
         )
         settings["max_frequency"] = float(f"{percent / 100:.12g}")
         settings["exposure"] = st.toggle(
             "Use allele number as exposure",
-            key="_hot_exposure",
+            key="_hotspots_exposure",
             help="Allows for residues that were sequenced in fewer people. Estimates become rates.",
             **PRIVATE,
         )
@@ -154,7 +156,7 @@ def _file_settings(mutations: MutationFile, token: str) -> dict:
         MAX_LENGTH,
         pik3ca.LENGTH if gene.upper() == pik3ca.GENE else None,
         placeholder="Last position in the file",
-        key=f"_hot_length_{token}_{gene}",
+        key=f"_hotspots_length_{token}_{gene}",
         help="The number of residues. Those past the file's last position count as zeros.",
         **PRIVATE,
     )

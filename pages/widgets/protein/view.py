@@ -60,7 +60,7 @@ class ProteinView:
     def flags_at(self, gammas: NDArray[Any]) -> NDArray[Any]:
         tau = self.overrides.get("tau")
         return remember(
-            "hot_by_gamma",
+            "hotspots_by_gamma",
             (self._inputs, tau, gammas.tolist()),
             lambda: flags_by_gamma(self.counts, gammas, self.exposure, tau=tau),
         )
@@ -108,7 +108,7 @@ class ProteinView:
         variant, settings = VARIANTS[name], self._settings(name)
         try:
             return remember(
-                f"hot_fit_{name}",
+                f"hotspots_fit_{name}",
                 (self._inputs, settings),
                 lambda: fit(self.counts, variant.method, self.exposure, **settings),
             )

@@ -7,7 +7,7 @@ import sys
 import psutil
 
 from .driving import wait_until_healthy
-from .tour import tour
+from .tour import check_pages
 
 
 def _expect(holds: bool, what: str) -> None:
@@ -24,6 +24,9 @@ def check(container: str, base: str) -> None:
     health = [*run, *image["Healthcheck"]["Test"][1:]]
     url = f"http://127.0.0.1:8501/{base}".rstrip("/")
     _expect(subprocess.run(health, capture_output=True).returncode != 0, "unhealthy before start")
+    counts = b"cases\n" + b"0\n" * 60 + b"35\n"
+    table = subprocess.check_output([*run, *image["Entrypoint"], "fit", "-", "-q"], input=counts)
+    _expect(table.count(b"true") == 1, "`fit -` flags the one large count")
     with subprocess.Popen([*run, *image["Entrypoint"]], stdin=subprocess.DEVNULL) as process:
         try:
             wait_until_healthy(url, process)
@@ -31,7 +34,7 @@ def check(container: str, base: str) -> None:
             server = next(child for child in started if child.name() == "shrinklab")
             _expect(server.uids().effective != 0, "the server is not root")
             _expect(subprocess.run(health).returncode == 0, "healthy once started")
-            tour(url)
+            check_pages(url)
             server.terminate()
             _expect(process.wait(10) == 0, "SIGTERM stops it within 10 seconds, with status 0")
         finally:

@@ -7,7 +7,7 @@ import zipfile
 from pathlib import Path
 
 from .driving import ROOT, serve
-from .tour import tour
+from .tour import check_pages
 
 _COUNTS = "cases\n" + "0\n" * 60 + "1\n" * 8 + "35\n"
 _SCRIPT = """
@@ -36,7 +36,7 @@ def _use(tools: Path, folder: Path) -> None:
     if table.count("true") != 1:
         raise RuntimeError(f"shrinklab fit should have flagged one row:\n{table}")
     with serve([str(tools / "shrinklab")], folder) as server:
-        tour(server.url)
+        check_pages(server.url)
 
 
 def main() -> None:

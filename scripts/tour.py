@@ -1,17 +1,19 @@
-"""Visit every page of a running dashboard and upload a file. Any fault raises an error."""
+"""Visit every page of a running dashboard and upload a file."""
+
+from playwright.sync_api import Browser
 
 from .driving import PAGES, chromium, settle, stay_on_loopback
 
-_UPLOAD = (
-    b"ward,cases\n" + b"".join(b"w%d,%d\n" % (n, n % 9 == 0) for n in range(120)) + b"peak,41\n"
-)
+_ROWS = [b"ward,cases", *(b"w%d,%d" % (n, n % 9 == 0) for n in range(120)), b"Highpeak,41"]
 
 
-def tour(url: str) -> None:
+def tour(browser: Browser, url: str) -> list[str]:
+    """What was wrong, if anything."""
     faults: list[str] = []
-    with chromium() as browser:
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        stay_on_loopback(page.context, faults)
+    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+        stay_on_loopback(context, faults)
+        page = context.new_page()
+        page.set_default_timeout(90_000)
         # Backwards, so that the fresh server's first request is a deep link.
         for name in (*reversed(PAGES), "analyse"):
             page.goto(f"{url}/{name}")
@@ -22,9 +24,14 @@ def tour(url: str) -> None:
             if page.get_by_test_id("stAppDeployButton").count():
                 faults.append("the Deploy button shows, so the bundled settings were not read")
         page.locator("input[type=file]").set_input_files(
-            {"name": "wards.csv", "mimeType": "text/csv", "buffer": _UPLOAD}
+            {"name": "wards.csv", "mimeType": "text/csv", "buffer": b"\n".join(_ROWS)}
         )
-        page.get_by_test_id("stMain").get_by_text("121").first.wait_for(timeout=60_000)
-    if faults:
-        raise RuntimeError("; ".join(faults))
+        page.get_by_test_id("stMain").get_by_text("Highpeak").first.wait_for()
+    return faults
+
+
+def check_pages(url: str) -> None:
+    with chromium() as browser:
+        if faults := tour(browser, url):
+            raise RuntimeError("; ".join(faults))
     print(f"Every page at {url} drew its charts, and an upload was analysed.")

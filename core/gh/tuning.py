@@ -42,7 +42,11 @@ def _split(cells: Cells, scaled: Floats) -> float:
         return 1.0
     # Far above both 200 and the typical count, no count is noise.
     limit = max(_USUAL_GAMMA_LIMIT, 10 * weighted_median(scaled, cells.frequency))
-    return float(min(_clear_of_noise(cells, scaled, midpoint), limit, DOMAINS["gamma"][1]))
+    gamma = _clear_of_noise(cells, scaled, midpoint)
+    if 1 < gamma < 2:
+        # The split calls ones noise, but so low a γ leaves them enough weight to be flagged.
+        return 2.0
+    return float(min(gamma, limit, DOMAINS["gamma"][1]))
 
 
 def _clear_of_noise(cells: Cells, scaled: Floats, gamma: float) -> float:

@@ -125,7 +125,7 @@ def _batches(design: Design, total_work: float) -> list[range]:
 
 def _yield_to_pages() -> None:
     if hasattr(os, "nice"):
-        os.nice(10)
+        os.nice(4)
 
 
 def _run_batch(

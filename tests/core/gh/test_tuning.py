@@ -48,3 +48,8 @@ def test_flags_by_gamma_is_close_on_large_data():
     data = Design("exposures", n=60_000).draw(0)
     exact = fit(data.count, exposure=data.exposure, gamma=5).flagged.sum()
     assert flags_by_gamma(data.count, [5], data.exposure)[0] == pytest.approx(exact, rel=0.02)
+
+
+def test_stray_ones_are_seldom_flagged_when_signals_are_few_and_weak():
+    data_sets = map(Design("contaminated", sparsity=0.05).draw, range(200))
+    assert sum(fit(data.count).flagged[data.count == 1].any() for data in data_sets) <= 4

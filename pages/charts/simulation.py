@@ -162,9 +162,11 @@ def ours_and_published(table: PaperTable, studies: Sequence[Study] = ()) -> go.F
                 | {"legendgroup": name, "showlegend": not studies}
             )
     if studies:
-        traces.append(_open_markers("Open: paper", NEUTRAL, "circle") | {"x": [None], "y": [None]})
+        traces.append(
+            _open_markers("Paper (hollow)", NEUTRAL, "circle") | {"x": [None], "y": [None]}
+        )
     title = _TITLES[table.metric] + (f" × {table.scale:g}" if table.scale != 1 else "")
-    ticks = [f"{share:.0%}" for _, share in table.cells]
+    ticks = [f"{share:.2f}" for _, share in table.cells]
     across = "Share of signals ω"
     if len(set(sizes)) > 1:
         ticks = [f"{tick}<br>{n}" for tick, n in zip(ticks, sizes, strict=True)]

@@ -43,12 +43,14 @@ def draw(
     traces = [*live, *view.backdrop()]
     for at, (pin, style) in enumerate(zip(pins, PINS, strict=False), 1):
         traces += view.curves(pin, f"Pin {at}: {describe(pin) or 'the same'}", style)
+    # On a phone each pin takes a line of the legend, which would otherwise come out of the plot.
+    height = view.height + 15 * len(pins)
     if not sweep:
-        return view.arrange(traces, *view.axes(), height=view.height)
+        return view.arrange(traces, *view.axes(), height=height)
 
     values = sorted({*SWEEPS[sweep], getattr(setting, sweep)})
     slider = _scrubber(SYMBOLS[sweep], values, values.index(getattr(setting, sweep)))
-    still = view.arrange(traces, *view.axes(), height=view.height + 20, sliders=[slider])
+    still = view.arrange(traces, *view.axes(), height=height + 20, sliders=[slider])
     changes: list[dict[str, Any]] = [{sweep: value} for value in values]
     frames = [
         {

@@ -179,7 +179,7 @@ class FactorByCount(Factor):
     def axes(self) -> list[tuple[Axis | None, Axis]]:
         top, step = (1.05, 1) if self.stretched else (5, 4)
         # The panels are too low for a title each, so the middle one speaks for all.
-        titles = [f" <br>y = {y}" for y in self.counts]
+        titles = [f' <br><span style="font-size:12px">Count {y}</span>' for y in self.counts]
         titles[2] = ("Posterior (peak = 1)" if self.stretched else "Posterior density") + titles[2]
         heights = [linear(title, 0, top, dtick=step) for title in titles]
         last = (densities.kappa_axis(self.stretched), heights.pop())
@@ -260,7 +260,7 @@ class SpikeAndTail(View):
         spike, tail = self.curves(setting, name, style)
         small, modest = setting.model.theta_cdf([0.1, 10])
         below = label(f"GH: {percent(small)}<br>below 0.1", 2, 2.5, "bottom left")
-        above = label(f"GH: {percent(1 - modest)}<br>above 10", 1000, 100, "bottom left")
+        above = label(f"GH: {percent(1 - modest)}<br>above 10", 1000, 1e4, "bottom left")
         return [shaded(spike), tail, below, *in_panel(2, above)]
 
     def backdrop(self) -> list[Trace]:
@@ -274,7 +274,7 @@ class SpikeAndTail(View):
         return traces
 
     def axes(self) -> list[tuple[Axis | None, Axis]]:
-        tail = logarithmic("Prior density (log scale)", 1e-13, 100, dtick=3)
+        tail = logarithmic("Prior density (log scale)", 1e-13, 1e4, dtick=4)
         return [
             (
                 linear("Rate θ: the spike", 0, 2, tickvals=[0, 0.5, 1, 1.5]),

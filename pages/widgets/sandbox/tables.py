@@ -24,7 +24,8 @@ def _with_error(mean: float, error: float, percent: bool = False) -> str:
     if math.isnan(mean):
         return "–"
     if percent:
-        return f"{100 * mean:.0f} ± {100 * error:.1f}%" if error > 0 else f"{mean:.0%}"
+        digits = int(error < 0.01)
+        return f"{100 * mean:.{digits}f} ± {error:.{digits}%}" if error > 0 else f"{mean:.0%}"
     digits = min(max(1 - math.floor(math.log10(error)), 0), 4) if error > 0 else 1
     return f"{mean:,.{digits}f} ± {error:,.{digits}f}"
 

@@ -68,11 +68,11 @@ def _verdict(study: Study, metric: str) -> str:
         )
     else:
         lead = (
-            f"comes closest to the true rates: squared error {best:.3g}. An oracle that knows "
-            f"how they were drawn gets {floor:.3g}"
+            f"comes closest to the true rates: squared error {best:.3g}, against {floor:.3g} for "
+            "an oracle that knows the true prior"
         )
     close = len(rivals) > 1 and not study.differ(rivals[0], rivals[1], metric)
-    tie = f" {CONTESTANTS[rivals[1]]} is within Monte Carlo error of it." if close else ""
+    tie = f" The lead over {CONTESTANTS[rivals[1]]} could be chance." if close else ""
     return f"{CONTESTANTS[rivals[0]]} {lead}.{tie}"
 
 

@@ -58,7 +58,7 @@ def error_boxes(study: Study, metric: str) -> go.Figure:
 def _log_scale(values: NDArray[Any]) -> dict[str, Any]:
     """Few enough ticks for a phone, and all in one size, which Plotly's own are not."""
     low, high = np.log10([values.min(), values.max()])
-    steps = (1, 3) if high - low < 3 else (1,)
+    steps = (1, 2, 5) if high - low < 1.3 else (1, 3) if high - low < 3 else (1,)
     ticks = [step * 10.0**power for power in range(int(low) - 1, int(high) + 1) for step in steps]
     return {"type": "log", "tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]}
 
@@ -158,7 +158,7 @@ def ours_and_published(table: PaperTable, studies: Sequence[Study] = ()) -> go.F
         if name in table.published:
             traces.append(
                 _open_markers(f"{CONTESTANTS[name]}, paper", colour(name), symbol)
-                | {"x": places, "y": table.published[name]}
+                | {"x": places + (0.15 if studies else 0), "y": table.published[name]}
                 | {"legendgroup": name, "showlegend": not studies}
             )
     if studies:

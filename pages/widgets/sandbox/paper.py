@@ -44,7 +44,6 @@ def show_paper_tables(design: Design) -> None:
     st.dataframe(
         beside_the_paper(table, studies),
         hide_index=True,
-        column_config={"Method": st.column_config.Column(pinned=True)},
         height="content",
         alt=f"Our results and the published ones for the paper's {chosen}.",
     )

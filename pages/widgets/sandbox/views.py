@@ -32,10 +32,7 @@ def show_ranking(choices: Choices) -> None:
         ranked_table(study, choices.metric),
         hide_index=True,
         height="content",
-        column_config={
-            "Method": st.column_config.Column(pinned=True),
-            **{name: st.column_config.Column(help=text) for name, text in COLUMN_HELP.items()},
-        },
+        column_config={name: st.column_config.Column(help=t) for name, t in COLUMN_HELP.items()},
         alt="The methods from best to worst, with their errors and Monte Carlo standard errors.",
     )
     st.caption(

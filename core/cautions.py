@@ -33,11 +33,14 @@ def about_the_data(cells: Cells) -> list[str]:
     return cautions
 
 
-def about_the_fit(label: str, rootogram: Rootogram) -> list[str]:
+def about_the_fit(label: str, rootogram: Rootogram, tuned_for_flags: bool) -> list[str]:
     # With many rows any prior is rejected, so the misfit must also be large enough to matter.
     if rootogram.p_value >= MISFIT_LEVEL or rootogram.misfit < MISFIT_SHARE:
         return []
+    advice = "Compare the priors before you trust its rates."
+    if tuned_for_flags:
+        advice = "That is usual, since it is tuned for flags. For rates, use Auto."
     return [
         f"The {label} prior fits these counts badly: its expected frequencies misplace "
-        f"{rootogram.misfit:.0%} of the rows. Compare the priors before you trust its rates."
+        f"{rootogram.misfit:.0%} of the rows. {advice}"
     ]

@@ -19,7 +19,8 @@ def flag_by_weight(cells: Cells, weight: Floats) -> tuple[Booleans, float | None
         flagged &= cells.count >= max(weighted_median(cells.count, cells.frequency), cells.count[1])
     else:
         # A large exposure raises the weight of an ordinary rate too.
-        expected = background_rate(cells) * cells.exposure[flagged]
+        ordinary = max(background_rate(cells), weighted_median(cells.rate, cells.frequency))
+        expected = ordinary * cells.exposure[flagged]
         flagged[flagged] = poisson_tail(cells.count[flagged], expected) < STANDS_OUT_LEVEL
     return flagged, threshold
 

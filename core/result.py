@@ -104,7 +104,8 @@ class Result:
         """Plain warnings: too few rows, counts that are not sparse, a prior that fits badly."""
         cautions = about_the_data(self._sample.cells)
         if self._bayes:
-            cautions += about_the_fit(METHODS[self.method].label, self.rootogram())
+            for_flags = self.hyperparameters.get("tuning") == "threshold"
+            cautions += about_the_fit(METHODS[self.method].label, self.rootogram(), for_flags)
         return tuple(cautions)
 
     def rootogram(self) -> Rootogram:

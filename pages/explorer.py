@@ -27,7 +27,7 @@ with st.container():
 takeaway = ("Before the sweep: " if sweep else "") + view.takeaway(setting)
 show_chart(draw(view, setting, pins, sweep), "explorer", takeaway, view.alt)
 st.caption(
-    "Each unit has a hidden **rate** θ, and its count y is Poisson with that mean. The "
+    "Each unit has a true **rate** θ, and its count y is Poisson with that mean. The "
     "**shrinkage factor** κ is the share of the count that is put down to chance. The **weight** "
     "is what remains on average, and the **estimate** of the rate is weight × (y + α). The "
     "**prior** is what we believe before seeing the count, and the **posterior** afterwards. "

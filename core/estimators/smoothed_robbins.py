@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..cells import Cells
 from ..estimate import RuleEstimate
 from ..priors.likelihoods import normalise
-from ..validation import check_number
+from ..validation import check_hyperparameters
 
 _NOISE_LEVELS = np.array([0.25, 0.5, 1.0, 2.0, 3.0, 5.0])
 _KEPT = 0.9
@@ -24,7 +24,8 @@ def estimate(cells: Cells, h: float | None = None) -> RuleEstimate:
             f"smoothed_robbins pools equal counts and takes at most {_MOST_DISTINCT_COUNTS:,} "
             f"distinct ones; these have {len(cells):,}."
         )
-    h = _cross_validate(cells) if h is None else check_number("h", h, 1e-6, 20)
+    check_hyperparameters(h=h)
+    h = _cross_validate(cells) if h is None else h
     (mean,) = _smooth(cells.count, cells.frequency, np.array([h]))
     return RuleEstimate(mean, mean / (cells.count + 1), {"h": h})
 

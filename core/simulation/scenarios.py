@@ -49,8 +49,8 @@ class Scenario:
 SCENARIOS = {
     "folded_t": Scenario(
         "Zeros and a heavy tail",
-        "Most rates are zero and a few signals are far larger than the others (they follow |t₃|). "
-        "This is the paper's estimation study.",
+        "Most rates are zero and a few signals are far larger than the others (the absolute "
+        "values of Student's t with 3 degrees of freedom). This is the paper's estimation study.",
         _point(0.0),
         _folded_t3,
     ),

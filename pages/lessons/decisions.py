@@ -130,7 +130,7 @@ WHERE_GH_LOSES = Step(
     (
         Control("task", "Job", tuple(_TASKS), "Flagging", "Find the signals, or estimate rates."),
         Control(
-            "rates", "Hidden rates", tuple(_SCENARIOS), next(iter(_SCENARIOS)), "What is simulated."
+            "rates", "True rates", tuple(_SCENARIOS), next(iter(_SCENARIOS)), "What is simulated."
         ),
     ),
     _where_gh_loses,

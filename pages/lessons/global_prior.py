@@ -28,20 +28,20 @@ def _one_weight(weight: float) -> Scene:
         "the count gives an **estimate** of the rate. The simplest prior is **global**: all units "
         "share one gamma distribution, a standard curve for positive numbers. It multiplies every "
         "count (plus ½) by the same **weight**. Try to lay the violet Global line through all the "
-        "magenta crosses, the hidden rates.",
+        "magenta crosses, the true rates.",
         figure=panels(
             [
                 curve(
                     "Global estimate", counts, theory.global_mean(counts, weight), line("global", 4)
                 ),
-                dots("Hidden rates", data.count, data.rate, TRUTH, "x"),
+                dots("True rates", data.count, data.rate, TRUTH, "x"),
                 curve("Raw count", counts, counts, line("naive", 1.5)),
             ],
-            (linear("Count y", 0, 20), linear("Estimate or hidden rate", 0, 20)),
+            (linear("Count y", 0, 20), linear("Estimate or true rate", 0, 20)),
         ),
         takeaway=f"At a weight of {weight:g} the estimates miss the noise by {number(now[0])} on "
         f"average, and the signals by {number(now[1])}.",
-        alt="A straight line of estimates against the count, with hidden rates in two clusters.",
+        alt="A straight line of estimates against the count, with true rates in two clusters.",
         question=Question(
             f"Take the weight from {_WEIGHTS[-1]} down to {_WEIGHTS[0]}, to silence the noise. "
             "The error on the signals…",
@@ -73,7 +73,7 @@ def _robbins(n: int, draw: int) -> Scene:
     return Scene(
         text="Can we skip the prior? Robbins found that the other units will do: to estimate the "
         "rate behind a count y, compare how many units had one more with how many had y. The pink "
-        "Robbins line uses only that ratio. The grey Oracle knows how the hidden rates were "
+        "Robbins line uses only that ratio. The grey Oracle knows how the true rates were "
         "made, and no method can beat it on average. Draw again, then add units.",
         figure=panels(
             [

@@ -19,20 +19,20 @@ def _scene(rate: float, draw: int) -> Scene:
     signals, strays = data.is_signal.sum(), np.count_nonzero(data.count[~data.is_signal])
     gives_one = poisson.pmf(1, data.rate)
     next_count = gives_one @ data.rate / gives_one.sum()
-    hidden = curve("Hidden rate", units, data.rate, {"color": TRUTH, "shape": "hvh"})
+    truth = curve("True rate", units, data.rate, {"color": TRUTH, "shape": "hvh"})
     return Scene(
         text=f"Here are {design.n} **units**: think of cities, or of places along a gene. Each has "
-        f"a hidden **rate**, the magenta line. Most are **noise**, with a rate of {low:g}. The "
+        f"a true **rate**, the magenta line. Most are **noise**, with a rate of {low:g}. The "
         f"other {signals} are **signals**, with a rate of {rate:g}. In real life we see only "
         "the grey dots: one Poisson **count** from each unit. Draw again, and watch the dots "
         "jump while the rates stay put.",
         figure=panels(
-            [hidden, dots("Raw count", units, data.count, NEUTRAL, "circle")],
+            [truth, dots("Raw count", units, data.count, NEUTRAL, "circle")],
             (linear("Unit", 1, design.n), linear("Count or rate", 0, max(20, data.count.max()))),
         ),
         takeaway=f"In this draw {strays} of the {design.n - signals} noise units had a count above "
         f"zero, which overstates a rate of {low:g} at least {1 / low:g} times.",
-        alt="Hidden rates as a line and counts as dots, for each unit. Some units with a very low "
+        alt="True rates as a line and counts as dots, for each unit. Some units with a very low "
         "rate have a count of one.",
         question=Question(
             "Pick a unit whose count is 1, and draw again. On average, its new count is…",
@@ -62,7 +62,7 @@ RAW_COUNTS = Step(
     (
         Control(
             "rate",
-            "Hidden rate of the signals",
+            "True rate of the signals",
             (2.5, 5, 7.5, 10),
             5,
             "The average count of the few units where something is really going on.",

@@ -56,7 +56,7 @@ class Step:
     scene: Callable[..., Scene]
 
 
-DRAW = Control("draw", "Draw", DRAWS, 1, "New counts from the same hidden rates.")
+DRAW = Control("draw", "Draw", DRAWS, 1, "New counts from the same true rates.")
 
 
 def gamma_control(options: Sequence[float], default: float) -> Control:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from core import METHODS, Analysis, Result
+from core.caching import cached_property
 from core.estimators.auto import FAMILIES
 from data import Counts, Table
 from data.cells import plural, quoted

@@ -74,3 +74,12 @@ def test_unusually_low_counts_are_not_discoveries():
 def test_a_hot_unit_with_most_of_the_exposure_is_flagged():
     counts = [*np.random.default_rng(0).poisson(0.2, 300), 10**9]
     assert np.flatnonzero(fit(counts, exposure=[1] * 300 + [10**6]).flagged).tolist() == [300]
+
+
+@pytest.mark.parametrize("method", ["gh", "horseshoe", "zip"])
+def test_dense_counts_with_exposures_flag_no_rate_below_the_median(method):
+    generator = np.random.default_rng(0)
+    exposure = generator.lognormal(0, 1, 300)
+    counts = generator.poisson(exposure * generator.lognormal(10.5, 0.6, 300))
+    rates = counts / exposure
+    assert not fit(counts, method, exposure).flagged[rates < np.median(rates)].any()

@@ -1,9 +1,9 @@
 """One position of the explorer's sliders."""
 
 from dataclasses import astuple, dataclass
-from functools import cached_property
 
 from core import GHModel
+from core.caching import cached_property
 
 SYMBOLS = {"a": "a", "b": "b", "alpha": "α", "gamma": "γ", "tau": "τ", "y": "count"}
 LIMITS = {

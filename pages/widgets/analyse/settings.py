@@ -13,7 +13,6 @@ from ..state import LINKED
 from ..tuning import gh_overrides
 
 _BY_FDR = "fdr"
-_DOMAINS = {"h": (1e-6, 20.0)} | DOMAINS
 _LEVELS = (50, 80, 90, 95, 99)
 
 
@@ -96,7 +95,7 @@ def _hyperparameters(offered: set[str]) -> dict[str, Any]:
             tuning = st.selectbox(label, TUNINGS, key="analyse_tuning", help=help, **LINKED)
             chosen[name] = None if tuning == TUNINGS[0] else tuning
         else:
-            low, high = _DOMAINS.get(name, (None, None))
+            low, high = DOMAINS.get(name, (None, None))
             chosen[name] = st.number_input(
                 label,
                 low,

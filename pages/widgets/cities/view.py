@@ -1,7 +1,6 @@
 """The chosen cities with their fits, as a table and as code, and where every attack went."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from core import METHODS, Result, fit, flags_by_gamma
+from core.caching import cached_property
 from data.cities import LARGE_POPULATION, CityAttacks
 
 from ..code import PACKAGE

@@ -14,6 +14,8 @@ from .priors.likelihoods import negative_binomial, normalise, poisson
 
 _LOG_SHAPES = (-7.0, 21.0)
 _LARGEST_LOG_ODDS = 20.0
+# Many starting points cost little more than one, and save most of the climb.
+STARTING_LOG_SHAPES = np.append(np.arange(-5, 4, 0.2), [4, 5, 7, 10, 14])
 
 
 @dataclass(frozen=True)

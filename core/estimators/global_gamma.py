@@ -7,14 +7,16 @@ import numpy as np
 
 from ..cells import Cells
 from ..estimate import BayesEstimate, no_weight
-from ..gamma_groups import GammaGroups
+from ..gamma_groups import STARTING_LOG_SHAPES, GammaGroups
 from ..optimise import maximise
 from ..priors import DiscretePrior
 
 
 def estimate(cells: Cells) -> BayesEstimate:
     family = GammaGroups(cells.summary(), groups=1)
-    best = maximise(family.problem(), family.start_from_cuts(np.empty(0))[None]).point
+    log_mean = math.log(cells.pooled_rate or 1 / cells.units)
+    starts = np.column_stack([np.full(len(STARTING_LOG_SHAPES), log_mean), STARTING_LOG_SHAPES])
+    best = maximise(family.problem(), starts, tolerance=1e-4).point
     prior = family.prior(best[None])
     if not family.beats_single_rate(best, cells):
         single = DiscretePrior.single(cells.pooled_rate)

@@ -11,18 +11,14 @@ from scipy.special import expit
 from ..arrays import Floats
 from ..cells import Cells
 from ..estimate import BayesEstimate, no_weight
-from ..gamma_groups import GammaGroups
+from ..gamma_groups import STARTING_LOG_SHAPES, GammaGroups
 from ..optimise import maximise
 from ..priors import DiscretePrior, GammaPosterior
 
 
 def estimate(cells: Cells) -> BayesEstimate:
     family = GammaGroups(cells.summary(), groups=1, zero=True)
-    starts = []
-    for structural in (0.0, 0.7, 0.9):
-        zero = structural * (family.cells.count == 0)
-        starts.append(family.start(np.column_stack([1 - zero, zero])))
-    best = maximise(family.problem(), np.array(starts)).point
+    best = maximise(family.problem(), _starts(family), tolerance=1e-4).point
     prior = family.prior(best[None])
     if not family.beats_single_rate(best, cells):
         used = {"zero_share": float(cells.pooled_rate == 0), "shape": math.inf}
@@ -30,6 +26,23 @@ def estimate(cells: Cells) -> BayesEstimate:
         return BayesEstimate(single, no_weight, used, {"mean": cells.pooled_rate})
     used = {"zero_share": float(expit(best[2])), "shape": math.exp(best[1])}
     return BayesEstimate(prior, _not_zero, used, {"mean": math.exp(best[0])})
+
+
+def _starts(family: GammaGroups) -> Floats:
+    cells = family.cells
+    positive = cells.frequency[cells.count > 0].sum() / cells.units
+    if not (cells.equal_exposures and cells.count[0] == 0 and cells.count[-1] > 1):
+        zeros = np.outer([0.0, 0.5, 0.8, 0.95, 1.0], cells.count == 0)
+        return np.array([family.start(np.column_stack([1 - zero, zero])) for zero in zeros])
+    # At the maximum, the positive counts have their observed mean and share. Match both per shape.
+    shape, target = np.exp(STARTING_LOG_SHAPES), cells.pooled_rate / positive
+    mean = np.full(len(shape), target)
+    for _ in range(5):
+        seen = -np.expm1(-shape * np.log1p(mean / shape))
+        mean *= (target - 1) / (mean / seen - 1)
+    log_odds = np.log(np.maximum(mean / cells.pooled_rate - 1, 1e-3))
+    log_mean = np.log(np.maximum(mean, cells.pooled_rate))
+    return np.column_stack([log_mean, STARTING_LOG_SHAPES, log_odds])
 
 
 def _not_zero(posterior: GammaPosterior) -> Floats:

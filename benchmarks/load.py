@@ -8,9 +8,12 @@ import asyncio
 import itertools
 import random
 import re
+import sys
+import tempfile
 import time
 from collections import defaultdict
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -72,16 +75,14 @@ async def _study(url: str, record: Record) -> None:
             record.faults += visitor.errors
 
 
-def _upload(url: str, content: bytes, record: Record) -> None:
+def _upload(url: str, file: Path, record: Record) -> None:
     with chromium() as browser:
         page = browser.new_page()
         page.set_default_timeout(300_000)
         page.goto(f"{url}/analyse")
         settle(page)
         began = time.perf_counter()
-        page.locator("input[type=file]").set_input_files(
-            {"name": "large.csv", "mimeType": "text/csv", "buffer": content}
-        )
+        page.locator("input[type=file]").set_input_files(file)
         page.get_by_test_id("stMain").get_by_text("1,000,000").first.wait_for()
         settle(page, 300)
         record.seconds["Upload a million rows"].append(time.perf_counter() - began)
@@ -108,7 +109,8 @@ async def _cpu_share(server: Server, seconds: float) -> float:
     return (used() - before) / seconds
 
 
-async def _class(server: Server, first: int, large_file: bytes) -> tuple[Record, list[float]]:
+async def _class(server: Server, first: int, large_file: Path) -> tuple[Record, list[float]]:
+    print("A class of thirty arrives.", file=sys.stderr)
     record = Record()
     memory: list[float] = []
     background = [
@@ -133,8 +135,9 @@ def _spread(seconds: list[float]) -> str:
     return f"{median:.2f} s, {high:.2f} s ({len(seconds)})"
 
 
-async def _measure(server: Server) -> None:
-    alone, large_file = Record(), _table("uploader", 1_000_000).encode()
+async def _measure(server: Server, large_file: Path) -> None:
+    print("One visitor goes alone, then three classes follow.", file=sys.stderr)
+    alone = Record()
     await _browse(server.url, 1000, 60, 0, Record())
     await _browse(server.url, 1001, 100, 0.1, alone)
     await asyncio.to_thread(_upload, server.url, large_file, alone)
@@ -161,6 +164,13 @@ async def _measure(server: Server) -> None:
         raise SystemExit("\n".join(faults) or "No private data was seen, so leaks went unchecked.")
 
 
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, serve() as server:
+        # By path, because Playwright takes far longer to pass a buffer than the upload does.
+        large_file = Path(folder, "large.csv")
+        large_file.write_text(_table("uploader", 1_000_000))
+        asyncio.run(_measure(server, large_file))
+
+
 if __name__ == "__main__":
-    with serve() as running:
-        asyncio.run(_measure(running))
+    main()

@@ -35,8 +35,8 @@ def _with_error(value: tuple[float, float], digits: int = 2) -> str:
 
 
 def _paper_table(table: PaperTable) -> list[Study]:
-    *_, studies = study_steps(table.designs(), table.contestants, intervals=False, workers=-1)
-    assert isinstance(studies, list)
+    *_, last = study_steps(table.designs(), table.contestants, intervals=False, workers=-1)
+    studies = last.studies
     rows = []
     for name in table.contestants:
         rows.append([CONTESTANTS[name], *(f"{value:.1f}" for value in table.ours(studies, name))])

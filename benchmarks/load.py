@@ -35,6 +35,7 @@ class Record:
     seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     faults: list[str] = field(default_factory=list)
     own_data_seen: int = 0
+    tables_done: float = 0
 
 
 def _table(owner: str, rows: int) -> str:
@@ -54,25 +55,32 @@ async def _browse(url: str, number: int, actions: int, pause: float, record: Rec
         for action in range(actions):
             await asyncio.sleep(pause * generator.uniform(0.5, 1.5))
             seconds = await visitor.move_a_slider(generator) if action % 5 else None
-            kind = "Sandbox: a new study" if visitor.page == "sandbox" else "Move a slider"
+            kind = "Move a slider"
             if seconds is None:
                 kind, seconds = "Open a page", await visitor.open(generator.choice(PAGES))
                 if visitor.page == "analyse":
                     await visitor.set("analyse_pasting", bool_value=True)
                     await visitor.set("analyse_pasted", string_value=_table(owner, 300))
-                if visitor.page == "sandbox":
-                    kind = "Sandbox: open"
+            elif visitor.page == "sandbox" and visitor.seconds_to_chart is not None:
+                kind = "Sandbox: a new study, finished"
+                record.seconds["Sandbox: a new study, first chart"].append(visitor.seconds_to_chart)
             record.seconds[kind].append(seconds)
             _check_privacy(visitor, owner, record)
         record.faults += visitor.errors
 
 
 async def _study(url: str, record: Record) -> None:
-    for _ in range(20):
+    while True:
         query = f"sandbox_tab=Paper&sandbox_table=Table+1&sandbox_seed={next(_SEEDS)}"
         async with arrive(url) as visitor:
-            record.seconds["Table 1 in full"].append(await visitor.open("sandbox", query))
-            record.faults += visitor.errors
+            try:
+                await visitor.open("sandbox", query)
+                visitor.percent_done = 100
+            finally:
+                record.tables_done += visitor.percent_done / 100
+                record.faults += visitor.errors
+            if visitor.errors:
+                return
 
 
 def _upload(url: str, file: Path, record: Record) -> None:
@@ -156,6 +164,8 @@ async def _measure(server: Server, large_file: Path) -> None:
     peaks = ", ".join(f"{max(memory):.2f}" for _, memory in rounds)
     print(f"Peak memory of the server and its workers, in three classes in a row: {peaks} GB.")
     await asyncio.sleep(5)
+    tables = ", ".join(f"{record.tables_done:.0%}" for record, _ in rounds)
+    print(f"Share of Table 1 done while each class stayed: {tables}.")
     print(f"Processor use once all have left mid-study: {await _cpu_share(server, 3):.0%}.")
     own = sum(record.own_data_seen for record, _ in rounds)
     faults = [fault for record in (alone, *(each for each, _ in rounds)) for fault in record.faults]

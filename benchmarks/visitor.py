@@ -18,13 +18,15 @@ from websockets.typing import Subprotocol
 
 @dataclass
 class Visitor:
-    """`widgets` and `received` are those of the latest run; `errors` gathers all."""
+    """`errors` gathers those of every run; the other findings are of the latest."""
 
     socket: ClientConnection
     page: str = ""
     states: dict[str, WidgetState] = field(default_factory=dict)
     widgets: list[tuple[str, Any]] = field(default_factory=list)
     received: bytes = b""
+    seconds_to_chart: float | None = None
+    percent_done: int = 0
     errors: list[str] = field(default_factory=list)
 
     async def open(self, page: str, query: str = "") -> float:
@@ -54,7 +56,7 @@ class Visitor:
         request.rerun_script.page_name = self.page
         request.rerun_script.query_string = query
         request.rerun_script.widget_states.widgets.extend(self.states.values())
-        self.widgets, self.received = [], b""
+        self.widgets, self.received, self.seconds_to_chart = [], b"", None
         began = time.perf_counter()
         await self.socket.send(request.SerializeToString())
         while True:
@@ -66,12 +68,16 @@ class Visitor:
                     return time.perf_counter() - began
             elif kind := message.delta.new_element.WhichOneof("type"):
                 self._note(kind, getattr(message.delta.new_element, kind))
+                if kind == "plotly_chart" and self.seconds_to_chart is None:
+                    self.seconds_to_chart = time.perf_counter() - began
 
     def _note(self, kind: str, element: Any) -> None:
         if kind == "exception":
             self.errors.append(f"/{self.page}: {element.message}")
         elif kind == "alert" and element.format == Alert.ERROR:
             self.errors.append(f"/{self.page}: {element.body}")
+        elif kind == "progress":
+            self.percent_done = element.value
         elif hasattr(element, "id"):
             self.widgets.append((kind, element))
 

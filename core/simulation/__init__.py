@@ -3,7 +3,7 @@
 from .design import DataSet, Design
 from .scenarios import SCENARIOS
 from .scoring import CONTESTANTS, Answer, answer
-from .study import Study, run_study, study_steps
+from .study import Progress, Study, run_study, study_steps
 
 __all__ = [
     "CONTESTANTS",
@@ -11,6 +11,7 @@ __all__ = [
     "Answer",
     "DataSet",
     "Design",
+    "Progress",
     "Study",
     "answer",
     "run_study",

@@ -62,6 +62,14 @@ class Study:
         return float(gain), float(residual.std() / math.sqrt(len(residual)) / attainable)
 
 
+@dataclass(frozen=True)
+class Progress:
+    """`studies` has one study per design, of the data sets done so far."""
+
+    share: float
+    studies: list[Study]
+
+
 def can_enter(contestant: str, design: Design) -> bool:
     refuses = contestant in METHODS and not METHODS[contestant].takes_exposure
     return not (refuses and SCENARIOS[design.scenario].log_exposure_spread)
@@ -80,20 +88,23 @@ def work(design: Design, contestants: Sequence[str], intervals: bool) -> float:
 
 def study_steps(
     designs: Sequence[Design], contestants: Sequence[str], intervals: bool = True, workers: int = 1
-) -> Iterator[float | list[Study]]:
-    """Yields the share done about twice a second, and last the studies.
+) -> Iterator[Progress]:
+    """Yields about twice a second, and last with a share of 1.
 
     Nothing runs between steps, so to stop a study, stop asking. `workers` is joblib's n_jobs.
     """
     if unknown := [name for name in contestants if name not in CONTESTANTS]:
         raise ValueError(f"Unknown method {unknown[0]!r}. Choose from: {', '.join(CONTESTANTS)}.")
     names = tuple(dict.fromkeys(contestants))
+    if not names:
+        raise ValueError("A study needs at least one method.")
     batches = [
         (index, replicates)
         for index, design in enumerate(designs)
         for replicates in _batches(design, work(design, names, intervals))
     ]
-    scores: list[list[Floats]] = [[] for _ in designs]
+    scores = [np.empty((design.replicates, len(names), len(METRICS))) for design in designs]
+    studies = [Study(design, names, own[:0]) for design, own in zip(designs, scores, strict=True)]
     width = effective_n_jobs(workers)
     for start in range(0, len(batches), width):
         wave = batches[start : start + width]
@@ -103,18 +114,17 @@ def study_steps(
                 delayed(_run_batch)(designs[index], names, replicates, intervals)
                 for index, replicates in wave
             )
-        for (index, _), batch in zip(wave, done, strict=True):
-            scores[index].append(batch)
-        yield (start + len(wave)) / len(batches)
-    yield [Study(d, names, np.concatenate(s)) for d, s in zip(designs, scores, strict=True)]
+        for (index, replicates), batch in zip(wave, done, strict=True):
+            scores[index][replicates] = batch
+            studies[index] = Study(designs[index], names, scores[index][: replicates.stop])
+        yield Progress((start + len(wave)) / len(batches), studies.copy())
 
 
 def run_study(
     design: Design, contestants: Sequence[str], intervals: bool = True, workers: int = 1
 ) -> Study:
-    *_, studies = study_steps([design], contestants, intervals, workers)
-    assert isinstance(studies, list)
-    return studies[0]
+    *_, last = study_steps([design], contestants, intervals, workers)
+    return last.studies[0]
 
 
 def _batches(design: Design, total_work: float) -> list[range]:

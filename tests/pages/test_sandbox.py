@@ -60,9 +60,9 @@ def test_too_much_work_is_refused_with_the_limit(run_page, settings, limit):
 def test_a_run_moves_only_when_it_is_asked_to():
     run = runner._Run([Design(replicates=2000)], ("gh",), intervals=False)
     run.advance()
-    first = run.latest
+    first = run.latest.share
     run.advance()
-    assert 0 < first < run.latest < 1
+    assert 0 < first < run.latest.share < 1
 
 
 def test_the_paper_tab_opens_on_the_published_figures_and_runs_nothing(run_page, monkeypatch):

@@ -5,22 +5,23 @@ settings or leaves. A class that opens the same link shares one run.
 """
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import streamlit as st
 
-from core.simulation import Design, Study, study_steps
+from core.simulation import Design, Progress, Study, study_steps
 from core.simulation.study import work
 
 from ..text import refuse
 
 WORK_LIMIT = 300_000
+_FEWEST_TO_SHOW = 5
 
 
 class _Run:
     def __init__(self, designs: Sequence[Design], names: Sequence[str], intervals: bool) -> None:
         self.steps = study_steps(designs, names, intervals, workers=-1)
-        self.latest: float | list[Study] = 0.0
+        self.latest = Progress(0.0, [])
         self.failed = False
         self._turn = threading.Lock()
 
@@ -36,12 +37,21 @@ class _Run:
             self._turn.release()
 
 
-@st.cache_resource(max_entries=24, show_spinner=False, validate=lambda run: not run.failed)
+# Room for a whole class to move sliders without evicting the study that the page opens on.
+@st.cache_resource(max_entries=100, show_spinner=False, validate=lambda run: not run.failed)
 def _shared_run(designs: tuple[Design, ...], names: tuple[str, ...], intervals: bool) -> _Run:
     return _Run(designs, names, intervals)
 
 
 def run_studies(designs: Sequence[Design], names: tuple[str, ...], intervals: bool) -> list[Study]:
+    *_, studies = studies_so_far(designs, names, intervals)
+    return studies
+
+
+def studies_so_far(
+    designs: Sequence[Design], names: tuple[str, ...], intervals: bool
+) -> Iterator[list[Study]]:
+    """Yields early results, ever more rarely since drawing them costs time, and last the whole."""
     size = sum(work(design, names, intervals) for design in designs)
     if size > WORK_LIMIT:
         most = int(designs[0].replicates * WORK_LIMIT / size)
@@ -51,13 +61,19 @@ def run_studies(designs: Sequence[Design], names: tuple[str, ...], intervals: bo
             "The Python interface has no limit."
         )
     total = sum(design.replicates for design in designs)
-    bar = st.empty()
+    bar, due = st.empty(), _FEWEST_TO_SHOW
     while True:
         run = _shared_run(tuple(designs), names, intervals)
         while not run.failed:
-            if isinstance(run.latest, list):
+            latest = run.latest
+            if latest.share == 1:
                 bar.empty()
-                return run.latest
+                yield latest.studies
+                return
             # Drawing is also where Streamlit stops a script that is no longer wanted.
-            bar.progress(run.latest, f"Simulating {total:,} data sets: {run.latest:.0%}")
+            bar.progress(latest.share, f"Simulating {total:,} data sets: {latest.share:.0%}")
+            done = sum(len(study.scores) for study in latest.studies)
+            if done >= due:
+                due = 4 * done
+                yield latest.studies
             run.advance()

@@ -14,20 +14,19 @@ from ..state import LINKED
 from ..table import download_csv
 from .controls import MOST_REPLICATES, YARDSTICKS, Choices
 from .glossary import explain_methods
-from .runner import run_studies
+from .runner import run_studies, studies_so_far
 from .tables import COLUMN_HELP, every_score, ranked_table
 
 SPARSITIES = (0.02, 0.05, 0.1, 0.2, 0.3)
 
 
 def show_ranking(choices: Choices) -> None:
-    (study,) = run_studies([choices.design], choices.contestants, intervals=True)
-    show_chart(
-        charts.error_boxes(study, choices.metric),
-        "errors",
-        _verdict(study, choices.metric),
-        "Box plots of each method's error over the simulated data sets, lowest mean error first.",
-    )
+    slot = None
+    for (study,) in studies_so_far([choices.design], choices.contestants, intervals=True):
+        # Claimed late, so that it lies below the progress bar and the old chart stays until now.
+        slot = st.empty() if slot is None else slot
+        with slot.container():
+            _show_boxes(study, choices.metric)
     st.dataframe(
         ranked_table(study, choices.metric),
         hide_index=True,
@@ -54,6 +53,19 @@ study = run_study(design, {list(choices.contestants)!r})
 for method in study.ranked({choices.metric!r}):
     print(method, study.summary(method, {choices.metric!r}))
 """)
+
+
+def _show_boxes(study: Study, metric: str) -> None:
+    done = len(study.scores)
+    early = done < study.design.replicates
+    show_chart(
+        charts.error_boxes(study, metric),
+        f"errors-after-{done}" if early else "errors",
+        f"An early look at the first {done:,} data sets. The order may still change."
+        if early
+        else _verdict(study, metric),
+        "Box plots of each method's error over the simulated data sets, lowest mean error first.",
+    )
 
 
 def _verdict(study: Study, metric: str) -> str:

@@ -66,14 +66,27 @@ def test_the_number_of_workers_changes_nothing():
     np.testing.assert_array_equal(alone, shared)
 
 
+def test_each_step_holds_the_first_data_sets_of_the_finished_studies():
+    designs = [Design(replicates=300, seed=seed) for seed in (0, 1)]
+    steps = list(study_steps(designs, ["gh"], intervals=False))
+    assert [step.share for step in steps] == [0.25, 0.5, 0.75, 1]
+    sizes = [[len(study.scores) for study in step.studies] for step in steps]
+    assert sizes == [[150, 0], [300, 0], [300, 150], [300, 300]]
+    alone = run_study(Design(replicates=150, seed=1), ["gh"], intervals=False)
+    np.testing.assert_array_equal(steps[2].studies[1].scores, alone.scores)
+
+
+def test_a_study_without_methods_is_refused():
+    with pytest.raises(ValueError, match="at least one method"):
+        run_study(Design(), [])
+
+
 def test_table_2_reproduces():
     """A quick version, with room for its larger Monte Carlo error; benchmarks/ runs it in full."""
     designs = TABLE_2.designs(replicates=120)[::3]
-    *progress, studies = study_steps(designs, ["gh", "kw"], intervals=False)
-    assert progress == sorted(progress)
-    assert progress[-1] == 1
+    *_, last = study_steps(designs, ["gh", "kw"], intervals=False)
     for name, allowed in (("gh", 0.8), ("kw", 1.5)):
-        for study, published in zip(studies, TABLE_2.published[name][::3], strict=True):
+        for study, published in zip(last.studies, TABLE_2.published[name][::3], strict=True):
             mean, error = study.summary(name, "misclassified")
             assert abs(mean - published) < allowed + 2 * error
 

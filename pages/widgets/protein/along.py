@@ -112,7 +112,9 @@ def _formats(table: pd.DataFrame) -> dict[str, Any]:
     estimate = st.column_config.NumberColumn(
         format="%.2f", help="The posterior mean: what is left of the count after shrinkage."
     )
-    return {name: estimate for name in table if name.endswith(" estimate")}
+    formats = {name: estimate for name in table if name.endswith(" estimate")}
+    # Fitted to its content, the column is sized by the short names and cuts off the long ones.
+    return formats | {"Domain": st.column_config.TextColumn(width=120)}
 
 
 def _takeaway(source: Source, residues: pd.DataFrame, window: tuple[int, int]) -> str:

@@ -111,7 +111,7 @@ def show_map(findings: Findings, data: Memory, memory: Memory) -> None:
     except ValueError as problem:
         st.info(literal(problem), icon=":material/map:")
         return
-    show_chart(*memory.keep("map", lambda: estimates_on_map(findings, projected)))
+    show_chart(*memory.keep("map", lambda: estimates_on_map(findings, projected)), is_map=True)
 
 
 def show_table(findings: Findings, memory: Memory) -> None:

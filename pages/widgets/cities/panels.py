@@ -68,6 +68,7 @@ def show_panels(view: CityView) -> None:
         _takeaway(view),
         f"Maps of North American cities, sized by {view.measure.lower()}: as observed, and as "
         "estimated by GH, the horseshoe and KW. The Table tab holds the same numbers.",
+        is_map=True,
         # The default delay is shorter than a slow machine takes to handle the first click.
         config={"doubleClick": "reset", "doubleClickDelay": 1000},
     )

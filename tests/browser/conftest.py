@@ -1,4 +1,5 @@
 import os
+from functools import partial
 
 import pytest
 
@@ -41,3 +42,8 @@ def visit(browser, server):
         faults += page.get_by_test_id("stException").all_inner_texts()
         page.context.close()
     assert faults == []
+
+
+@pytest.fixture
+def visit_by_phone(visit):
+    return partial(visit, width=390, height=844, is_mobile=True, has_touch=True)

@@ -15,6 +15,11 @@ LABELS = """() => [...document.querySelectorAll(".annotation-text")].map((label)
 CAPITAL_PIXELS = 10
 
 
+def highest_lollipop(page):
+    dots = page.locator(".scatterlayer .point")
+    return min((dots.nth(n).bounding_box() for n in range(180, 194)), key=lambda box: box["y"])
+
+
 @pytest.mark.parametrize(
     ("query", "width"),
     [
@@ -37,8 +42,7 @@ def test_the_chart_and_the_table_are_linked(visit):
     settle(page)
     assert page.locator(".annotation-text tspan").all_text_contents() == ["H1047"]
 
-    dots = page.locator(".scatterlayer .point")
-    highest = min((dots.nth(n).bounding_box() for n in range(180, 194)), key=lambda box: box["y"])
+    highest = highest_lollipop(page)
     page.mouse.move(highest["x"] + 4, highest["y"] + 4)
     page.wait_for_timeout(300)
     page.mouse.click(highest["x"] + 5, highest["y"] + 5, delay=50)
@@ -46,6 +50,15 @@ def test_the_chart_and_the_table_are_linked(visit):
     settle(page)
     assert "hotspots_search=E545" in page.url
     assert page.locator(".annotation-text tspan").all_text_contents() == ["E545"]
+
+
+def test_a_tap_on_a_lollipop_finds_its_row(visit_by_phone):
+    page = visit_by_phone("/hotspots")
+    highest = highest_lollipop(page)
+    page.touchscreen.tap(highest["x"] + 5, highest["y"] + 5)
+    page.get_by_text("Rows 1 to 1 of 1").wait_for()
+    settle(page)
+    assert "hotspots_search=E545" in page.url
 
 
 def test_settings_survive_another_page_and_reach_the_download(visit):

@@ -4,7 +4,6 @@ import pytest
 
 from scripts.driving import settle
 
-PHONE = {"width": 390, "height": 844, "is_mobile": True, "has_touch": True}
 X_RANGE = "document.querySelector('.js-plotly-plot').layout.xaxis.range"
 
 
@@ -24,8 +23,8 @@ def swipe_up(page):
     return before["y"] - area.bounding_box()["y"]
 
 
-def test_a_swipe_on_a_chart_scrolls_the_page_and_no_toolbar_covers_it(visit):
-    page = visit("/hotspots", **PHONE)
+def test_a_swipe_on_a_chart_scrolls_the_page_and_no_toolbar_covers_it(visit_by_phone):
+    page = visit_by_phone("/hotspots")
     page.get_by_role("tab", name="Methods").tap()
     settle(page)
     shown = page.evaluate(X_RANGE)
@@ -36,18 +35,8 @@ def test_a_swipe_on_a_chart_scrolls_the_page_and_no_toolbar_covers_it(visit):
     assert toolbars.filter(visible=True).count() == 0
 
 
-def test_a_tap_on_a_lollipop_finds_its_row(visit):
-    page = visit("/hotspots", **PHONE)
-    dots = [dot.bounding_box() for dot in page.locator(".scatterlayer .point").all()[180:194]]
-    highest = min(dots, key=lambda box: box["y"])
-    page.touchscreen.tap(highest["x"] + 5, highest["y"] + 5)
-    page.get_by_text("Rows 1 to 1 of 1").wait_for()
-    settle(page)
-    assert "hotspots_search=E545" in page.url
-
-
-def test_a_swipe_zooms_the_map_and_its_toolbar_resets_it(visit):
-    page = visit("/map", **PHONE)
+def test_a_swipe_zooms_the_map_and_its_toolbar_resets_it(visit_by_phone):
+    page = visit_by_phone("/map")
     whole = page.evaluate(X_RANGE)
     swipe_up(page)
     assert page.evaluate(X_RANGE) != pytest.approx(whole)
@@ -59,8 +48,8 @@ def test_a_swipe_zooms_the_map_and_its_toolbar_resets_it(visit):
     assert page.evaluate(X_RANGE) == pytest.approx(whole)
 
 
-def test_a_full_screen_map_can_be_closed(visit):
-    page = visit("/map", **PHONE)
+def test_a_full_screen_map_can_be_closed(visit_by_phone):
+    page = visit_by_phone("/map")
     chart = page.get_by_test_id("stPlotlyChart")
     place = chart.bounding_box()["y"]
     page.locator('.modebar-btn[data-title="Fullscreen"]').tap()

@@ -24,9 +24,6 @@ Shrinkage for sparse counts.
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    # As Streamlit does for app.py, so that `core` and `data` are found in an installed copy too.
-    if sys.path[:1] != [str(HERE)]:
-        sys.path.insert(0, str(HERE))
     try:
         status = _dispatch(arguments)
         sys.stdout.flush()
@@ -60,7 +57,7 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def _fit(arguments: list[str]) -> int:
-    from commands.fit import run
+    from shrinklab.commands.fit import run
 
     # Leaving by an exception removes any half-written draft.
     before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))

@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-
-from core import METHODS, Analysis, Result
-from core.caching import cached_property
-from core.estimators.auto import FAMILIES
-from data import Counts, Table
-from data.cells import plural, quoted
-from pages.charts.wording import number, percent
+from shrinklab.core import METHODS, Analysis, Result
+from shrinklab.core.estimators.auto import FAMILIES
+from shrinklab.core.numerics.caching import cached_property
+from shrinklab.data import Counts, Table
+from shrinklab.data.strings import plural, quoted
 
 from .recipe import Recipe
+from .wording import number, percent
 
 _RATES = ("posterior_mean", "lower", "upper")
 _PARTS = {

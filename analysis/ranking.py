@@ -3,8 +3,7 @@
 from dataclasses import asdict
 
 import pandas as pd
-
-from core import Comparison
+from shrinklab.core import Comparison
 
 EXPLANATION = (
     "Held-out error: the events are dealt at random into five parts, each method predicts one part "

@@ -2,12 +2,12 @@
 
 import shlex
 from dataclasses import dataclass
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
-from core import METHODS
-from pages import IN_CHECKOUT, PACKAGE
+from shrinklab.core import METHODS
 
+_IN_CHECKOUT = (Path(__file__).parents[1] / "pyproject.toml").exists()
 _MEANINGS = {
     "gamma": ("Noise threshold γ", "Counts well below it are treated as noise."),
     "tau": ("Global shrinkage τ", "Smaller values pull everything harder towards zero."),
@@ -41,14 +41,14 @@ class Recipe:
 
     def python(self) -> str:
         imports = [
-            f"from {PACKAGE}core import analyse",
-            f"from {PACKAGE}data import extract_counts, read_table, save",
+            "from shrinklab.core import analyse",
+            "from shrinklab.data import extract_counts, read_table, save",
         ]
         if self.example is None:
             imports.insert(0, "from pathlib import Path\n")
             source = f"Path({self.file!r})"
         else:
-            imports.append(f"from {PACKAGE}data.examples import examples")
+            imports.append("from shrinklab.data.examples import examples")
             source = f"examples()[{self.example}].content"
         steps = [
             _call("table = read_table", [source], self.reading),
@@ -62,7 +62,7 @@ class Recipe:
         """For a POSIX shell."""
         file = f"./{self.file}" if self.file.startswith("-") else self.file
         options = self.reading | self.columns | self.settings | {"output": self.output_name(".csv")}
-        lines = [f"{'python cli.py' if IN_CHECKOUT else 'shrinklab'} fit {shlex.quote(file)}"]
+        lines = [f"{'python cli.py' if _IN_CHECKOUT else 'shrinklab'} fit {shlex.quote(file)}"]
         for name, value in options.items():
             option = flag(name, value)
             if name == "level" and value is None:

@@ -8,16 +8,15 @@ from string import Template
 import numpy as np
 import pandas as pd
 from plotly.offline import get_plotlyjs
+from shrinklab.core import Comparison
+from shrinklab.data.examples import examples
 
-from core import Comparison
-from data.examples import examples
-from pages.charts.analyse.checks import held_out_errors, rootogram
-from pages.charts.analyse.estimates import estimate_against_count, top_rows
-from pages.charts.analyse.panel import Panel
-from pages.charts.wording import number
-
+from .charts.checks import held_out_errors, rootogram
+from .charts.estimates import estimate_against_count, top_rows
+from .charts.panel import Panel
 from .findings import Findings
 from .ranking import EXPLANATION, ranking_for_reading, ranking_notes
+from .wording import number
 
 _MOST_ROWS = 200
 _PLAIN_WORDS = (
@@ -55,7 +54,7 @@ def _map(findings: Findings) -> list[str]:
     latitude = findings.counts.latitude
     if latitude is None or np.isnan(latitude).all():
         return []
-    from pages.charts.analyse.places import estimates_on_map, project  # Slow to import.
+    from .charts.places import estimates_on_map, project  # Slow to import.
 
     return [_tag("h2", "Map"), _chart(estimates_on_map(findings, project(findings)))]
 

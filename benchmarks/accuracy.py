@@ -4,11 +4,10 @@ import sys
 from collections.abc import Callable, Iterator
 
 import numpy as np
-
-from core import fit
-from core.arrays import Floats
-from core.simulation import CONTESTANTS, SCENARIOS, Design, Study, run_study, study_steps
-from core.simulation.paper import TABLE_1, TABLE_2, PaperTable
+from shrinklab.core import fit
+from shrinklab.core.numerics.arrays import Floats
+from shrinklab.core.simulation import CONTESTANTS, SCENARIOS, Design, Study, run_study, study_steps
+from shrinklab.core.simulation.paper import TABLE_1, TABLE_2, PaperTable
 
 from .measuring import print_table, verdict
 

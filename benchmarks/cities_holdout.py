@@ -9,10 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-
-from core import fit
-from core.variants import VARIANTS
-from data.cities import LARGE_POPULATION, bundled_cities
+from shrinklab.core import fit
+from shrinklab.core.comparison import VARIANTS
+from shrinklab.data.geography.cities import LARGE_POPULATION, bundled_cities
 
 Floats = NDArray[np.float64]
 

@@ -17,8 +17,8 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+from shrinklab.core.simulation import Design
 
-from core.simulation import Design
 from scripts.driving import PAGES, Server, chromium, serve, settle
 
 from .measuring import print_table

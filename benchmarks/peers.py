@@ -8,8 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-
-from core.arrays import Floats, Integers
+from shrinklab.core.numerics.arrays import Floats, Integers
 
 _MIXSQP = """
 suppressMessages(library(mixsqp))

@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from shrinklab.core import fit
+from shrinklab.core.numerics.arrays import Floats, Integers
+from shrinklab.core.simulation import Design, run_study, study_steps
+from shrinklab.core.simulation.paper import TABLE_1
+from shrinklab.pages.sandbox.controls import DEFAULT_METHODS, DEFAULT_REPLICATES, YARDSTICKS
 
-from core import fit
-from core.arrays import Floats, Integers
-from core.simulation import Design, run_study, study_steps
-from core.simulation.paper import TABLE_1
-from pages.widgets.sandbox.controls import DEFAULT_METHODS, DEFAULT_REPLICATES, YARDSTICKS
 from scripts.driving import ROOT, find_chromium
 
 from . import explorer_latency, peers

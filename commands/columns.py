@@ -3,9 +3,9 @@
 import argparse
 from typing import Any
 
-from data import ColumnGuess, Table, guess_columns
-from data.cells import listed, quoted
-from pages.report.recipe import flag
+from shrinklab.analysis.recipe import flag
+from shrinklab.data import ColumnGuess, Table, guess_columns
+from shrinklab.data.strings import listed, quoted
 
 _PASSED_OVER = {
     "exposure": ("an exposure", "These flags mark large counts, not high rates."),

@@ -9,20 +9,12 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-
-from core import Comparison, ConvergenceWarning, analyse, compare
-from data import (
-    Counts,
-    extract_counts,
-    limits,
-    read_table,
-    save,
-    write_csv,
-)
-from data.export import replacing
-from pages.report.findings import Findings
-from pages.report.ranking import ranking_table, ranking_text, ranking_verdict
-from pages.report.recipe import SETTINGS, Recipe
+from shrinklab.analysis.findings import Findings
+from shrinklab.analysis.ranking import ranking_table, ranking_text, ranking_verdict
+from shrinklab.analysis.recipe import SETTINGS, Recipe
+from shrinklab.core import Comparison, ConvergenceWarning, analyse, compare
+from shrinklab.data import Counts, extract_counts, limits, read_table, save, write_csv
+from shrinklab.data.export import replacing
 
 from .columns import against_the_page, choose_columns
 from .console import say, step
@@ -73,7 +65,7 @@ def _fit(options: argparse.Namespace) -> None:
     # The other files take their places only once the results have been saved.
     with step("Writing", options.quiet), ExitStack() as drafts:
         if options.report:
-            from pages.report.document import html_report  # Plotly is slow to import.
+            from shrinklab.analysis.report import html_report  # Plotly is slow to import.
 
             report = html_report(findings, comparison)
             drafts.enter_context(replacing(options.report)).write(report.encode())

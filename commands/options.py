@@ -5,9 +5,9 @@ import textwrap
 from pathlib import Path
 from typing import NoReturn
 
-from core import METHODS
-from core.estimators.gh import TUNINGS
-from pages.report.recipe import SETTINGS, flag_name
+from shrinklab.analysis.recipe import SETTINGS, flag_name
+from shrinklab.core import METHODS
+from shrinklab.core.estimators.gh import TUNINGS
 
 _DESCRIPTION = """\
 Estimate the rate behind each count, and flag the rows that stand out.

@@ -1,13 +1,13 @@
 """Shrinkage estimators for sparse counts: the numerics, with no pages, charts or files."""
 
-from .analysis import Analysis, analyse
-from .comparison import Comparison, compare, flags_by_gamma
-from .estimators import METHODS
-from .estimators.kw import ConvergenceWarning
-from .fitting import fit
-from .gh.distribution import GaussHypergeometric
-from .gh.model import GHModel
-from .result import Result
+from shrinklab.core.analysis import Analysis, analyse
+from shrinklab.core.comparison import Comparison, compare, flags_by_gamma
+from shrinklab.core.estimators import METHODS
+from shrinklab.core.estimators.kw import ConvergenceWarning
+from shrinklab.core.fitting import fit
+from shrinklab.core.gh.distribution import GaussHypergeometric
+from shrinklab.core.gh.model import GHModel
+from shrinklab.core.result import Result
 
 __all__ = [
     "METHODS",

@@ -6,13 +6,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Booleans
-from .caching import cached_property
 from .estimators import METHODS
 from .fitting import fit_sample, method_entry
+from .inputs.sample import Sample
+from .inputs.validation import check_number, check_share
+from .numerics.arrays import Booleans
+from .numerics.caching import cached_property
 from .result import Result
-from .sample import Sample
-from .validation import check_number, check_share
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,20 +2,48 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Integers
+from .estimators import METHODS
 from .estimators.kw import ConvergenceWarning
 from .fitting import fit_sample
-from .sample import Sample
-from .validation import check_counts, check_exposure
-from .variants import VARIANTS
+from .inputs.sample import Sample
+from .inputs.validation import check_counts, check_exposure
+from .numerics.arrays import Floats, Integers
+from .result import Result
 
 FOLDS = 5
 MOST_UNITS = 20_000
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A method as it is compared: at its defaults, or GH under its other tuning."""
+
+    label: str
+    summary: str
+    method: str
+    settings: dict[str, Any] = field(default_factory=dict)
+
+    def fit(self, sample: Sample) -> Result:
+        return fit_sample(sample, self.method, **self.settings)
+
+
+_DEFAULTS = {name: Variant(entry.label, entry.summary, name) for name, entry in METHODS.items()}
+VARIANTS = {
+    "gh": _DEFAULTS["gh"],
+    "gh_likelihood": Variant(
+        "GH (likelihood)",
+        "GH with γ and τ chosen to estimate rates, not to find hotspots.",
+        "gh",
+        {"tuning": "likelihood"},
+    ),
+    **_DEFAULTS,
+}
 
 
 @dataclass(frozen=True)

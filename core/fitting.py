@@ -5,8 +5,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .estimators import METHODS, Method
+from .inputs.sample import Sample
 from .result import Result
-from .sample import Sample
 
 
 def fit(

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import LOG_ZERO, TINY, Booleans, Floats
-from .background import COMMON_RATE_LEVEL
-from .caching import cached_property
-from .cautions import about_the_data, about_the_fit
-from .estimate import BayesEstimate, RuleEstimate
+from .checks.background import COMMON_RATE_LEVEL
+from .checks.cautions import about_the_data, about_the_fit
+from .checks.flagging import flag_by_weight, q_values
+from .checks.rootogram import Rootogram, tabulate
 from .estimators import METHODS
-from .flagging import flag_by_weight, q_values
+from .estimators.estimate import BayesEstimate, RuleEstimate
+from .inputs.sample import Sample
+from .inputs.validation import check_number, check_share
+from .numerics.arrays import LOG_ZERO, TINY, Booleans, Floats
+from .numerics.caching import cached_property
 from .priors import Posterior, Prior
-from .rootogram import Rootogram, tabulate
-from .sample import Sample
-from .validation import check_number, check_share
 
 
 def _log(values: Floats) -> Floats:

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import betainc, betaln, digamma, gammaln, xlogy
 
-from .arrays import Floats
 from .gh.model import GHModel
 from .gh.quadrature import gh_prior
-from .validation import check_counts, check_number, check_share
+from .inputs.validation import check_counts, check_number, check_share
+from .numerics.arrays import Floats
 
 _TAU_SEARCH = (1e-4, 3.0)
 

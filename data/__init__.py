@@ -5,13 +5,13 @@ counts = extract_counts(table, count="cases", label=guess_columns(table).label)
 save(counts.with_results({"share": counts.counts / counts.counts.sum()}), "out.csv")
 """
 
-from .counting import extract_counts
-from .counts import Counts
-from .errors import DataError
-from .export import save, to_csv, to_excel, write_csv
-from .guessing import ColumnGuess, guess_columns
-from .reading import read_table
-from .table import Table
+from shrinklab.data.columns.counting import extract_counts
+from shrinklab.data.columns.counts import Counts
+from shrinklab.data.columns.guessing import ColumnGuess, guess_columns
+from shrinklab.data.errors import DataError
+from shrinklab.data.export import save, to_csv, to_excel, write_csv
+from shrinklab.data.reading import read_table
+from shrinklab.data.table import Table
 
 __all__ = [
     "ColumnGuess",

@@ -5,7 +5,8 @@ from functools import cache
 
 import pandas as pd
 
-from . import cities, pik3ca
+from .genes import pik3ca
+from .geography import cities
 
 
 @dataclass(frozen=True)

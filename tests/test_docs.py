@@ -27,7 +27,7 @@ def test_python_examples_run(page, tmp_path):
         (tmp_path / name).write_bytes(
             gzip.compress(content.encode()) if name.endswith(".gz") else content.encode()
         )
-    source = "\n".join(examples(page)).replace("from shrinklab.", "from ")
+    source = "\n".join(examples(page))
     done = subprocess.run(
         [sys.executable, "-W", "error::RuntimeWarning", "-c", source],
         cwd=tmp_path,

@@ -1,8 +1,8 @@
 """What default GH must find in the bundled data."""
 
-from core import fit
-from data import pik3ca
-from data.cities import bundled_cities
+from shrinklab.core import fit
+from shrinklab.data.genes import pik3ca
+from shrinklab.data.geography.cities import bundled_cities
 
 
 def flagged_residues(cohorts=None):

@@ -1,1 +1,1 @@
-"""Results in, Plotly figures out. No Streamlit here, so the command line can use them too."""
+"""Results in, Plotly figures out."""

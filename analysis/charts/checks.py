@@ -1,13 +1,12 @@
 """Which prior fits: expected against observed frequencies, and held-out error."""
 
 import numpy as np
+from shrinklab.analysis.ranking import ranking_verdict
+from shrinklab.analysis.wording import percent
+from shrinklab.core import METHODS, Comparison, Result
 
-from core import METHODS, Comparison, Result
-from pages.report.ranking import ranking_verdict
-
-from ..theme import NEUTRAL, axis, colour, figure, line, translucent
-from ..wording import percent
 from .panel import Panel
+from .theme import NEUTRAL, axis, colour, figure, line, translucent
 
 
 def rootogram(result: Result) -> Panel:

@@ -4,13 +4,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from shrinklab.analysis.findings import Findings, shorten
+from shrinklab.analysis.wording import number
+from shrinklab.core import METHODS
 
-from core import METHODS
-from pages.report.findings import Findings, shorten
-
-from ..theme import FLAGGED, NEUTRAL, as_text, axis, colour, figure, line
-from ..wording import number
 from .panel import MOST_POINTS, Panel, Scale, hover_texts, thin
+from .theme import FLAGGED, NEUTRAL, as_text, axis, colour, figure, line
 
 _TOP = 12
 _HEIGHT = 340

@@ -3,8 +3,7 @@
 from typing import Any
 
 import numpy as np
-
-from data.outlines import Path, ProjectedMap
+from shrinklab.data.geography.outlines import Path, ProjectedMap
 
 from .theme import NEUTRAL, translucent
 

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
+from shrinklab.analysis.findings import Findings, shorten
+from shrinklab.analysis.wording import number
 
-from pages.report.findings import Findings, shorten
-
-from ..theme import as_text, axis
-from ..wording import number
+from .theme import as_text, axis
 
 MOST_POINTS = 5000
 

@@ -1,15 +1,14 @@
 """The estimates on a map of wherever the units are."""
 
 import numpy as np
+from shrinklab.analysis.findings import Findings
+from shrinklab.analysis.wording import number
+from shrinklab.data.geography.outlines import CREDIT, ProjectedMap, map_points
+from shrinklab.data.strings import plural
 
-from data.cells import plural
-from data.outlines import CREDIT, ProjectedMap, map_points
-from pages.report.findings import Findings
-
-from ..maps import map_axes, outline_traces
-from ..theme import FLAGGED, colour, figure
-from ..wording import number
+from .maps import map_axes, outline_traces
 from .panel import MOST_POINTS, Panel, hover_texts, thin
+from .theme import FLAGGED, colour, figure
 
 _LARGEST_MARKER = 26
 _MOST_INK = 30_000  # Square pixels for all markers together, so that the land still shows.

@@ -2,9 +2,8 @@
 
 import numpy as np
 from scipy.special import betainc, gammainc, gammaincc
-
-from .arrays import Floats
-from .cells import Cells
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.numerics.arrays import Floats
 
 COMMON_RATE_LEVEL = 0.05
 STANDS_OUT_LEVEL = 0.01

@@ -1,7 +1,8 @@
 """Plain warnings about data that suit a method badly."""
 
-from .arrays import weighted_median
-from .cells import Cells
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.numerics.arrays import weighted_median
+
 from .rootogram import Rootogram
 
 FEWEST_UNITS = 30

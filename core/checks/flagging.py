@@ -1,11 +1,11 @@
 """From weights, or local false discovery rates, to decisions."""
 
 import numpy as np
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.numerics.arrays import Booleans, Floats, weighted_median
+from shrinklab.core.numerics.two_means import two_means_midpoint
 
-from .arrays import Booleans, Floats, weighted_median
 from .background import STANDS_OUT_LEVEL, background_rate, poisson_tail
-from .cells import Cells
-from .two_means import two_means_midpoint
 
 
 def flag_by_weight(cells: Cells, weight: Floats) -> tuple[Booleans, float | None]:

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtrc
-
-from .arrays import Floats
-from .cells import Cells
-from .priors import Prior
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.numerics.arrays import Floats
+from shrinklab.core.priors import Prior
 
 _MOST_BINS = 24
 _SINGLE_COUNTS = 10

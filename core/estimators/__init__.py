@@ -4,8 +4,8 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..caching import cached_property
-from ..estimate import BayesEstimate, RuleEstimate
+from shrinklab.core.numerics.caching import cached_property
+
 from . import (
     auto,
     gh,
@@ -19,6 +19,7 @@ from . import (
     two_groups,
     zero_inflated,
 )
+from .estimate import BayesEstimate, RuleEstimate
 
 
 @dataclass(frozen=True)

@@ -11,15 +11,15 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from shrinklab.core.gh.family import HeavyTails
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.numerics.arrays import Floats, log_sum_exp
+from shrinklab.core.numerics.evidence import VAGUE, importance_sample, laplace_evidence
+from shrinklab.core.numerics.optimise import Hyperprior, Optimum, Problem, maximise
+from shrinklab.core.priors import GammaMixture, Posterior
+from shrinklab.core.priors.gamma_groups import GammaGroups
 
-from ..arrays import Floats, log_sum_exp
-from ..cells import Cells
-from ..estimate import BayesEstimate
-from ..evidence import VAGUE, importance_sample, laplace_evidence
-from ..gamma_groups import GammaGroups
-from ..gh.family import HeavyTails
-from ..optimise import Hyperprior, Optimum, Problem, maximise
-from ..priors import GammaMixture, Posterior
+from .estimate import BayesEstimate
 
 FAMILIES = {
     "global": "One gamma",

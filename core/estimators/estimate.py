@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-
-from .arrays import Floats
-from .priors import Prior
+from shrinklab.core.numerics.arrays import Floats
+from shrinklab.core.priors import Prior
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,12 @@
 
 from operator import attrgetter
 
-from ..cells import Cells
-from ..estimate import BayesEstimate
-from ..gh.quadrature import data_span, gh_prior
-from ..gh.tuning import by_likelihood, by_threshold
-from ..validation import check_hyperparameters
+from shrinklab.core.gh.quadrature import data_span, gh_prior
+from shrinklab.core.gh.tuning import by_likelihood, by_threshold
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.inputs.validation import check_hyperparameters
+
+from .estimate import BayesEstimate
 
 TUNINGS = ("threshold", "likelihood")
 

@@ -4,12 +4,12 @@ import math
 from operator import attrgetter
 
 import numpy as np
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.numerics.optimise import maximise
+from shrinklab.core.priors import DiscretePrior
+from shrinklab.core.priors.gamma_groups import STARTING_LOG_SHAPES, GammaGroups
 
-from ..cells import Cells
-from ..estimate import BayesEstimate, no_weight
-from ..gamma_groups import STARTING_LOG_SHAPES, GammaGroups
-from ..optimise import maximise
-from ..priors import DiscretePrior
+from .estimate import BayesEstimate, no_weight
 
 
 def estimate(cells: Cells) -> BayesEstimate:

@@ -4,16 +4,16 @@ import math
 from operator import attrgetter
 
 import numpy as np
+from shrinklab.core.gh.quadrature import QUANTILE_DEPTH, Grid, data_span
+from shrinklab.core.gh.table import LikelihoodTable
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.inputs.validation import check_hyperparameters
+from shrinklab.core.numerics.arrays import Floats
+from shrinklab.core.priors import GammaMixture
+from shrinklab.core.priors.likelihoods import softplus
 
-from ..arrays import Floats
-from ..cells import Cells
-from ..estimate import BayesEstimate
-from ..gh.quadrature import QUANTILE_DEPTH, Grid, data_span
-from ..gh.table import LikelihoodTable
-from ..priors import GammaMixture
-from ..priors.likelihoods import softplus
-from ..validation import check_hyperparameters
 from . import tpb
+from .estimate import BayesEstimate
 
 _TAU_NODES = 49
 _WIDEST_STEP = 0.3

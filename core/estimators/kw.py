@@ -4,13 +4,13 @@ import math
 import warnings
 
 import numpy as np
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.numerics.arrays import Floats
+from shrinklab.core.numerics.mixing import optimal_masses
+from shrinklab.core.priors import DiscretePrior, Posterior
+from shrinklab.core.priors.likelihoods import poisson
 
-from ..arrays import Floats
-from ..cells import Cells
-from ..estimate import BayesEstimate
-from ..mixing import optimal_masses
-from ..priors import DiscretePrior, Posterior
-from ..priors.likelihoods import poisson
+from .estimate import BayesEstimate
 
 CERTIFIED_GAP = 1e-6
 _BASE_POINTS = 300

@@ -1,9 +1,9 @@
 """No shrinkage: the count, divided by the exposure."""
 
 import numpy as np
+from shrinklab.core.inputs.cells import Cells
 
-from ..cells import Cells
-from ..estimate import RuleEstimate
+from .estimate import RuleEstimate
 
 
 def estimate(cells: Cells) -> RuleEstimate:

@@ -1,9 +1,9 @@
 """Robbins' formula, (y + 1) N(y + 1) / N(y), where N counts the units with each count."""
 
 import numpy as np
+from shrinklab.core.inputs.cells import Cells
 
-from ..cells import Cells
-from ..estimate import RuleEstimate
+from .estimate import RuleEstimate
 
 
 def estimate(cells: Cells) -> RuleEstimate:

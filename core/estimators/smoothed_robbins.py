@@ -6,12 +6,12 @@ import math
 import numpy as np
 from scipy.optimize import isotonic_regression
 from scipy.special import gammaln
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.inputs.validation import check_hyperparameters
+from shrinklab.core.numerics.arrays import Floats
+from shrinklab.core.priors.likelihoods import normalise
 
-from ..arrays import Floats
-from ..cells import Cells
-from ..estimate import RuleEstimate
-from ..priors.likelihoods import normalise
-from ..validation import check_hyperparameters
+from .estimate import RuleEstimate
 
 _NOISE_LEVELS = np.array([0.25, 0.5, 1.0, 2.0, 3.0, 5.0])
 _KEPT = 0.9

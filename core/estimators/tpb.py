@@ -1,9 +1,10 @@
 """The three-parameter beta prior: GH with γ = a + b, and τ by maximum marginal likelihood."""
 
-from ..cells import Cells
-from ..estimate import BayesEstimate
-from ..validation import check_hyperparameters
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.inputs.validation import check_hyperparameters
+
 from . import gh
+from .estimate import BayesEstimate
 
 
 def estimate(

@@ -4,13 +4,13 @@ import math
 from functools import partial
 
 import numpy as np
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.numerics.arrays import Floats
+from shrinklab.core.numerics.optimise import Hyperprior, maximise
+from shrinklab.core.priors import DiscretePrior, GammaPosterior
+from shrinklab.core.priors.gamma_groups import GammaGroups
 
-from ..arrays import Floats
-from ..cells import Cells
-from ..estimate import BayesEstimate, no_weight
-from ..gamma_groups import GammaGroups
-from ..optimise import Hyperprior, maximise
-from ..priors import DiscretePrior, GammaPosterior
+from .estimate import BayesEstimate, no_weight
 
 
 def estimate(cells: Cells) -> BayesEstimate:

@@ -7,13 +7,13 @@ import math
 
 import numpy as np
 from scipy.special import expit
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.numerics.arrays import Floats
+from shrinklab.core.numerics.optimise import maximise
+from shrinklab.core.priors import DiscretePrior, GammaPosterior
+from shrinklab.core.priors.gamma_groups import STARTING_LOG_SHAPES, GammaGroups
 
-from ..arrays import Floats
-from ..cells import Cells
-from ..estimate import BayesEstimate, no_weight
-from ..gamma_groups import STARTING_LOG_SHAPES, GammaGroups
-from ..optimise import maximise
-from ..priors import DiscretePrior, GammaPosterior
+from .estimate import BayesEstimate, no_weight
 
 
 def estimate(cells: Cells) -> BayesEstimate:

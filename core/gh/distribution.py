@@ -6,11 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize.elementwise import find_root
 from scipy.special import expit, logit, xlog1py, xlogy
+from shrinklab.core.inputs.validation import (
+    DOMAINS,
+    LARGEST_COUNT,
+    check_hyperparameters,
+    check_number,
+)
+from shrinklab.core.numerics.arrays import Floats, log_sum_exp
+from shrinklab.core.numerics.caching import cached_property
+from shrinklab.core.priors.likelihoods import softplus
 
-from ..arrays import Floats, log_sum_exp
-from ..caching import cached_property
-from ..priors.likelihoods import softplus
-from ..validation import DOMAINS, LARGEST_COUNT, check_hyperparameters, check_number
 from .quadrature import Grid, exact_grid, log_kernel
 
 _LEGENDRE_NODES, _LEGENDRE_WEIGHTS = np.polynomial.legendre.leggauss(10)

@@ -3,13 +3,13 @@
 import math
 
 import numpy as np
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.numerics.arrays import LOG_ZERO, Floats, log_sum_exp
+from shrinklab.core.numerics.evidence import VAGUE
+from shrinklab.core.numerics.optimise import Hyperprior, Problem
+from shrinklab.core.priors import GammaMixture
+from shrinklab.core.priors.likelihoods import softplus
 
-from ..arrays import LOG_ZERO, Floats, log_sum_exp
-from ..cells import Cells
-from ..evidence import VAGUE
-from ..optimise import Hyperprior, Problem
-from ..priors import GammaMixture
-from ..priors.likelihoods import softplus
 from .quadrature import Grid, data_span
 from .table import LikelihoodTable
 

@@ -4,10 +4,10 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from shrinklab.core.inputs.validation import check_counts, check_hyperparameters, check_share
+from shrinklab.core.numerics.arrays import LOG_ZERO, Floats
+from shrinklab.core.priors import GammaPosterior
 
-from ..arrays import LOG_ZERO, Floats
-from ..priors import GammaPosterior
-from ..validation import check_counts, check_hyperparameters, check_share
 from .distribution import GaussHypergeometric
 from .quadrature import data_span, gh_prior
 

@@ -8,10 +8,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-
-from ..arrays import LOG_ZERO, Floats, log_sum_exp
-from ..priors import GammaMixture
-from ..priors.likelihoods import softplus
+from shrinklab.core.numerics.arrays import LOG_ZERO, Floats, log_sum_exp
+from shrinklab.core.priors import GammaMixture
+from shrinklab.core.priors.likelihoods import softplus
 
 _TAIL_DEPTH = 45.0
 _MARGIN = 1.5

@@ -3,13 +3,13 @@
 import math
 
 import numpy as np
+from shrinklab.core.checks.background import background_rate, poisson_tail
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.inputs.validation import DOMAINS
+from shrinklab.core.numerics.arrays import Floats, weighted_median
+from shrinklab.core.numerics.optimise import Problem, maximise
+from shrinklab.core.numerics.two_means import two_means_midpoint
 
-from ..arrays import Floats, weighted_median
-from ..background import background_rate, poisson_tail
-from ..cells import Cells
-from ..optimise import Problem, maximise
-from ..two_means import two_means_midpoint
-from ..validation import DOMAINS
 from .quadrature import Grid, data_span
 from .table import LikelihoodTable
 

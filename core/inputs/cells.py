@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-
-from .arrays import Booleans, Floats
-from .caching import cached_property
-from .compression import gauss_rule, stratified_choice
+from shrinklab.core.numerics.arrays import Booleans, Floats
+from shrinklab.core.numerics.caching import cached_property
+from shrinklab.core.numerics.compression import gauss_rule, stratified_choice
 
 _FEW_CELLS = 400
 

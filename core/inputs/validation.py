@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-
-from .arrays import Booleans, Floats, Integers
+from shrinklab.core.numerics.arrays import Booleans, Floats, Integers
 
 LARGEST_COUNT = 10**15
 WIDEST_EXPOSURE_RATIO = 1e30

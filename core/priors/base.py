@@ -5,10 +5,9 @@ from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
-
-from ..arrays import Floats
-from ..cells import Cells
-from ..interpolation import evaluate
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.numerics.arrays import Floats
+from shrinklab.core.numerics.interpolation import evaluate
 
 
 class Posterior(Protocol):

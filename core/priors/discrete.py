@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import pdtr
+from shrinklab.core.numerics.arrays import Floats
 
-from ..arrays import Floats
 from .base import Prior
 from .likelihoods import normalise, poisson
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import digamma
+from shrinklab.core.inputs.cells import Cells
+from shrinklab.core.numerics.arrays import LOG_ZERO, Floats, log_sum_exp
+from shrinklab.core.numerics.caching import cached_property
+from shrinklab.core.numerics.optimise import Hyperprior, Problem
 
-from .arrays import LOG_ZERO, Floats, log_sum_exp
-from .caching import cached_property
-from .cells import Cells
-from .optimise import Hyperprior, Problem
-from .priors import GammaMixture
-from .priors.likelihoods import negative_binomial, normalise, poisson
+from . import GammaMixture
+from .likelihoods import negative_binomial, normalise, poisson
 
 _LOG_SHAPES = (-7.0, 21.0)
 _LARGEST_LOG_ODDS = 20.0

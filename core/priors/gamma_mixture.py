@@ -4,9 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import betainc, digamma, expit, gammaincc, gammaln
+from shrinklab.core.numerics.arrays import (
+    LOG_ZERO,
+    TINY,
+    Floats,
+    Integers,
+    bounded_exp,
+    log_sum_exp,
+)
+from shrinklab.core.numerics.caching import cached_property
 
-from ..arrays import LOG_ZERO, TINY, Floats, Integers, bounded_exp, log_sum_exp
-from ..caching import cached_property
 from .base import Prior
 from .likelihoods import negative_binomial, normalise, softplus
 from .quantiles import mixture_quantile

@@ -2,8 +2,7 @@
 
 import numpy as np
 from scipy.special import betaln, gammaln
-
-from ..arrays import Floats, run_starts, safe_log
+from shrinklab.core.numerics.arrays import Floats, run_starts, safe_log
 
 
 def softplus(values: Floats) -> Floats:

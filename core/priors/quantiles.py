@@ -2,8 +2,7 @@
 
 import numpy as np
 from scipy.special import digamma, gammainc, gammaln, logit, ndtri, zeta
-
-from ..arrays import TINY, Floats, Integers, bounded_exp
+from shrinklab.core.numerics.arrays import TINY, Floats, Integers, bounded_exp
 
 
 def mixture_quantile(

@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.special import expit
+from shrinklab.core.inputs.sample import Sample
+from shrinklab.core.numerics.arrays import Booleans, Floats, safe_log
+from shrinklab.core.priors.discrete import DiscretePosterior
+from shrinklab.core.priors.likelihoods import normalise, poisson
 
-from ..arrays import Booleans, Floats, safe_log
-from ..priors.discrete import DiscretePosterior
-from ..priors.likelihoods import normalise, poisson
-from ..sample import Sample
 from .design import Design
 from .scenarios import SCENARIOS
 

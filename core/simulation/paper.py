@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from shrinklab.core.numerics.arrays import Floats
 
-from ..arrays import Floats
 from .design import Design
 from .study import Study
 

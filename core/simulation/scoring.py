@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from shrinklab.core.comparison import VARIANTS
+from shrinklab.core.inputs.sample import Sample
+from shrinklab.core.numerics.arrays import Booleans, Floats
 
-from ..arrays import Booleans, Floats
-from ..sample import Sample
-from ..variants import VARIANTS
 from .design import DataSet, Design
 from .oracle import oracle
 

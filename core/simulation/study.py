@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+from shrinklab.core.estimators import METHODS
+from shrinklab.core.inputs.sample import Sample
+from shrinklab.core.numerics.arrays import Floats
 
-from ..arrays import Floats
-from ..estimators import METHODS
-from ..sample import Sample
 from .design import Design
 from .scenarios import SCENARIOS
 from .scoring import BY_FDR, CONTESTANTS, METRICS, ORACLE, answer_sample, score

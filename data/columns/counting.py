@@ -7,13 +7,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
+from shrinklab.data import limits, strings
+from shrinklab.data.errors import DataError
+from shrinklab.data.table import Table
 
-from . import cells, limits
 from .counts import Counts, free_name
-from .errors import DataError
 from .guessing import guess_columns
 from .screening import TOTAL_ROW, Screen
-from .table import Table
 
 _DECIMALS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
 _NO_EVENT = "(units with no event)"
@@ -92,7 +92,7 @@ def extract_counts(
     index = np.repeat(np.arange(len(rows.units)), rows.units)
     measures = {part: values[index] for part, values in rows.measures.items()}
     if "latitude" in measures and (unplaced := int(np.isnan(measures["latitude"]).sum())):
-        notes.append(f"No usable coordinates for {cells.plural(unplaced, 'unit')}.")
+        notes.append(f"No usable coordinates for {strings.plural(unplaced, 'unit')}.")
     frame = rows.frame.copy(deep=False)
     frame.attrs = {**table.frame.attrs, "decimal_marks": screen.marks}
     return Counts(
@@ -103,8 +103,8 @@ def extract_counts(
         longitude=measures.get("longitude"),
         frame=frame,
         rows=index,
-        row_labels=cells.to_series(rows.labels),
-        row_notes=cells.to_series(rows.notes),
+        row_labels=strings.to_series(rows.labels),
+        row_notes=strings.to_series(rows.notes),
         left_out=left_out,
         columns=columns,
         notes=tuple(notes),
@@ -116,23 +116,24 @@ def _guess_count(screen: Screen, frequency: str | None) -> tuple[str, str | None
     guess = guess_columns(table)
     options = [name for name in guess.counts if not frequency or name != table.column(frequency)]
     if not options:
-        names = cells.listed(map(cells.quoted, table.columns), len(table.columns), most=30)
+        names = strings.listed(map(strings.quoted, table.columns), len(table.columns), most=30)
         raise DataError(
             f"No column looks like counts. The columns are {names}. Choose the count column or, "
             "if each row is one event, the column to count the rows by."
         )
     if guess.ambiguous and len(options) > 1:
-        names = cells.listed(map(cells.quoted, options), len(options), most=30)
+        names = strings.listed(map(strings.quoted, options), len(options), most=30)
         raise DataError(f"Several columns could be the count: {names}. Choose one.")
     if guess.shape == "events" and guess.group_by:
         raise DataError(
             f"Each row looks like one event. Count the rows by a column such as "
-            f"{cells.quoted(guess.group_by)}, or choose {cells.quoted(options[0])} as the count."
+            f"{strings.quoted(guess.group_by)}, or choose {strings.quoted(options[0])} as the "
+            "count."
         )
     if guess.frequency and not frequency:
         screen.notes.append(
-            f"Read as a frequency table: {cells.quoted(guess.frequency)} is the number of units "
-            f"with each value of {cells.quoted(options[0])}."
+            f"Read as a frequency table: {strings.quoted(guess.frequency)} is the number of units "
+            f"with each value of {strings.quoted(options[0])}."
         )
     return options[0], frequency or guess.frequency
 
@@ -149,7 +150,7 @@ def _check_choices(columns: dict[str, str], total_units: int | None) -> None:
         )
     for part in ("exposure", "frequency"):
         if part in columns and columns[part] == columns.get("count"):
-            raise DataError(f"{cells.quoted(columns[part])} cannot be both count and {part}.")
+            raise DataError(f"{strings.quoted(columns[part])} cannot be both count and {part}.")
 
 
 def _check_units(units: float) -> None:
@@ -186,13 +187,13 @@ def _screen_rows(screen: Screen, columns: dict[str, str]) -> _Rows:
         labels = _prefixed("count", counts)
     else:
         labels = _prefixed(table.line_word, table.lines)
-    notes = pa.array(screen.reasons, cells.TEXT).take(screen.codes)
+    notes = pa.array(screen.reasons, strings.TEXT).take(screen.codes)
     unfitted = int(units[~screen.in_use & _is_unit(screen)].sum())
     return _Rows(table.frame, labels, notes, units * screen.in_use, counts, measures, unfitted)
 
 
 def _prefixed(word: str, numbers: NDArray[np.int64]) -> pa.Array:
-    return pc.binary_replace_slice(pa.array(numbers).cast(cells.TEXT), 0, 0, word + " ")
+    return pc.binary_replace_slice(pa.array(numbers).cast(strings.TEXT), 0, 0, word + " ")
 
 
 def _is_unit(screen: Screen) -> NDArray[np.bool_]:
@@ -205,24 +206,24 @@ def _group(rows: _Rows, screen: Screen, columns: dict[str, str]) -> _Rows:
     """One row per group, in order of first appearance."""
     column = columns["group_by"]
     keys = pc.utf8_trim_whitespace(screen.cells(column))
-    nameless = cells.is_blank(keys)
+    nameless = strings.is_blank(keys)
     screen.leave_out(np.flatnonzero(nameless), f"{column} is blank", column)
     usable = _is_unit(screen) & ~nameless
     usable[list(screen.table.set_aside)] = False
     members = np.flatnonzero(usable)
     if not len(members):
         return replace(rows, units=np.zeros_like(rows.units))
-    names, group = cells.distinct(keys.take(members))
+    names, group = strings.distinct(keys.take(members))
     first = members[np.unique(group, return_index=True)[1]]
     if variants := len(names) - len(pc.utf8_lower(names).unique()):
         screen.notes.append(
-            f"{cells.quoted(column)} has {cells.plural(variants, 'name')} that another matches "
+            f"{strings.quoted(column)} has {strings.plural(variants, 'name')} that another matches "
             "but for letter case. They were counted apart."
         )
     totals = np.bincount(group, rows.counts[members])
     if totals.max() > limits.MAX_COUNT:
         raise DataError(
-            f"The counts of {cells.quoted(names[totals.argmax()].as_py())} are too large."
+            f"The counts of {strings.quoted(names[totals.argmax()].as_py())} are too large."
         )
     # A group with one unusable row has an unknown total, so the whole of it is left out.
     codes = np.zeros(len(names), np.int16)
@@ -238,17 +239,17 @@ def _group(rows: _Rows, screen: Screen, columns: dict[str, str]) -> _Rows:
     if "exposure" in measures:
         differs = np.zeros(len(usable), bool)
         differs[members] = rows.measures["exposure"][members] != measures["exposure"][group]
-        problem = f", but an earlier row of the same {cells.quoted(column)} has another exposure."
+        problem = f", but an earlier row of the same {strings.quoted(column)} has another exposure."
         screen.refuse(differs, columns["exposure"], problem)
 
     carried = dict.fromkeys([column, *(name for part, name in columns.items() if part != "count")])
     frame = rows.frame[list(carried)].take(first).reset_index(drop=True)
     counts = totals.astype(np.int64)
     unknown = codes > 0
-    written = pa.array(counts, mask=unknown & ("count" in columns)).cast(cells.TEXT)
+    written = pa.array(counts, mask=unknown & ("count" in columns)).cast(strings.TEXT)
     columns["count"] = free_name(columns.get("count", "count"), frame)
-    frame[columns["count"]] = cells.to_series(written.fill_null(""))
-    notes = pa.array(screen.reasons, cells.TEXT).take(codes)
+    frame[columns["count"]] = strings.to_series(written.fill_null(""))
+    notes = pa.array(screen.reasons, strings.TEXT).take(codes)
     units = (codes == 0).astype(np.int64)
     return _Rows(frame, rows.labels.take(first), notes, units, counts, measures, int(unknown.sum()))
 
@@ -264,17 +265,17 @@ def _add_zeros(rows: _Rows, total: int, columns: dict[str, str], notes: list[str
     zeros = int(total) - present
     if not zeros:
         return rows
-    notes.append(f"Added {cells.plural(zeros, 'unit')} with no event, to make {total:,} in all.")
+    notes.append(f"Added {strings.plural(zeros, 'unit')} with no event, to make {total:,} in all.")
     summary = dict.fromkeys(rows.frame.columns, "")
     named = {"group_by": _NO_EVENT, "label": _NO_EVENT, "count": "0", "frequency": str(zeros)}
     summary |= {columns[part]: value for part, value in named.items() if part in columns}
     last = pd.DataFrame([summary]).astype(rows.frame.dtypes)
-    note = f"stands for {cells.plural(zeros, 'unit')} with no event"
+    note = f"stands for {strings.plural(zeros, 'unit')} with no event"
     return replace(
         rows,
         frame=pd.concat([rows.frame, last], ignore_index=True),
-        labels=pa.concat_arrays([rows.labels, pa.array([_NO_EVENT], cells.TEXT)]),
-        notes=pa.concat_arrays([rows.notes, pa.array([note], cells.TEXT)]),
+        labels=pa.concat_arrays([rows.labels, pa.array([_NO_EVENT], strings.TEXT)]),
+        notes=pa.concat_arrays([rows.notes, pa.array([note], strings.TEXT)]),
         units=np.append(rows.units, zeros),
         counts=np.append(rows.counts, 0),
         measures={part: np.append(values, np.nan) for part, values in rows.measures.items()},

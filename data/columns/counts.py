@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
+from shrinklab.data import strings
 
-from . import cells
 from .guessing import Shape
 
 
@@ -72,7 +72,7 @@ class Counts:
             if values.shape != self.counts.shape:
                 raise ValueError(f"{name} has {values.size} entries for {len(self.counts)} units.")
             output[free_name(name, output)] = _spread(values, unit)
-        if not cells.is_blank(cells.to_arrow(self.row_notes)).all():
+        if not strings.is_blank(strings.to_arrow(self.row_notes)).all():
             output[free_name("note", output)] = self.row_notes
         return output
 
@@ -97,4 +97,4 @@ def _spread(values: np.ndarray, unit: NDArray[np.int64]) -> ArrayLike:
         return pd.arrays.BooleanArray(picked, missing)
     if values.dtype.kind in "iu":
         return pd.arrays.IntegerArray(picked, missing)
-    return cells.to_series(pa.array(picked, mask=missing).cast(cells.TEXT).fill_null(""))
+    return strings.to_series(pa.array(picked, mask=missing).cast(strings.TEXT).fill_null(""))

@@ -3,11 +3,11 @@
 import re
 
 import pandas as pd
+from shrinklab.data.errors import DataError
+from shrinklab.data.strings import quoted, to_arrow
+from shrinklab.data.table import Table
 
-from .cells import quoted, to_arrow
-from .errors import DataError
 from .numerals import read_numerals
-from .table import Table
 from .vocabulary import TOTAL
 
 _LARGEST = 10**12

@@ -6,10 +6,11 @@ from typing import Literal
 
 import numpy as np
 import pyarrow.compute as pc
+from shrinklab.data import strings
+from shrinklab.data.table import Table
 
-from . import cells, vocabulary
+from . import vocabulary
 from .numerals import read_degrees, read_numerals
-from .table import Table
 
 Shape = Literal["units", "events", "frequencies"]
 _SAMPLE_ROWS = 2000
@@ -50,8 +51,8 @@ class _Column:
         header = table.frame.attrs.get("headers", {}).get(name, name)
         self.words = vocabulary.words(header) if table.header_row != 0 else []
         self.is_unnamed = table.header_row != 0 and header.strip() in ("", "#")
-        sample = pc.utf8_trim_whitespace(cells.to_arrow(table.frame[name]).take(rows))
-        self.cells = sample.filter(~cells.matches(sample, _NO_VALUE))
+        sample = pc.utf8_trim_whitespace(strings.to_arrow(table.frame[name]).take(rows))
+        self.cells = sample.filter(~strings.matches(sample, _NO_VALUE))
         numerals = read_numerals(self.cells)
         values = numerals.values("," if numerals.marks == {","} else ".")
         readable = ~np.isnan(values)
@@ -66,7 +67,7 @@ class _Column:
 
     def heed(self, mark: str) -> None:
         """With a decimal comma in use elsewhere, a column of cells like 52,517 holds no counts."""
-        decimals = cells.matches(self._ambiguous, re.escape(mark)).sum()
+        decimals = strings.matches(self._ambiguous, re.escape(mark)).sum()
         if not self.marks and not self.named_count and 4 * decimals > len(self.values):
             self.is_whole = False
 
@@ -80,7 +81,7 @@ class _Column:
 
     @property
     def is_date(self) -> bool:
-        return len(self.cells) > 0 and bool(cells.matches(self.cells, _DATE).all())
+        return len(self.cells) > 0 and bool(strings.matches(self.cells, _DATE).all())
 
     @property
     def named_exposure(self) -> bool:
@@ -119,11 +120,11 @@ class _Column:
         steps = np.diff(values)
         digits = np.floor(np.log10(np.maximum(values, 1)))
         return bool(
-            cells.matches(self.cells, r"^0\d{2,}$").any()
+            strings.matches(self.cells, r"^0\d{2,}$").any()
             or (len(values) > 2 and (steps == 1).all() and (len(values) > 4 or values[0] == 1))
             or (len(values) > 12 and (steps > 0).all())
             or ((values >= 1900) & (values <= 2100)).all()
-            or (digits.min() == digits.max() >= 4 and cells.matches(self.cells, r"^\d+$").all())
+            or (digits.min() == digits.max() >= 4 and strings.matches(self.cells, r"^\d+$").all())
         )
 
     @property

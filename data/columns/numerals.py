@@ -7,8 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
-
-from . import cells
+from shrinklab.data import strings
 
 _SPACES = " \u00a0\u202f\u2009'’"
 
@@ -67,9 +66,9 @@ def read_numerals(column: pa.Array, decimal: str | None = None) -> Numerals:
     plain = None if decimal == "," else _read_plain(column)
     if plain is not None:
         return plain
-    values, codes = cells.distinct(column)
+    values, codes = strings.distinct(column)
     values = pc.utf8_trim_whitespace(values)
-    wide = cells.matches(values, "[０-９]")  # as East Asian keyboards type digits
+    wide = strings.matches(values, "[０-９]")  # as East Asian keyboards type digits
     if wide.any():
         values = pc.if_else(wide, pc.utf8_normalize(values, "NFKC"), values)
     return Numerals(
@@ -104,7 +103,7 @@ def _read_plain(column: pa.Array) -> Numerals | None:
         return None
     try:
         column[:head].cast(pa.float64())
-        values = pc.if_else(cells.is_blank(column), None, column).cast(pa.float64())
+        values = pc.if_else(strings.is_blank(column), None, column).cast(pa.float64())
     except pa.ArrowInvalid:
         return None
     numbers = values.to_numpy(zero_copy_only=False)
@@ -113,7 +112,7 @@ def _read_plain(column: pa.Array) -> Numerals | None:
 
 
 def _read_with(values: pa.Array, grammar: str, decimal: str, thousands: str) -> NDArray[np.float64]:
-    valid = cells.matches(values, grammar)
+    valid = strings.matches(values, grammar)
     digits = pc.replace_substring_regex(values.filter(valid), f"[{thousands}{_SPACES}+]", "")
     digits = pc.replace_substring(pc.replace_substring(digits, "−", "-"), decimal, ".")
     numbers = np.full(len(values), np.nan)

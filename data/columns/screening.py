@@ -7,11 +7,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
+from shrinklab.data import limits, strings
+from shrinklab.data.errors import DataError
+from shrinklab.data.table import Table
 
-from . import cells, limits, vocabulary
-from .errors import DataError
+from . import vocabulary
 from .numerals import Numerals, customary_mark, read_degrees, read_numerals
-from .table import Table
 
 TOTAL_ROW = "total row"
 _LIKE_TOTAL = re.compile(r"\W*(grand |all\b|overall|total|sum\b|gesamt)|.*\btotal\W*$", re.I)
@@ -37,7 +38,7 @@ class Screen:
         return self.codes == 0
 
     def cells(self, column: str) -> pa.Array:
-        return cells.to_arrow(self.table.frame[column])
+        return strings.to_arrow(self.table.frame[column])
 
     def leave_out(self, rows: NDArray[np.intp], reason: str, column: str) -> None:
         """A row keeps the first reason it is given."""
@@ -50,13 +51,13 @@ class Screen:
     def refuse(self, bad: NDArray[np.bool_], column: str, problem: str) -> None:
         rows = np.flatnonzero(bad & self.in_use)
         if len(rows):
-            more = f" The same goes for {cells.plural(len(rows) - 1, 'more row')}."
+            more = f" The same goes for {strings.plural(len(rows) - 1, 'more row')}."
             raise DataError(f"{self.cite(rows[0], column)}{problem}{more if len(rows) > 1 else ''}")
 
     def cite(self, row: int, column: str) -> str:
-        value = cells.quoted(self.table.frame[column].iloc[row])
+        value = strings.quoted(self.table.frame[column].iloc[row])
         line = f"{self.table.line_word.capitalize()} {self.table.lines[row]}"
-        return f"{line} has {value} in the column {cells.quoted(column)}"
+        return f"{line} has {value} in the column {strings.quoted(column)}"
 
     def whole_numbers(self, column: str, what: str, *, find_total: bool) -> NDArray[np.int64]:
         """The column as whole numbers, with 0 standing in for the rows that it leaves out."""
@@ -86,7 +87,7 @@ class Screen:
     def degrees(self, column: str, low: float, high: float) -> NDArray[np.float64]:
         typed = self.cells(column)
         values = read_degrees(typed)
-        self.marks[column] = "," if cells.matches(typed, ",").any() else "."
+        self.marks[column] = "," if strings.matches(typed, ",").any() else "."
         return np.where((values >= low) & (values <= high), values, np.nan)
 
     def leave_out_total(self, values: NDArray[np.float64] | None, column: str) -> None:
@@ -116,7 +117,7 @@ class Screen:
         return not first.iloc[row] and bool((first.iloc[:row] != "").all())
 
     def point_out_totals(self, column: str) -> None:
-        rows = np.flatnonzero(cells.matches(self.cells(column), vocabulary.TOTAL) & self.in_use)
+        rows = np.flatnonzero(strings.matches(self.cells(column), vocabulary.TOTAL) & self.in_use)
         if len(rows):
             self.notes.append(
                 f"{self.cite(rows[0], column)}, and was fitted like any other row"
@@ -159,7 +160,7 @@ class Screen:
             )
             return "." if with_comma.all() and not decimals else None
         head = self.table.frame.head(200)
-        marks = set().union(*(read_numerals(cells.to_arrow(head[name])).marks for name in head))
+        marks = set().union(*(read_numerals(strings.to_arrow(head[name])).marks for name in head))
         cell = self.table.frame[column].iloc[row]
         mark = marks.pop() if len(marks) == 1 else customary_mark(cell, self.table.separator)
         if mark:
@@ -179,13 +180,13 @@ class Screen:
             (vocabulary.SUPPRESSED, "is suppressed or a range"),
             ("", "is not a number"),
         ):
-            self.leave_out(rows[cells.matches(typed, pattern)], f"{what} {kind}", column)
+            self.leave_out(rows[strings.matches(typed, pattern)], f"{what} {kind}", column)
 
     def report(self) -> tuple[pd.DataFrame, list[str]]:
         """The rows left out, and one sentence for each reason."""
         rows = np.flatnonzero(self.codes)
         codes, lines = self.codes[rows], self.table.lines[rows]
-        values = pa.repeat(cells.text(""), len(rows))
+        values = pa.repeat(strings.text(""), len(rows))
         notes = []
         for code, (column, reason) in enumerate(zip(self._columns, self.reasons, strict=True)):
             if column is None:
@@ -194,18 +195,18 @@ class Screen:
             typed = self.cells(column).take(rows)
             values = pc.if_else(these, typed, values)
             examples = (
-                f"{line} ({cells.quoted(cell)})" if cell.strip() else str(line)
+                f"{line} ({strings.quoted(cell)})" if cell.strip() else str(line)
                 for line, cell in zip(
                     lines[these], typed.filter(these)[:5].to_pylist(), strict=False
                 )
             )
             total = int(these.sum())
             notes.append(
-                f"Left out {cells.plural(total, 'row')} ({reason}): "
-                f"{self.table.line_word}{'s' * (total > 1)} {cells.listed(examples, total)}."
+                f"Left out {strings.plural(total, 'row')} ({reason}): "
+                f"{self.table.line_word}{'s' * (total > 1)} {strings.listed(examples, total)}."
             )
-            if cells.matches(typed.filter(these), r"^\s*[<≤]").any() and "count" in reason:
+            if strings.matches(typed.filter(these), r"^\s*[<≤]").any() and "count" in reason:
                 notes[-1] += " Without these small counts, the other low rates come out too high."
-        reasons = pa.array(self.reasons, cells.TEXT).take(codes)
-        columns = {"value": cells.to_series(values), "reason": cells.to_series(reasons)}
+        reasons = pa.array(self.reasons, strings.TEXT).take(codes)
+        columns = {"value": strings.to_series(values), "reason": strings.to_series(reasons)}
         return pd.DataFrame({"line": lines, **columns}), notes

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 import pandas as pd
+from shrinklab.data.errors import DataError
 
-from ..errors import DataError
 from .csv import to_csv, write_csv, write_gzipped_csv
 from .excel import to_excel
 

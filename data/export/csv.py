@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from shrinklab.data import strings
+from shrinklab.data.columns.numerals import WITH_COMMA, WITH_POINT
 
-from .. import cells
-from ..numerals import WITH_COMMA, WITH_POINT
 from .columns import headers, plain_column
 
 _BATCH_CELLS = 500_000
@@ -44,16 +44,16 @@ def write_csv(
         stream.write(codecs.BOM_UTF8)
     if frame.columns.empty:
         return
-    names = _as_fields(pa.array(headers(frame), cells.TEXT)).to_pylist()
+    names = _as_fields(pa.array(headers(frame), strings.TEXT)).to_pylist()
     stream.write((",".join(names) or '""').encode() + b"\n")
     columns = [plain_column(column) for _, column in frame.items()]
     step = max(1, _BATCH_CELLS // len(columns))
     for start in range(0, len(frame), step):
         fields = [_as_fields(column[start : start + step]) for column in columns]
         if len(fields) == 1:  # an empty line would be skipped when read
-            fields[0] = pc.if_else(pc.equal(fields[0], ""), cells.text('""'), fields[0])
-        fields[-1] = _join(fields[-1], cells.text("\n"))
-        stream.write(_layout(pc.binary_join_element_wise(*fields, cells.text(",")))[1])
+            fields[0] = pc.if_else(pc.equal(fields[0], ""), strings.text('""'), fields[0])
+        fields[-1] = _join(fields[-1], strings.text("\n"))
+        stream.write(_layout(pc.binary_join_element_wise(*fields, strings.text(",")))[1])
 
 
 def write_gzipped_csv(frame: pd.DataFrame, stream: BinaryIO, *, bom: bool = False) -> None:
@@ -63,7 +63,7 @@ def write_gzipped_csv(frame: pd.DataFrame, stream: BinaryIO, *, bom: bool = Fals
 
 
 def _join(*parts: pa.Array | pa.Scalar) -> pa.Array:
-    return pc.binary_join_element_wise(*parts, cells.text(""))
+    return pc.binary_join_element_wise(*parts, strings.text(""))
 
 
 def _layout(column: pa.Array) -> tuple[np.ndarray, bytes]:
@@ -74,17 +74,19 @@ def _layout(column: pa.Array) -> tuple[np.ndarray, bytes]:
 
 
 def _as_fields(column: pa.Array) -> pa.Array:
-    fields = column.cast(cells.TEXT).fill_null("")
-    if column.type != cells.TEXT:
+    fields = column.cast(strings.TEXT).fill_null("")
+    if column.type != strings.TEXT:
         return fields
     # Most columns need neither change, which a look at their raw bytes shows quickly.
     starts, content = _layout(fields)
     if _MAY_START_FORMULA[np.frombuffer(content + b"0", np.uint8)[starts]].any():
-        risky = cells.matches(fields, _FORMULA)
-        risky[risky] = ~cells.matches(pc.utf8_trim(fields.filter(risky), " "), _NUMBER)
-        fields = pc.if_else(risky, _join(cells.text("'"), fields), fields)
+        risky = strings.matches(fields, _FORMULA)
+        risky[risky] = ~strings.matches(pc.utf8_trim(fields.filter(risky), " "), _NUMBER)
+        fields = pc.if_else(risky, _join(strings.text("'"), fields), fields)
     if any(mark in content for mark in _NEEDS_QUOTES):
-        quote = cells.text('"')
+        quote = strings.text('"')
         enclosed = _join(quote, pc.replace_substring(fields, '"', '""'), quote)
-        fields = pc.if_else(cells.matches(fields, f"[{_NEEDS_QUOTES.decode()}]"), enclosed, fields)
+        fields = pc.if_else(
+            strings.matches(fields, f"[{_NEEDS_QUOTES.decode()}]"), enclosed, fields
+        )
     return fields

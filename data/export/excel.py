@@ -9,12 +9,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import xlsxwriter
+from shrinklab.data import limits, strings
+from shrinklab.data.columns import vocabulary
+from shrinklab.data.columns.numerals import customary_mark, read_numerals
+from shrinklab.data.errors import DataError
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from .. import cells, limits, vocabulary
-from ..errors import DataError
-from ..numerals import customary_mark, read_numerals
 from .columns import headers, plain_column
 
 _SHEET_ROWS = 1_048_575  # under the header
@@ -91,7 +92,7 @@ def _write_text(page: Worksheet, row: int, column: int, text: str, style: Format
 def _cell_values(column: pa.Array, attrs: dict, name: object) -> list[object]:
     if pa.types.is_integer(column.type):
         return [v if v is None or abs(v) < 10**15 else str(v) for v in column.to_pylist()]
-    if column.type != cells.TEXT:
+    if column.type != strings.TEXT:
         return column.to_pylist()
     column = column.fill_null("")
     bare = pc.utf8_trim_whitespace(column)
@@ -104,9 +105,9 @@ def _cell_values(column: pa.Array, attrs: dict, name: object) -> list[object]:
         mark = customary_mark(example, attrs.get("separator"))
     values = numerals.values(mark)
     numeric = ~np.isnan(values)
-    words = ~numeric & ~cells.matches(bare, f"^$|{vocabulary.MISSING}|{vocabulary.SUPPRESSED}")
+    words = ~numeric & ~strings.matches(bare, f"^$|{vocabulary.MISSING}|{vocabulary.SUPPRESSED}")
     if words.sum() > numeric.sum():  # among names, 1E5 is a name too
-        numeric &= cells.matches(bare, _PLAIN_NUMBER)
-    if (cells.matches(bare, _CODE) & numeric).any():
-        numeric &= ~cells.matches(bare, r"^\+?0\d|^\+?\d{16,}$|^\d+$")
+        numeric &= strings.matches(bare, _PLAIN_NUMBER)
+    if (strings.matches(bare, _CODE) & numeric).any():
+        numeric &= ~strings.matches(bare, r"^\+?0\d|^\+?\d{16,}$|^\d+$")
     return np.where(numeric, values.astype(object), column.to_numpy(zero_copy_only=False)).tolist()

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import pandas as pd
+from shrinklab.data.columns.fields import refuse, text_column, whole_numbers
+from shrinklab.data.errors import DataError
 
-from .errors import DataError
-from .fields import refuse, text_column, whole_numbers
 from .protein_changes import consequence_name, first_residue
 
 _BLANKS = ["", ".", "-", "NA", "N/A"]

@@ -4,14 +4,14 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+from shrinklab.data.columns.fields import records, without_total
+from shrinklab.data.errors import DataError
+from shrinklab.data.table import Table
 
 from . import pik3ca
-from .errors import DataError
-from .fields import records, without_total
 from .mutation_files import standard_rows
 from .protein_changes import STOP, consequence_name
 from .residues import ResidueCounts, residue_table
-from .table import Table
 
 DEFAULT_MAX_FREQUENCY = 0.0005
 MAX_LENGTH = 100_000  # titin, the longest human protein, has about 36,000 residues

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 import pandas as pd
+from shrinklab.data.bundled import bundled_table
+from shrinklab.data.errors import DataError
 
-from .bundled import bundled_table
-from .errors import DataError
 from .residues import Domain, ResidueCounts, residue_table
 
 GENE = "PIK3CA"

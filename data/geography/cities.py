@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import pandas as pd
-
-from .bundled import bundled_table
-from .errors import DataError
+from shrinklab.data.bundled import bundled_table
+from shrinklab.data.errors import DataError
 
 COUNTRIES = ("United States", "Canada", "Mexico")
 LARGE_POPULATION = 15_000

@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 
 import numpy as np
 import pandas as pd
+from shrinklab.data.columns.fields import records, refuse, small_numbers, text_column, whole_numbers
+from shrinklab.data.errors import DataError
+from shrinklab.data.table import Table
 
 from .cities import COUNTRIES, LARGE_POPULATION, CityAttacks
-from .errors import DataError
-from .fields import records, refuse, small_numbers, text_column, whole_numbers
 from .place_names import name_key, state_key
 from .places import Gazetteer, Place, bundled_gazetteer
-from .table import Table
 
 _REQUIRED = ("iyear", "country_txt", "provstate", "city")
 _COUNTRY_BY_KEY = {name_key(country): country for country in COUNTRIES}

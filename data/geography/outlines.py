@@ -11,9 +11,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 from pyproj import Proj
-
-from .bundled import TABLES
-from .errors import DataError
+from shrinklab.data.bundled import TABLES
+from shrinklab.data.errors import DataError
 
 CREDIT = "Outlines: Natural Earth."
 MOST_VERTICES = 5000

@@ -3,8 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import DataError
-from ..table import Table
+from shrinklab.data.errors import DataError
+from shrinklab.data.table import Table
+
 from .containers import detect_format, load, unpack
 from .delimited import read_delimited
 from .parquet import read_parquet

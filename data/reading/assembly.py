@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
+from shrinklab.data import strings
+from shrinklab.data.columns.numerals import is_number
+from shrinklab.data.errors import DataError
+from shrinklab.data.table import Table, unique_names
 
-from .. import cells
-from ..errors import DataError
-from ..numerals import is_number
-from ..table import Table, unique_names
 from .layout import Layout
 
 _FOOTNOTE = re.compile(r"\s*(# |[*†©]+ ?\w+ |(data )?(sources?|notes?|quelle) ?:)", re.IGNORECASE)
@@ -32,12 +32,12 @@ def assemble(
     filled = np.zeros(len(lines), np.int16)
     kept = []
     for position, column in enumerate(columns):
-        blank = cells.is_blank(column)
+        blank = strings.is_blank(column)
         filled += ~blank
         if typed[position].strip() or not blank.all():
             kept.append(position)
     if not filled.any():
-        found = cells.quoted(" ".join(typed))
+        found = strings.quoted(" ".join(typed))
         raise DataError(f"The file has a header ({found}) but no rows under it.")
     columns, typed = [columns[i] for i in kept], [typed[i] for i in kept]
 
@@ -58,7 +58,7 @@ def assemble(
 
     names = unique_names(typed)
     originals = names if headers is None else typed
-    frame = pd.DataFrame(dict(zip(names, map(cells.to_series, columns), strict=True)), copy=False)
+    frame = pd.DataFrame(dict(zip(names, map(strings.to_series, columns), strict=True)), copy=False)
     frame.attrs = {"headers": dict(zip(names, originals, strict=True)), "separator": separator}
     titles = [
         (row.line, (separator or " ").join(row.filled.values()))
@@ -66,12 +66,12 @@ def assemble(
     ]
     notes = []
     if titles:
-        shown = cells.listed((cells.quoted(title) for _, title in titles), len(titles), most=3)
-        notes.append(f"Skipped {cells.plural(len(titles), 'line')} above the table: {shown}.")
+        shown = strings.listed((strings.quoted(title) for _, title in titles), len(titles), most=3)
+        notes.append(f"Skipped {strings.plural(len(titles), 'line')} above the table: {shown}.")
     if headers is None:
         notes.append("The first row was read as data, not as a header.")
     if blank_rows:
-        notes.append(f"Skipped {cells.plural(blank_rows, 'empty row')}.")
+        notes.append(f"Skipped {strings.plural(blank_rows, 'empty row')}.")
     return Table(
         frame=frame,
         headers=tuple(originals),

@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from .. import limits
-from ..cells import listed, quoted
-from ..errors import DataError
+from shrinklab.data import limits
+from shrinklab.data.errors import DataError
+from shrinklab.data.strings import listed, quoted
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _BLOCK = 1 << 22

@@ -4,8 +4,9 @@ import codecs
 import io
 import re
 
-from .. import limits
-from ..errors import DataError
+from shrinklab.data import limits
+from shrinklab.data.errors import DataError
+
 from .containers import unsupported
 
 _BLOCK = 1 << 22

@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 from pyarrow import csv
+from shrinklab.data import limits, strings
+from shrinklab.data.errors import DataError
+from shrinklab.data.table import Table
 
-from .. import cells, limits
-from ..errors import DataError
-from ..table import Table
 from .assembly import assemble
 from .decoding import decode
 from .dialect import NO_SEPARATOR, count_line_ends, find_dialect
@@ -60,8 +60,8 @@ def read_delimited(
         lines += np.cumsum(breaks) - breaks
         spanning = lines[breaks > 0]
         notes.append(
-            f"Quoted cells run over several lines in {cells.plural(len(spanning), 'row')} "
-            f"(line {cells.listed(spanning, len(spanning))})."
+            f"Quoted cells run over several lines in {strings.plural(len(spanning), 'row')} "
+            f"(line {strings.listed(spanning, len(spanning))})."
         )
     set_aside, ragged_notes = _judge_ragged(columns, fields, width, lines, ends_cleanly)
     mark = "" if dialect.separator == NO_SEPARATOR else dialect.separator.decode()
@@ -110,7 +110,7 @@ def _parse(
                 ignore_empty_lines=False,
                 invalid_row_handler=on_ragged,
             ),
-            csv.ConvertOptions(column_types=dict.fromkeys(names, cells.TEXT), check_utf8=False),
+            csv.ConvertOptions(column_types=dict.fromkeys(names, strings.TEXT), check_utf8=False),
         ).columns
     except pa.ArrowInvalid as error:
         if "straddl" in str(error):
@@ -126,7 +126,7 @@ def _read_rows(
     Short rows are padded. The surplus of long rows goes into one further column.
     """
     if not body:
-        return [pa.array([], cells.TEXT)] * width, np.zeros(0, np.int64)
+        return [pa.array([], strings.TEXT)] * width, np.zeros(0, np.int64)
     numbers: dict[int, list[int]] = defaultdict(list)
     texts: dict[int, bytearray] = defaultdict(bytearray)
 
@@ -139,16 +139,16 @@ def _read_rows(
     fields = np.full(len(regular[0]) + sum(map(len, numbers.values())), width)
     if not numbers:
         # One at a time, so that the table is never in memory twice.
-        return [cells.contiguous(regular.pop(0)) for _ in range(width)], fields
+        return [strings.contiguous(regular.pop(0)) for _ in range(width)], fields
     limits.check_shape(1, max(numbers))
-    parts = [[*regular, pa.chunked_array([pa.repeat(cells.text(""), len(regular[0]))])]]
+    parts = [[*regular, pa.chunked_array([pa.repeat(strings.text(""), len(regular[0]))])]]
     for size, rows in numbers.items():
         fields[rows] = size
         part = _parse(bytes(texts[size]), separator, size, None)
         if size > width:
-            surplus = pc.binary_join_element_wise(*part[width:], cells.text(separator.decode()))
+            surplus = pc.binary_join_element_wise(*part[width:], strings.text(separator.decode()))
             part = [*part[:width], pc.utf8_rtrim(surplus, separator.decode() + " ")]
-        padding = pa.chunked_array([pa.repeat(cells.text(""), len(rows))])
+        padding = pa.chunked_array([pa.repeat(strings.text(""), len(rows))])
         parts.append(part + [padding] * (width + 1 - len(part)))
     order = np.argsort(np.concatenate([np.flatnonzero(fields == width), *numbers.values()]))
     return [
@@ -167,16 +167,16 @@ def _judge_ragged(
     if len(columns) == width:
         return {}, []
     notes = []
-    long = np.flatnonzero(~cells.is_blank(columns[width]))
+    long = np.flatnonzero(~strings.is_blank(columns[width]))
     set_aside = dict.fromkeys(long.tolist(), "more fields than the table has columns")
     if len(long):
         notes.append(
-            f"There are more than {cells.plural(width, 'field')} in "
-            f"{cells.plural(len(long), 'row')} (line {cells.listed(lines[long], len(long))}), so "
-            "cells may be out of place. The surplus is kept in a last column. "
+            f"There are more than {strings.plural(width, 'field')} in "
+            f"{strings.plural(len(long), 'row')} (line {strings.listed(lines[long], len(long))}), "
+            "so cells may be out of place. The surplus is kept in a last column. "
             "Put quotes round cells that hold the separator."
         )
-    short = np.flatnonzero((fields < width) & ((fields > 1) | ~cells.is_blank(columns[0])))
+    short = np.flatnonzero((fields < width) & ((fields > 1) | ~strings.is_blank(columns[0])))
     if not ends_cleanly and short.tolist() == [len(fields) - 1]:
         set_aside[len(fields) - 1] = "incomplete last line"
         notes.append(
@@ -185,7 +185,7 @@ def _judge_ragged(
         )
     elif len(short):
         notes.append(
-            f"There are fewer than {width} fields in {cells.plural(len(short), 'row')} "
-            f"(line {cells.listed(lines[short], len(short))}). The last cells were left blank."
+            f"There are fewer than {width} fields in {strings.plural(len(short), 'row')} "
+            f"(line {strings.listed(lines[short], len(short))}). The last cells were left blank."
         )
     return set_aside, notes

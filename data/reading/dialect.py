@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from shrinklab.data import limits
+from shrinklab.data.columns.numerals import WITH_POINT, is_number
+from shrinklab.data.errors import DataError
+from shrinklab.data.table import SEPARATORS
 
-from .. import limits
-from ..errors import DataError
-from ..numerals import WITH_POINT, is_number
-from ..table import SEPARATORS
 from .layout import HEAD_ROWS, Row, lower_rows, usual_width
 
 # Stands in for the separator of one bare column. Decoding has refused any text that holds it.

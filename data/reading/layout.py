@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from .. import vocabulary
-from ..errors import DataError
-from ..numerals import is_number
+from shrinklab.data.columns import vocabulary
+from shrinklab.data.columns.numerals import is_number
+from shrinklab.data.errors import DataError
 
 HEAD_ROWS = 600
 _NO_VALUE = re.compile(f"^$|{vocabulary.MISSING}|{vocabulary.SUPPRESSED}", re.IGNORECASE)

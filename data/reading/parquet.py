@@ -4,10 +4,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import parquet
+from shrinklab.data import limits, strings
+from shrinklab.data.errors import DataError
+from shrinklab.data.table import Table
 
-from .. import cells, limits
-from ..errors import DataError
-from ..table import Table
 from .assembly import assemble
 
 _BATCH_ROWS = 16_384
@@ -69,18 +69,18 @@ def _as_text(column: pa.Array) -> pa.Array:
     if pa.types.is_floating(column.type):
         return _floats_as_text(column)
     if pa.types.is_timestamp(column.type):
-        return pc.replace_substring_regex(column.cast(cells.TEXT), r"\.0+$", "").fill_null("")
+        return pc.replace_substring_regex(column.cast(strings.TEXT), r"\.0+$", "").fill_null("")
     try:
-        return column.cast(cells.TEXT).fill_null("")
+        return column.cast(strings.TEXT).fill_null("")
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists, records and raw bytes
         values = (v.hex() if isinstance(v, bytes) else v for v in column.to_pylist())
-        return pa.array(["" if value is None else str(value) for value in values], cells.TEXT)
+        return pa.array(["" if value is None else str(value) for value in values], strings.TEXT)
 
 
 def _floats_as_text(column: pa.Array) -> pa.Array:
     """Whole numbers in full, as they are often IDs that a missing value turned into floats."""
     values = column.cast(pa.float64()).to_numpy(zero_copy_only=False)
     whole = (np.abs(values) < 2**53) & (values == np.floor(values))
-    integers = pa.array(np.where(whole, values, 0).astype(np.int64)).cast(cells.TEXT)
-    written = pc.if_else(whole, integers, column.cast(cells.TEXT))
-    return pc.if_else(np.isnan(values), cells.text(""), written)
+    integers = pa.array(np.where(whole, values, 0).astype(np.int64)).cast(strings.TEXT)
+    written = pc.if_else(whole, integers, column.cast(strings.TEXT))
+    return pc.if_else(np.isnan(values), strings.text(""), written)

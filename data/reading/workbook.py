@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from shrinklab.data import strings
+from shrinklab.data.errors import DataError
+from shrinklab.data.table import Table, find_name
 
-from .. import cells
-from ..errors import DataError
-from ..table import Table, find_name
 from .assembly import assemble
 from .containers import reporting_damage
 from .layout import HEAD_ROWS, Row, find_layout
@@ -31,7 +31,9 @@ def read_workbook(content: bytes, sheet: str | int | None, header_row: int | Non
             raise ValueError from error
 
     height = len(columns[0])
-    first = min(int(np.argmin(blank)) for blank in map(cells.is_blank, columns) if not blank.all())
+    first = min(
+        int(np.argmin(blank)) for blank in map(strings.is_blank, columns) if not blank.all()
+    )
     shown = max(first, header_row or 0) + min(HEAD_ROWS, _BATCH_CELLS // len(columns))
     head = zip(*(column[:shown].to_pylist() for column in columns), strict=True)
     layout = find_layout([Row(line, list(row)) for line, row in enumerate(head, 1)], header_row)
@@ -44,8 +46,8 @@ def read_workbook(content: bytes, sheet: str | int | None, header_row: int | Non
     )
     notes = table.notes
     if sheet is None and len(names) > 1:
-        others = cells.listed((cells.quoted(n) for n in names if n != name), len(names) - 1)
-        notes = (f"Read the sheet {cells.quoted(name)}. The workbook also has {others}.", *notes)
+        others = strings.listed((strings.quoted(n) for n in names if n != name), len(names) - 1)
+        notes = (f"Read the sheet {strings.quoted(name)}. The workbook also has {others}.", *notes)
     return replace(table, sheet=name, sheets=tuple(names), notes=notes)
 
 
@@ -65,7 +67,7 @@ def _choose_sheet(
     for name in order:
         size.check_sheet(name)
         columns = _read_columns(book, name)
-        filled = sum(~cells.is_blank(column) for column in columns)
+        filled = sum(~strings.is_blank(column) for column in columns)
         if not np.any(filled):
             continue
         if not _is_cover(columns):
@@ -80,7 +82,7 @@ def _is_cover(columns: list[pa.Array]) -> bool:
     """Whether a sheet is a few notes with next to no numbers, such as precedes the data."""
     if len(columns[0]) > 30:
         return False
-    return sum(int(cells.matches(column, r"^\s*[\d.,]+\s*$").sum()) for column in columns) < 2
+    return sum(int(strings.matches(column, r"^\s*[\d.,]+\s*$").sum()) for column in columns) < 2
 
 
 def _read_columns(book: CalamineWorkbook, name: str) -> list[pa.Array]:
@@ -94,7 +96,7 @@ def _read_columns(book: CalamineWorkbook, name: str) -> list[pa.Array]:
             # True equals 1, so a column with booleans cannot share conversions between cells.
             convert = _as_text if bool in set(map(type, values)) else _Conversions().__getitem__
             written = list(map(convert, values))
-            part.append(pa.array(written, cells.TEXT))
+            part.append(pa.array(written, strings.TEXT))
     del sheet, rows
     return [pa.concat_arrays(parts.pop(0)) for _ in range(len(parts))]
 

@@ -11,10 +11,9 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 
 import numpy as np
-
-from .. import limits
-from ..cells import quoted
-from ..errors import DataError
+from shrinklab.data import limits
+from shrinklab.data.errors import DataError
+from shrinklab.data.strings import quoted
 
 _BLOCK = 1 << 22
 _MAX_INDEX_BYTES = 50_000_000

@@ -3,11 +3,9 @@
 from typing import Any
 
 import streamlit as st
-
-from data import ColumnGuess, DataError, Table, limits
-from data.cells import listed, quoted
-
-from ..state import PRIVATE
+from shrinklab.data import ColumnGuess, DataError, Table, limits
+from shrinklab.data.strings import listed, quoted
+from shrinklab.pages.widgets.state import PRIVATE
 
 _SHAPES = {"units": "One unit", "events": "One event", "frequencies": "A count and its frequency"}
 _ROLES = {

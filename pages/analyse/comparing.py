@@ -7,17 +7,16 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 from numpy.typing import NDArray
+from shrinklab.analysis.charts.checks import held_out_errors, rootogram
+from shrinklab.analysis.charts.estimates import methods_side_by_side
+from shrinklab.analysis.findings import Findings
+from shrinklab.analysis.ranking import EXPLANATION, ranking_for_reading, ranking_notes
+from shrinklab.core import METHODS, Comparison, Result, compare, fit, flags_by_gamma
+from shrinklab.pages.widgets.chart import show_chart
+from shrinklab.pages.widgets.state import LINKED
+from shrinklab.pages.widgets.text import literal
+from shrinklab.pages.widgets.tuning import show_gamma_sensitivity
 
-from core import METHODS, Comparison, Result, compare, fit, flags_by_gamma
-from pages.charts.analyse.checks import held_out_errors, rootogram
-from pages.charts.analyse.estimates import methods_side_by_side
-from pages.report.findings import Findings
-from pages.report.ranking import EXPLANATION, ranking_for_reading, ranking_notes
-
-from ..chart import show_chart
-from ..state import LINKED
-from ..text import literal
-from ..tuning import show_gamma_sensitivity
 from .source import Memory
 
 _TOP = 50

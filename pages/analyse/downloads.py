@@ -5,14 +5,13 @@ from collections.abc import Callable
 
 import pandas as pd
 import streamlit as st
+from shrinklab.analysis.findings import Findings
+from shrinklab.analysis.report import html_report
+from shrinklab.data import limits, to_csv, to_excel
+from shrinklab.data.export.csv import write_gzipped_csv
+from shrinklab.pages.widgets.state import LINKED
+from shrinklab.pages.widgets.text import literal
 
-from data import limits, to_csv, to_excel
-from data.export.csv import write_gzipped_csv
-from pages.report.document import html_report
-from pages.report.findings import Findings
-
-from ..state import LINKED
-from ..text import literal
 from .comparing import comparison_of
 from .source import Memory, Source
 

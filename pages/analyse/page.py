@@ -1,18 +1,17 @@
 """A visitor's own counts: read the file, find what stands out, check it and take it away."""
 
 import streamlit as st
-
-from data.examples import examples
-from pages.report.findings import rate_scale
-from pages.report.recipe import Recipe
-from pages.widgets.analyse import comparing, results
-from pages.widgets.analyse.downloads import show_downloads
-from pages.widgets.analyse.reading import read
-from pages.widgets.analyse.settings import choose_settings
-from pages.widgets.analyse.source import choose_source
-from pages.widgets.code import show_code
-from pages.widgets.frame import open_page
-from pages.widgets.text import literal
+from shrinklab.analysis.findings import rate_scale
+from shrinklab.analysis.recipe import Recipe
+from shrinklab.data.examples import examples
+from shrinklab.pages.analyse import comparing, results
+from shrinklab.pages.analyse.downloads import show_downloads
+from shrinklab.pages.analyse.reading import read
+from shrinklab.pages.analyse.settings import choose_settings
+from shrinklab.pages.analyse.source import choose_source
+from shrinklab.pages.widgets.code import show_code
+from shrinklab.pages.widgets.frame import open_page
+from shrinklab.pages.widgets.text import literal
 
 open_page("Analyse your counts")
 source = choose_source()

@@ -5,21 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
+from shrinklab.analysis.findings import describe_reading
+from shrinklab.data import Counts, DataError, Table, extract_counts, guess_columns, read_table
+from shrinklab.data.examples import examples
+from shrinklab.data.table import SEPARATORS
+from shrinklab.pages.widgets.state import LINKED, PRIVATE
+from shrinklab.pages.widgets.text import literal, refuse
 
-from data import (
-    Counts,
-    DataError,
-    Table,
-    extract_counts,
-    guess_columns,
-    read_table,
-)
-from data.examples import examples
-from data.table import SEPARATORS
-from pages.report.findings import describe_reading
-
-from ..state import LINKED, PRIVATE
-from ..text import literal, refuse
 from .columns import CONTROL_WIDTH, choose_columns, doubts_about
 from .source import Memory, Source
 

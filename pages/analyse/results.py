@@ -5,19 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 import streamlit as st
+from shrinklab.analysis.charts.estimates import estimate_against_count, top_rows
+from shrinklab.analysis.findings import Findings
+from shrinklab.analysis.recipe import Recipe
+from shrinklab.core import analyse
+from shrinklab.data.columns.counts import free_name
+from shrinklab.data.strings import plural
+from shrinklab.pages.widgets.chart import show_chart
+from shrinklab.pages.widgets.choice import one_of
+from shrinklab.pages.widgets.state import LINKED
+from shrinklab.pages.widgets.table import searchable_table
+from shrinklab.pages.widgets.text import literal, refuse
 
-from core import analyse
-from data.cells import plural
-from data.counts import free_name
-from pages.charts.analyse.estimates import estimate_against_count, top_rows
-from pages.report.findings import Findings
-from pages.report.recipe import Recipe
-
-from ..chart import show_chart
-from ..choice import one_of
-from ..state import LINKED
-from ..table import searchable_table
-from ..text import literal, refuse
 from .reading import Reading
 from .source import Memory
 
@@ -104,7 +103,7 @@ def show_overview(findings: Findings, memory: Memory) -> None:
 
 
 def show_map(findings: Findings, data: Memory, memory: Memory) -> None:
-    from pages.charts.analyse.places import estimates_on_map, project  # Slow to import.
+    from shrinklab.analysis.charts.places import estimates_on_map, project  # Slow to import.
 
     try:
         projected = data.keep("projection", lambda: project(findings))

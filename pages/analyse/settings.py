@@ -3,14 +3,12 @@
 from typing import Any
 
 import streamlit as st
-
-from core import METHODS
-from core.estimators.gh import TUNINGS
-from core.validation import DOMAINS
-from pages.report.recipe import SETTINGS
-
-from ..state import LINKED
-from ..tuning import gh_overrides
+from shrinklab.analysis.recipe import SETTINGS
+from shrinklab.core import METHODS
+from shrinklab.core.estimators.gh import TUNINGS
+from shrinklab.core.inputs.validation import DOMAINS
+from shrinklab.pages.widgets.state import LINKED
+from shrinklab.pages.widgets.tuning import gh_overrides
 
 _BY_FDR = "fdr"
 _LEVELS = (50, 80, 90, 95, 99)

@@ -6,13 +6,11 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import streamlit as st
-
-from data import limits
-from data.examples import examples
-
-from ..memory import remember
-from ..state import LINKED, PRIVATE
-from ..upload import upload
+from shrinklab.data import limits
+from shrinklab.data.examples import examples
+from shrinklab.pages.widgets.memory import remember
+from shrinklab.pages.widgets.state import LINKED, PRIVATE
+from shrinklab.pages.widgets.upload import upload
 
 Value = TypeVar("Value")
 

@@ -1,1 +1,1 @@
-"""The explorer's controls, presets and words."""
+"""The prior and posterior explorer."""

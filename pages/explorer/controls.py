@@ -5,18 +5,19 @@ from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
+from shrinklab.core import theory
+from shrinklab.pages.widgets.choice import one_of
+from shrinklab.pages.widgets.gh_setting import LIMITS, MOST_PINS, SYMBOLS, TAUS, Setting
+from shrinklab.pages.widgets.state import LINKED
+from shrinklab.pages.widgets.tuning import GAMMA_HELP, TAU_HELP
 
-from core import theory
-from pages.charts.explorer import LIMITS, MOST_PINS, SWEEPS, SYMBOLS, TAUS, VIEWS, Setting, View
-
-from ..choice import one_of
-from ..state import LINKED
-from ..tuning import GAMMA_HELP, TAU_HELP
 from . import presets
-from .memory import current_pins, set_pins, set_sliders
+from .drawing import SWEEPS
+from .pins import current_pins, set_pins, set_sliders
+from .views import VIEWS, View
 
 _DEFAULT = Setting()
-_PLAYER = (Path(__file__).parents[2] / "assets" / "player.html").read_text(encoding="utf-8")
+_PLAYER = Path(__file__).with_name("player.html").read_text(encoding="utf-8")
 _DECIMAL = re.compile(r"(\d{1,3}\.?\d{0,12}|\.\d{1,12})([eE]-?\d{1,2})?", re.ASCII)
 _SHAPES = {
     "a": ("Tail shape a", "A smaller a gives a heavier tail, so large counts are shrunk less."),

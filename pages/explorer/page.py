@@ -1,12 +1,11 @@
 """Move the GH prior's sliders and watch what happens to a count."""
 
 import streamlit as st
-
-from pages.charts.explorer import draw
-from pages.widgets.chart import show_chart
-from pages.widgets.code import show_code
-from pages.widgets.explorer import controls, presets, words
-from pages.widgets.frame import open_page
+from shrinklab.pages.explorer import controls, presets, words
+from shrinklab.pages.explorer.drawing import draw
+from shrinklab.pages.widgets.chart import show_chart
+from shrinklab.pages.widgets.code import show_code
+from shrinklab.pages.widgets.frame import open_page
 
 open_page("Explore the prior")
 toolbox = st.sidebar.container()

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 import streamlit as st
-
-from pages.charts.explorer import MOST_PINS, Setting
+from shrinklab.pages.widgets.gh_setting import MOST_PINS, Setting
 
 
 def set_sliders(setting: Setting) -> None:

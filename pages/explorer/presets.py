@@ -3,10 +3,9 @@
 from dataclasses import dataclass, replace
 
 import streamlit as st
+from shrinklab.pages.widgets.gh_setting import Setting
 
-from pages.charts.explorer import Setting
-
-from .memory import set_pins, set_sliders
+from .pins import set_pins, set_sliders
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from functools import partial
 from typing import ClassVar
 
 import numpy as np
-
-from core import theory
-
-from .. import densities
-from ..curves import (
+from shrinklab.analysis.charts.theme import GUIDE, REFERENCE, colour, line
+from shrinklab.analysis.wording import number, percent
+from shrinklab.core import theory
+from shrinklab.pages.widgets import densities
+from shrinklab.pages.widgets.curves import (
     Axis,
     Trace,
     curve,
@@ -23,9 +23,7 @@ from ..curves import (
     shaded,
     side_by_side,
 )
-from ..theme import GUIDE, REFERENCE, colour, line
-from ..wording import number, percent
-from .setting import LIMITS, SYMBOLS, Setting
+from shrinklab.pages.widgets.gh_setting import LIMITS, SYMBOLS, Setting
 
 _COUNTS = np.arange(LIMITS["y"][1] + 1)
 

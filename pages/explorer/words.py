@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from textwrap import indent
 
-from pages.charts.explorer import Setting, View
-from pages.charts.wording import number
+from shrinklab.analysis.wording import number
+from shrinklab.pages.widgets.gh_setting import Setting
 
-from ..code import PACKAGE
+from .views import View
 
 
 def effect_on_count(setting: Setting) -> str:
@@ -18,7 +18,7 @@ def effect_on_count(setting: Setting) -> str:
 
 
 def source(view: View, setting: Setting, pins: Sequence[Setting]) -> str:
-    head = f"import numpy as np\nfrom {PACKAGE}core import GHModel\n\n"
+    head = "import numpy as np\nfrom shrinklab.core import GHModel\n\n"
     body = f"{view.code()}\nprint(curves)"
     if not pins:
         return f"{head}model, y = {_arguments(setting)}\n{body}"

@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from shrinklab.core import Result, fit, flags_by_gamma
+from shrinklab.core.comparison import VARIANTS
+from shrinklab.core.numerics.caching import cached_property
+from shrinklab.pages.widgets.memory import remember
 
-from core import Result, fit, flags_by_gamma
-from core.caching import cached_property
-from core.variants import VARIANTS
-
-from ..code import PACKAGE
-from ..memory import remember
 from .source import Source
 
 SIDE_BY_SIDE = ("gh", "horseshoe", "kw")
@@ -85,7 +83,7 @@ class ProteinView:
         return pd.DataFrame(columns).iloc[np.argsort(-self.counts, kind="stable")]
 
     def code(self) -> str:
-        lines = [self.source.imports, f"from {PACKAGE}core import fit", ""]
+        lines = [self.source.imports, "from shrinklab.core import fit", ""]
         lines.append(f"residues = {self.source.expression}.table")
         if not self.with_zeros:
             lines.append('residues = residues[residues["count"] > 0]')

@@ -8,10 +8,16 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 from scipy.optimize import isotonic_regression
-
-from data.residues import ResidueCounts
-
-from .theme import FLAGGED, NEUTRAL, as_text, axis, colour, figure, translucent
+from shrinklab.analysis.charts.theme import (
+    FLAGGED,
+    NEUTRAL,
+    as_text,
+    axis,
+    colour,
+    figure,
+    translucent,
+)
+from shrinklab.data.genes.residues import ResidueCounts
 
 # The chart's width is not known here. This many upright labels fit side by side on a phone.
 LABELS_IN_A_ROW = 22

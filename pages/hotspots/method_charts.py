@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
-
-from core import Result
-from core.variants import VARIANTS
-
-from .theme import FLAGGED, NEUTRAL, axis, colour, figure, line
+from shrinklab.analysis.charts.theme import FLAGGED, NEUTRAL, axis, colour, figure, line
+from shrinklab.core import Result
+from shrinklab.core.comparison import VARIANTS
 
 _MOST_POINTS = 1500
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "x", "star")

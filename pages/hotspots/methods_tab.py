@@ -4,14 +4,13 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from shrinklab.core.comparison import VARIANTS
+from shrinklab.pages.widgets.chart import show_chart
+from shrinklab.pages.widgets.text import literal
 
-from core.variants import VARIANTS
-from pages.charts.residue_methods import count_histogram, profiles
-
-from ..chart import show_chart
-from ..text import literal
+from .fitted_residues import PER_ALLELES, ProteinView
+from .method_charts import count_histogram, profiles
 from .source import GERMLINE
-from .view import PER_ALLELES, ProteinView
 
 # Datta and Dunson report one figure for the horseshoe and TPB together.
 _PAPER_FLAGS = {"gh": 7, "horseshoe": 81, "tpb": 81, "kw": 56}

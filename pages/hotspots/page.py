@@ -1,17 +1,16 @@
 """Mutation hotspots along a protein: bundled PIK3CA counts, or any gene from a visitor's file."""
 
 import streamlit as st
-
-from core.variants import VARIANTS
-from pages.widgets.code import show_code
-from pages.widgets.frame import open_page
-from pages.widgets.protein.along import show_along_protein
-from pages.widgets.protein.methods import show_methods
-from pages.widgets.protein.source import choose_source
-from pages.widgets.protein.view import SIDE_BY_SIDE, ProteinView
-from pages.widgets.state import LINKED
-from pages.widgets.text import literal, refuse
-from pages.widgets.tuning import gh_overrides, show_gamma_sensitivity
+from shrinklab.core.comparison import VARIANTS
+from shrinklab.pages.hotspots.fitted_residues import SIDE_BY_SIDE, ProteinView
+from shrinklab.pages.hotspots.methods_tab import show_methods
+from shrinklab.pages.hotspots.protein_tab import show_along_protein
+from shrinklab.pages.hotspots.source import choose_source
+from shrinklab.pages.widgets.code import show_code
+from shrinklab.pages.widgets.frame import open_page
+from shrinklab.pages.widgets.state import LINKED
+from shrinklab.pages.widgets.text import literal, refuse
+from shrinklab.pages.widgets.tuning import gh_overrides, show_gamma_sensitivity
 
 open_page("Mutation hotspots")
 source = choose_source()

@@ -4,15 +4,14 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from shrinklab.pages.widgets.chart import show_chart
+from shrinklab.pages.widgets.choice import one_of
+from shrinklab.pages.widgets.state import LINKED, PRIVATE
+from shrinklab.pages.widgets.table import download_csv, searchable_table
 
-from pages.charts.lollipops import MOST_LABELS, MOST_LOLLIPOPS, lollipops
-
-from ..chart import show_chart
-from ..choice import one_of
-from ..state import LINKED, PRIVATE
-from ..table import download_csv, searchable_table
+from .fitted_residues import PER_ALLELES, ProteinView
+from .lollipops import MOST_LABELS, MOST_LOLLIPOPS, lollipops
 from .source import Source
-from .view import PER_ALLELES, ProteinView
 
 _WHOLE, _RANGE = "Whole protein", "Range"
 _FEW_MATCHES = 10

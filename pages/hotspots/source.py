@@ -3,17 +3,15 @@
 from dataclasses import dataclass
 
 import streamlit as st
-
-from data import DataError, pik3ca, read_table
-from data.mutations import DEFAULT_MAX_FREQUENCY, MAX_LENGTH, MutationFile
-from data.residues import ResidueCounts
-
-from ..choice import one_of
-from ..code import PACKAGE
-from ..memory import remember
-from ..state import LINKED, PRIVATE
-from ..text import refuse
-from ..upload import Upload, upload
+from shrinklab.data import DataError, read_table
+from shrinklab.data.genes import pik3ca
+from shrinklab.data.genes.mutations import DEFAULT_MAX_FREQUENCY, MAX_LENGTH, MutationFile
+from shrinklab.data.genes.residues import ResidueCounts
+from shrinklab.pages.widgets.choice import one_of
+from shrinklab.pages.widgets.memory import remember
+from shrinklab.pages.widgets.state import LINKED, PRIVATE
+from shrinklab.pages.widgets.text import refuse
+from shrinklab.pages.widgets.upload import Upload, upload
 
 TUMOURS, GERMLINE, FILE = "Tumours", "Germline", "Your file"
 _ALL = "All cohorts"
@@ -47,7 +45,7 @@ def choose_source() -> Source:
     try:
         if kind == FILE:
             return _from_file()
-        imports = f"from {PACKAGE}data import pik3ca"
+        imports = "from shrinklab.data.genes import pik3ca"
         if kind == GERMLINE:
             return Source(GERMLINE, pik3ca.germline(), imports, "pik3ca.germline()")
         cohorts = _choose_cohorts()
@@ -102,8 +100,8 @@ def _from_file() -> Source:
         "hotspots_counts", (file.token, settings), lambda: mutations.counts(**settings)
     )
     imports = (
-        f"from pathlib import Path\nfrom {PACKAGE}data import read_table\n"
-        f"from {PACKAGE}data.mutations import MutationFile"
+        "from pathlib import Path\nfrom shrinklab.data import read_table\n"
+        "from shrinklab.data.genes.mutations import MutationFile"
     )
     arguments = "".join(f"    {name}={value!r},\n" for name, value in settings.items())
     call = f"MutationFile(read_table(Path({file.name!r}))).counts(\n{arguments})"

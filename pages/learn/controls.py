@@ -3,12 +3,11 @@
 from typing import Any
 
 import streamlit as st
+from shrinklab.pages.widgets.choice import one_of, whole_number
+from shrinklab.pages.widgets.state import LINKED, PRIVATE
 
-from pages.lessons import STEPS
-from pages.lessons.step import Control, Question
-
-from .choice import one_of, whole_number
-from .state import LINKED, PRIVATE
+from .lessons import STEPS
+from .lessons.step import Control, Question
 
 _NUMBERS = list(STEPS)
 # Larger type, for the back of a lecture room.

@@ -8,11 +8,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import NDArray
-
-from data.outlines import ProjectedMap
-
-from .maps import map_axes, on_panel, outline_traces
-from .theme import FLAGGED, NEUTRAL, as_text, figure, translucent
+from shrinklab.analysis.charts.maps import map_axes, on_panel, outline_traces
+from shrinklab.analysis.charts.theme import FLAGGED, NEUTRAL, as_text, figure, translucent
+from shrinklab.data.geography.outlines import ProjectedMap
 
 # Diameter grows a little slower than the square root, so that 1 shows beside several hundred.
 _SIZE_POWER = 0.4

@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 import streamlit as st
+from shrinklab.core import fit, flags_by_gamma
+from shrinklab.data.geography.cities import bundled_cities
+from shrinklab.pages.widgets.table import download_csv, searchable_table
 
-from core import fit, flags_by_gamma
-from data.cities import bundled_cities
-
-from ..table import download_csv, searchable_table
-from .view import CityView
+from .fitted_cities import CityView
 
 PAPER_CITIES = 25
 _DOWNLOAD_ONLY = (" weight", "Latitude", "Longitude")

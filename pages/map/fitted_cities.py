@@ -6,14 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-
-from core import METHODS, Result, fit, flags_by_gamma
-from core.caching import cached_property
-from data.cities import LARGE_POPULATION, CityAttacks
-
-from ..code import PACKAGE
-from ..memory import remember
-from ..upload import Upload
+from shrinklab.core import METHODS, Result, fit, flags_by_gamma
+from shrinklab.core.numerics.caching import cached_property
+from shrinklab.data.geography.cities import LARGE_POPULATION, CityAttacks
+from shrinklab.pages.widgets.memory import remember
+from shrinklab.pages.widgets.upload import Upload
 
 MAPPED = ("gh", "horseshoe", "kw")
 PER_PEOPLE = 100_000
@@ -100,14 +97,14 @@ class CityView:
         return {"In the fit": int(self.counts.sum())} | {k: n for k, n in ledger.items() if n}
 
     def code(self) -> str:
-        lines = [f"from {PACKAGE}core import fit"]
+        lines = ["from shrinklab.core import fit"]
         if self.file:
             lines.insert(0, "from pathlib import Path")
-            lines += [f"from {PACKAGE}data import read_table"]
-            lines += [f"from {PACKAGE}data.gtd import read_gtd", ""]
+            lines += ["from shrinklab.data import read_table"]
+            lines += ["from shrinklab.data.geography.gtd import read_gtd", ""]
             lines.append(f"attacks = read_gtd(read_table(Path({self.file.name!r})))")
         else:
-            lines += [f"from {PACKAGE}data.cities import bundled_cities", ""]
+            lines += ["from shrinklab.data.geography.cities import bundled_cities", ""]
             lines.append("attacks = bundled_cities()")
         filters = f"{list(self.chosen.decades)}, {list(self.chosen.countries)}"
         lines.append(f"cities = attacks.select({filters}).table")

@@ -1,15 +1,14 @@
 """Recorded terrorist attacks in North American cities, as observed and after shrinkage."""
 
 import streamlit as st
-
-from data import cities, outlines
-from pages.widgets.cities.details import show_account, show_paper, show_ranking
-from pages.widgets.cities.panels import show_panels
-from pages.widgets.cities.source import choose_view
-from pages.widgets.code import show_code
-from pages.widgets.frame import open_page
-from pages.widgets.text import literal
-from pages.widgets.tuning import show_gamma_sensitivity
+from shrinklab.data.geography import cities, outlines
+from shrinklab.pages.map.details import show_account, show_paper, show_ranking
+from shrinklab.pages.map.panels import show_panels
+from shrinklab.pages.map.source import choose_view
+from shrinklab.pages.widgets.code import show_code
+from shrinklab.pages.widgets.frame import open_page
+from shrinklab.pages.widgets.text import literal
+from shrinklab.pages.widgets.tuning import show_gamma_sensitivity
 
 open_page("Attacks by city")
 view = choose_view()

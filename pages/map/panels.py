@@ -3,14 +3,13 @@
 from dataclasses import replace
 
 import streamlit as st
+from shrinklab.core import METHODS
+from shrinklab.data.geography.outlines import ProjectedMap, map_north_america
+from shrinklab.pages.widgets.chart import show_chart
+from shrinklab.pages.widgets.state import LINKED
 
-from core import METHODS
-from data.outlines import ProjectedMap, map_north_america
-from pages.charts.city_panels import Panel, city_panels
-
-from ..chart import show_chart
-from ..state import LINKED
-from .view import CityView
+from .charts import Panel, city_panels
+from .fitted_cities import CityView
 
 _ALL_FOUR, _OBSERVED = "All four", "Observed"
 _MAIN, _EVERYWHERE = "Main area", "Everywhere"

@@ -1,18 +1,17 @@
 """Choosing the attacks: the bundled table or a visitor's GTD download, and the filters."""
 
 import streamlit as st
+from shrinklab.data import DataError, read_table
+from shrinklab.data.geography.cities import LARGE_POPULATION, CityAttacks, bundled_cities
+from shrinklab.data.geography.gtd import read_gtd
+from shrinklab.pages.widgets.choice import one_of
+from shrinklab.pages.widgets.memory import remember
+from shrinklab.pages.widgets.state import LINKED, PRIVATE
+from shrinklab.pages.widgets.text import literal, refuse
+from shrinklab.pages.widgets.tuning import gh_overrides
+from shrinklab.pages.widgets.upload import Upload, upload
 
-from data import DataError, read_table
-from data.cities import LARGE_POPULATION, CityAttacks, bundled_cities
-from data.gtd import read_gtd
-
-from ..choice import one_of
-from ..memory import remember
-from ..state import LINKED, PRIVATE
-from ..text import literal, refuse
-from ..tuning import gh_overrides
-from ..upload import Upload, upload
-from .view import PER_PEOPLE, CityView
+from .fitted_cities import PER_PEOPLE, CityView
 
 _BUNDLED, _FILE = "Bundled", "Your file"
 

@@ -7,11 +7,18 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
-
-from core.simulation import CONTESTANTS, Answer, DataSet, Study
-from core.simulation.paper import PaperTable
-
-from .theme import FAINT, NEUTRAL, TRUTH, axis, colour, figure, line, translucent
+from shrinklab.analysis.charts.theme import (
+    FAINT,
+    NEUTRAL,
+    TRUTH,
+    axis,
+    colour,
+    figure,
+    line,
+    translucent,
+)
+from shrinklab.core.simulation import CONTESTANTS, Answer, DataSet, Study
+from shrinklab.core.simulation.paper import PaperTable
 
 CLOSE_UP_UNITS = 12
 _TITLES = {"squared_error": "Mean squared error", "misclassified": "Units misclassified"}

@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 
 import streamlit as st
-
-from core.simulation import CONTESTANTS, SCENARIOS, Design
-from core.simulation.scoring import BY_FDR
-from core.simulation.study import can_enter
-
-from ..choice import one_of, whole_number
-from ..state import LINKED
-from ..text import refuse
+from shrinklab.core.simulation import CONTESTANTS, SCENARIOS, Design
+from shrinklab.core.simulation.scoring import BY_FDR
+from shrinklab.core.simulation.study import can_enter
+from shrinklab.pages.widgets.choice import one_of, whole_number
+from shrinklab.pages.widgets.state import LINKED
+from shrinklab.pages.widgets.text import refuse
 
 MOST_UNITS = 100_000
 MOST_REPLICATES = 10_000

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 import streamlit as st
-
-from core.simulation import CONTESTANTS
-from core.simulation.scoring import BY_FDR, ORACLE
-from core.variants import VARIANTS
+from shrinklab.core.comparison import VARIANTS
+from shrinklab.core.simulation import CONTESTANTS
+from shrinklab.core.simulation.scoring import BY_FDR, ORACLE
 
 _SUMMARIES = {
     **{name: variant.summary for name, variant in VARIANTS.items()},

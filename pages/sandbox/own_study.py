@@ -3,15 +3,14 @@
 from dataclasses import replace
 
 import streamlit as st
+from shrinklab.core.simulation import CONTESTANTS, Design, Study, answer
+from shrinklab.pages.widgets.chart import show_chart
+from shrinklab.pages.widgets.choice import whole_number
+from shrinklab.pages.widgets.code import show_code
+from shrinklab.pages.widgets.state import LINKED
+from shrinklab.pages.widgets.table import download_csv
 
-from core.simulation import CONTESTANTS, Design, Study, answer
-from pages.charts import simulation as charts
-
-from ..chart import show_chart
-from ..choice import whole_number
-from ..code import PACKAGE, show_code
-from ..state import LINKED
-from ..table import download_csv
+from . import charts
 from .controls import MOST_REPLICATES, YARDSTICKS, Choices
 from .glossary import explain_methods
 from .runner import run_studies, studies_so_far
@@ -46,7 +45,7 @@ def show_ranking(choices: Choices) -> None:
     explain_methods(choices.contestants)
     download_csv(lambda: every_score([study]), "sandbox-study", "Download every score")
     show_code(f"""
-from {PACKAGE}core.simulation import Design, run_study
+from shrinklab.core.simulation import Design, run_study
 
 design = {design_code(choices.design)}
 study = run_study(design, {list(choices.contestants)!r})
@@ -104,7 +103,7 @@ def show_against_sparsity(choices: Choices) -> None:
     show_code(f"""
 from dataclasses import replace
 
-from {PACKAGE}core.simulation import Design, run_study
+from shrinklab.core.simulation import Design, run_study
 
 design = {design_code(choices.design)}
 methods = {list(choices.contestants)!r}
@@ -143,7 +142,7 @@ def show_one_data_set(choices: Choices) -> None:
         )
     explain_methods(names)
     show_code(f"""
-from {PACKAGE}core.simulation import Design, answer
+from shrinklab.core.simulation import Design, answer
 
 design = {design_code(design)}
 data = design.draw({number - 1})

@@ -1,12 +1,11 @@
 """Race the methods on simulated counts, and rerun the paper's two tables."""
 
 import streamlit as st
-
-from core.simulation import CONTESTANTS, SCENARIOS
-from pages.widgets.frame import open_page
-from pages.widgets.sandbox.controls import sandbox_controls
-from pages.widgets.sandbox.paper import show_paper_tables
-from pages.widgets.sandbox.views import show_against_sparsity, show_one_data_set, show_ranking
+from shrinklab.core.simulation import CONTESTANTS, SCENARIOS
+from shrinklab.pages.sandbox.controls import sandbox_controls
+from shrinklab.pages.sandbox.own_study import show_against_sparsity, show_one_data_set, show_ranking
+from shrinklab.pages.sandbox.paper import show_paper_tables
+from shrinklab.pages.widgets.frame import open_page
 
 open_page("Which method does best?")
 choices = sandbox_controls()

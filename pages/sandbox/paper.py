@@ -4,15 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 import streamlit as st
+from shrinklab.core.simulation import Design, Study
+from shrinklab.core.simulation.paper import FULL_SIZE, TABLE_1, TABLE_2, PaperTable
+from shrinklab.pages.widgets.chart import show_chart
+from shrinklab.pages.widgets.code import show_code
+from shrinklab.pages.widgets.state import LINKED
+from shrinklab.pages.widgets.table import download_csv
 
-from core.simulation import Design, Study
-from core.simulation.paper import FULL_SIZE, TABLE_1, TABLE_2, PaperTable
-from pages.charts.simulation import ours_and_published
-
-from ..chart import show_chart
-from ..code import PACKAGE, show_code
-from ..state import LINKED
-from ..table import download_csv
+from .charts import ours_and_published
 from .glossary import explain_methods
 from .runner import run_studies
 from .tables import beside_the_paper, every_score
@@ -57,8 +56,8 @@ def show_paper_tables(design: Design) -> None:
     download_csv(lambda: every_score(studies), "sandbox-paper", "Download every score")
     name = chosen.upper().replace(" ", "_")
     show_code(f"""
-from {PACKAGE}core.simulation import run_study
-from {PACKAGE}core.simulation.paper import {name} as table
+from shrinklab.core.simulation import run_study
+from shrinklab.core.simulation.paper import {name} as table
 
 for design in table.designs({FULL_SIZE}, seed={design.seed}, redraw={design.redraw}):
     study = run_study(design, table.contestants, intervals=False, workers=-1)

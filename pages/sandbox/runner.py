@@ -8,11 +8,9 @@ import threading
 from collections.abc import Iterator, Sequence
 
 import streamlit as st
-
-from core.simulation import Design, Progress, Study, study_steps
-from core.simulation.study import work
-
-from ..text import refuse
+from shrinklab.core.simulation import Design, Progress, Study, study_steps
+from shrinklab.core.simulation.study import work
+from shrinklab.pages.widgets.text import refuse
 
 WORK_LIMIT = 300_000
 _FEWEST_TO_SHOW = 5

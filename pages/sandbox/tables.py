@@ -4,10 +4,9 @@ import math
 from collections.abc import Sequence
 
 import pandas as pd
-
-from core.simulation import CONTESTANTS, Study
-from core.simulation.paper import PaperTable
-from core.simulation.scoring import METRICS
+from shrinklab.core.simulation import CONTESTANTS, Study
+from shrinklab.core.simulation.paper import PaperTable
+from shrinklab.core.simulation.scoring import METRICS
 
 COLUMN_HELP = {
     "Squared error": "Mean of (estimate − true rate)², ± its Monte Carlo standard error.",

@@ -5,10 +5,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
-
-from core import Result
-
-from .theme import FLAGGED, NEUTRAL, axis, colour, figure
+from shrinklab.analysis.charts.theme import FLAGGED, NEUTRAL, axis, colour, figure
+from shrinklab.core import Result
 
 
 def before_and_after(counts: NDArray[Any], result: Result) -> go.Figure:

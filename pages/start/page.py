@@ -1,13 +1,12 @@
 """What shrinkage does, and the way to the other pages."""
 
 import streamlit as st
-
-from core import fit
-from core.simulation import Design
-from pages.charts.introduction import before_and_after
-from pages.widgets.chart import show_chart
-from pages.widgets.code import PACKAGE, show_code
-from pages.widgets.frame import open_page
+from shrinklab.core import fit
+from shrinklab.core.simulation import Design
+from shrinklab.pages.start.introduction import before_and_after
+from shrinklab.pages.widgets.chart import show_chart
+from shrinklab.pages.widgets.code import show_code
+from shrinklab.pages.widgets.frame import open_page
 
 DESIGN = {"scenario": "contaminated", "n": 120, "sparsity": 0.07, "signal": 2, "contamination": 0.3}
 DESTINATIONS = (
@@ -47,13 +46,13 @@ show_chart(
 for row in (DESTINATIONS[:3], DESTINATIONS[3:]):
     for column, (name, title, icon, summary) in zip(st.columns(3, border=True), row, strict=True):
         with column.container(gap=None):
-            st.page_link(f"pages/{name}.py", label=f"**{title}**", icon=f":material/{icon}:")
+            st.page_link(f"pages/{name}/page.py", label=f"**{title}**", icon=f":material/{icon}:")
             st.caption(summary)
 
 arguments = ", ".join(f"{name}={value!r}" for name, value in DESIGN.items())
 show_code(f"""
-from {PACKAGE}core import fit
-from {PACKAGE}core.simulation import Design
+from shrinklab.core import fit
+from shrinklab.core.simulation import Design
 
 counts = Design({arguments}).draw(0).count
 result = fit(counts)

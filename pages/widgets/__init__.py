@@ -1,1 +1,1 @@
-"""Controls and page parts that the scripts share."""
+"""What two or more pages use."""

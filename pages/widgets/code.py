@@ -2,10 +2,6 @@
 
 import streamlit as st
 
-from pages import IN_CHECKOUT, PACKAGE
-
-__all__ = ["IN_CHECKOUT", "PACKAGE", "show_code"]
-
 
 def show_code(source: str) -> None:
     """Put users' text into `source` with repr(), never bare."""

@@ -6,11 +6,10 @@ and log scales there are no poles, and each curve is divided by its peak so that
 
 import numpy as np
 from scipy.special import expit
-
-from core import GaussHypergeometric, GHModel
+from shrinklab.analysis.wording import percent, power_of_ten
+from shrinklab.core import GaussHypergeometric, GHModel
 
 from .curves import Axis, Trace, curve, label, linear, logarithmic
-from .wording import percent, power_of_ten
 
 END = 0.05
 LOGITS = np.linspace(-14, 26, 241)

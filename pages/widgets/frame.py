@@ -1,11 +1,10 @@
 """What surrounds every page: name, logo, style and heading."""
 
-import runpy
 from pathlib import Path
 
 import streamlit as st
 
-_ASSETS = Path(__file__).parent.parent / "assets"
+_ASSETS = Path(__file__).with_name("assets")
 _ICON, _LOGO, _FRAME = (
     (_ASSETS / name).read_text(encoding="utf-8") for name in ("icon.svg", "logo.svg", "frame.html")
 )
@@ -28,10 +27,4 @@ def _let_the_link_decide() -> None:
 
 
 def open_page(title: str) -> None:
-    """Every page script starts with this."""
-    # If a fresh server's first request is a deep link, Streamlit runs the script in pages/ by
-    # itself, under a menu of file names. Once app.py has run, Streamlit always starts there.
-    if "_dressed" not in st.session_state:
-        runpy.run_path(str(Path(__file__).parents[2] / "app.py"))
-        st.stop()
     st.title(title, anchor=False)

@@ -2,8 +2,8 @@
 
 from dataclasses import astuple, dataclass
 
-from core import GHModel
-from core.caching import cached_property
+from shrinklab.core import GHModel
+from shrinklab.core.numerics.caching import cached_property
 
 SYMBOLS = {"a": "a", "b": "b", "alpha": "α", "gamma": "γ", "tau": "τ", "y": "count"}
 LIMITS = {

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import streamlit as st
 from numpy.typing import NDArray
-
-from core import Result
-from pages.charts.sensitivity import flags_against_gamma
+from shrinklab.analysis.charts.sensitivity import flags_against_gamma
+from shrinklab.core import Result
 
 from .chart import show_chart
 from .state import LINKED

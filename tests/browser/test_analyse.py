@@ -4,8 +4,8 @@ import pandas as pd
 import psutil
 import pytest
 from playwright.sync_api import expect
+from shrinklab.core import fit
 
-from core import fit
 from scripts.driving import settle
 
 COUNTS = [0] * 40 + [1] * 8 + [2, 2, 30, 55]

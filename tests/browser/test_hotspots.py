@@ -2,9 +2,9 @@ from itertools import combinations
 
 import pandas as pd
 import pytest
+from shrinklab.core import fit
+from shrinklab.data.genes import pik3ca
 
-from core import fit
-from data import pik3ca
 from scripts.driving import settle
 
 # The inked part of each upright label: its full length, and the height of its capitals.

@@ -1,6 +1,7 @@
 from urllib.parse import parse_qs, urlparse
 
-from pages.lessons import STEPS
+from shrinklab.pages.learn.lessons import STEPS
+
 from scripts import driving
 
 DRAWN = "[...document.querySelectorAll('.point')].map((dot) => dot.getAttribute('transform'))"

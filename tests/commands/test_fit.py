@@ -11,14 +11,14 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from shrinklab.analysis.recipe import flag_name
+from shrinklab.commands import console
+from shrinklab.commands import fit as fit_command
+from shrinklab.core import METHODS, compare, fit
+from shrinklab.data import limits
 
-import cli
-from commands import console
-from commands import fit as fit_command
-from core import METHODS, compare, fit
-from data import limits
-from pages.report.recipe import flag_name
 from scripts import driving
+from shrinklab import cli
 
 COMMAND = [sys.executable, str(driving.ROOT / "cli.py")]
 COUNTS = [0] * 40 + [1] * 8 + [2, 2, 30, 55]

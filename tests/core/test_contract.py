@@ -5,10 +5,9 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
-from core import METHODS, fit
-from core.simulation import Design
-from core.variants import VARIANTS
+from shrinklab.core import METHODS, fit
+from shrinklab.core.comparison import VARIANTS
+from shrinklab.core.simulation import Design
 
 DATA = Design("exposures", n=150, sparsity=0.15).draw(0)
 AWKWARD = {

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from scipy import stats
-
-from core import fit, interpolation
-from core.sample import Sample
-from core.simulation import Design
+from shrinklab.core import fit
+from shrinklab.core.inputs.sample import Sample
+from shrinklab.core.numerics import interpolation
+from shrinklab.core.simulation import Design
 
 DATA = Design("exposures", n=5000).draw(1)
 

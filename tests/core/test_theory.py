@@ -7,8 +7,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 from scipy import integrate, stats
-
-from core import GHModel, theory
+from shrinklab.core import GHModel, theory
 
 
 def kappa_integral(y, gamma, tau, low=0, high=1, times=lambda kappa: 1):

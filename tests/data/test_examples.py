@@ -1,8 +1,7 @@
 import pytest
-
-from data import extract_counts, guess_columns, read_table
-from data.cities import bundled_cities
-from data.examples import examples
+from shrinklab.data import extract_counts, guess_columns, read_table
+from shrinklab.data.examples import examples
+from shrinklab.data.geography.cities import bundled_cities
 
 TABLES = {example.file_name: read_table(example.content) for example in examples()}
 

@@ -8,16 +8,16 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import shrinklab.core.analysis
+from shrinklab.analysis.charts.panel import Scale, thin
+from shrinklab.analysis.recipe import Recipe
+from shrinklab.core import analyse, fit
+from shrinklab.data import to_csv
+from shrinklab.data.examples import examples
+from shrinklab.pages.analyse import downloads, reading
+from shrinklab.pages.widgets.text import literal
 
-import cli
-import core.analysis
-from core import analyse, fit
-from data import to_csv
-from data.examples import examples
-from pages.charts.analyse.panel import Scale, thin
-from pages.report.recipe import Recipe
-from pages.widgets.analyse import downloads, reading
-from pages.widgets.text import literal
+from shrinklab import cli
 
 COUNTS = [0] * 40 + [1] * 8 + [2, 2, 30, 55]
 TOWNS = "town,cases\n" + "".join(f"t{row},{count}\n" for row, count in enumerate(COUNTS))
@@ -132,9 +132,11 @@ def test_commands_name_awkward_columns(header, tmp_path):
 
 def test_moving_gamma_refits_gh_alone(upload, monkeypatch):
     app, calls = upload(TOWNS), []
-    fit_sample = core.analysis.fit_sample
+    fit_sample = shrinklab.core.analysis.fit_sample
     monkeypatch.setattr(
-        core.analysis, "fit_sample", lambda s, m, **k: calls.append(m) or fit_sample(s, m, **k)
+        shrinklab.core.analysis,
+        "fit_sample",
+        lambda s, m, **k: calls.append(m) or fit_sample(s, m, **k),
     )
     monkeypatch.setattr(reading, "read_table", lambda *_, **__: pytest.fail("read again"))
     lower = findings(app).analysis.columns["lower"]

@@ -1,11 +1,12 @@
 """One colour per method: nothing else on the teaching pages wears it."""
 
 import pytest
-
-from core.simulation import CONTESTANTS
-from pages.charts import theme
-from pages.charts.explorer import MOST_PINS, VIEWS, Setting, draw
-from pages.lessons import STEPS
+from shrinklab.analysis.charts import theme
+from shrinklab.core.simulation import CONTESTANTS
+from shrinklab.pages.explorer.drawing import draw
+from shrinklab.pages.explorer.views import VIEWS
+from shrinklab.pages.learn.lessons import STEPS
+from shrinklab.pages.widgets.gh_setting import MOST_PINS, Setting
 
 OWNERS = {theme.colour(name): label for name, label in CONTESTANTS.items() if name != "naive"}
 WORDS = {

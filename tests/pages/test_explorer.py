@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 import plotly.graph_objects as go
 import pytest
-
-from core import GHModel
-from pages.charts.explorer import LIMITS, SWEEPS, VIEWS, Setting, draw
-from pages.charts.wording import number, percent
-from pages.widgets.explorer import words
-from pages.widgets.explorer.presets import PRESETS
+from shrinklab.analysis.wording import number, percent
+from shrinklab.core import GHModel
+from shrinklab.pages.explorer import words
+from shrinklab.pages.explorer.drawing import SWEEPS, draw
+from shrinklab.pages.explorer.presets import PRESETS
+from shrinklab.pages.explorer.views import VIEWS
+from shrinklab.pages.widgets.gh_setting import LIMITS, Setting
 
 EVERY_VIEW = [kind(s) for kind in VIEWS.values() for s in (False, True) if kind.stretch or not s]
 CORNERS = [Setting(*corner) for corner in itertools.product(*LIMITS.values())]

@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as some
-
-from core import fit
-from core.variants import VARIANTS
-from data import pik3ca
-from pages.charts.lollipops import spread
+from shrinklab.core import fit
+from shrinklab.core.comparison import VARIANTS
+from shrinklab.data.genes import pik3ca
+from shrinklab.pages.hotspots.lollipops import spread
 
 MAF = (
     "#version 2.4\nHugo_Symbol\tVariant_Classification\tHGVSp_Short\n"

@@ -1,10 +1,9 @@
 """Whatever a link says, the teaching pages open on their defaults."""
 
 import pytest
-
-from pages.charts.explorer import VIEWS
-from pages.lessons import STEPS
-from pages.widgets.sandbox import controls
+from shrinklab.pages.explorer.views import VIEWS
+from shrinklab.pages.learn.lessons import STEPS
+from shrinklab.pages.sandbox import controls
 
 JUNK = ("", "junk", "-1", "nan", "1e999")
 CONTROLS = ("button_group", "slider", "select_slider", "selectbox", "multiselect")

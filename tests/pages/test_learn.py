@@ -4,8 +4,8 @@ from urllib.parse import parse_qs, urlparse
 
 import numpy as np
 import pytest
+from shrinklab.pages.learn.lessons import STEPS
 
-from pages.lessons import STEPS
 from scripts.driving import ROOT
 
 # The steps work their answers out; the prose around them is written for these.

@@ -3,9 +3,8 @@ import json
 
 import numpy as np
 import pytest
-
-from core import METHODS, fit
-from data.cities import bundled_cities
+from shrinklab.core import METHODS, fit
+from shrinklab.data.geography.cities import bundled_cities
 
 GTD = (
     "iyear,country_txt,provstate,city,latitude,longitude\n"

@@ -1,9 +1,8 @@
 import json
 
 import pytest
-
-from core.simulation import Design
-from pages.widgets.sandbox import paper, runner
+from shrinklab.core.simulation import Design
+from shrinklab.pages.sandbox import paper, runner
 
 QUICK = {"sandbox_replicates": "4", "sandbox_methods": ["GH", "KW", "Robbins"]}
 

@@ -3,24 +3,14 @@
 import math
 
 import numpy as np
-
-from core import GHModel, theory
-from pages.charts.curves import curve, linear, logarithmic, panels
-from pages.charts.explorer import Setting
-from pages.charts.theme import BOUND, REFERENCE
-from pages.charts.wording import number, percent
+from shrinklab.analysis.charts.theme import BOUND, REFERENCE
+from shrinklab.analysis.wording import number, percent
+from shrinklab.core import GHModel, theory
+from shrinklab.pages.widgets.curves import curve, linear, logarithmic, panels
+from shrinklab.pages.widgets.gh_setting import Setting
 
 from .links import to_explorer
-from .step import (
-    Control,
-    Question,
-    Scene,
-    Step,
-    count_control,
-    gamma_control,
-    program,
-    tau_control,
-)
+from .step import Control, Question, Scene, Step, count_control, gamma_control, program, tau_control
 
 _GAMMAS = (1, 2, 4, 6, 8, 10)
 

@@ -3,12 +3,11 @@
 from functools import lru_cache
 
 import numpy as np
-
-from core import fit
-from core.simulation import CONTESTANTS, SCENARIOS, Design, Study, run_study
-from pages.charts.curves import curve, dots, linear, panels, ranked_bars
-from pages.charts.theme import FLAGGED, GUIDE, NEUTRAL, TRUTH
-from pages.charts.wording import number
+from shrinklab.analysis.charts.theme import FLAGGED, GUIDE, NEUTRAL, TRUTH
+from shrinklab.analysis.wording import number
+from shrinklab.core import fit
+from shrinklab.core.simulation import CONTESTANTS, SCENARIOS, Design, Study, run_study
+from shrinklab.pages.widgets.curves import curve, dots, linear, panels, ranked_bars
 
 from .links import to_sandbox
 from .step import DRAW, Control, Question, Scene, Step, gamma_control, program

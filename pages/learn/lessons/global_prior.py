@@ -1,12 +1,11 @@
 """Lesson 2: one prior for every unit, and Robbins' formula, which needs none."""
 
 import numpy as np
-
-from core import fit, theory
-from core.simulation import Design, answer
-from pages.charts.curves import beaded, curve, dots, linear, panels
-from pages.charts.theme import TRUTH, colour, line
-from pages.charts.wording import number, percent
+from shrinklab.analysis.charts.theme import TRUTH, colour, line
+from shrinklab.analysis.wording import number, percent
+from shrinklab.core import fit, theory
+from shrinklab.core.simulation import Design, answer
+from shrinklab.pages.widgets.curves import beaded, curve, dots, linear, panels
 
 from .links import to_sandbox
 from .step import DRAW, Control, Question, Scene, Step, direction, program

@@ -1,12 +1,11 @@
 """Lesson 5, second half: false alarms, large counts, and a true rate of zero."""
 
 import numpy as np
-
-from core import GHModel, theory
-from pages.charts.curves import beaded, curve, linear, logarithmic, panels
-from pages.charts.explorer import Setting
-from pages.charts.theme import BOUND, REFERENCE
-from pages.charts.wording import number
+from shrinklab.analysis.charts.theme import BOUND, REFERENCE
+from shrinklab.analysis.wording import number
+from shrinklab.core import GHModel, theory
+from shrinklab.pages.widgets.curves import beaded, curve, linear, logarithmic, panels
+from shrinklab.pages.widgets.gh_setting import Setting
 
 from .links import to_explorer
 from .step import Control, Question, Scene, Step, direction, gamma_control, program, tau_control

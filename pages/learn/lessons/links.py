@@ -6,8 +6,8 @@ They name every setting, defaults too, because the page would otherwise keep the
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
-from core.simulation import CONTESTANTS, SCENARIOS, Design
-from pages.charts.explorer import Setting
+from shrinklab.core.simulation import CONTESTANTS, SCENARIOS, Design
+from shrinklab.pages.widgets.gh_setting import Setting
 
 
 @dataclass(frozen=True)

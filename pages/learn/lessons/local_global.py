@@ -1,13 +1,12 @@
 """Lesson 3: κ, the U-shaped prior, and τ."""
 
 import numpy as np
-
-from core import GHModel, theory
-from pages.charts import densities
-from pages.charts.curves import curve, in_panel, linear, panels, shaded
-from pages.charts.explorer import Setting
-from pages.charts.theme import BELIEF, GUIDE, REFERENCE, line
-from pages.charts.wording import number, percent
+from shrinklab.analysis.charts.theme import BELIEF, GUIDE, REFERENCE, line
+from shrinklab.analysis.wording import number, percent
+from shrinklab.core import GHModel, theory
+from shrinklab.pages.widgets import densities
+from shrinklab.pages.widgets.curves import curve, in_panel, linear, panels, shaded
+from shrinklab.pages.widgets.gh_setting import Setting
 
 from .links import to_explorer
 from .step import Control, Question, Scene, Step, count_control, direction, program, tau_control

@@ -2,11 +2,10 @@
 
 import numpy as np
 from scipy.stats import poisson
-
-from core.simulation import Design
-from pages.charts.curves import curve, dots, linear, panels
-from pages.charts.theme import NEUTRAL, TRUTH
-from pages.charts.wording import number, percent
+from shrinklab.analysis.charts.theme import NEUTRAL, TRUTH
+from shrinklab.analysis.wording import number, percent
+from shrinklab.core.simulation import Design
+from shrinklab.pages.widgets.curves import curve, dots, linear, panels
 
 from .links import to_sandbox
 from .step import DRAW, Control, Question, Scene, Step, direction, program

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import plotly.graph_objects as go
-
-from pages.widgets.code import PACKAGE
-from pages.widgets.tuning import GAMMA_HELP, TAU_HELP
+from shrinklab.pages.widgets.tuning import GAMMA_HELP, TAU_HELP
 
 from .links import Link
 
@@ -87,5 +85,5 @@ def program(*lines: str) -> str:
         ("core.simulation", ("Design(", "run_study(")),
     ):
         if names := [use[:-1] for use in uses if use in body]:
-            imports.append(f"from {PACKAGE}{module} import {', '.join(names)}")
+            imports.append(f"from shrinklab.{module} import {', '.join(names)}")
     return "\n".join([*imports, "", body, "print(curve)"])

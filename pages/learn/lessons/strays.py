@@ -1,13 +1,12 @@
 """Lesson 4: the stray 1, which neither the horseshoe nor zero inflation removes, and γ does."""
 
 import numpy as np
-
-from core import GHModel, theory
-from core.simulation import Design
-from pages.charts.curves import beaded, curve, linear, panels
-from pages.charts.explorer import Setting
-from pages.charts.theme import line
-from pages.charts.wording import number, percent
+from shrinklab.analysis.charts.theme import line
+from shrinklab.analysis.wording import number, percent
+from shrinklab.core import GHModel, theory
+from shrinklab.core.simulation import Design
+from shrinklab.pages.widgets.curves import beaded, curve, linear, panels
+from shrinklab.pages.widgets.gh_setting import Setting
 
 from .links import to_explorer, to_sandbox
 from .step import Control, Question, Scene, Step, direction, gamma_control, program, tau_control

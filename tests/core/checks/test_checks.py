@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 from scipy import stats
-
-from core import analyse, compare, fit
-from core.simulation import Design
+from shrinklab.core import analyse, compare, fit
+from shrinklab.core.simulation import Design
 
 
 def test_the_rootogram_matches_the_negative_binomial():

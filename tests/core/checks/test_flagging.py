@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
-from core import METHODS, fit
-from core.two_means import two_means_midpoint
+from shrinklab.core import METHODS, fit
+from shrinklab.core.numerics.two_means import two_means_midpoint
 
 
 @given(st.lists(st.tuples(st.integers(0, 50), st.integers(1, 9)), min_size=2, max_size=7))

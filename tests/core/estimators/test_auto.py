@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
 from scipy import special, stats
-
-from core import fit
-from core.evidence import importance_sample
-from core.gamma_groups import GammaGroups
-from core.optimise import Hyperprior, maximise
-from core.sample import Sample
-from core.simulation import Design
+from shrinklab.core import fit
+from shrinklab.core.inputs.sample import Sample
+from shrinklab.core.numerics.evidence import importance_sample
+from shrinklab.core.numerics.optimise import Hyperprior, maximise
+from shrinklab.core.priors.gamma_groups import GammaGroups
+from shrinklab.core.simulation import Design
 
 
 def test_evidence_matches_a_grid_sum():

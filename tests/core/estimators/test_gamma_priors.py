@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 from scipy import optimize, special, stats
-
-from core import fit
-from core.simulation import Design
+from shrinklab.core import fit
+from shrinklab.core.simulation import Design
 
 DATA = Design("exposures", n=400).draw(0)
 

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-
-from core import GHModel, fit
+from shrinklab.core import GHModel, fit
 
 
 @pytest.mark.parametrize("counts", [[0] * 40 + [1] * 5 + [3, 12], [0] * 20, [50, 80, 400]])

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from scipy import stats
-
-from core import ConvergenceWarning, fit, mixing
-from core.simulation import Design
+from shrinklab.core import ConvergenceWarning, fit
+from shrinklab.core.numerics import mixing
+from shrinklab.core.simulation import Design
 
 
 def likelihood(counts, exposure, rates):

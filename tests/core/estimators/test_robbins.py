@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 from scipy import optimize, stats
-
-from core import fit
-from core.simulation import Design, run_study
+from shrinklab.core import fit
+from shrinklab.core.simulation import Design, run_study
 
 
 def test_robbins_by_hand():

@@ -6,8 +6,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 from scipy import integrate, special, stats
-
-from core import GaussHypergeometric, GHModel, fit
+from shrinklab.core import GaussHypergeometric, GHModel, fit
 
 
 def reference(count, a, b, alpha, gamma, tau, exposure=1):

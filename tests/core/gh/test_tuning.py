@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
-
-from core import fit, flags_by_gamma
-from core.simulation import Design
+from shrinklab.core import fit, flags_by_gamma
+from shrinklab.core.simulation import Design
 
 
 @pytest.mark.parametrize("large", [[8], [30], [12, 15], [40, 5000], [10**6]])

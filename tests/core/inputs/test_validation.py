@@ -1,8 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-
-from core import analyse, fit
+from shrinklab.core import analyse, fit
 
 
 @pytest.mark.parametrize(

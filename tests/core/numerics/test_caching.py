@@ -1,6 +1,6 @@
 import threading
 
-from core.caching import cached_property
+from shrinklab.core.numerics.caching import cached_property
 
 
 def test_one_instance_does_not_wait_for_another():

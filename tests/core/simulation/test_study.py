@@ -1,10 +1,17 @@
 import numpy as np
 import pytest
 from scipy import integrate, stats
-
-from core.simulation import SCENARIOS, Answer, DataSet, Design, answer, run_study, study_steps
-from core.simulation.paper import TABLE_2
-from core.simulation.scoring import score
+from shrinklab.core.simulation import (
+    SCENARIOS,
+    Answer,
+    DataSet,
+    Design,
+    answer,
+    run_study,
+    study_steps,
+)
+from shrinklab.core.simulation.paper import TABLE_2
+from shrinklab.core.simulation.scoring import score
 
 
 @pytest.mark.parametrize(

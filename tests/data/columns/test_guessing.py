@@ -1,6 +1,5 @@
 import pytest
-
-from data import guess_columns, read_table
+from shrinklab.data import guess_columns, read_table
 
 
 def guess(**columns):

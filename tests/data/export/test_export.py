@@ -9,10 +9,9 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
-from data import DataError, extract_counts, limits, read_table, save, to_csv, to_excel
-from data.export import csv as csv_export
-from data.export import excel
+from shrinklab.data import DataError, extract_counts, limits, read_table, save, to_csv, to_excel
+from shrinklab.data.export import csv as csv_export
+from shrinklab.data.export import excel
 
 FORMULAS = ["=1+1", "+cmd", "-2+3", "@SUM(A1)", " =1", "\t=1", "{=1}"]
 

@@ -6,9 +6,8 @@ from collections import Counter
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
-from data import DataError, read_table
-from data.mutations import MutationFile
+from shrinklab.data import DataError, read_table
+from shrinklab.data.genes.mutations import MutationFile
 
 EXAC = "Chrom,Protein Consequence,Filter,Annotation,Allele Count,Allele Number\n"
 GNOMAD = """\

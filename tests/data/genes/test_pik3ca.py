@@ -1,7 +1,7 @@
 import pytest
-
-from data import DataError, pik3ca
-from data.bundled import bundled_table
+from shrinklab.data import DataError
+from shrinklab.data.bundled import bundled_table
+from shrinklab.data.genes import pik3ca
 
 
 def by_label(counts):

@@ -1,6 +1,5 @@
 import pytest
-
-from data.protein_changes import consequence_name, first_residue
+from shrinklab.data.genes.protein_changes import consequence_name, first_residue
 
 
 @pytest.mark.parametrize(

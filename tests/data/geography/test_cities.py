@@ -2,11 +2,10 @@ import gzip
 
 import pandas as pd
 import pytest
-
-from data import DataError
-from data.bundled import TABLES, bundled_table
-from data.cities import bundled_cities
-from data.gtd import read_gtd
+from shrinklab.data import DataError
+from shrinklab.data.bundled import TABLES, bundled_table
+from shrinklab.data.geography.cities import bundled_cities
+from shrinklab.data.geography.gtd import read_gtd
 
 TALLY = bundled_table("attacks_by_city_decade.csv")
 CITIES = bundled_cities()

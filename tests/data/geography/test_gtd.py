@@ -4,10 +4,15 @@ import io
 
 import pandas as pd
 import pytest
-
-from data import DataError, read_table
-from data.gtd import read_gtd
-from data.places import AMBIGUOUS, NO_CITY, NOT_FOUND, NOT_ONE_PLACE, bundled_gazetteer
+from shrinklab.data import DataError, read_table
+from shrinklab.data.geography.gtd import read_gtd
+from shrinklab.data.geography.places import (
+    AMBIGUOUS,
+    NO_CITY,
+    NOT_FOUND,
+    NOT_ONE_PLACE,
+    bundled_gazetteer,
+)
 
 US = "United States"
 EVENTS = """\

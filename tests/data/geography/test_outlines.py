@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 import shapely
+from shrinklab.data import DataError
+from shrinklab.data.geography.cities import bundled_cities
+from shrinklab.data.geography.outlines import MOST_VERTICES, map_north_america, map_points
 
-from data import DataError
-from data.cities import bundled_cities
-from data.outlines import MOST_VERTICES, map_north_america, map_points
 from scripts.build_outlines import flatten
 
 # Latitude, longitude, and whether that is on land.

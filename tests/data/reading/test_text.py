@@ -6,8 +6,7 @@ import zipfile
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-
-from data import DataError, read_table
+from shrinklab.data import DataError, read_table
 
 HEADER = ["city", "count"]
 ROWS = [["Zürich", "3"], ["00501", "0"], ["NA", "12"], ["None", "1"]]

@@ -1,0 +1,1 @@
+"""General numerics, with no statistics of counts."""

@@ -1,0 +1,1 @@
+"""Mutation files, protein changes and the bundled PIK3CA counts."""

@@ -1,0 +1,1 @@
+"""Cities, place names, the GTD and outlines."""

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
 from shrinklab.core import METHODS, Analysis, Result
 from shrinklab.core.estimators.auto import FAMILIES
 from shrinklab.core.numerics.caching import cached_property

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 import pandas as pd
+
 from shrinklab.core import Comparison
 
 EXPLANATION = (

@@ -8,6 +8,7 @@ from string import Template
 import numpy as np
 import pandas as pd
 from plotly.offline import get_plotlyjs
+
 from shrinklab.core import Comparison
 from shrinklab.data.examples import examples
 

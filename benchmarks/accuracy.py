@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 
 import numpy as np
+
 from shrinklab.core import fit
 from shrinklab.core.numerics.arrays import Floats
 from shrinklab.core.simulation import CONTESTANTS, SCENARIOS, Design, Study, run_study, study_steps

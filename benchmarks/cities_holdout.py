@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+
 from shrinklab.core import fit
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.data.geography.cities import LARGE_POPULATION, bundled_cities

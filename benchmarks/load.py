@@ -17,9 +17,9 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from shrinklab.core.simulation import Design
 
 from scripts.driving import PAGES, Server, chromium, serve, settle
+from shrinklab.core.simulation import Design
 
 from .measuring import print_table
 from .visitor import Visitor, arrive

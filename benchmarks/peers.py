@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
 from shrinklab.core.numerics.arrays import Floats, Integers
 
 _MIXSQP = """

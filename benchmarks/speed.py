@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
+from scripts.driving import ROOT, find_chromium
 from shrinklab.core import fit
 from shrinklab.core.numerics.arrays import Floats, Integers
 from shrinklab.core.simulation import Design, run_study, study_steps
 from shrinklab.core.simulation.paper import TABLE_1
 from shrinklab.pages.sandbox.controls import DEFAULT_METHODS, DEFAULT_REPLICATES, YARDSTICKS
-
-from scripts.driving import ROOT, find_chromium
 
 from . import explorer_latency, peers
 from .measuring import median_seconds, peak_bytes, print_table, verdict

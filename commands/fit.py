@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+
 from shrinklab.analysis.findings import Findings
 from shrinklab.analysis.ranking import ranking_table, ranking_text, ranking_verdict
 from shrinklab.analysis.recipe import SETTINGS, Recipe

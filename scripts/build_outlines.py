@@ -13,6 +13,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 from shapely.affinity import translate
+
 from shrinklab.data.bundled import TABLES
 
 SOURCES = {"world": "world_50m.json", "north_america": "north-america_50m.json"}

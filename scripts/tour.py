@@ -21,6 +21,7 @@ def tour(browser: Browser, url: str) -> list[str]:
             faults += page.get_by_test_id("stException").all_inner_texts()
             if not page.locator(".js-plotly-plot").count():
                 faults.append(f"no chart on /{name}")
+            faults += page.get_by_role("dialog").all_inner_texts()
             if page.get_by_test_id("stAppDeployButton").count():
                 faults.append("the Deploy button shows, so the bundled settings were not read")
         page.locator("input[type=file]").set_input_files(

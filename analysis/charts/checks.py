@@ -1,6 +1,7 @@
 """Which prior fits: expected against observed frequencies, and held-out error."""
 
 import numpy as np
+
 from shrinklab.analysis.ranking import ranking_verdict
 from shrinklab.analysis.wording import percent
 from shrinklab.core import METHODS, Comparison, Result

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
 from shrinklab.analysis.findings import Findings, shorten
 from shrinklab.analysis.wording import number
 from shrinklab.core import METHODS

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+
 from shrinklab.data.geography.outlines import Path, ProjectedMap
 
 from .theme import NEUTRAL, translucent

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
+
 from shrinklab.analysis.findings import Findings, shorten
 from shrinklab.analysis.wording import number
 

@@ -1,6 +1,7 @@
 """The estimates on a map of wherever the units are."""
 
 import numpy as np
+
 from shrinklab.analysis.findings import Findings
 from shrinklab.analysis.wording import number
 from shrinklab.data.geography.outlines import CREDIT, ProjectedMap, map_points

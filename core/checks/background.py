@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.special import betainc, gammainc, gammaincc
+
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import Floats
 

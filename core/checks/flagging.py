@@ -1,6 +1,7 @@
 """From weights, or local false discovery rates, to decisions."""
 
 import numpy as np
+
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import Booleans, Floats, weighted_median
 from shrinklab.core.numerics.two_means import two_means_midpoint

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+
 from shrinklab.core.gh.family import HeavyTails
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import Floats, log_sum_exp

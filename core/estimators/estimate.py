@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+
 from shrinklab.core.numerics.arrays import Floats
 from shrinklab.core.priors import Prior
 

@@ -4,6 +4,7 @@ import math
 from operator import attrgetter
 
 import numpy as np
+
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.optimise import maximise
 from shrinklab.core.priors import DiscretePrior

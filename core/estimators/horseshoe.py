@@ -4,6 +4,7 @@ import math
 from operator import attrgetter
 
 import numpy as np
+
 from shrinklab.core.gh.quadrature import QUANTILE_DEPTH, Grid, data_span
 from shrinklab.core.gh.table import LikelihoodTable
 from shrinklab.core.inputs.cells import Cells

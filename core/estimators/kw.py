@@ -4,6 +4,7 @@ import math
 import warnings
 
 import numpy as np
+
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import Floats
 from shrinklab.core.numerics.mixing import optimal_masses

@@ -1,6 +1,7 @@
 """No shrinkage: the count, divided by the exposure."""
 
 import numpy as np
+
 from shrinklab.core.inputs.cells import Cells
 
 from .estimate import RuleEstimate

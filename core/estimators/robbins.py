@@ -1,6 +1,7 @@
 """Robbins' formula, (y + 1) N(y + 1) / N(y), where N counts the units with each count."""
 
 import numpy as np
+
 from shrinklab.core.inputs.cells import Cells
 
 from .estimate import RuleEstimate

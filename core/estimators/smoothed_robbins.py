@@ -6,6 +6,7 @@ import math
 import numpy as np
 from scipy.optimize import isotonic_regression
 from scipy.special import gammaln
+
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.inputs.validation import check_hyperparameters
 from shrinklab.core.numerics.arrays import Floats

@@ -4,6 +4,7 @@ import math
 from functools import partial
 
 import numpy as np
+
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import Floats
 from shrinklab.core.numerics.optimise import Hyperprior, maximise

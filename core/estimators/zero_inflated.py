@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 from scipy.special import expit
+
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import Floats
 from shrinklab.core.numerics.optimise import maximise

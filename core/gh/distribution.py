@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize.elementwise import find_root
 from scipy.special import expit, logit, xlog1py, xlogy
+
 from shrinklab.core.inputs.validation import (
     DOMAINS,
     LARGEST_COUNT,

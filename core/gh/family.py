@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import LOG_ZERO, Floats, log_sum_exp
 from shrinklab.core.numerics.evidence import VAGUE

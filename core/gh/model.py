@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+
 from shrinklab.core.inputs.validation import check_counts, check_hyperparameters, check_share
 from shrinklab.core.numerics.arrays import LOG_ZERO, Floats
 from shrinklab.core.priors import GammaPosterior

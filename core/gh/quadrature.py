@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+
 from shrinklab.core.numerics.arrays import LOG_ZERO, Floats, log_sum_exp
 from shrinklab.core.priors import GammaMixture
 from shrinklab.core.priors.likelihoods import softplus

@@ -1,6 +1,7 @@
 """Likelihoods of many GH priors at once: one table for the data, then a matrix product each."""
 
 import numpy as np
+
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import TINY, Floats
 from shrinklab.core.priors.likelihoods import negative_binomial

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+
 from shrinklab.core.checks.background import background_rate, poisson_tail
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.inputs.validation import DOMAINS

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+
 from shrinklab.core.numerics.arrays import Booleans, Floats
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.numerics.compression import gauss_rule, stratified_choice

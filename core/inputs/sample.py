@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
 from shrinklab.core.checks.background import common_rate_p_value
 from shrinklab.core.numerics.arrays import LOG_ZERO, Floats, Integers, run_starts, safe_log
 from shrinklab.core.numerics.caching import cached_property

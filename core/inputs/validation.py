@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
 from shrinklab.core.numerics.arrays import Booleans, Floats, Integers
 
 LARGEST_COUNT = 10**15

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
+
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import Floats
 from shrinklab.core.numerics.interpolation import evaluate

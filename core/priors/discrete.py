@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import pdtr
+
 from shrinklab.core.numerics.arrays import Floats
 
 from .base import Prior

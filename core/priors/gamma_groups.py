@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import digamma
+
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import LOG_ZERO, Floats, log_sum_exp
 from shrinklab.core.numerics.caching import cached_property

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import betainc, digamma, expit, gammaincc, gammaln
+
 from shrinklab.core.numerics.arrays import (
     LOG_ZERO,
     TINY,

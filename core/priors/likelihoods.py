@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.special import betaln, gammaln
+
 from shrinklab.core.numerics.arrays import Floats, run_starts, safe_log
 
 

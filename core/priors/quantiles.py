@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.special import digamma, gammainc, gammaln, logit, ndtri, zeta
+
 from shrinklab.core.numerics.arrays import TINY, Floats, Integers, bounded_exp
 
 

@@ -4,6 +4,7 @@ import numbers
 from dataclasses import dataclass
 
 import numpy as np
+
 from shrinklab.core.inputs.validation import check_number, check_share
 from shrinklab.core.numerics.arrays import Booleans, Floats, Integers
 

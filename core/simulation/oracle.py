@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.special import expit
+
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.numerics.arrays import Booleans, Floats, safe_log
 from shrinklab.core.priors.discrete import DiscretePosterior

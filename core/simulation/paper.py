@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+
 from shrinklab.core.numerics.arrays import Floats
 
 from .design import Design

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import gammainccinv, ndtri, stdtrit
+
 from shrinklab.core.numerics.arrays import Floats
 
 # The rate that is exceeded with a given probability. One function serves draws and the oracle.

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.numerics.arrays import Booleans, Floats

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+
 from shrinklab.core.estimators import METHODS
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.numerics.arrays import Floats

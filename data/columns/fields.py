@@ -3,6 +3,7 @@
 import re
 
 import pandas as pd
+
 from shrinklab.data.errors import DataError
 from shrinklab.data.strings import quoted, to_arrow
 from shrinklab.data.table import Table

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 import pyarrow.compute as pc
+
 from shrinklab.data import strings
 from shrinklab.data.table import Table
 

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
+
 from shrinklab.data import strings
 
 _SPACES = " \u00a0\u202f\u2009'’"

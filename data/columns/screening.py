@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
+
 from shrinklab.data import limits, strings
 from shrinklab.data.errors import DataError
 from shrinklab.data.table import Table

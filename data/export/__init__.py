@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 import pandas as pd
+
 from shrinklab.data.errors import DataError
 
 from .csv import to_csv, write_csv, write_gzipped_csv

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pyarrow as pa
+
 from shrinklab.data import strings
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+
 from shrinklab.data import strings
 from shrinklab.data.columns.numerals import WITH_COMMA, WITH_POINT
 

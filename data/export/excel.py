@@ -9,12 +9,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import xlsxwriter
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
+
 from shrinklab.data import limits, strings
 from shrinklab.data.columns import vocabulary
 from shrinklab.data.columns.numerals import customary_mark, read_numerals
 from shrinklab.data.errors import DataError
-from xlsxwriter.format import Format
-from xlsxwriter.worksheet import Worksheet
 
 from .columns import headers, plain_column
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import pandas as pd
+
 from shrinklab.data.columns.fields import refuse, text_column, whole_numbers
 from shrinklab.data.errors import DataError
 

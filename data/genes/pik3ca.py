@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import pandas as pd
+
 from shrinklab.data.bundled import bundled_table
 from shrinklab.data.errors import DataError
 

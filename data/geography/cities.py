@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import pandas as pd
+
 from shrinklab.data.bundled import bundled_table
 from shrinklab.data.errors import DataError
 

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 from pyproj import Proj
+
 from shrinklab.data.bundled import TABLES
 from shrinklab.data.errors import DataError
 

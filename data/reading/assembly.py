@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
+
 from shrinklab.data import strings
 from shrinklab.data.columns.numerals import is_number
 from shrinklab.data.errors import DataError

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 from pyarrow import csv
+
 from shrinklab.data import limits, strings
 from shrinklab.data.errors import DataError
 from shrinklab.data.table import Table

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+
 from shrinklab.data import limits
 from shrinklab.data.columns.numerals import WITH_POINT, is_number
 from shrinklab.data.errors import DataError

@@ -4,6 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import parquet
+
 from shrinklab.data import limits, strings
 from shrinklab.data.errors import DataError
 from shrinklab.data.table import Table

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
 from shrinklab.data import strings
 from shrinklab.data.errors import DataError
 from shrinklab.data.table import Table, find_name

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 
 import numpy as np
+
 from shrinklab.data import limits
 from shrinklab.data.errors import DataError
 from shrinklab.data.strings import quoted

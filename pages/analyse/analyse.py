@@ -1,6 +1,7 @@
 """A visitor's own counts: read the file, find what stands out, check it and take it away."""
 
 import streamlit as st
+
 from shrinklab.analysis.findings import rate_scale
 from shrinklab.analysis.recipe import Recipe
 from shrinklab.data.examples import examples

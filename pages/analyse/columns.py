@@ -3,6 +3,7 @@
 from typing import Any
 
 import streamlit as st
+
 from shrinklab.data import ColumnGuess, DataError, Table, limits
 from shrinklab.data.strings import listed, quoted
 from shrinklab.pages.widgets.state import PRIVATE

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 from numpy.typing import NDArray
+
 from shrinklab.analysis.charts.checks import held_out_errors, rootogram
 from shrinklab.analysis.charts.estimates import methods_side_by_side
 from shrinklab.analysis.findings import Findings

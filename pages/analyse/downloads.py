@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 import streamlit as st
+
 from shrinklab.analysis.findings import Findings
 from shrinklab.analysis.report import html_report
 from shrinklab.data import limits, to_csv, to_excel

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
+
 from shrinklab.analysis.findings import describe_reading
 from shrinklab.data import Counts, DataError, Table, extract_counts, guess_columns, read_table
 from shrinklab.data.examples import examples

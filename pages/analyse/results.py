@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 import streamlit as st
+
 from shrinklab.analysis.charts.estimates import estimate_against_count, top_rows
 from shrinklab.analysis.findings import Findings
 from shrinklab.analysis.recipe import Recipe

@@ -3,6 +3,7 @@
 from typing import Any
 
 import streamlit as st
+
 from shrinklab.analysis.recipe import SETTINGS
 from shrinklab.core import METHODS
 from shrinklab.core.estimators.gh import TUNINGS

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import streamlit as st
+
 from shrinklab.data import limits
 from shrinklab.data.examples import examples
 from shrinklab.pages.widgets.memory import remember

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
+
 from shrinklab.core import theory
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.gh_setting import LIMITS, MOST_PINS, SYMBOLS, TAUS, Setting

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+
 from shrinklab.analysis.charts.theme import FAINT, NEUTRAL, PINS, colour
 from shrinklab.pages.widgets.curves import Trace
 from shrinklab.pages.widgets.gh_setting import LIMITS, SYMBOLS, TAUS, Setting

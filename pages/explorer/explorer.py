@@ -1,6 +1,7 @@
 """Move the GH prior's sliders and watch what happens to a count."""
 
 import streamlit as st
+
 from shrinklab.pages.explorer import controls, presets, words
 from shrinklab.pages.explorer.drawing import draw
 from shrinklab.pages.widgets.chart import show_chart

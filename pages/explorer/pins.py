@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 import streamlit as st
+
 from shrinklab.pages.widgets.gh_setting import MOST_PINS, Setting
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import streamlit as st
+
 from shrinklab.pages.widgets.gh_setting import Setting
 
 from .pins import set_pins, set_sliders

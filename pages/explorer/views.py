@@ -6,6 +6,7 @@ from functools import partial
 from typing import ClassVar
 
 import numpy as np
+
 from shrinklab.analysis.charts.theme import GUIDE, REFERENCE, colour, line
 from shrinklab.analysis.wording import number, percent
 from shrinklab.core import theory

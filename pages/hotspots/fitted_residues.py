@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
 from shrinklab.core import Result, fit, flags_by_gamma
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.core.numerics.caching import cached_property

@@ -1,6 +1,7 @@
 """Mutation hotspots along a protein: bundled PIK3CA counts, or any gene from a visitor's file."""
 
 import streamlit as st
+
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.pages.hotspots.fitted_residues import SIDE_BY_SIDE, ProteinView
 from shrinklab.pages.hotspots.methods_tab import show_methods

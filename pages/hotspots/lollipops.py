@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 from scipy.optimize import isotonic_regression
+
 from shrinklab.analysis.charts.theme import (
     FLAGGED,
     NEUTRAL,

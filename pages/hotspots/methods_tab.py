@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.text import literal

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.state import LINKED, PRIVATE

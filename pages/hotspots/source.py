@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import streamlit as st
+
 from shrinklab.data import DataError, read_table
 from shrinklab.data.genes import pik3ca
 from shrinklab.data.genes.mutations import DEFAULT_MAX_FREQUENCY, MAX_LENGTH, MutationFile

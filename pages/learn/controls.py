@@ -3,6 +3,7 @@
 from typing import Any
 
 import streamlit as st
+
 from shrinklab.pages.widgets.choice import one_of, whole_number
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 

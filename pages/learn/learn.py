@@ -1,6 +1,7 @@
 """A short course on local-global shrinkage, one idea a step."""
 
 import streamlit as st
+
 from shrinklab.pages.learn import controls
 from shrinklab.pages.learn.lessons import STEPS
 from shrinklab.pages.widgets.chart import show_chart
@@ -18,7 +19,7 @@ with side:
     controls.ask(number, scene.question)
     link = scene.link
     st.page_link(
-        f"pages/{link.page}/page.py",
+        f"pages/{link.page}/{link.page}.py",
         label=link.label,
         icon=":material/arrow_forward:",
         query_params=link.parameters,

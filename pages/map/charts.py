@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import NDArray
+
 from shrinklab.analysis.charts.maps import map_axes, on_panel, outline_traces
 from shrinklab.analysis.charts.theme import FLAGGED, NEUTRAL, as_text, figure, translucent
 from shrinklab.data.geography.outlines import ProjectedMap

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import streamlit as st
+
 from shrinklab.core import fit, flags_by_gamma
 from shrinklab.data.geography.cities import bundled_cities
 from shrinklab.pages.widgets.table import download_csv, searchable_table

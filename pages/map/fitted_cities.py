@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
 from shrinklab.core import METHODS, Result, fit, flags_by_gamma
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.data.geography.cities import LARGE_POPULATION, CityAttacks

@@ -1,6 +1,7 @@
 """Recorded terrorist attacks in North American cities, as observed and after shrinkage."""
 
 import streamlit as st
+
 from shrinklab.data.geography import cities, outlines
 from shrinklab.pages.map.details import show_account, show_paper, show_ranking
 from shrinklab.pages.map.panels import show_panels

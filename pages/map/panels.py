@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import streamlit as st
+
 from shrinklab.core import METHODS
 from shrinklab.data.geography.outlines import ProjectedMap, map_north_america
 from shrinklab.pages.widgets.chart import show_chart

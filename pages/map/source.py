@@ -1,6 +1,7 @@
 """Choosing the attacks: the bundled table or a visitor's GTD download, and the filters."""
 
 import streamlit as st
+
 from shrinklab.data import DataError, read_table
 from shrinklab.data.geography.cities import LARGE_POPULATION, CityAttacks, bundled_cities
 from shrinklab.data.geography.gtd import read_gtd

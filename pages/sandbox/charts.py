@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
+
 from shrinklab.analysis.charts.theme import (
     FAINT,
     NEUTRAL,

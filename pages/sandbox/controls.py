@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import streamlit as st
+
 from shrinklab.core.simulation import CONTESTANTS, SCENARIOS, Design
 from shrinklab.core.simulation.scoring import BY_FDR
 from shrinklab.core.simulation.study import can_enter

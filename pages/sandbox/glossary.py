@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import streamlit as st
+
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.core.simulation import CONTESTANTS
 from shrinklab.core.simulation.scoring import BY_FDR, ORACLE

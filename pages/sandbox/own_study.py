@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import streamlit as st
+
 from shrinklab.core.simulation import CONTESTANTS, Design, Study, answer
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.choice import whole_number

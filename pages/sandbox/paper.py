@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import streamlit as st
+
 from shrinklab.core.simulation import Design, Study
 from shrinklab.core.simulation.paper import FULL_SIZE, TABLE_1, TABLE_2, PaperTable
 from shrinklab.pages.widgets.chart import show_chart

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Iterator, Sequence
 
 import streamlit as st
+
 from shrinklab.core.simulation import Design, Progress, Study, study_steps
 from shrinklab.core.simulation.study import work
 from shrinklab.pages.widgets.text import refuse

@@ -1,6 +1,7 @@
 """Race the methods on simulated counts, and rerun the paper's two tables."""
 
 import streamlit as st
+
 from shrinklab.core.simulation import CONTESTANTS, SCENARIOS
 from shrinklab.pages.sandbox.controls import sandbox_controls
 from shrinklab.pages.sandbox.own_study import show_against_sparsity, show_one_data_set, show_ranking

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import pandas as pd
+
 from shrinklab.core.simulation import CONTESTANTS, Study
 from shrinklab.core.simulation.paper import PaperTable
 from shrinklab.core.simulation.scoring import METRICS

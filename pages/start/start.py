@@ -1,6 +1,7 @@
 """What shrinkage does, and the way to the other pages."""
 
 import streamlit as st
+
 from shrinklab.core import fit
 from shrinklab.core.simulation import Design
 from shrinklab.pages.start.introduction import before_and_after
@@ -46,7 +47,7 @@ show_chart(
 for row in (DESTINATIONS[:3], DESTINATIONS[3:]):
     for column, (name, title, icon, summary) in zip(st.columns(3, border=True), row, strict=True):
         with column.container(gap=None):
-            st.page_link(f"pages/{name}/page.py", label=f"**{title}**", icon=f":material/{icon}:")
+            st.page_link(f"pages/{name}/{name}.py", label=f"**{title}**", icon=f":material/{icon}:")
             st.caption(summary)
 
 arguments = ", ".join(f"{name}={value!r}" for name, value in DESIGN.items())

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
+
 from shrinklab.analysis.charts.theme import NEUTRAL, axis, colour, figure, line, translucent
 
 Trace: TypeAlias = dict[str, Any]

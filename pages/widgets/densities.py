@@ -6,6 +6,7 @@ and log scales there are no poles, and each curve is divided by its peak so that
 
 import numpy as np
 from scipy.special import expit
+
 from shrinklab.analysis.wording import percent, power_of_ten
 from shrinklab.core import GaussHypergeometric, GHModel
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import streamlit as st
+
 from shrinklab.data import to_csv
 
 from .state import LINKED, PRIVATE

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 from numpy.typing import NDArray
+
 from shrinklab.analysis.charts.sensitivity import flags_against_gamma
 from shrinklab.core import Result
 

@@ -2,9 +2,9 @@ import math
 
 import numpy as np
 import pytest
-from shrinklab.data.geography.cities import bundled_cities
 
 from benchmarks.cities_holdout import BASELINE, evaluate, losses, report, split
+from shrinklab.data.geography.cities import bundled_cities
 
 
 def test_a_split_uses_every_large_place_and_no_small_one():

@@ -4,9 +4,9 @@ import pandas as pd
 import psutil
 import pytest
 from playwright.sync_api import expect
-from shrinklab.core import fit
 
 from scripts.driving import settle
+from shrinklab.core import fit
 
 COUNTS = [0] * 40 + [1] * 8 + [2, 2, 30, 55]
 TOWNS = pd.DataFrame({"town": [f"t{row}" for row in range(52)], "cases": COUNTS})

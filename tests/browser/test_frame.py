@@ -7,6 +7,7 @@ def test_a_deep_link_on_a_fresh_server_gets_the_whole_frame(visit):
         links = page.get_by_test_id("stTopNavLink")
         assert "Explorer" in " ".join(links.all_inner_texts())
         assert page.get_by_test_id("stSidebarNav").count() == 0
+        assert page.get_by_role("dialog").count() == 0
         assert page.url.endswith("/map?map_gamma=14")
         assert page.title() == "Map · shrinklab"
 

@@ -2,10 +2,10 @@ from itertools import combinations
 
 import pandas as pd
 import pytest
-from shrinklab.core import fit
-from shrinklab.data.genes import pik3ca
 
 from scripts.driving import settle
+from shrinklab.core import fit
+from shrinklab.data.genes import pik3ca
 
 # The inked part of each upright label: its full length, and the height of its capitals.
 LABELS = """() => [...document.querySelectorAll(".annotation-text")].map((label) => {

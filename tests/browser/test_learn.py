@@ -1,8 +1,7 @@
 from urllib.parse import parse_qs, urlparse
 
-from shrinklab.pages.learn.lessons import STEPS
-
 from scripts import driving
+from shrinklab.pages.learn.lessons import STEPS
 
 DRAWN = "[...document.querySelectorAll('.point')].map((dot) => dot.getAttribute('transform'))"
 

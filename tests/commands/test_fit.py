@@ -11,14 +11,14 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+
+from scripts import driving
+from shrinklab import cli
 from shrinklab.analysis.recipe import flag_name
 from shrinklab.commands import console
 from shrinklab.commands import fit as fit_command
 from shrinklab.core import METHODS, compare, fit
 from shrinklab.data import limits
-
-from scripts import driving
-from shrinklab import cli
 
 COMMAND = [sys.executable, str(driving.ROOT / "cli.py")]
 COUNTS = [0] * 40 + [1] * 8 + [2, 2, 30, 55]
@@ -229,7 +229,7 @@ def test_a_pipeline_needs_no_streamlit_and_may_stop_reading(tmp_path):
         process.stdout.close()
     said = (tmp_path / "err").read_text()
     assert process.returncode == 141
-    assert " core.analysis" in said
+    assert " shrinklab.core.analysis" in said
     assert not any(word in said for word in (" streamlit", "Traceback", "BrokenPipe"))
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
 from shrinklab.core import METHODS, fit
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.core.simulation import Design

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+
 from shrinklab.core import fit
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.numerics import interpolation

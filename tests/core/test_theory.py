@@ -7,6 +7,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 from scipy import integrate, stats
+
 from shrinklab.core import GHModel, theory
 
 

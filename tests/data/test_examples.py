@@ -1,4 +1,5 @@
 import pytest
+
 from shrinklab.data import extract_counts, guess_columns, read_table
 from shrinklab.data.examples import examples
 from shrinklab.data.geography.cities import bundled_cities

@@ -25,7 +25,7 @@ def run_page():
     def run(name, **parameters):
         app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
         app.query_params.update(parameters)
-        app.switch_page(f"pages/{name}/page.py").run()
+        app.switch_page(f"pages/{name}/{name}.py").run()
         assert not app.exception
         return app
 

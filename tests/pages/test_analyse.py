@@ -8,7 +8,9 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+
 import shrinklab.core.analysis
+from shrinklab import cli
 from shrinklab.analysis.charts.panel import Scale, thin
 from shrinklab.analysis.recipe import Recipe
 from shrinklab.core import analyse, fit
@@ -16,8 +18,6 @@ from shrinklab.data import to_csv
 from shrinklab.data.examples import examples
 from shrinklab.pages.analyse import downloads, reading
 from shrinklab.pages.widgets.text import literal
-
-from shrinklab import cli
 
 COUNTS = [0] * 40 + [1] * 8 + [2, 2, 30, 55]
 TOWNS = "town,cases\n" + "".join(f"t{row},{count}\n" for row, count in enumerate(COUNTS))

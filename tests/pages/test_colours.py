@@ -1,6 +1,7 @@
 """One colour per method: nothing else on the teaching pages wears it."""
 
 import pytest
+
 from shrinklab.analysis.charts import theme
 from shrinklab.core.simulation import CONTESTANTS
 from shrinklab.pages.explorer.drawing import draw

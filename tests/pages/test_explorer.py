@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import plotly.graph_objects as go
 import pytest
+
 from shrinklab.analysis.wording import number, percent
 from shrinklab.core import GHModel
 from shrinklab.pages.explorer import words

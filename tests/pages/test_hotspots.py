@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as some
+
 from shrinklab.core import fit
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.data.genes import pik3ca

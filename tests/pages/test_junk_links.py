@@ -1,6 +1,7 @@
 """Whatever a link says, the teaching pages open on their defaults."""
 
 import pytest
+
 from shrinklab.pages.explorer.views import VIEWS
 from shrinklab.pages.learn.lessons import STEPS
 from shrinklab.pages.sandbox import controls

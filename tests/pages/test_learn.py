@@ -4,9 +4,9 @@ from urllib.parse import parse_qs, urlparse
 
 import numpy as np
 import pytest
-from shrinklab.pages.learn.lessons import STEPS
 
 from scripts.driving import ROOT
+from shrinklab.pages.learn.lessons import STEPS
 
 # The steps work their answers out; the prose around them is written for these.
 ANSWERS = {

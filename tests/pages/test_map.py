@@ -3,6 +3,7 @@ import json
 
 import numpy as np
 import pytest
+
 from shrinklab.core import METHODS, fit
 from shrinklab.data.geography.cities import bundled_cities
 

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+
 from shrinklab.core.simulation import Design
 from shrinklab.pages.sandbox import paper, runner
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+
 from shrinklab.analysis.charts.theme import BOUND, REFERENCE
 from shrinklab.analysis.wording import number, percent
 from shrinklab.core import GHModel, theory

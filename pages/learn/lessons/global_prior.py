@@ -1,6 +1,7 @@
 """Lesson 2: one prior for every unit, and Robbins' formula, which needs none."""
 
 import numpy as np
+
 from shrinklab.analysis.charts.theme import TRUTH, colour, line
 from shrinklab.analysis.wording import number, percent
 from shrinklab.core import fit, theory

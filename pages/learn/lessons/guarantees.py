@@ -1,6 +1,7 @@
 """Lesson 5, second half: false alarms, large counts, and a true rate of zero."""
 
 import numpy as np
+
 from shrinklab.analysis.charts.theme import BOUND, REFERENCE
 from shrinklab.analysis.wording import number
 from shrinklab.core import GHModel, theory

@@ -1,6 +1,7 @@
 """Lesson 3: κ, the U-shaped prior, and τ."""
 
 import numpy as np
+
 from shrinklab.analysis.charts.theme import BELIEF, GUIDE, REFERENCE, line
 from shrinklab.analysis.wording import number, percent
 from shrinklab.core import GHModel, theory

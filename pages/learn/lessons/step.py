@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import plotly.graph_objects as go
+
 from shrinklab.pages.widgets.tuning import GAMMA_HELP, TAU_HELP
 
 from .links import Link

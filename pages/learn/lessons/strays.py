@@ -1,6 +1,7 @@
 """Lesson 4: the stray 1, which neither the horseshoe nor zero inflation removes, and γ does."""
 
 import numpy as np
+
 from shrinklab.analysis.charts.theme import line
 from shrinklab.analysis.wording import number, percent
 from shrinklab.core import GHModel, theory

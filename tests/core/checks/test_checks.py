@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+
 from shrinklab.core import analyse, compare, fit
 from shrinklab.core.simulation import Design
 

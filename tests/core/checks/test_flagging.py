@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from shrinklab.core import METHODS, fit
 from shrinklab.core.numerics.two_means import two_means_midpoint
 

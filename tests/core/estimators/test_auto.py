@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import special, stats
+
 from shrinklab.core import fit
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.numerics.evidence import importance_sample

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import optimize, special, stats
+
 from shrinklab.core import fit
 from shrinklab.core.simulation import Design
 

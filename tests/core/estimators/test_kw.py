@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+
 from shrinklab.core import ConvergenceWarning, fit
 from shrinklab.core.numerics import mixing
 from shrinklab.core.simulation import Design

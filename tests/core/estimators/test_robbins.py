@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import optimize, stats
+
 from shrinklab.core import fit
 from shrinklab.core.simulation import Design, run_study
 

@@ -6,6 +6,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 from scipy import integrate, special, stats
+
 from shrinklab.core import GaussHypergeometric, GHModel, fit
 
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from shrinklab.core import fit, flags_by_gamma
 from shrinklab.core.simulation import Design
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import integrate, stats
+
 from shrinklab.core.simulation import (
     SCENARIOS,
     Answer,

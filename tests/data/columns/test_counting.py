@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from shrinklab.data import DataError, extract_counts, read_table, to_csv
 
 

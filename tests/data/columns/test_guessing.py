@@ -1,4 +1,5 @@
 import pytest
+
 from shrinklab.data import guess_columns, read_table
 
 

@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
 from shrinklab.data import DataError, read_table
 from shrinklab.data.genes.mutations import MutationFile
 

@@ -1,4 +1,5 @@
 import pytest
+
 from shrinklab.data import DataError
 from shrinklab.data.bundled import bundled_table
 from shrinklab.data.genes import pik3ca

@@ -1,4 +1,5 @@
 import pytest
+
 from shrinklab.data.genes.protein_changes import consequence_name, first_residue
 
 

@@ -2,6 +2,7 @@ import gzip
 
 import pandas as pd
 import pytest
+
 from shrinklab.data import DataError
 from shrinklab.data.bundled import TABLES, bundled_table
 from shrinklab.data.geography.cities import bundled_cities

@@ -4,6 +4,7 @@ import io
 
 import pandas as pd
 import pytest
+
 from shrinklab.data import DataError, read_table
 from shrinklab.data.geography.gtd import read_gtd
 from shrinklab.data.geography.places import (

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 import shapely
+
+from scripts.build_outlines import flatten
 from shrinklab.data import DataError
 from shrinklab.data.geography.cities import bundled_cities
 from shrinklab.data.geography.outlines import MOST_VERTICES, map_north_america, map_points
-
-from scripts.build_outlines import flatten
 
 # Latitude, longitude, and whether that is on land.
 SCENES = {

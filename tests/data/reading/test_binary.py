@@ -11,6 +11,7 @@ import pyarrow as pa
 import pytest
 import xlsxwriter
 from pyarrow import parquet
+
 from shrinklab.data import DataError, extract_counts, limits, read_table
 
 TABLE = [["city", "count"], ["00501", 3], ["NA", 0], ["c", 12]]

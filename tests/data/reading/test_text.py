@@ -6,6 +6,7 @@ import zipfile
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+
 from shrinklab.data import DataError, read_table
 
 HEADER = ["city", "count"]

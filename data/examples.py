@@ -5,6 +5,7 @@ from functools import cache
 
 import pandas as pd
 
+from .bundled import TABLES
 from .genes import pik3ca
 from .geography import cities
 
@@ -54,6 +55,14 @@ def examples() -> tuple[Example, ...]:
             "How many large North American cities had no attack, one attack, two, and so on.",
             gtd_credit,
             _csv(count=cities_per_count.index, frequency=cities_per_count.to_numpy()),
+        ),
+        Example(
+            "Sudden infant deaths in North Carolina",
+            "sids.csv",
+            "Sudden infant deaths and births in 100 counties from 1974 to 1978, with the share of "
+            "births recorded as non-white.",
+            "Cressie (1991), Statistics for Spatial Data, by way of the R package spData (CC0).",
+            (TABLES / "sids.csv").read_bytes(),
         ),
     )
 

@@ -36,3 +36,9 @@ def test_the_examples_hold_the_bundled_counts():
     assert extract_counts(TABLES["city_attacks.csv"]).counts.tolist() == large.tolist()
     frequencies = TABLES["attack_frequencies.csv"].frame.astype(int)
     assert frequencies["count"].repeat(frequencies["frequency"]).tolist() == sorted(large)
+
+
+def test_the_infant_deaths_are_the_published_ones():
+    counties = TABLES["sids.csv"].frame.set_index("county").astype(float)
+    assert (len(counties), *counties[["deaths", "births"]].sum()) == (100, 667, 329_962)
+    assert counties.loc["Anson"].tolist() == [37007, 15, 1570, 0.6064]

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 NEUTRAL = "#8a94a0"
 FAINT = "rgba(138, 148, 160, 0.22)"
 
-# From the colour-blind-safe sets of Okabe and Ito and of Paul Tol. Eleven methods are more than
+# From the colour-blind-safe sets of Okabe and Ito and of Paul Tol. There are more methods than
 # colour can tell apart, so charts also name each method, and lines differ in dash.
 _METHOD_STYLES = {
     "gh": ("#1580c8", "solid"),
@@ -24,10 +24,13 @@ _METHOD_STYLES = {
     "robbins": ("#cc6677", "dot"),
     "smoothed_robbins": ("#44aa99", "longdash"),
     "naive": (NEUTRAL, "dot"),
+    "common": ("#a08c7d", "dash"),
+    "ratio": ("#aa4499", "dash"),  # Auto's colour, for it is a rule on Auto's fit.
     "oracle": ("#66707c", "longdash"),
 }
-# Kept for "flagged", and never given to a method.
+# Kept for "flagged high" and "flagged low", and never given to a method.
 FLAGGED = "#d55e00"
+LOW = "#00a8e8"
 
 # Nor are these. The lessons name them by colour and dash, so change their prose to match.
 TRUTH = "#e8309a"  # magenta

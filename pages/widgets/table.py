@@ -1,18 +1,18 @@
-"""A searchable table that sends the browser one page of rows, and its download."""
+"""A searchable table that sends the browser only the rows in view, its marks and its download."""
 
-import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
+from numpy.typing import ArrayLike
 
 from shrinklab.data import to_csv
 
 from .state import LINKED, PRIVATE
 
-PAGE_ROWS = 200
+_MARKS = pd.array(["", "▲ High", "▼ Low"], dtype="str")
 
 
 def searchable_table(
@@ -23,7 +23,10 @@ def searchable_table(
     private: bool = False,
     **options: Any,
 ) -> tuple[pd.DataFrame, Any]:
-    """The rows on show, and st.dataframe's result. `private` keeps the search out of links."""
+    """The rows that match, and st.dataframe's result. `private` keeps the search out of links.
+
+    A click on a heading sorts them all. With `on_select`, they are all sent to the browser.
+    """
     query = st.text_input(
         "Search",
         key=f"{key}_search",
@@ -32,23 +35,25 @@ def searchable_table(
         label_visibility="collapsed",
         **(PRIVATE if private else LINKED),
     ).strip()
+    rows = len(table)
     if query:
         table = table[_matches(table, search_in, query)]
-    place = st.empty()
-    pages = math.ceil(len(table) / PAGE_ROWS)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        page = 1
-        if pages > 1:
-            # Left to fit its content, the control shrinks until it shows only the current page.
-            width = 44 * (min(pages, 5) + 2)
-            page = st.pagination(pages, key=f"_{key}_page_of_{len(table)}", width=width)
-        start = (page - 1) * PAGE_ROWS
-        shown = table.iloc[start : start + PAGE_ROWS]
-        if len(shown):
-            st.caption(f"Rows {start + 1:,} to {start + len(shown):,} of {len(table):,}")
-        else:
-            st.caption("No row matches.")
-    return shown, place.dataframe(shown, hide_index=True, alt=alt, placeholder="", **options)
+    # Arrow, which does the sorting, refuses categories.
+    table = table.astype(dict.fromkeys(table.select_dtypes("category"), "str"))
+    lazy = "on_select" not in options
+    event = st.dataframe(table, hide_index=True, alt=alt, placeholder="", lazy=lazy, **options)
+    found = f"{len(table):,} of {rows:,}" if query else f"{rows:,}"
+    st.caption(f"Rows: {found}. Click a heading to sort them." if len(table) else "No row matches.")
+    return table, event
+
+
+def flag_marks(high: ArrayLike, low: ArrayLike | None = None) -> pd.api.extensions.ExtensionArray:
+    """A column of "▲ High", "▼ Low" or nothing. A missing flag is no flag."""
+    is_high, is_low = (
+        pd.Series(flags).to_numpy(dtype=bool, na_value=False)
+        for flags in (high, False if low is None else low)
+    )
+    return _MARKS.take(np.where(is_high, 1, 2 * is_low))
 
 
 def _matches(table: pd.DataFrame, columns: Sequence[str], query: str) -> np.ndarray:

@@ -46,7 +46,7 @@ def test_the_chart_and_the_table_are_linked(visit):
     page.mouse.move(highest["x"] + 4, highest["y"] + 4)
     page.wait_for_timeout(300)
     page.mouse.click(highest["x"] + 5, highest["y"] + 5, delay=50)
-    page.get_by_text("Rows 1 to 1 of 1").wait_for()
+    page.get_by_text("Rows: 1 of").wait_for()
     settle(page)
     assert "hotspots_search=E545" in page.url
     assert page.locator(".annotation-text tspan").all_text_contents() == ["E545"]
@@ -56,7 +56,7 @@ def test_a_tap_on_a_lollipop_finds_its_row(visit_by_phone):
     page = visit_by_phone("/hotspots")
     highest = highest_lollipop(page)
     page.touchscreen.tap(highest["x"] + 5, highest["y"] + 5)
-    page.get_by_text("Rows 1 to 1 of 1").wait_for()
+    page.get_by_text("Rows: 1 of").wait_for()
     settle(page)
     assert "hotspots_search=E545" in page.url
 

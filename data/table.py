@@ -11,6 +11,9 @@ from .errors import DataError
 from .strings import listed, quoted
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "none": ""}
+FORMATS = {
+    "text": "text", "xlsx": "Excel sheet", "parquet": "Parquet", "frame": "DataFrame",
+}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,17 +26,20 @@ class Table:
         headers: The header cells as typed; the frame's names if the file has no header.
         lines: For each row of `frame`, its line in the file (row in the sheet), from 1.
         name: The file's name, if known.
-        format: "text", "xlsx" or "parquet".
+        format: A key of `FORMATS`, such as "text", "xlsx" or "frame".
         compression: "gzip", "zip" or None.
         encoding: For text, a name that `read_table` accepts; otherwise None.
         separator: For text, one character, or "" for one bare column; otherwise None.
-        header_row: The header's line; 0 if there is no header; None for Parquet.
+        header_row: The header's line; 0 if there is no header; None where the format
+            names its columns, as Parquet does.
         sheet: The sheet that was read, and `sheets` all of them.
         title_lines: The non-blank lines skipped above the table, as (line, text).
         blank_rows: How many empty rows inside the table were skipped.
         set_aside: Rows of `frame` (by position) that cannot be trusted as data, with the
             reason: too many fields, cut short, or a note under the table.
         notes: Plain sentences for the user about anything skipped, assumed or suspect.
+        stored_numbers: The columns whose numbers were stored as numbers and written out by the
+            reader, so that 1.234 in them has a decimal point.
     """
 
     frame: pd.DataFrame
@@ -51,6 +57,7 @@ class Table:
     blank_rows: int = 0
     set_aside: Mapping[int, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    stored_numbers: frozenset[str] = frozenset()
 
     @property
     def columns(self) -> list[str]:
@@ -78,7 +85,7 @@ class Table:
             kind = f"{names.get(mark, mark)}-separated text" if mark else "one column of text"
             parts += [kind, str(self.encoding)]
         else:
-            parts.append(f"Excel sheet {quoted(self.sheet)}" if self.sheet else "Parquet")
+            parts.append(FORMATS[self.format] + (f" {quoted(self.sheet)}" if self.sheet else ""))
         if self.header_row is not None:
             where = f"header on {self.line_word} {self.header_row}"
             parts.append(where if self.header_row else "no header")

@@ -3,11 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from shrinklab.data.errors import DataError
 from shrinklab.data.table import Table
 
 from .containers import detect_format, load, unpack
 from .delimited import read_delimited
+from .frames import read_frame
 from .parquet import read_parquet
 from .workbook import read_workbook
 
@@ -20,7 +23,7 @@ _FORMAT_NAMES = {"text": "plain text", "xlsx": "an Excel workbook", "parquet": "
 
 
 def read_table(
-    source: bytes | str | Path,
+    source: bytes | str | Path | pd.DataFrame,
     *,
     name: str = "",
     sheet: str | int | None = None,
@@ -36,6 +39,8 @@ def read_table(
     Args:
         source: The file's bytes, a Path to it, or pasted text. A str is always the text itself
             and never a path, so that what a visitor pastes cannot open a file on the server.
+            A DataFrame keeps every row and column, and its index leads them unless it only
+            numbers the rows.
         name: The file's name, for notes. A Path supplies its own.
         sheet: A sheet's name, or its position from 1. By default, the first that holds a table.
         encoding: Any text encoding that Python knows.
@@ -46,6 +51,8 @@ def read_table(
     Raises:
         DataError: The file is empty, damaged, not a table or over a limit, or an option is bad.
     """
+    if isinstance(source, pd.DataFrame):
+        return replace(read_frame(source), name=name)
     if header_row is not None and not 0 <= header_row <= _MAX_HEADER_ROW:
         raise DataError(f"The header row must be from 1 to {_MAX_HEADER_ROW:,}, or 0 for none.")
     if isinstance(source, Path):

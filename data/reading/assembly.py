@@ -22,13 +22,12 @@ def assemble(
     columns: list[pa.Array],
     headers: list[str] | None,
     lines: NDArray[np.int64],
-    layout: Layout | None,
+    layout: Layout,
     *,
     format: str = "text",
     separator: str | None = None,
     set_aside: dict[int, str] | None = None,
 ) -> Table:
-    """`layout` is None for a format with no titles or padding, where every row is meant."""
     typed = [*(headers or []), *[""] * (len(columns) - len(headers or []))]
     filled = np.zeros(len(lines), np.int16)
     kept = []
@@ -43,28 +42,21 @@ def assemble(
     columns, typed = [columns[i] for i in kept], [typed[i] for i in kept]
 
     present = np.flatnonzero(filled)
-    rows = present if layout else np.arange(len(lines))
-    if layout and len(columns) == 1:
+    rows = present
+    if len(columns) == 1:
         # In a lone column, an empty line between values is a blank value.
         rows = np.arange(present[0], present[-1] + 1)
     blank_rows = int(rows[-1]) + 1 - len(rows)
     reasons = dict(set_aside or {})
-    if layout:
-        footnotes = _footnotes(columns, present, filled)
-        reasons |= dict.fromkeys(footnotes, "note under the table")
+    reasons |= dict.fromkeys(_footnotes(columns, present, filled), "note under the table")
     positions = np.searchsorted(rows, list(reasons)).tolist()
     if len(rows) < len(lines):
         for position, column in enumerate(columns):
             columns[position] = column.take(rows)
 
-    names = unique_names(typed)
-    originals = names if headers is None else typed
-    frame = pd.DataFrame(dict(zip(names, map(strings.to_series, columns), strict=True)), copy=False)
-    frame.attrs = {"headers": dict(zip(names, originals, strict=True)), "separator": separator}
-    titles = [
-        (row.line, (separator or " ").join(row.filled.values()))
-        for row in (layout.titles if layout else [])
-    ]
+    originals = unique_names(typed) if headers is None else typed
+    frame = named_frame(columns, originals, separator)
+    titles = [(row.line, (separator or " ").join(row.filled.values())) for row in layout.titles]
     notes = []
     if titles:
         shown = strings.listed((strings.quoted(title) for _, title in titles), len(titles), most=3)
@@ -79,12 +71,21 @@ def assemble(
         lines=lines[rows],
         format=format,
         separator=separator,
-        header_row=(layout.header.line if layout.header else 0) if layout else None,
+        header_row=layout.header.line if layout.header else 0,
         title_lines=tuple(titles),
         blank_rows=blank_rows,
         set_aside=dict(zip(positions, reasons.values(), strict=True)),
         notes=tuple(notes),
     )
+
+
+def named_frame(
+    columns: list[pa.Array], headers: list[str], separator: str | None = None
+) -> pd.DataFrame:
+    names = unique_names(headers)
+    frame = pd.DataFrame(dict(zip(names, map(strings.to_series, columns), strict=True)), copy=False)
+    frame.attrs = {"headers": dict(zip(names, headers, strict=True)), "separator": separator}
+    return frame
 
 
 def _footnotes(

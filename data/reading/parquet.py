@@ -1,33 +1,55 @@
 """Read Parquet, a batch at a time, so that a small file cannot unpack to more than the limit."""
 
-import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import parquet
 
-from shrinklab.data import limits, strings
+from shrinklab.data import limits
 from shrinklab.data.errors import DataError
 from shrinklab.data.table import Table
 
-from .assembly import assemble
+from .frames import typed_table
+from .values import arrow_as_text
 
 _BATCH_ROWS = 16_384
 
 
 def read_parquet(content: bytes) -> Table:
+    pa.array(pd.array([], "period[D]"))  # pandas teaches Arrow its periods only on first use
     try:
-        names, columns = _read_columns(content)
+        schema, columns = _read_columns(content)
+        headers = ["" if name.startswith("__index_level_") else name for name in schema.names]
+        numeric = list(map(_is_numeric, schema.types))
+        for name, values in _range_index(schema, len(columns[0])):
+            headers, columns, numeric = [name, *headers], [values, *columns], [True, *numeric]
     except DataError:
         raise
-    except (pa.ArrowException, OSError, ValueError, KeyError):
+    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError, OverflowError):
         raise DataError(
             "The Parquet file is damaged or cut short. Save or download it again."
         ) from None
-    headers = ["" if name.startswith("__index_level_") else name for name in names]
-    return assemble(columns, headers, np.arange(1, len(columns[0]) + 1), None, format="parquet")
+    return typed_table(headers, columns, numeric, "parquet")
 
 
-def _read_columns(content: bytes) -> tuple[list[str], list[pa.Array]]:
+def _is_numeric(kind: pa.DataType) -> bool:
+    if pa.types.is_dictionary(kind):
+        return _is_numeric(kind.value_type)
+    return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
+
+
+def _range_index(schema: pa.Schema, rows: int) -> list[tuple[str, pa.Array]]:
+    """pandas stores an evenly spaced index, such as IDs 101 to 112, as its ends alone."""
+    found = []
+    for index in (schema.pandas_metadata or {}).get("index_columns", []):
+        if isinstance(index, dict) and index["name"] is not None:
+            values = range(index["start"], index["stop"], index["step"])
+            if len(values) == rows and str(index["name"]) not in schema.names:
+                found.append((str(index["name"]), arrow_as_text(pa.array(values))))
+    return found
+
+
+def _read_columns(content: bytes) -> tuple[pa.Schema, list[pa.Array]]:
     metadata = parquet.read_metadata(pa.BufferReader(content))
     limits.check_shape(metadata.num_rows, metadata.num_columns)
     if not metadata.num_rows or not metadata.num_columns:
@@ -48,40 +70,17 @@ def _read_columns(content: bytes) -> tuple[list[str], list[pa.Array]]:
         batch.validate(full=True)
         for part, column in zip(parts, batch.columns, strict=True):
             limits.check_bytes(size + _unpacked_size(column), "Unpacked, the file")
-            part.append(_as_text(column))
+            part.append(arrow_as_text(column))
             size += part[-1].nbytes - 8 * len(column)
-    return file.schema_arrow.names, [pa.concat_arrays(parts.pop(0)) for _ in file.schema_arrow]
+    return file.schema_arrow, [pa.concat_arrays(parts.pop(0)) for _ in file.schema_arrow]
 
 
 def _unpacked_size(column: pa.Array) -> int:
     if pa.types.is_dictionary(column.type):
-        lengths = pc.binary_length(_as_text(column.dictionary))
+        lengths = pc.binary_length(arrow_as_text(column.dictionary))
         return pc.sum(lengths.take(column.indices)).as_py() or 0
     if pa.types.is_struct(column.type):
         return sum(map(_unpacked_size, column.flatten()))
     if pa.types.is_nested(column.type):
         return _unpacked_size(column.values)
     return column.nbytes
-
-
-def _as_text(column: pa.Array) -> pa.Array:
-    if pa.types.is_dictionary(column.type):
-        return _as_text(column.dictionary).take(column.indices).fill_null("")
-    if pa.types.is_floating(column.type):
-        return _floats_as_text(column)
-    if pa.types.is_timestamp(column.type):
-        return pc.replace_substring_regex(column.cast(strings.TEXT), r"\.0+$", "").fill_null("")
-    try:
-        return column.cast(strings.TEXT).fill_null("")
-    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists, records and raw bytes
-        values = (v.hex() if isinstance(v, bytes) else v for v in column.to_pylist())
-        return pa.array(["" if value is None else str(value) for value in values], strings.TEXT)
-
-
-def _floats_as_text(column: pa.Array) -> pa.Array:
-    """Whole numbers in full, as they are often IDs that a missing value turned into floats."""
-    values = column.cast(pa.float64()).to_numpy(zero_copy_only=False)
-    whole = (np.abs(values) < 2**53) & (values == np.floor(values))
-    integers = pa.array(np.where(whole, values, 0).astype(np.int64)).cast(strings.TEXT)
-    written = pc.if_else(whole, integers, column.cast(strings.TEXT))
-    return pc.if_else(np.isnan(values), strings.text(""), written)

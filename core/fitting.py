@@ -1,23 +1,41 @@
 """The one way in."""
 
+import warnings
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .checks.cautions import is_sparse
 from .estimators import METHODS, Method
 from .inputs.sample import Sample
 from .result import Result
 
 
+class NotSparseWarning(UserWarning):
+    """GH was used by default on counts that are not mostly zero or one."""
+
+
 def fit(
-    counts: ArrayLike, method: str = "gh", exposure: ArrayLike | None = None, **settings: Any
+    counts: ArrayLike, method: str | None = None, exposure: ArrayLike | None = None, **settings: Any
 ) -> Result:
     """Estimate the rate behind each count, and flag the counts that stand out.
 
     `METHODS` lists the methods and the settings of each. For "gh" these are a, b, alpha, gamma,
     tau and tuning ("threshold" to find hotspots, "likelihood" to estimate rates).
+    With no method named it is "gh", with a `NotSparseWarning` if that suits the counts badly.
     """
-    return fit_sample(Sample.of(counts, exposure), method, **settings)
+    sample = Sample.of(counts, exposure)
+    return fit_sample(sample, unnamed_method(sample) if method is None else method, **settings)
+
+
+def unnamed_method(sample: Sample) -> str:
+    if not is_sparse(sample.cells):
+        message = (
+            "These counts are not sparse, so GH, the default, gives poor rates and flags. Use "
+            "shrinklab.analysis.analyse_table, or name a method: 'auto' for rates, or 'gh'."
+        )
+        warnings.warn(message, NotSparseWarning, stacklevel=3)
+    return "gh"
 
 
 def method_entry(method: str) -> Method:

@@ -22,8 +22,14 @@ def _log(values: Floats) -> Floats:
     return np.log(np.maximum(values, TINY))
 
 
-def _exp(logs: Floats) -> Floats:
+def from_logs(logs: Floats) -> Floats:
     return np.where(logs > -690, np.exp(logs), 0.0)
+
+
+def log_interval(level: float) -> Callable[[Posterior], list[Floats]]:
+    """Logs interpolate to a relative error."""
+    tail = (1 - check_share("level", level)) / 2
+    return lambda each: [_log(each.quantile(p)) for p in (tail, 1 - tail)]
 
 
 class Result:
@@ -112,18 +118,30 @@ class Result:
         """How often each count was seen, and how often the fitted prior expects it."""
         return tabulate(self._prior, self._sample.cells)
 
+    @property
+    def pooled_rate(self) -> float:
+        """All the events over all the exposure."""
+        return self._sample.cells.pooled_rate / self._sample.exposure_unit
+
+    @cached_property
+    def typical_rate(self) -> float:
+        """The fitted prior's median."""
+        unexposed = self._prior.posterior(np.zeros(1), np.array([LOG_ZERO]))
+        return float(unexposed.quantile(0.5)[0]) / self._sample.exposure_unit
+
     def interval(self, level: float = 0.9) -> tuple[Floats, Floats]:
         """The equal-tailed credible interval of each rate, as (lower, upper)."""
-        tail = (1 - check_share("level", level)) / 2
-        logs = self._ask(lambda each: [_log(each.quantile(p)) for p in (tail, 1 - tail)])
-        lower, upper = _exp(logs) / self._sample.exposure_unit
+        ends = self._spread.ask(log_interval(level), *self._sample.queries)
+        lower, upper = from_logs(ends) / self._sample.exposure_unit
+        if self._spread is not self._prior:
+            lower = np.minimum(lower, self._mean / self._sample.exposure_unit)
         return self._sample.to_rows(np.minimum(lower, upper)), self._sample.to_rows(upper)
 
     def exceedance(self, rate: float) -> Floats:
         """The posterior probability that each unit's rate is above `rate`."""
         scaled = check_number("rate", rate, 0, 1e200) * self._sample.exposure_unit
-        (probability,) = self._ask(lambda each: [each.exceedance(scaled)])
-        return self._sample.to_rows(probability.clip(0, 1))
+        (share,) = self._spread.ask(lambda each: [each.exceedance(scaled)], *self._sample.queries)
+        return self._sample.to_rows(share.clip(0, 1))
 
     @property
     def local_fdr(self) -> Floats:
@@ -137,21 +155,21 @@ class Result:
 
     def flagged_at(self, fdr: float) -> Booleans:
         """Flags that hold the expected share of false ones to `fdr` (`two_groups` only)."""
-        within = self._q_value <= check_share("fdr", fdr)
+        within = (self._q_value <= check_share("fdr", fdr)) & self._probably_signals
         return self._flags_to_rows(within & (self._sample.cells.count > 0) & (not self.common_rate))
 
     def _summarise(self, estimate: BayesEstimate) -> tuple[Floats, Floats]:
         cells, unit = self._sample.cells, self._sample.exposure_unit
         self.hyperparameters |= {name: rate / unit for name, rate in estimate.rates.items()}
-        log_mean, log_weight, log_marginal = self._ask(
-            lambda each: [_log(each.mean), _log(estimate.weight(each)), each.log_marginal]
+        log_mean, log_weight, log_marginal = estimate.prior.ask(
+            lambda each: [_log(each.mean), _log(estimate.weight(each)), each.log_marginal],
+            *self._sample.queries,
         )
         self.log_likelihood = float(log_marginal[: len(cells)] @ cells.frequency)
-        mean = _exp(log_mean)
+        mean = from_logs(log_mean)
         if self._sample.has_unexposed and not estimate.has_prior_mean:
-            unexposed = estimate.prior.posterior(np.zeros(1), np.array([LOG_ZERO]))
-            mean[-1] = unexposed.quantile(0.5)[0]
-        return mean, _exp(log_weight)
+            mean[-1] = self.typical_rate * unit
+        return mean, from_logs(log_weight)
 
     @property
     def _prior(self) -> Prior:
@@ -159,15 +177,25 @@ class Result:
             raise ValueError(f"{self.method} has no prior, so no posterior or expected counts.")
         return self._bayes.prior
 
-    def _ask(self, question: Callable[[Posterior], list[Floats]]) -> Floats:
-        return self._prior.ask(question, *self._sample.queries)
+    @property
+    def _spread(self) -> Prior:
+        """The prior behind intervals and probabilities."""
+        return (self._bayes and self._bayes.interval_prior) or self._prior
 
     @cached_property
     def _split(self) -> tuple[Booleans, float | None]:
         cells = self._sample.cells
         if self.common_rate:
             return np.zeros(len(cells), dtype=bool), None
-        return flag_by_weight(cells, self._weight[: len(cells)])
+        flagged, threshold = flag_by_weight(cells, self._weight[: len(cells)])
+        if self._bayes and self._bayes.weight_is_signal_probability:
+            flagged &= self._probably_signals
+        return flagged, threshold
+
+    @property
+    def _probably_signals(self) -> Booleans:
+        """Sure signals would otherwise make room in a list for units that are probably noise."""
+        return self._local_fdr[: len(self._sample.cells)] < 0.5
 
     @property
     def _local_fdr(self) -> Floats:

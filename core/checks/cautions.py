@@ -10,6 +10,11 @@ FEWEST_EVENTS = 10
 DENSE_MEDIAN = 2
 MISFIT_LEVEL = 0.001
 MISFIT_SHARE = 0.02
+NOT_SPARSE = "These counts are not sparse"
+
+
+def is_sparse(cells: Cells) -> bool:
+    return weighted_median(cells.count, cells.frequency) < DENSE_MEDIAN
 
 
 def about_the_data(cells: Cells) -> list[str]:
@@ -25,10 +30,10 @@ def about_the_data(cells: Cells) -> list[str]:
             f"Too few events to learn a prior well: {events:,.0f} in all. "
             "The estimates lean on the method's assumptions."
         )
-    median = weighted_median(cells.count, cells.frequency)
-    if median >= DENSE_MEDIAN:
+    if not is_sparse(cells):
+        median = weighted_median(cells.count, cells.frequency)
         cautions.append(
-            f"These counts are not sparse: half are {median:,.0f} or more. GH and the horseshoe "
+            f"{NOT_SPARSE}: half are {median:,.0f} or more. GH and the horseshoe "
             "expect mostly zeros, so take rates from Auto, and read flags only as the upper group."
         )
     return cautions

@@ -10,10 +10,14 @@ from shrinklab.core.numerics.optimise import maximise
 from shrinklab.core.priors import DiscretePrior
 from shrinklab.core.priors.gamma_groups import STARTING_LOG_SHAPES, GammaGroups
 
-from .estimate import BayesEstimate, no_weight
+from .estimate import BayesEstimate, no_weight, with_uncertain_means
 
 
 def estimate(cells: Cells) -> BayesEstimate:
+    return with_uncertain_means(_most_likely(cells), cells)
+
+
+def _most_likely(cells: Cells) -> BayesEstimate:
     family = GammaGroups(cells.summary(), groups=1)
     log_mean = math.log(cells.pooled_rate or 1 / cells.units)
     starts = np.column_stack([np.full(len(STARTING_LOG_SHAPES), log_mean), STARTING_LOG_SHAPES])

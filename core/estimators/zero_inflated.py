@@ -14,10 +14,14 @@ from shrinklab.core.numerics.optimise import maximise
 from shrinklab.core.priors import DiscretePrior, GammaPosterior
 from shrinklab.core.priors.gamma_groups import STARTING_LOG_SHAPES, GammaGroups
 
-from .estimate import BayesEstimate, no_weight
+from .estimate import BayesEstimate, no_weight, with_uncertain_means
 
 
 def estimate(cells: Cells) -> BayesEstimate:
+    return with_uncertain_means(_most_likely(cells), cells)
+
+
+def _most_likely(cells: Cells) -> BayesEstimate:
     family = GammaGroups(cells.summary(), groups=1, zero=True)
     best = maximise(family.problem(), _starts(family), tolerance=1e-4).point
     prior = family.prior(best[None])

@@ -1,0 +1,61 @@
+"""The ratio rule: flag the units whose rates are probably well above, or below, the typical."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from shrinklab.core.inputs.validation import check_number, check_share
+from shrinklab.core.numerics.arrays import Booleans, Floats
+from shrinklab.core.result import Result
+
+from .flagging import q_values
+
+RATIO = 1.5
+FDR = 0.1
+
+
+@dataclass(frozen=True)
+class RatioFlags:
+    """`probability_high` is that of a rate above `high_bar`, and `probability_low` of one below
+    `low_bar`. The bars are `ratio` times above and below the `typical` rate, or further out."""
+
+    high: Booleans
+    low: Booleans
+    probability_high: Floats
+    probability_low: Floats
+    typical: float
+    high_bar: float
+    low_bar: float
+    ratio: float
+    fdr: float
+
+
+def flag_by_ratio(result: Result, ratio: float = RATIO, fdr: float = FDR) -> RatioFlags:
+    """High and low units, each list with an expected share of false flags of `fdr` at most."""
+    rates = result.typical_rate, result.pooled_rate
+    return flag_against(result.exceedance, *rates, ratio, fdr, differ=not result.common_rate)
+
+
+def flag_against(
+    exceedance: Callable[[float], Floats],
+    typical: float,
+    pooled: float,
+    ratio: float,
+    fdr: float,
+    differ: bool,
+) -> RatioFlags:
+    """`differ` says whether the counts rule out one common rate."""
+    ratio, fdr = check_number("ratio", ratio, 1, 1000), check_share("fdr", fdr)
+    # In sparse data the typical rate is near zero, and any multiple of it is still noise.
+    high_bar, low_bar = max(typical * ratio, pooled), min(typical / ratio, pooled)
+    above = exceedance(high_bar)
+    below = 1 - exceedance(low_bar) if low_bar else np.zeros(len(above))
+    high, low = (_most_probable(each, fdr) & differ for each in (above, below))
+    return RatioFlags(high, low, above, below, typical, high_bar, low_bar, ratio, fdr)
+
+
+def _most_probable(probability: Floats, fdr: float) -> Booleans:
+    chosen = probability > 0.5
+    chosen[chosen] = q_values(1 - probability[chosen], np.ones(chosen.sum())) <= fdr
+    return chosen

@@ -1,16 +1,16 @@
-"""Run contestants on many data sets, on one core or several, with the same numbers either way."""
+"""Run contestants on many data sets, on one core, several or a cluster, with the same numbers."""
 
 import math
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+from joblib import effective_n_jobs
 
 from shrinklab.core.estimators import METHODS
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.numerics.arrays import Floats
+from shrinklab.core.numerics.workers import run_tasks
 
 from .design import Design
 from .scenarios import SCENARIOS
@@ -87,44 +87,92 @@ def work(design: Design, contestants: Sequence[str], intervals: bool) -> float:
     return float(design.replicates * per_data_set * growth)
 
 
-def study_steps(
-    designs: Sequence[Design], contestants: Sequence[str], intervals: bool = True, workers: int = 1
-) -> Iterator[Progress]:
-    """Yields about twice a second, and last with a share of 1.
+@dataclass(frozen=True)
+class Batch:
+    """Some of one design's data sets: the task that a worker is sent."""
 
-    Nothing runs between steps, so to stop a study, stop asking. `workers` is joblib's n_jobs.
+    design: Design
+    contestants: tuple[str, ...]
+    replicates: range
+    intervals: bool
+
+    def run(self) -> Floats:
+        design = self.design
+        scores = np.full((len(self.replicates), len(self.contestants), len(METRICS)), np.nan)
+        for row, replicate in enumerate(self.replicates):
+            data = design.draw(replicate)
+            sample = Sample.of(data.count, data.exposure)
+            for column, name in enumerate(self.contestants):
+                if can_enter(name, design):
+                    given = answer_sample(name, design, sample, self.intervals)
+                    scores[row, column] = score(given, data)
+        return scores
+
+
+class Tally:
+    """Cuts studies into batches, and gathers their scores in whatever order they come."""
+
+    def __init__(self, designs: Sequence[Design], contestants: Sequence[str], intervals: bool):
+        if unknown := [name for name in contestants if name not in CONTESTANTS]:
+            known = ", ".join(CONTESTANTS)
+            raise ValueError(f"Unknown method {unknown[0]!r}. Choose from: {known}.")
+        names = tuple(dict.fromkeys(contestants))
+        if not names:
+            raise ValueError("A study needs at least one method.")
+        self.batches: list[Batch] = []
+        self.missing: set[int] = set()
+        self._owners: list[int] = []
+        for owner, design in enumerate(designs):
+            for replicates in _batches(design, work(design, names, intervals)):
+                self.missing.add(len(self.batches))
+                self.batches.append(Batch(design, names, replicates, intervals))
+                self._owners.append(owner)
+        self._scores = [np.empty((each.replicates, len(names), len(METRICS))) for each in designs]
+        self._studies = [
+            Study(design, names, own[:0]) for design, own in zip(designs, self._scores, strict=True)
+        ]
+        self._in_order = 0
+
+    def record(self, index: int, scores: Floats) -> None:
+        self._scores[self._owners[index]][self.batches[index].replicates] = scores
+        self.missing.discard(index)
+        while self._in_order < len(self.batches) and self._in_order not in self.missing:
+            batch, owner = self.batches[self._in_order], self._owners[self._in_order]
+            so_far = self._scores[owner][: batch.replicates.stop]
+            self._studies[owner] = Study(batch.design, batch.contestants, so_far)
+            self._in_order += 1
+
+    def progress(self) -> Progress:
+        return Progress(1 - len(self.missing) / len(self.batches), self._studies.copy())
+
+
+def study_steps(
+    designs: Sequence[Design],
+    contestants: Sequence[str],
+    intervals: bool = True,
+    workers: int = 1,
+    scheduler: str | None = None,
+) -> Iterator[Progress]:
+    """Yields after each batch of data sets, and last with a share of 1. To stop, stop asking.
+
+    `workers` counts processes, and -1 is one for each core. `scheduler` is the address of a Dask
+    cluster to use instead.
     """
-    if unknown := [name for name in contestants if name not in CONTESTANTS]:
-        raise ValueError(f"Unknown method {unknown[0]!r}. Choose from: {', '.join(CONTESTANTS)}.")
-    names = tuple(dict.fromkeys(contestants))
-    if not names:
-        raise ValueError("A study needs at least one method.")
-    batches = [
-        (index, replicates)
-        for index, design in enumerate(designs)
-        for replicates in _batches(design, work(design, names, intervals))
-    ]
-    scores = [np.empty((design.replicates, len(names), len(METRICS))) for design in designs]
-    studies = [Study(design, names, own[:0]) for design, own in zip(designs, scores, strict=True)]
-    width = effective_n_jobs(workers)
-    for start in range(0, len(batches), width):
-        wave = batches[start : start + width]
-        # Whole waves, because abandoning a joblib call kills workers that other callers share.
-        with parallel_config("loky", inner_max_num_threads=1, initializer=_yield_to_pages):
-            done = Parallel(workers, max_nbytes=None)(
-                delayed(_run_batch)(designs[index], names, replicates, intervals)
-                for index, replicates in wave
-            )
-        for (index, replicates), batch in zip(wave, done, strict=True):
-            scores[index][replicates] = batch
-            studies[index] = Study(designs[index], names, scores[index][: replicates.stop])
-        yield Progress((start + len(wave)) / len(batches), studies.copy())
+    tally = Tally(designs, contestants, intervals)
+    count = effective_n_jobs(workers)
+    for index, scores in run_tasks(Batch.run, tally.batches, workers=count, scheduler=scheduler):
+        tally.record(index, scores)
+        yield tally.progress()
 
 
 def run_study(
-    design: Design, contestants: Sequence[str], intervals: bool = True, workers: int = 1
+    design: Design,
+    contestants: Sequence[str],
+    intervals: bool = True,
+    workers: int = 1,
+    scheduler: str | None = None,
 ) -> Study:
-    *_, last = study_steps([design], contestants, intervals, workers)
+    *_, last = study_steps([design], contestants, intervals, workers, scheduler)
     return last.studies[0]
 
 
@@ -132,21 +180,3 @@ def _batches(design: Design, total_work: float) -> list[range]:
     count = min(design.replicates, 2 * math.ceil(total_work / _BATCH_WORK / 2))
     edges = np.linspace(0, design.replicates, count + 1).astype(int)
     return [range(edges[at], edges[at + 1]) for at in range(count)]
-
-
-def _yield_to_pages() -> None:
-    if hasattr(os, "nice"):
-        os.nice(4)
-
-
-def _run_batch(
-    design: Design, contestants: tuple[str, ...], replicates: range, intervals: bool
-) -> Floats:
-    scores = np.full((len(replicates), len(contestants), len(METRICS)), np.nan)
-    for row, replicate in enumerate(replicates):
-        data = design.draw(replicate)
-        sample = Sample.of(data.count, data.exposure)
-        for column, name in enumerate(contestants):
-            if can_enter(name, design):
-                scores[row, column] = score(answer_sample(name, design, sample, intervals), data)
-    return scores

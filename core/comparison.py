@@ -8,16 +8,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .checks.deviance import poisson_deviance, without_zeros
 from .estimators import METHODS
 from .estimators.kw import ConvergenceWarning
 from .fitting import fit_sample
 from .inputs.sample import Sample
 from .inputs.validation import check_counts, check_exposure
 from .numerics.arrays import Floats, Integers
+from .priors import DiscretePrior
 from .result import Result
 
 FOLDS = 5
 MOST_UNITS = 20_000
+COMMON = "common"
+_FIGURES = (
+    *("deviance", "deviance_behind_by", "deviance_behind_by_error"),
+    *("held_out_error", "behind_by", "behind_by_error"),
+)
 
 
 @dataclass(frozen=True)
@@ -48,10 +55,11 @@ VARIANTS = {
 
 @dataclass(frozen=True)
 class MethodScore:
-    """`held_out_error` is the mean squared error in predicting the held-out fifth of each count.
+    """Errors in predicting the held-out fifth of each count: `deviance` is the mean Poisson
+    deviance, and `held_out_error` the mean squared error.
 
-    `behind_by` is how much that exceeds the best method's, and `behind_by_error` its standard
-    error over units. A method that cannot take the data has a `note` and no figures.
+    `deviance_behind_by` and `behind_by` are how much these exceed the first-ranked method's, each
+    with its standard error over units. A method that cannot take the data has only a `note`.
     """
 
     method: str
@@ -62,11 +70,14 @@ class MethodScore:
     behind_by: float | None = None
     behind_by_error: float | None = None
     note: str = ""
+    deviance: float | None = None
+    deviance_behind_by: float | None = None
+    deviance_behind_by_error: float | None = None
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Scores from the lowest held-out error up, on `units_used` of the `units` rows."""
+    """Scores from the lowest held-out deviance up, on `units_used` of the `units` rows."""
 
     scores: tuple[MethodScore, ...]
     units: int
@@ -76,17 +87,18 @@ class Comparison:
 def compare(
     counts: ArrayLike,
     exposure: ArrayLike | None = None,
-    methods: Sequence[str] = tuple(VARIANTS),
+    methods: Sequence[str] = (*VARIANTS, COMMON),
     seed: int = 0,
     progress: Callable[[float], object] | None = None,
 ) -> Comparison:
-    """Marginal likelihood, and held-out error by Poisson thinning.
+    """Marginal likelihood, and held-out deviance by Poisson thinning. "common" is one rate for all.
 
     Dealing a Poisson count's events into five folds gives five independent Poisson counts. Each
     method is fitted to four folds and predicts the fifth. Large data are judged on a seeded sample.
     """
-    if unknown := [name for name in methods if name not in VARIANTS]:
-        raise ValueError(f"Unknown method {unknown[0]!r}. Choose from: {', '.join(VARIANTS)}.")
+    known = (*VARIANTS, COMMON)
+    if unknown := [name for name in methods if name not in known]:
+        raise ValueError(f"Unknown method {unknown[0]!r}. Choose from: {', '.join(known)}.")
     count = check_counts(counts)
     size = np.ones(len(count)) if exposure is None else check_exposure(exposure, count)
     generator = np.random.default_rng(seed)
@@ -97,39 +109,46 @@ def compare(
     folds = generator.multinomial(count[rows], np.full(FOLDS, 1 / FOLDS)).T
     training = [Sample.of(count[rows] - fold, size[rows]) for fold in folds]
 
-    scores, errors = {}, {}
+    common = np.outer(
+        [part.cells.pooled_rate / part.exposure_unit for part in training], size[rows]
+    )
+
+    scores, losses = {}, {}
     for done, name in enumerate(methods, start=1):
-        scores[name], error = _score(name, whole, training, folds, size[rows])
-        if error is not None:
-            errors[name] = error
+        scores[name], rates = _fit(name, whole, training)
+        if rates is not None:
+            fitted = rates * size[rows]
+            deviance = poisson_deviance(folds, without_zeros(fitted, common) / (FOLDS - 1))
+            losses[name] = np.mean([deviance, (fitted / (FOLDS - 1) - folds) ** 2], axis=1)
         if progress:
             progress(done / len(methods))
-    ranked = sorted(errors, key=lambda name: errors[name].mean())
+    ranked = sorted(losses, key=lambda name: losses[name][0].mean())
     for name in ranked:
-        gap = errors[name] - errors[ranked[0]]
-        standard_error = float(gap.std() / np.sqrt(len(gap)))
+        gap = losses[name] - losses[ranked[0]]
+        figures = np.array([losses[name].mean(1), gap.mean(1), gap.std(1) / np.sqrt(len(rows))])
         scores[name] = replace(
-            scores[name], behind_by=float(gap.mean()), behind_by_error=standard_error
+            scores[name], **dict(zip(_FIGURES, figures.T.ravel().tolist(), strict=True))
         )
-    order = [*ranked, *(name for name in scores if name not in errors)]
+    order = [*ranked, *(name for name in scores if name not in losses)]
     return Comparison(tuple(scores[name] for name in order), len(count), len(rows))
 
 
-def _score(
-    name: str, whole: Sample, training: list[Sample], folds: Integers, size: Floats
-) -> tuple[MethodScore, Floats | None]:
+def _fit(name: str, whole: Sample, training: list[Sample]) -> tuple[MethodScore, Floats | None]:
+    """The score on the whole of the data, and a row of rates for each training set."""
+    if name == COMMON:
+        cells, rates = whole.cells, [[s.cells.pooled_rate / s.exposure_unit] for s in training]
+        likelihood = DiscretePrior.single(cells.pooled_rate).log_likelihood(cells)
+        return MethodScore(name, "One common rate", likelihood, 0), np.array(rates)
     variant = VARIANTS[name]
     try:
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
             result = variant.fit(whole)
-            predicted = np.array([variant.fit(part).mean * size for part in training]) / (FOLDS - 1)
+            means = np.array([variant.fit(part).mean for part in training])
     except ValueError as refusal:
         return MethodScore(name, variant.label, note=str(refusal)), None
-    errors = ((predicted - folds) ** 2).mean(axis=0)
     flagged = int(result.flagged.sum())
     note = " ".join(note for note in result.notes if note.startswith(variant.label))
-    score = MethodScore(name, variant.label, result.log_likelihood, flagged, float(errors.mean()))
-    return replace(score, note=note), errors
+    return MethodScore(name, variant.label, result.log_likelihood, flagged, note=note), means
 
 
 def flags_by_gamma(

@@ -6,9 +6,9 @@ from operator import attrgetter
 import numpy as np
 
 from shrinklab.core.inputs.cells import Cells
-from shrinklab.core.numerics.optimise import maximise
 from shrinklab.core.priors import DiscretePrior
-from shrinklab.core.priors.gamma_groups import STARTING_LOG_SHAPES, GammaGroups
+from shrinklab.core.priors.gamma_groups import GammaGroups
+from shrinklab.core.priors.one_group import best_gamma
 
 from .estimate import BayesEstimate, no_weight, with_uncertain_means
 
@@ -19,9 +19,7 @@ def estimate(cells: Cells) -> BayesEstimate:
 
 def _most_likely(cells: Cells) -> BayesEstimate:
     family = GammaGroups(cells.summary(), groups=1)
-    log_mean = math.log(cells.pooled_rate or 1 / cells.units)
-    starts = np.column_stack([np.full(len(STARTING_LOG_SHAPES), log_mean), STARTING_LOG_SHAPES])
-    best = maximise(family.problem(), starts, tolerance=1e-4).point
+    best = best_gamma(family.cells).point
     prior = family.prior(best[None])
     if not family.beats_single_rate(best, cells):
         single = DiscretePrior.single(cells.pooled_rate)

@@ -4,7 +4,6 @@ averaged over the noise, then made monotone. Unless given, h is chosen by cross-
 import math
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 from scipy.special import gammaln
 
 from shrinklab.core.inputs.cells import Cells
@@ -37,6 +36,8 @@ def _smooth(count: Floats, frequency: Floats, levels: Floats) -> list[Floats]:
     With Z = Y + noise, Robbins' estimate less h is Σ N(y) y P(z + 1 − y) / Σ N(y) P(z − y).
     Averaging it over the noise shares out each numerator among the counts that could have given z.
     """
+    from scipy.optimize import isotonic_regression  # Slow to import.
+
     reach = math.ceil(levels.max() + 6 * math.sqrt(levels.max()) + 6)
     noise = np.arange(reach)
     noisy, position = np.unique(count[:, None] + noise - 1, return_inverse=True)

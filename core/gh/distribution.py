@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize.elementwise import find_root
 from scipy.special import expit, logit, xlog1py, xlogy
 
 from shrinklab.core.inputs.validation import (
@@ -67,6 +66,8 @@ class GaussHypergeometric:
 
     def logit_ppf(self, probability: ArrayLike) -> Floats:
         """Quantiles of logit κ."""
+        from scipy.optimize.elementwise import find_root  # Slow to import.
+
         given = np.asarray(probability, dtype=float)
         if not np.all((given >= 0) & (given <= 1)):
             raise ValueError("Probabilities must be between 0 and 1.")

@@ -1,6 +1,6 @@
 """A family's evidence and a sample of its hyperparameters, by adaptive importance sampling.
 
-The points come from a fixed Sobol' sequence, so the same data always give the same answer.
+The points come from a fixed lattice, so the same data always give the same answer.
 """
 
 import math
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.special import gammaln, ndtri
+from scipy.special import gammaincinv, gammaln, ndtri
 
 from .arrays import Floats, log_sum_exp
 from .optimise import Optimum, Problem
@@ -69,11 +69,25 @@ def _axes(problem: Problem, optimum: Optimum) -> tuple[Floats, Floats]:
 @cache
 def _student_points(dimension: int, size: int) -> tuple[Floats, Floats]:
     """Evenly spread points of a multivariate t distribution, and their log density."""
-    from scipy.stats import chi2, qmc  # Slow to import, and only `auto` needs it.
-
-    uniform = qmc.Sobol(dimension + 1, rng=0).random(size).clip(1e-9, 1 - 1e-9)
-    freedom = _DEGREES_OF_FREEDOM
-    points = ndtri(uniform[:, 1:]) * np.sqrt(freedom / chi2.ppf(uniform[:, :1], freedom))
+    uniform, freedom = _lattice(dimension + 1, size), _DEGREES_OF_FREEDOM
+    points = ndtri(uniform[:, 1:]) * np.sqrt(freedom / 2 / gammaincinv(freedom / 2, uniform[:, :1]))
     power = (freedom + dimension) / 2
     constant = gammaln(power) - gammaln(freedom / 2) - dimension / 2 * math.log(freedom * math.pi)
     return points, constant - power * np.log1p((points**2).sum(axis=1) / freedom)
+
+
+def _lattice(dimension: int, size: int) -> Floats:
+    """A shifted rank-1 lattice in the unit cube, built one coordinate at a time (Sloan, Kuo, Joe).
+
+    SciPy's Sobol' points would do, but importing scipy.stats takes longer than most analyses.
+    """
+    strides = np.flatnonzero(np.gcd(np.arange(size // 2 + 1), size) == 1)
+    choices = strides[:, None] * np.arange(size) % size
+    penalty = 1 + 2 * ((choices / size - 0.5) ** 2 - 1 / 12)
+    product, columns = np.ones(size), []
+    for axis in range(dimension):
+        # Rounding breaks ties in the same way on every machine.
+        best = (penalty @ product / product.sum()).round(10).argmin()
+        product *= penalty[best]
+        columns.append(choices[best] + int(size * 0.6180339887 * (axis + 1) ** 2))
+    return (np.column_stack(columns) % size + 0.5) / size

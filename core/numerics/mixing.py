@@ -1,7 +1,6 @@
 """The most likely mixing weights for given components, by constrained Newton steps (Wang, 2007)."""
 
 import numpy as np
-from scipy.optimize import nnls
 
 from .arrays import Floats, Integers
 
@@ -60,6 +59,8 @@ def _candidates(masses: Floats, gradient: Floats, small: bool) -> Integers:
 
 def _newton_target(design: Floats) -> Floats:
     """Minimise |design @ x| over the simplex; the added row only sets the solution's scale."""
+    from scipy.optimize import nnls  # Slow to import.
+
     if len(design) > 4 * design.shape[1]:
         design = np.asarray(np.linalg.qr(design, mode="r"))
     system = np.vstack([design, np.ones(design.shape[1])])

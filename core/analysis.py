@@ -1,34 +1,62 @@
-"""One analysis of a user's counts. The page and the command line both call this, so they agree."""
+"""Rates by one method and flags by another, on the same counts."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike, NDArray
 
 from .estimators import METHODS
-from .fitting import fit_sample, method_entry
+from .estimators.estimate import BayesEstimate
+from .fitting import fit_sample, method_entry, unnamed_method
 from .inputs.sample import Sample
 from .inputs.validation import check_number, check_share
 from .numerics.arrays import Booleans
 from .numerics.caching import cached_property
 from .result import Result
 
+Value = TypeVar("Value")
+Widen = Callable[[BayesEstimate], BayesEstimate]
+
 
 @dataclass(frozen=True, eq=False)
-class _Work:
+class Work:
     """The fits and answers of one analysis, with those that it may take over from the last."""
 
     counts: object
     exposure: object
     sample: Sample
-    done: dict[object, Any] = field(default_factory=dict)
+    widen: Widen | None
     inherited: dict[object, Any] = field(default_factory=dict)
+    done: dict[object, Any] = field(default_factory=dict)
 
-    def once(self, key: object, compute: Callable[[], Any]) -> Any:
+    @classmethod
+    def of(
+        cls,
+        counts: ArrayLike,
+        exposure: ArrayLike | None,
+        last: "Work | None",
+        widen: Widen | None = None,
+    ) -> "Work":
+        if last and last.counts is counts and last.exposure is exposure:
+            return cls(counts, exposure, last.sample, widen, dict(last.done))
+        return cls(counts, exposure, Sample.of(counts, exposure), widen)
+
+    def once(self, key: object, compute: Callable[[], Value]) -> Value:
         if key not in self.done:
             self.done[key] = self.inherited[key] if key in self.inherited else compute()
-        return self.done[key]
+        value: Value = self.done[key]
+        return value
+
+    def fitted(self, method: str, settings: dict[str, Any]) -> Result:
+        """The method takes those of the settings that it has."""
+        own = {k: v for k, v in settings.items() if k in METHODS[method].settings}
+
+        def compute() -> Result:
+            result = fit_sample(self.sample, method, **own)
+            return result.with_estimate(self.widen) if self.widen else result
+
+        return self.once((method, repr(own)), compute)
 
 
 @dataclass(frozen=True)
@@ -42,7 +70,7 @@ class Analysis:
     fdr: float | None
     level: float | None
     exceeds: float | None
-    _work: _Work = field(repr=False)
+    _work: Work = field(repr=False)
 
     @cached_property
     def flagged(self) -> Booleans:
@@ -78,7 +106,7 @@ class Analysis:
 
 def analyse(
     counts: ArrayLike,
-    method: str = "gh",
+    method: str | None = None,
     exposure: ArrayLike | None = None,
     *,
     flag_method: str | None = None,
@@ -93,7 +121,22 @@ def analyse(
     `level` is the intervals' probability (None for no intervals), and `exceeds` asks for the
     probability that each rate is above it. A setting goes to whichever of the two methods has it.
     `reuse` is an earlier analysis of the very same, unchanged arrays: what still holds is kept.
+    With no method named it is "gh", with a `NotSparseWarning` if that suits the counts badly.
     """
+    work = Work.of(counts, exposure, reuse._work if reuse else None)
+    method = unnamed_method(work.sample) if method is None else method
+    return analyse_work(work, method, flag_method, fdr, level, exceeds, settings)
+
+
+def analyse_work(
+    work: Work,
+    method: str,
+    flag_method: str | None,
+    fdr: float | None,
+    level: float | None,
+    exceeds: float | None,
+    settings: dict[str, Any],
+) -> Analysis:
     for name, share in (("fdr", fdr), ("level", level)):
         if share is not None:
             check_share(name, share)
@@ -106,16 +149,6 @@ def analyse(
         if value is not None and not any(setting in each.settings for each in chosen.values()):
             raise ValueError(f"{setting} is not a setting of {' or '.join(chosen)}.")
 
-    if reuse and reuse._work.counts is counts and reuse._work.exposure is exposure:
-        work = _Work(counts, exposure, reuse._work.sample, inherited=dict(reuse._work.done))
-    else:
-        work = _Work(counts, exposure, Sample.of(counts, exposure))
-
-    def fitted(name: str) -> Result:
-        own = {k: v for k, v in settings.items() if k in METHODS[name].settings}
-        result: Result = work.once((name, repr(own)), lambda: fit_sample(work.sample, name, **own))
-        return result
-
-    rates, flags = fitted(method), fitted(flag_method or method)
-    errors = fitted("two_groups") if fdr or "two_groups" in chosen else None
+    rates, flags = work.fitted(method, settings), work.fitted(flag_method or method, settings)
+    errors = work.fitted("two_groups", {}) if fdr or "two_groups" in chosen else None
     return Analysis(rates, flags, errors, fdr, level, exceeds, work)

@@ -13,9 +13,11 @@ from .estimators import METHODS
 from .estimators.estimate import BayesEstimate, RuleEstimate
 from .inputs.sample import Sample
 from .inputs.validation import check_number, check_share
-from .numerics.arrays import LOG_ZERO, TINY, Booleans, Floats
+from .numerics.arrays import LOG_ZERO, TINY, Booleans, Floats, safe_log
 from .numerics.caching import cached_property
-from .priors import Posterior, Prior
+from .priors import DiscretePrior, GammaMixture, Posterior, Prior
+
+_NARROW = 1e8
 
 
 def _log(values: Floats) -> Floats:
@@ -43,7 +45,7 @@ class Result:
         self.method = method
         self.hyperparameters: dict[str, Any] = dict(estimate.hyperparameters)
         self.log_likelihood: float | None = None
-        self._sample = sample
+        self.sample = sample
         self._bayes = estimate if isinstance(estimate, BayesEstimate) else None
         if isinstance(estimate, BayesEstimate):
             self._mean, self._weight = self._summarise(estimate)
@@ -60,12 +62,12 @@ class Result:
     @cached_property
     def mean(self) -> Floats:
         """The posterior mean rate."""
-        return self._sample.to_rows(self._mean / self._sample.exposure_unit)
+        return self.sample.to_rows(self._mean / self.sample.exposure_unit)
 
     @cached_property
     def weight(self) -> Floats:
         """The shrinkage weight: near 0 for noise, near 1 for signal."""
-        return self._sample.to_rows(self._weight)
+        return self.sample.to_rows(self._weight)
 
     @cached_property
     def flagged(self) -> Booleans:
@@ -79,7 +81,7 @@ class Result:
 
     @property
     def common_rate_p_value(self) -> float:
-        return self._sample.common_rate_p_value
+        return self.sample.common_rate_p_value
 
     @property
     def common_rate(self) -> bool:
@@ -96,7 +98,7 @@ class Result:
         notes = list(self._bayes.notes) if self._bayes else []
         if self.common_rate:
             notes.append("The counts are consistent with one common rate, so nothing is flagged.")
-        if self._sample.has_unexposed:
+        if self.sample.has_unexposed:
             given = "the pooled rate"
             if self._bayes:
                 given = "the prior's mean"
@@ -108,7 +110,7 @@ class Result:
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """Plain warnings: too few rows, counts that are not sparse, a prior that fits badly."""
-        cautions = about_the_data(self._sample.cells)
+        cautions = about_the_data(self.sample.cells)
         if self._bayes:
             for_flags = self.hyperparameters.get("tuning") == "threshold"
             cautions += about_the_fit(METHODS[self.method].label, self.rootogram(), for_flags)
@@ -116,58 +118,72 @@ class Result:
 
     def rootogram(self) -> Rootogram:
         """How often each count was seen, and how often the fitted prior expects it."""
-        return tabulate(self._prior, self._sample.cells)
+        return tabulate(self._prior, self.sample.cells)
+
+    @cached_property
+    def gammas(self) -> GammaMixture:
+        """The prior behind the intervals, with each point mass as a very narrow gamma."""
+        prior = self._spread
+        if isinstance(prior, GammaMixture):
+            return prior
+        assert isinstance(prior, DiscretePrior)
+        shape = np.full(len(prior.rates), _NARROW)
+        return GammaMixture.single(shape, safe_log(prior.rates / _NARROW), np.log(prior.masses))
+
+    def with_estimate(self, change: Callable[[BayesEstimate], BayesEstimate]) -> "Result":
+        changed = self._bayes and change(self._bayes)
+        return Result(self.method, self.sample, changed) if changed else self
 
     @property
     def pooled_rate(self) -> float:
         """All the events over all the exposure."""
-        return self._sample.cells.pooled_rate / self._sample.exposure_unit
+        return self.sample.cells.pooled_rate / self.sample.exposure_unit
 
     @cached_property
     def typical_rate(self) -> float:
         """The fitted prior's median."""
         unexposed = self._prior.posterior(np.zeros(1), np.array([LOG_ZERO]))
-        return float(unexposed.quantile(0.5)[0]) / self._sample.exposure_unit
+        return float(unexposed.quantile(0.5)[0]) / self.sample.exposure_unit
 
     def interval(self, level: float = 0.9) -> tuple[Floats, Floats]:
         """The equal-tailed credible interval of each rate, as (lower, upper)."""
-        ends = self._spread.ask(log_interval(level), *self._sample.queries)
-        lower, upper = from_logs(ends) / self._sample.exposure_unit
+        ends = self._spread.ask(log_interval(level), *self.sample.queries)
+        lower, upper = from_logs(ends) / self.sample.exposure_unit
         if self._spread is not self._prior:
-            lower = np.minimum(lower, self._mean / self._sample.exposure_unit)
-        return self._sample.to_rows(np.minimum(lower, upper)), self._sample.to_rows(upper)
+            lower = np.minimum(lower, self._mean / self.sample.exposure_unit)
+        return self.sample.to_rows(np.minimum(lower, upper)), self.sample.to_rows(upper)
 
     def exceedance(self, rate: float) -> Floats:
         """The posterior probability that each unit's rate is above `rate`."""
-        scaled = check_number("rate", rate, 0, 1e200) * self._sample.exposure_unit
-        (share,) = self._spread.ask(lambda each: [each.exceedance(scaled)], *self._sample.queries)
-        return self._sample.to_rows(share.clip(0, 1))
+        scaled = check_number("rate", rate, 0, 1e200) * self.sample.exposure_unit
+        (share,) = self._spread.ask(lambda each: [each.exceedance(scaled)], *self.sample.queries)
+        return self.sample.to_rows(share.clip(0, 1))
 
     @property
     def local_fdr(self) -> Floats:
         """The probability that each unit is not a signal (`two_groups` only)."""
-        return self._sample.to_rows(self._local_fdr)
+        return self.sample.to_rows(self._local_fdr)
 
     @property
     def q_value(self) -> Floats:
         """The lowest false discovery rate at which each unit is flagged (`two_groups` only)."""
-        return self._sample.to_rows(np.append(self._q_value, [1.0] * self._sample.has_unexposed))
+        return self.sample.to_rows(np.append(self._q_value, [1.0] * self.sample.has_unexposed))
 
     def flagged_at(self, fdr: float) -> Booleans:
         """Flags that hold the expected share of false ones to `fdr` (`two_groups` only)."""
         within = (self._q_value <= check_share("fdr", fdr)) & self._probably_signals
-        return self._flags_to_rows(within & (self._sample.cells.count > 0) & (not self.common_rate))
+        return self._flags_to_rows(within & (self.sample.cells.count > 0) & (not self.common_rate))
 
     def _summarise(self, estimate: BayesEstimate) -> tuple[Floats, Floats]:
-        cells, unit = self._sample.cells, self._sample.exposure_unit
+        cells, unit = self.sample.cells, self.sample.exposure_unit
         self.hyperparameters |= {name: rate / unit for name, rate in estimate.rates.items()}
         log_mean, log_weight, log_marginal = estimate.prior.ask(
             lambda each: [_log(each.mean), _log(estimate.weight(each)), each.log_marginal],
-            *self._sample.queries,
+            *self.sample.queries,
         )
         self.log_likelihood = float(log_marginal[: len(cells)] @ cells.frequency)
         mean = from_logs(log_mean)
-        if self._sample.has_unexposed and not estimate.has_prior_mean:
+        if self.sample.has_unexposed and not estimate.has_prior_mean:
             mean[-1] = self.typical_rate * unit
         return mean, from_logs(log_weight)
 
@@ -184,7 +200,7 @@ class Result:
 
     @cached_property
     def _split(self) -> tuple[Booleans, float | None]:
-        cells = self._sample.cells
+        cells = self.sample.cells
         if self.common_rate:
             return np.zeros(len(cells), dtype=bool), None
         flagged, threshold = flag_by_weight(cells, self._weight[: len(cells)])
@@ -195,7 +211,7 @@ class Result:
     @property
     def _probably_signals(self) -> Booleans:
         """Sure signals would otherwise make room in a list for units that are probably noise."""
-        return self._local_fdr[: len(self._sample.cells)] < 0.5
+        return self._local_fdr[: len(self.sample.cells)] < 0.5
 
     @property
     def _local_fdr(self) -> Floats:
@@ -205,10 +221,8 @@ class Result:
 
     @cached_property
     def _q_value(self) -> Floats:
-        cells = self._sample.cells
+        cells = self.sample.cells
         return q_values(self._local_fdr[: len(cells)], cells.frequency)
 
     def _flags_to_rows(self, flags: Booleans) -> Booleans:
-        return self._sample.to_rows(
-            np.append(flags, False) if self._sample.has_unexposed else flags
-        )
+        return self.sample.to_rows(np.append(flags, False) if self.sample.has_unexposed else flags)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from shrinklab.core import analyse, compare, fit
+from shrinklab.core import NotSparseWarning, analyse, compare, fit
 from shrinklab.core.simulation import Design
 
 
@@ -63,4 +63,28 @@ def test_an_analysis_takes_rates_from_one_method_and_flags_from_another():
     np.testing.assert_array_equal(columns["probability_above"], rates.exceedance(2))
     np.testing.assert_array_equal(columns["flagged"], flags.flagged)
     by_fdr = analyse(counts, fdr=0.05).columns
-    np.testing.assert_array_equal(by_fdr["flagged"], by_fdr["q_value"] <= 0.05)
+    likely = (by_fdr["q_value"] <= 0.05) & (by_fdr["local_fdr"] < 0.5)
+    np.testing.assert_array_equal(by_fdr["flagged"], likely)
+
+
+def test_deviance_ranks_methods_where_the_largest_units_would_hide_a_bad_one():
+    generator = np.random.default_rng(0)
+    expected = 10 * generator.lognormal(0, 1.5, 800)
+    counts = generator.poisson(expected * generator.gamma(20, 0.05, 800))
+    scores = compare(counts, expected, ["gh", "naive", "common", "global"]).scores
+    assert [score.method for score in (scores[0], scores[-1])] == ["global", "gh"]
+    assert scores[-1].deviance_behind_by > 5 * scores[-1].deviance_behind_by_error
+    assert [score.deviance for score in scores] == sorted(score.deviance for score in scores)
+    common = next(score for score in scores if score.method == "common")
+    likelihood = stats.poisson.logpmf(counts, expected * counts.sum() / expected.sum()).sum()
+    assert common.log_likelihood == pytest.approx(likelihood)
+
+
+@pytest.mark.parametrize("call", [fit, analyse])
+@pytest.mark.filterwarnings("error")
+def test_an_unnamed_method_warns_on_counts_that_are_not_sparse(call):
+    with pytest.warns(NotSparseWarning, match="analyse_table") as caught:
+        call([4, 9, 3, 12])
+    assert caught[0].filename == __file__
+    call([4, 9, 3, 12], "gh")
+    call([0, 0, 1, 12])

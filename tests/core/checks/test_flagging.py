@@ -83,3 +83,43 @@ def test_dense_counts_with_exposures_flag_no_rate_below_the_median(method):
     counts = generator.poisson(exposure * generator.lognormal(10.5, 0.6, 300))
     rates = counts / exposure
     assert not fit(counts, method, exposure).flagged[rates < np.median(rates)].any()
+
+
+def with_populations(seed, ratios):
+    generator = np.random.default_rng(seed)
+    expected = 40 * generator.lognormal(0, 1, 500)
+    truth = ratios(generator)
+    return fit(generator.poisson(truth * expected), "two_groups", expected), truth
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "ratios",
+    [
+        lambda g: np.where(g.random(500) < 0.1, 0.4, 1),
+        lambda g: g.lognormal(0, 0.4, 500),
+        lambda g: g.gamma(6, 1 / 6, 500),
+    ],
+    ids=["low units", "log-normal spread", "gamma spread"],
+)
+def test_neither_a_majority_nor_mere_spread_is_a_signal(seed, ratios):
+    result, _ = with_populations(seed, ratios)
+    assert not result.flagged_at(0.1).any()
+    assert not result.flagged.any()
+
+
+def test_sure_signals_do_not_make_room_for_noise():
+    result, truth = with_populations(0, lambda g: np.where(g.random(500) < 0.2, 5, 1))
+    assert result.local_fdr[result.flagged_at(0.2)].max() < 0.5
+    assert result.flagged_at(0.2)[truth == 5].mean() > 0.95
+
+
+@pytest.mark.parametrize("method", ["global", "zip", "two_groups"])
+def test_intervals_cover_one_common_rate(method):
+    generator, covered = np.random.default_rng(0), []
+    for _ in range(40):
+        exposure = generator.lognormal(0, 1, 60)
+        lower, upper = fit(generator.poisson(2 * exposure), method, exposure).interval(0.9)
+        assert (upper - lower).min() > 0.1
+        covered.append((lower <= 2) & (upper >= 2))
+    assert np.mean(covered) > 0.85

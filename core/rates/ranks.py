@@ -1,0 +1,58 @@
+"""Each unit's place in the league table, and how uncertain that is."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from shrinklab.core.numerics.arrays import Floats, Integers, bounded_exp
+from shrinklab.core.result import Result
+
+_MOST_CELLS = 4000
+_DRAWS = 400_000
+
+
+def ranks(estimate: Floats) -> Integers:
+    """1 is the highest. Equal estimates share the best of their ranks."""
+    ascending = np.sort(estimate)
+    return len(estimate) + 1 - np.searchsorted(ascending, estimate, side="right")
+
+
+def rank_interval(
+    result: Result, lower: Floats, upper: Floats, level: float
+) -> tuple[Floats, Floats]:
+    """The best and worst rank, given the ends of each rate's interval.
+
+    A rank is one more than the number of other units above. That is uncertain through the unit's
+    own rate and through the others', and the two add in quadrature.
+    """
+    rates, above, variance = _units_above(result)
+    tail = (1 - level) / 2
+    # A tie counts in the unit's favour at one end, and against it at the other.
+    top, bottom = np.searchsorted(rates, upper, "right"), np.searchsorted(rates, lower, "left")
+    fewest, most = above[top] - tail, above[bottom] - (1 - tail)
+    middle, own = 1 + (fewest + most) / 2, np.maximum(most - fewest, 0) / 2
+    best, worst = (
+        middle
+        + sign * np.sqrt(own**2 + ndtri(tail) ** 2 * (variance[at] - tail * (1 - tail)).clip(0))
+        for sign, at in ((-1, top), (1, bottom))
+    )
+    return np.rint(best).clip(1, len(lower)), np.rint(worst).clip(1, len(lower))
+
+
+def _units_above(result: Result) -> tuple[Floats, Floats, Floats]:
+    """Seeded draws of rates in order, and the mean and variance of the number of units from each
+    draw upwards."""
+    cells, prior = result.sample.cells, result.gammas
+    cells = cells if len(cells) <= _MOST_CELLS else cells.stratified(_MOST_CELLS)
+    each_cell, generator = min(_DRAWS // len(cells), 1000), np.random.default_rng(0)
+    posterior = prior.posterior(cells.count, cells.log_exposure)
+    taken = generator.multinomial(each_cell, posterior.probability * (1 - 1e-12)).ravel()
+    shape, log_scale = (np.repeat(p, taken) for p in (posterior.shape, posterior.log_scale))
+    draws = np.sort((generator.gamma(shape) * bounded_exp(log_scale)).reshape(len(cells), -1))
+    # The k-th highest of a cell's D draws adds 1/D to its chance p, and (2k − 1)/D² to p².
+    k = np.arange(each_cell, 0, -1)
+    order = np.argsort(draws, axis=None, kind="stable")
+    chance, square = (
+        np.append(np.cumsum(np.outer(cells.frequency, step).ravel()[order][::-1])[::-1], 0)
+        for step in (np.full(each_cell, 1 / each_cell), (2 * k - 1) / each_cell**2)
+    )
+    return draws.ravel()[order] / result.sample.exposure_unit, chance, chance - square

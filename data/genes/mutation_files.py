@@ -1,16 +1,20 @@
 """Recognises ExAC, gnomAD, MAF and cBioPortal tables, and puts their rows in one layout."""
 
+from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import cache
 
 import pandas as pd
 
 from shrinklab.data.columns.fields import refuse, text_column, whole_numbers
 from shrinklab.data.errors import DataError
 
-from .protein_changes import consequence_name, first_residue
+from .protein_changes import by_transcript, consequence_name
 
 _BLANKS = ["", ".", "-", "NA", "N/A"]
-_FILTERS = ("Filter", "Filters", "Filters - exomes", "Filters - genomes", "Filters - joint")
+_FILTERS = ("Filter", "Filters", "Filters - exomes", "Filters - genomes")
+_TRANSCRIPT = ("Transcript", "Transcript_ID", "Annotation_Transcript", "transcript_name", "tx")
+_ANNOVAR_GENES = ("refGene", "refGeneWithVer", "ensGene", "knownGene")
 
 
 @dataclass(frozen=True)
@@ -22,13 +26,19 @@ class _Layout:
     counts_alleles: bool = False
 
 
+def _annovar(field: str) -> tuple[str, ...]:
+    return tuple(f"{field}.{genes}" for genes in _ANNOVAR_GENES)
+
+
 _BROWSER_CHANGE = ("Protein Consequence", "HGVS Consequence", "Consequence")
 _MAF_CHANGE = (
     "HGVSp_Short", "HGVSp", "Protein_Change", "Amino_Acid_Change", "AAChange", "Protein_position",
+    *_annovar("AAChange"),
 )  # fmt: skip
 _SAMPLE = ("Tumor_Sample_Barcode", "Sample ID")
 _LAYOUTS = (
     _Layout("MAF", ("Variant_Classification",), _MAF_CHANGE, _SAMPLE),
+    _Layout("table from ANNOVAR", _annovar("ExonicFunc"), _annovar("AAChange"), _SAMPLE),
     _Layout("cBioPortal table", ("Mutation Type",), ("Protein Change",), _SAMPLE),
     _Layout(
         "gnomAD export", ("VEP Annotation", "Annotation"), _BROWSER_CHANGE, counts_alleles=True
@@ -43,20 +53,22 @@ def standard_rows(frame: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     then `alleles` and `allele_number`, or `sample` where the file has one.
     """
     layout, consequence = _recognise(frame)
-    position, residue = _positions(frame, layout)
+    changes = _changes(frame, layout)
     if frame.empty:
         raise DataError("The file has a header but no mutations.")
-    gene = text_column(frame, "Hugo_Symbol", "Gene Symbol", "Gene")
+    gene = text_column(frame, "Hugo_Symbol", "Gene Symbol", "Gene", *_annovar("Gene"))
     rows = pd.DataFrame(
         {
             "gene": "" if gene is None else gene,
             "consequence": consequence.map({c: consequence_name(c) for c in consequence.unique()}),
-            "position": position,
-            "residue": residue,
             "passed": True,
-            "transcript": "",
         }
     )
+    rows = rows.join(_on_one_transcript(changes, rows["gene"]))
+    if (named := text_column(frame, *_TRANSCRIPT)) is not None:
+        named = named.mask(named.isin(_BLANKS), "")
+        rows["transcript"] = rows["transcript"].mask(rows["transcript"] == "", named)
+    rows["transcript"] = rows["transcript"].str.replace(r"\.\d+$", "", regex=True)  # its version
     if not layout.counts_alleles:
         if (sample := text_column(frame, *layout.sample)) is not None:
             rows["sample"] = sample.mask(sample.isin(_BLANKS))
@@ -64,8 +76,6 @@ def standard_rows(frame: pd.DataFrame) -> tuple[str, pd.DataFrame]:
 
     rows["alleles"], rows["allele_number"] = _alleles(frame)
     rows["passed"] = _passed(frame)
-    if (transcript := text_column(frame, "Transcript")) is not None:
-        rows["transcript"] = transcript.mask(transcript.isin(_BLANKS), "")
     return "ExAC export" if text_column(frame, "Chrom") is not None else layout.kind, rows
 
 
@@ -81,23 +91,32 @@ def _recognise(frame: pd.DataFrame) -> tuple[_Layout, pd.Series]:
     )
 
 
-def _positions(frame: pd.DataFrame, layout: _Layout) -> tuple[pd.Series, pd.Series]:
-    """Each row's residue, from the first of the protein change columns that gives one."""
+def _changes(frame: pd.DataFrame, layout: _Layout) -> list[dict[str, tuple[int, str]]]:
+    """Each row's residue by transcript, from the first of the change columns that gives one."""
     columns = [cells for name in layout.change if (cells := text_column(frame, name)) is not None]
     if not columns:
         raise DataError(
             f"This looks like a {layout.kind}, but it has no column {layout.change[0]}."
         )
-    position = pd.Series(0, index=columns[0].index)
-    residue = pd.Series("", index=columns[0].index)
-    for cells in columns:
-        cells = cells[position == 0]
-        parsed = {change: first_residue(change) or (0, "") for change in cells.unique()}
-        position.loc[cells.index] = cells.map({c: at for c, (at, _) in parsed.items()}).astype(
-            "int64"
-        )
-        residue.loc[cells.index] = cells.map({c: aa for c, (_, aa) in parsed.items()}).astype(str)
-    return position, residue
+    parse = cache(by_transcript)
+    rows = zip(*(cells.tolist() for cells in columns), strict=True)
+    return [next(filter(None, map(parse, cells)), {}) for cells in rows]
+
+
+def _on_one_transcript(changes: list[dict[str, tuple[int, str]]], genes: pd.Series) -> pd.DataFrame:
+    """Of the transcripts that a row lists, the one that most rows of its gene list."""
+    rows = list(zip(genes.tolist(), changes, strict=True))
+    uses: Counter[tuple[str, str]] = Counter()
+    reach: dict[tuple[str, str], int] = defaultdict(int)  # a tie goes to the longer protein
+    for gene, listed in rows:
+        for name, (position, _) in listed.items():
+            uses[gene, name] += 1
+            reach[gene, name] = max(reach[gene, name], position)
+    chosen = []
+    for gene, listed in rows:
+        name = max(listed, key=lambda n: (uses[gene, n], reach[gene, n], n), default="")
+        chosen.append((name, *listed.get(name, (0, ""))))
+    return pd.DataFrame(chosen, genes.index, ["transcript", "position", "residue"])
 
 
 def _alleles(frame: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
@@ -118,4 +137,8 @@ def _passed(frame: pd.DataFrame) -> pd.Series:
     verdicts = pd.DataFrame(
         {number: cells.str.upper() for number, cells in enumerate(columns)}, index=frame.index
     )
-    return (verdicts == "PASS").any(axis=1) | verdicts.isin(_BLANKS).all(axis=1)
+    unjudged = verdicts.isin(_BLANKS).all(axis=1)
+    # The joint filter can say PASS where both fail, so it only stands in for them.
+    if (joint := text_column(frame, "Filters - joint")) is not None:
+        unjudged &= joint.str.upper().isin(["PASS", *_BLANKS])
+    return (verdicts == "PASS").any(axis=1) | unjudged

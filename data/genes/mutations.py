@@ -7,6 +7,7 @@ import pandas as pd
 
 from shrinklab.data.columns.fields import records, without_total
 from shrinklab.data.errors import DataError
+from shrinklab.data.strings import plural
 from shrinklab.data.table import Table
 
 from . import pik3ca
@@ -81,6 +82,11 @@ class MutationFile:
             _length(located, used, length),
         )
         notes = []
+        if others := int((fate == "other transcript").sum()):
+            notes.append(
+                f"Residues are numbered as in {transcript}, the commonest transcript in the file. "
+                f"Left out {plural(others, 'row')} on other transcripts."
+            )
         if length is None:
             notes.append(
                 f"The protein is taken to end at {len(table):,}, the last position in the file. "

@@ -14,12 +14,15 @@ _LETTERS |= {letter: letter for letter in _LETTERS.values()} | {"X": ""}
 _CHANGE = re.compile(
     r"(?:[^:]*:)*"  # a transcript or protein accession
     r"(?P<prefix>p\.)?\(?"
-    r"(?P<residue>[a-z]{3}|[a-z*])?-?"
-    r"(?P<position>[0-9]{1,12})(?![0-9]).*",
+    r"(?P<residues>[a-z*]*)-?"
+    r"(?P<position>[0-9]{1,12})(?![0-9])(?P<effect>.*)",
     re.IGNORECASE,
 )
 # Without a residue or "p.", a number is a position only as 545, 545-546/1068 or 545_546insA.
 _BARE_POSITION = re.compile(r"\d+(-[\d?]+)?(/\d+)?|\d+(_\d+)?(ins|del|dup)[a-z*]*", re.IGNORECASE)
+_INDEL = re.compile(r"(_\d+)?(fs|del|ins|dup|>)", re.IGNORECASE)
+# Splice sites are placed by exon: e5+1 is the base after exon 5, not glutamate 5.
+_EXON = re.compile(r"(.*:|p\.)?(e\d+([-+]\d+)?|E\d+(\+\d+|-\d))")
 
 _SAME_CONSEQUENCE = {
     "nonsense": "stop gained",
@@ -30,6 +33,17 @@ _SAME_CONSEQUENCE = {
     "frame shift ins": "frameshift",
     "in frame del": "inframe deletion",
     "in frame ins": "inframe insertion",
+    "nonsynonymous snv": "missense",
+    "synonymous snv": "synonymous",
+    "stopgain": "stop gained",
+    "stoploss": "stop lost",
+    "startloss": "start lost",
+    "frameshift deletion": "frameshift",
+    "frameshift insertion": "frameshift",
+    "frameshift substitution": "frameshift",
+    "nonframeshift deletion": "inframe deletion",
+    "nonframeshift insertion": "inframe insertion",
+    ".": "not given",
     "": "not given",
 }
 
@@ -38,14 +52,36 @@ def first_residue(change: str) -> tuple[int, str] | None:
     """The position and amino acid where a protein change starts, or None if it names none.
 
     p.His1047Arg, p.H1047R and H1047R all give (1047, "H"). The letter is blank when unknown.
+    Of several residues, as in p.WQ288fs, the number is that of the first.
     """
     match = _CHANGE.fullmatch(change)
     if not match or int(match["position"]) == 0 or "fusion" in change.lower():
         return None
-    if not (match["residue"] or match["prefix"] or _BARE_POSITION.fullmatch(change)):
+    residues = match["residues"]
+    if _EXON.fullmatch(change):
         return None
-    letter = _LETTERS.get((match["residue"] or "").capitalize())
-    return None if letter is None else (int(match["position"]), letter)
+    if not (residues or match["prefix"] or _BARE_POSITION.fullmatch(change)):
+        return None
+    for size in (3, 1):
+        codes = [residues[at : at + size].capitalize() for at in range(0, len(residues), size)]
+        # Gene names such as CDK4 also look like a run of residues and a number.
+        plausible = len(codes) < 2 or match["prefix"] or _INDEL.match(match["effect"])
+        if plausible and all(code in _LETTERS for code in codes):
+            return int(match["position"]), _LETTERS[codes[0]] if codes else ""
+    return None
+
+
+def by_transcript(cell: str) -> dict[str, tuple[int, str]]:
+    """`first_residue` of each change in a cell, under its transcript, or "" if it names none.
+
+    ANNOVAR lists a change for each transcript, as GENE:NM_1:exon5:c.G449A:p.R150H,GENE:NM_2:...
+    """
+    found: dict[str, tuple[int, str]] = {}
+    for change in map(str.strip, re.split("[,;]", cell)):
+        if place := first_residue(change):
+            fields = change.split(":")
+            found.setdefault(fields[1] if len(fields) > 3 else "", place)
+    return found
 
 
 def consequence_name(typed: str) -> str:

@@ -2,6 +2,7 @@
 
 import gzip
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -61,6 +62,52 @@ def test_gnomad_sums_rare_alleles_and_accounts_for_every_row(recase):
         "failed a quality filter": 1,
         "above the frequency cut-off": 1,
     }
+
+
+def saved(name):
+    return MutationFile(read_table(Path(__file__).parent / "files" / name))
+
+
+def test_an_indel_counts_at_its_first_residue_and_an_exon_nowhere():
+    file = saved("indels.maf")
+    counts = file.counts(consequences=file.consequences())
+    assert nonzero(counts) == {"R20": 1, "S40": 2, "W88": 5}
+    assert counts.rows == {"used": 8, "no protein position": 1}
+
+
+def test_a_maf_is_counted_on_its_commonest_transcript():
+    counts = saved("isoforms.maf").counts()
+    assert nonzero(counts) == {"G12": 1, "V60": 5}
+    assert "ENST00000900001" in counts.notes[0]
+    assert "Left out 3 rows" in counts.notes[0]
+
+
+def test_annovar_lists_are_read_on_one_transcript():
+    assert nonzero(saved("transcripts.maf").counts()) == {"R50": 2, "R88": 1, "R150": 5, "R210": 2}
+
+
+def test_annovar_own_table_in_any_order_of_transcripts():
+    short, long = "G:NM_1:exon1:c.G14A:p.R5H", "G:NM_2:exon2:c.G44A:p.R15H"
+    cells = [f"{short},{long}", f"{long};{short},", "G:NM_3:exon1:c.A2G:p.K9R"]
+    text = "Gene.refGene\tExonicFunc.refGene\tAAChange.refGene\n"
+    counts = load(text + "".join(f"G\tnonsynonymous SNV\t{cell}\n" for cell in cells)).counts()
+    assert nonzero(counts) == {"R15": 2}
+    assert counts.rows["other transcript"] == 1
+
+
+@pytest.mark.parametrize(
+    ("filters", "used"),
+    [
+        ("AC0,RF,PASS", 0),
+        ("RF,NA,PASS", 0),
+        ("NA,PASS,AC0", 1),
+        ("NA,NA,AC0", 0),
+        ("NA,NA,PASS", 1),
+    ],
+)
+def test_the_joint_filter_only_stands_in_for_exomes_and_genomes(filters, used):
+    text = GNOMAD.partition("\n")[0].replace("Transcript", "Filters - joint")
+    assert load(f"{text}\n{filters},p.Ala2Val,missense,1,99999\n").counts().rows["used"] == used
 
 
 def test_cut_off_consequences_and_length_can_be_chosen():

@@ -26,6 +26,15 @@ def test_every_notation_gives_the_same_residue(change):
         ("p.-1069fs", (1069, "")),
         ("p.104_105insA", (104, "")),
         ("545-546/1068", (545, "")),
+        ("p.WQ288fs", (288, "W")),
+        ("SG140del", (140, "S")),
+        ("p.ELREA746del", (746, "E")),
+        ("p.LRE747del", (747, "L")),
+        ("p.GlyVal12AspIle", (12, "G")),
+        ("p.LV100FI", (100, "L")),
+        ("p.746_750ELREA>-", (746, "")),
+        ("e545k", (545, "E")),
+        ("E746-A750del", (746, "E")),
     ],
 )
 def test_splice_stop_and_bare_positions(change, expected):
@@ -35,7 +44,8 @@ def test_splice_stop_and_bare_positions(change, expected):
 @pytest.mark.parametrize(
     "change",
     ["", "NA", "p.=", "p.?", "p.0", "c.3140A>G", "c.-51C>A", "3140A>G", "rs121913279", "MUTATED",
-     "NM_006218.4:c.3140A>G", "chr3:178952085A>G", "chr3:178952085", "C11orf95-RELA fusion", "-12"],
+     "NM_006218.4:c.3140A>G", "chr3:178952085A>G", "chr3:178952085", "C11orf95-RELA fusion", "-12",
+     "e5+1", "e12-2", "E5+1", "e5", "p.e5-1", "exon5", "IVS5+1G>A", "CDK4", "G:NM_1:exon5:c.G449A"],
 )  # fmt: skip
 def test_other_notations_are_not_taken_for_a_protein_position(change):
     assert first_residue(change) is None

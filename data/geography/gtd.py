@@ -11,13 +11,14 @@ from shrinklab.data.table import Table
 
 from .cities import COUNTRIES, LARGE_POPULATION, CityAttacks
 from .place_names import name_key, state_key
-from .places import Gazetteer, Place, bundled_gazetteer
+from .places import NO_CITY, NOT_ONE_PLACE, Gazetteer, Place, bundled_gazetteer
 
 _REQUIRED = ("iyear", "country_txt", "provstate", "city")
 _COUNTRY_BY_KEY = {name_key(country): country for country in COUNTRIES}
 _FIRST_YEAR, _LAST_YEAR = 1900, 2099
 # From this `specificity` up, the GTD's coordinates are the centre of a region, not of a town.
-_VAGUE_SPECIFICITY = 3
+_VAGUE_SPECIFICITY = 2
+_OUTSIDE_TOWNS = 3  # and at this one, `city` holds the name of a district
 
 
 def read_gtd(source: Table | pd.DataFrame) -> CityAttacks:
@@ -40,7 +41,8 @@ def read_gtd(source: Table | pd.DataFrame) -> CityAttacks:
     if country.isna().all():
         raise DataError("The file has no event in the United States, Canada or Mexico.")
 
-    vague = _optional_numbers(frame, "specificity") >= _VAGUE_SPECIFICITY
+    specificity = _optional_numbers(frame, "specificity")
+    vague = specificity >= _VAGUE_SPECIFICITY
     events = pd.DataFrame(
         {
             "country": country,
@@ -48,6 +50,7 @@ def read_gtd(source: Table | pd.DataFrame) -> CityAttacks:
             "city": found["city"],
             "latitude": _optional_numbers(frame, "latitude").mask(vague),
             "longitude": _optional_numbers(frame, "longitude").mask(vague),
+            "rural": specificity == _OUTSIDE_TOWNS,
             "decade": years // 10 * 10,
             "attacks": 1,
         }
@@ -57,7 +60,7 @@ def read_gtd(source: Table | pd.DataFrame) -> CityAttacks:
 
 def place_attacks(tally: pd.DataFrame, gazetteer: Gazetteer, other_regions: int = 0) -> CityAttacks:
     """Place rows of country, state, city, decade, attacks and, if known, latitude and longitude."""
-    where = ["country", "state", "city", "latitude", "longitude"]
+    where = ["country", "state", "city", "latitude", "longitude", "rural"]
     tally = tally.reindex(columns=[*where, "decade", "attacks"])
     tally = tally.groupby([*where, "decade"], dropna=False, sort=False, as_index=False).sum()
     decades = tuple(sorted(map(int, tally["decade"].unique())))
@@ -68,6 +71,8 @@ def place_attacks(tally: pd.DataFrame, gazetteer: Gazetteer, other_regions: int 
     unlisted: dict[tuple[str, ...], Place] = {}
     for row in tally.itertuples():
         place = gazetteer.find(row.country, row.state, row.city, row.latitude, row.longitude)
+        if row.rural is True and place != NO_CITY:
+            place = NOT_ONE_PLACE
         if isinstance(place, str):
             unplaced[row.country, row.state, row.city, row.decade, place] += row.attacks
             continue

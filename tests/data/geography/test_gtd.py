@@ -21,7 +21,7 @@ iyear,country_txt,provstate,city,latitude,longitude,specificity
 1985,United States,New York,Brooklyn,40.65,-73.95,1
 2021,United States,New York,new york city,,,
 2021,United States,Nevada,Nowhere Flat,38.501,116.501,1
-2022,United States,Nevada,NOWHERE FLAT,38.502,-116.502,2
+2022,United States,Nevada,NOWHERE FLAT,38.502,-116.502,1
 2022,United States,Nevada,Somewhere Else,39.5,-116.5,4
 2021,United States,Texas,Unknown,31.0,-100.0,4
 2021,Peru,Lima,Lima,-12.0,-77.0,1
@@ -54,6 +54,24 @@ def test_a_download_is_counted_by_city_and_decade(saved):
     }
     assert (result.other_regions, result.decades, result.countries) == (1, (1980, 2020), (US,))
     assert set(result.table["country"]) == {US}
+
+
+@pytest.mark.parametrize(
+    ("city", "specificity", "placed", "reasons"),
+    [
+        ("Tiny Hamlet", 1, ["Denver"], []),
+        ("Tiny Hamlet", 2, [], [NOT_FOUND]),
+        ("Boulder", 2, ["Boulder"], []),
+        ("Boulder", 3, [], [NOT_ONE_PLACE]),
+        ("Unknown", 3, [], [NO_CITY]),
+    ],
+)
+def test_the_centre_of_a_region_is_not_credited_to_a_city(city, specificity, placed, reasons):
+    header = EVENTS.partition("\n")[0]
+    event = f"2001,{US},Colorado,{city},39.74,-104.99,{specificity}"
+    result = read_gtd(read_table(f"{header}\n{event}\n"))
+    assert result.table.loc[result.table["attacks"] > 0, "city"].tolist() == placed
+    assert result.unplaced["reason"].tolist() == reasons
 
 
 def test_an_unlisted_village_is_one_place_however_its_state_is_typed():

@@ -16,11 +16,13 @@ from shrinklab.data.columns.numerals import WITH_COMMA, WITH_POINT
 from .columns import headers, plain_column
 
 _BATCH_CELLS = 500_000
-_FORMULA = r"^(\s*[=+\-@]|[\t\r])"
+_FORMULA = r"^([\s\x{a0}\x{3000}]*[=+\-@＝＋－＠]|[\t\r\n])"
 _NUMBER = rf"{WITH_POINT}|{WITH_COMMA}|^[-+]\d+([.,]\d+)? ?%$"
 # Semicolons and tabs too, lest a spreadsheet that splits on them find a formula inside a cell.
 _NEEDS_QUOTES = b'",;\t\r\n'
-_MAY_START_FORMULA = np.isin(np.arange(256), list(b"=+-@ \t\r\n"))
+_MAY_START_FORMULA = np.isin(
+    np.arange(256), [mark.encode()[0] for mark in "=+-@ \t\r\n\xa0\u3000＝"]
+)
 
 
 def to_csv(frame: pd.DataFrame, *, bom: bool = False) -> bytes:

@@ -14,7 +14,21 @@ from shrinklab.data import DataError, extract_counts, limits, read_table, save, 
 from shrinklab.data.export import csv as csv_export
 from shrinklab.data.export import excel
 
-FORMULAS = ["=1+1", "+cmd", "-2+3", "@SUM(A1)", " =1", "\t=1", "{=1}"]
+FORMULAS = [
+    "=1+1",
+    "+cmd",
+    "-2+3",
+    "@SUM(A1)",
+    " =1",
+    "\t=1",
+    "\nx",
+    "＝1+1",
+    "＋a",
+    "－a",
+    "＠a",
+    "\u3000＝1",
+    "{=1}",
+]
 
 
 def csv_rows(frame):
@@ -52,7 +66,7 @@ def test_floats_round_trip_exactly(values):
 
 @given(st.lists(st.text("aé,;\"\r\n '", max_size=5), min_size=1))
 def test_text_round_trips(values):
-    expected = [["'" + value if value.startswith("\r") else value] for value in values]
+    expected = [["'" + value if value.startswith(("\r", "\n")) else value] for value in values]
     assert csv_rows(pd.DataFrame({"v": values}))[1:] == expected
 
 

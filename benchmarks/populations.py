@@ -115,7 +115,7 @@ def defaults() -> None:
         max(s["error"] / s["raw_error"] for s in every),
         min(s["covered"] for s in every),
     )
-    rows = [
+    rows: list[list[object]] = [
         ["False share of high flags", f"{false:.1%}", "15%", verdict(false <= 0.15)],
         ["False share of low flags", f"{false_low:.1%}", "none", ""],
         [

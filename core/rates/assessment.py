@@ -63,8 +63,11 @@ class Assessment:
     def columns(self) -> dict[str, NDArray[Any]]:
         """The columns of `analyse`, with rates per unit of exposure."""
         analysis, rates = self.analysis, self._rates
-        columns = {"posterior_mean": self._as_rate(rates.mean), "weight": analysis.flags.weight}
-        columns["flagged"] = self.flagged
+        columns: dict[str, NDArray[Any]] = {
+            "posterior_mean": self._as_rate(rates.mean),
+            "weight": analysis.flags.weight,
+            "flagged": self.flagged,
+        }
         if self._interval:
             columns["lower"], columns["upper"] = map(self._as_rate, self._interval)
         if analysis.errors:
@@ -77,7 +80,7 @@ class Assessment:
     def comparisons(self) -> dict[str, NDArray[Any]]:
         """Each unit against its expected count and against the others. Worked out afresh."""
         base, flags, rates = self.baseline, self.ratio_flags, self.columns
-        raw, expected = divide(base.counts * 1.0, base.size), base.expected
+        raw, expected = divide(base.counts.astype(float), base.size), base.expected
         raw[base.hidden] = np.nan
         columns = {"flagged_low": self.low, "raw_rate": raw, "expected": expected}
         names = {"ratio": "posterior_mean", "ratio_lower": "lower", "ratio_upper": "upper"}

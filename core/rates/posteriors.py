@@ -52,7 +52,7 @@ class Posteriors:
         log_exposure, share = safe_log(self._exposure / self._unit), np.empty(len(counts))
         for units in np.array_split(np.arange(len(counts)), 1 + len(counts) // prior.block_size):
             (share[units],) = question(
-                prior.posterior(counts[units] * 1.0, log_exposure[units]), units
+                prior.posterior(counts[units].astype(float), log_exposure[units]), units
             )
         return self._mended([share], question)[0]
 

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from pyproj import Proj
 
 from shrinklab.data.bundled import TABLES
-from shrinklab.data.errors import DataError
+
+from .sphere import checked_degrees, regional_centre
 
 CREDIT = "Outlines: Natural Earth."
 MOST_VERTICES = 5000
@@ -21,10 +22,8 @@ MOST_VERTICES = 5000
 _Floats = NDArray[np.float64]
 _Box = tuple[float, float, float, float]
 
-_SPHERE = "+R=6371000 +units=km"
-_WORLD = f"+proj=eqearth {_SPHERE}"
+SPHERE = "+R=6371000 +units=km"
 _NORTH_AMERICA = (40.0, -100.0)
-_REGIONAL_DEGREES = 55  # points further than this from their centre get a world map
 _CONTEXT_KM = 600  # the view around a single point, and the least land kept around any view
 
 
@@ -44,6 +43,11 @@ class Outlines(NamedTuple):
     lakes: Path
 
 
+class View(NamedTuple):
+    x_range: tuple[float, float]
+    y_range: tuple[float, float]
+
+
 @dataclass(frozen=True, eq=False)
 class ProjectedMap:
     """Everything is in kilometres, so draw both axes to one scale."""
@@ -57,16 +61,16 @@ class ProjectedMap:
 
 def map_north_america(latitude: ArrayLike, longitude: ArrayLike) -> ProjectedMap:
     """The same projection and outlines for any points, with a view that fits these."""
-    latitude, longitude = _checked(latitude, longitude)
-    x, y = _project(_projection(_NORTH_AMERICA), latitude, longitude)
+    latitude, longitude = checked_degrees(latitude, longitude)
+    x, y = _project(equal_area(_NORTH_AMERICA), latitude, longitude)
     return ProjectedMap(x, y, _outlines("north_america", _NORTH_AMERICA, None), *_view(x, y))
 
 
 def map_points(latitude: ArrayLike, longitude: ArrayLike) -> ProjectedMap:
     """A map centred on the points, or of the world when they are spread widely."""
-    latitude, longitude = _checked(latitude, longitude)
-    centre = _centre(latitude, longitude)
-    x, y = _project(_projection(centre), latitude, longitude)
+    latitude, longitude = checked_degrees(latitude, longitude)
+    centre = regional_centre(latitude, longitude)
+    x, y = _project(equal_area(centre), latitude, longitude)
     (left, right), (bottom, top) = view = _view(x, y)
     # Land runs well past the view, because a panel's shape is not known here.
     margin = max(right - left, top - bottom, _CONTEXT_KM)
@@ -74,40 +78,11 @@ def map_points(latitude: ArrayLike, longitude: ArrayLike) -> ProjectedMap:
     return ProjectedMap(x, y, _outlines("world", centre, window if centre else None), *view)
 
 
-def _checked(latitude: ArrayLike, longitude: ArrayLike) -> tuple[_Floats, _Floats]:
-    north, east = (np.atleast_1d(np.asarray(v, dtype=float)) for v in (latitude, longitude))
-    if north.ndim != 1 or north.shape != east.shape:
-        raise DataError("Each point needs one latitude and one longitude.")
-    for name, values, low, high in [("latitude", north, -90, 90), ("longitude", east, -180, 360)]:
-        wrong = (values < low) | (values > high)
-        if wrong.any():
-            point = wrong.argmax()
-            raise DataError(
-                f"Point {point + 1:,} has the {name} {values[point]:g}, outside {low} to {high}. "
-                "Coordinates must be in degrees; check that the two columns are not swapped."
-            )
-    missing = np.isnan(north) | np.isnan(east)
-    if missing.all():
-        raise DataError("No point has both a latitude and a longitude.")
-    return np.where(missing, np.nan, north), np.where(missing, np.nan, east)
-
-
-def _centre(latitude: _Floats, longitude: _Floats) -> tuple[float, float] | None:
-    """The middle of the points on the sphere, or None if they do not keep to one region."""
-    north, east = np.radians(latitude), np.radians(longitude)
-    points = np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-    points = points[:, ~np.isnan(north)]
-    middle = (points.min(axis=1) + points.max(axis=1)) / 2
-    if (middle @ points).min() <= np.linalg.norm(middle) * np.cos(np.radians(_REGIONAL_DEGREES)):
-        return None
-    x, y, z = middle
-    return float(np.degrees(np.arctan2(z, np.hypot(x, y)))), float(np.degrees(np.arctan2(y, x)))
-
-
-def _projection(centre: tuple[float, float] | None) -> Proj:
+def equal_area(centre: tuple[float, float] | None) -> Proj:
+    """Kilometres around a latitude and longitude, or for the whole world."""
     if centre is None:
-        return Proj(_WORLD)
-    return Proj(f"+proj=laea +lat_0={centre[0]:f} +lon_0={centre[1]:f} {_SPHERE}")
+        return Proj(f"+proj=eqearth {SPHERE}")
+    return Proj(f"+proj=laea +lat_0={centre[0]:f} +lon_0={centre[1]:f} {SPHERE}")
 
 
 def _project(projection: Proj, latitude: _Floats, longitude: _Floats) -> tuple[_Floats, _Floats]:
@@ -151,7 +126,7 @@ def _outlines(region: str, centre: tuple[float, float] | None, window: _Box | No
     shapes = _shapes()[region][list(Outlines._fields)]
     if centre:
         shapes = shapes.intersection(_near_side(*centre))
-    projection = _projection(centre)
+    projection = equal_area(centre)
     # Long straight borders follow parallels, which the projection bends.
     shapes = shapes.segmentize(1).transform(lambda points: np.column_stack(projection(*points.T)))
     if window:

@@ -1,0 +1,215 @@
+"""Which area each row of a table belongs to, in the user's boundaries or in bundled ones."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from shrinklab.data.bundled import TABLES
+from shrinklab.data.errors import DataError
+from shrinklab.data.strings import listed, plural, quoted
+from shrinklab.data.table import find_name
+
+from .atlas import Kind, recognise
+from .boundaries import Boundaries, read_boundaries
+from .ids import area_labels, as_texts, bare_key, match_ids, named
+
+_SAMPLE = 2000
+_ID_HEADING = re.compile(
+    r"(id|code|key|no|nr|num|number|fips|fp)$|^(id|cod|area|region|district|county|zone|ward|tract)"
+)
+_TITLES = {"us_counties": "US counties", "us_states": "US states", "countries": "countries"}
+_TERRITORIES = ("60", "66", "69", "72", "78")
+# Areas that took the place of others in the 2020s. A table has the old or the new.
+_SUCCESSORS = {r"090": r"091", r"02261": r"0206[36]"}
+
+
+@dataclass(frozen=True, eq=False)
+class Join:
+    """What `join_areas` returns.
+
+    Attributes:
+        area: For each row, its area's position in `boundaries`, or -1.
+        boundaries: The boundaries to draw and to find neighbours in. Where features share an id,
+            the first holds all their polygons and the others none.
+        column: The table's column, and `boundary_column` the one that it was matched with.
+        sentence: What was joined with what, and how much of it, in plain text.
+        rows_without_area: The ids of such rows, one for each, and likewise `areas_without_row`.
+        notes: Plain sentences that name what was not matched or was repeated.
+    """
+
+    area: NDArray[np.intp]
+    boundaries: Boundaries
+    column: str
+    boundary_column: str
+    sentence: str
+    rows_without_area: tuple[str, ...]
+    areas_without_row: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def join_areas(
+    frame: pd.DataFrame,
+    boundaries: Boundaries,
+    id: str | None = None,
+    boundary_id: str | None = None,
+) -> Join:
+    """Match rows with areas. A column that is not given is guessed.
+
+    Raises:
+        DataError: A column does not exist, or no pair of columns has ids in common.
+    """
+    frame = frame.rename(columns=str)
+    attributes = boundaries.attributes
+    ours = list(frame) if id is None else [find_name(id, list(frame), "column")]
+    theirs = list(attributes)
+    if not theirs:
+        raise DataError("The boundaries have no ids or names to match the table's rows with.")
+    if boundary_id is not None:
+        theirs = [find_name(boundary_id, theirs, "boundary column")]
+    pair: tuple[str, str] | None = (ours[0], theirs[0])
+    if len(ours) * len(theirs) > 1:
+        pair = _guess(frame[ours], attributes[theirs], id is not None or boundary_id is not None)
+    if pair is None or (area := match_ids(frame[pair[0]], attributes[pair[1]])).max(initial=-1) < 0:
+        raise DataError(
+            f"The table and the boundaries have no ids in common. The table has "
+            f"{_examples(frame[ours])}; the boundaries have {_examples(attributes[theirs])}. "
+            "Choose the column of each that names the areas."
+        )
+    column, boundary_column = pair
+    ids = as_texts(attributes[boundary_column])
+    how = f"{quoted(column)} is matched with {quoted(boundary_column)} in the boundaries"
+    merged, notes = _merged(boundaries, ids)
+    return _join(as_texts(frame[column]), area, merged, ids.to_numpy(object), pair, how, notes)
+
+
+def own_areas(boundaries: Boundaries) -> Join:
+    """The join of a file that holds its own counts: each row is its feature."""
+    labels = area_labels(boundaries.attributes)
+    area = np.arange(len(boundaries))
+    return _join(pd.Series(labels), area, boundaries, labels, ("", ""), "Each row has its outline")
+
+
+def bundled_kind(frame: pd.DataFrame, id: str | None = None) -> Kind | None:
+    """Which bundled outlines fit the table, if any. This loads none of them."""
+    found = recognise(frame, id)
+    return found.kind if found else None
+
+
+def bundled_areas(frame: pd.DataFrame, id: str | None = None) -> tuple[Boundaries, Join] | None:
+    """Outlines for a column of US counties, US states or countries; None if there is none."""
+    found = recognise(frame, id)
+    if found is None:
+        return None
+    whole = _outlines(found.kind)
+    codes = whole.attributes["code"]
+    keep = _relevant(found.kind, codes, pd.Series(found.codes[found.codes != ""]).drop_duplicates())
+    attributes = whole.attributes[keep].reset_index(drop=True)
+    boundaries = replace(whole, attributes=attributes, geometry=whole.geometry[keep])
+    area = pd.Index(attributes["code"]).get_indexer(found.codes)
+    how = f"{quoted(found.column)} is matched by {found.by} with bundled outlines of {whole.name}"
+    ids = as_texts(frame.rename(columns=str)[found.column])
+    labels = (attributes["name"] + " (" + attributes["code"] + ")").to_numpy(object)
+    return boundaries, _join(ids, area, boundaries, labels, (found.column, found.by), how)
+
+
+@cache
+def _outlines(kind: Kind) -> Boundaries:
+    source = "Natural Earth" if kind == "countries" else "US Census Bureau"
+    outlines = read_boundaries(TABLES / f"{kind}.geojson.gz", _TITLES[kind])
+    return replace(outlines, credit=f"Outlines: {source}.")
+
+
+def _relevant(kind: Kind, codes: pd.Series, used: pd.Series) -> NDArray[np.bool_]:
+    if kind != "us_counties":
+        return (codes.isin(used) | ~codes.isin(_TERRITORIES)).to_numpy(bool)
+    keep = codes.str[:2].isin(used.str[:2])
+    for old, new in _SUCCESSORS.items():
+        dropped = old if used.str.match(new).sum() > used.str.match(old).sum() else new
+        keep &= ~codes.str.match(dropped)
+    return keep.to_numpy(bool)
+
+
+def _guess(frame: pd.DataFrame, attributes: pd.DataFrame, told: bool) -> tuple[str, str] | None:
+    """The pair of columns with most ids in common, trusting small numbers least."""
+    ours = {name: _keys(frame[name], _SAMPLE) for name in frame}
+    theirs = {name: _keys(attributes[name], len(attributes))[0] for name in attributes}
+    scores = {}
+    for (column, (keys, step)), (other, known) in product(ours.items(), theirs.items()):
+        common = keys & known
+        enough = 1 if told else max(2, min(len(keys), len(known) / step) / 2)
+        if len(common) < enough:
+            continue
+        alike = bare_key(column) == bare_key(other)
+        headed = bool(_ID_HEADING.search(column.lower()))
+        trust = 1.0
+        # Counts and row numbers match any column that numbers the features.
+        if all(k.isdecimal() and len(k) < 9 and int(k) <= 2 * len(attributes) for k in common):
+            if not (alike or told or (headed and _ID_HEADING.search(other.lower()))):
+                continue
+            trust = 0.8 if alike else 0.4
+        elif not headed and all(key.isdecimal() for key in common):
+            trust = 0.7  # perhaps a population that both files hold
+        scores[column, other] = (trust * len(common) * step, alike, headed)
+    return max(scores, key=scores.__getitem__, default=None)
+
+
+def _keys(column: pd.Series, most: int) -> tuple[set[str], int]:
+    """Keys of every so many different values, and how many that is."""
+    if column.dtype.kind == "f" and (column.dropna() % 1 != 0).mean() > 0.5 and most > _SAMPLE:
+        return set(), 1  # a long column of measurements
+    values = as_texts(column).unique()
+    step = max(1, -(-len(values) // most))
+    return set(map(bare_key, values[::step].tolist())) - {""}, step
+
+
+def _examples(frame: pd.DataFrame) -> str:
+    shown = (
+        f"{quoted(name)} (such as {quoted(''.join(as_texts(frame[name][:1])))})" for name in frame
+    )
+    return listed(shown, frame.shape[1], most=3)
+
+
+def _merged(boundaries: Boundaries, ids: pd.Series) -> tuple[Boundaries, list[str]]:
+    import shapely
+
+    repeated = ids[ids.duplicated(keep=False) & (ids != "")]
+    if repeated.empty:
+        return boundaries, []
+    geometry = boundaries.geometry.copy()
+    for features in repeated.groupby(repeated).groups.values():
+        whole = shapely.union_all(geometry[features])
+        geometry[features] = None
+        geometry[features[0]] = None if whole.is_empty else whole
+    note = named(repeated.unique(), "id", "had several features, now joined into one area each")
+    return replace(boundaries, geometry=geometry), [note]
+
+
+def _join(
+    ids: pd.Series,
+    area: NDArray[np.intp],
+    boundaries: Boundaries,
+    labels: NDArray,
+    columns: tuple[str, str],
+    how: str,
+    notes: list[str] | None = None,
+) -> Join:
+    drawn = pd.notna(boundaries.geometry)
+    area = np.where((area >= 0) & drawn[area], area, -1)
+    rows = np.bincount(area[area >= 0], minlength=len(boundaries))
+    lost, empty = tuple(ids[area < 0]), tuple(labels[drawn & (rows == 0)])
+    notes = (notes or []) + [
+        named(these, noun, what)
+        for these, noun, what in (
+            (lost, "row", "found no area"),
+            (empty, "area", "had no row"),
+            (tuple(labels[rows > 1]), "area", "had several rows"),
+        )
+        if these
+    ]
+    sentence = f"{how}: {rows.sum():,} of {plural(len(area), 'row')} found an area."
+    return Join(area, boundaries, *columns, sentence, lost, empty, tuple(notes))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from shrinklab.data.geography.outlines import Path, ProjectedMap
+from shrinklab.data.geography.outlines import Path, ProjectedMap, View
 
 from .theme import NEUTRAL, translucent
 
@@ -54,7 +54,7 @@ def outline_traces(projected_map: ProjectedMap, panel: int = 1) -> list[dict[str
 
 
 def map_axes(
-    projected_map: ProjectedMap,
+    projected_map: ProjectedMap | View,
     panel: int = 1,
     x_domain: tuple[float, float] = (0, 1),
     y_domain: tuple[float, float] = (0, 1),

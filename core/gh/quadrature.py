@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
 
 from shrinklab.core.numerics.arrays import LOG_ZERO, Floats, log_sum_exp
 from shrinklab.core.priors import GammaMixture
@@ -15,6 +16,7 @@ from shrinklab.core.priors.likelihoods import softplus
 
 _TAIL_DEPTH = 45.0
 _MARGIN = 1.5
+_WORTH_GRADING = 20.0
 # Means allow wide steps in the tails, but a quantile that lies out there does not.
 QUANTILE_DEPTH = 5.0
 
@@ -73,16 +75,58 @@ def exact_grid(
 ) -> Grid:
     """Ten digits or more for data within `span`; even until the tails have fallen by `depth`."""
     # No peak of prior times likelihood is sharper than this, however large the count.
-    curvature = gamma + a + alpha + 9
-    low = min(0, 2 * math.log(tau), *span) - math.log(curvature)
+    step = 0.8 / math.sqrt(gamma + a + alpha + 9)
+    return Grid.spanning(*_even_range(a, b, alpha, gamma, tau, span, depth), step, a, b)
+
+
+def _even_range(
+    a: float,
+    b: float,
+    alpha: float,
+    gamma: float,
+    tau: float,
+    span: tuple[float, ...],
+    depth: float,
+) -> tuple[float, float]:
+    low = min(0, 2 * math.log(tau), *span) - math.log(gamma + a + alpha + 9)
     high = max([max(0, 2 * math.log(tau)) + math.log1p(gamma + b), *span])
-    return Grid.spanning(low - depth / b, high + depth / a, 0.8 / math.sqrt(curvature), a, b)
+    return low - depth / b, high + depth / a
+
+
+def _graded_grid(
+    a: float, b: float, alpha: float, gamma: float, tau: float, span: tuple[float, ...]
+) -> Grid:
+    """As exact as `exact_grid`, with far fewer nodes when γ is large.
+
+    γ sharpens peaks only between u = 0 and u = log τ², and its effect fades exponentially outside.
+    So the nodes are even in a coordinate that stretches that range.
+    """
+    curvature = a + alpha + 9
+    extra = math.sqrt(gamma / curvature)
+    ends = np.sort([0, 2 * math.log(tau)])[:, None] + [[-2], [2]]
+
+    def stretch(u: Floats) -> Floats:
+        return np.asarray(u + 2 * extra * np.subtract(*softplus((u - ends) / 2)))
+
+    def slope(u: Floats) -> Floats:
+        return np.asarray(1 + extra * np.subtract(*expit((u - ends) / 2)))
+
+    known = np.linspace(*_even_range(a, b, alpha, gamma, tau, span, QUANTILE_DEPTH), 2000)
+    stretched = stretch(known)
+    even = Grid.spanning(stretched[0], stretched[-1], 0.8 / math.sqrt(curvature), a, b)
+    nodes = np.interp(even.nodes, stretched, known)
+    for _ in range(4):
+        nodes -= (stretch(nodes) - even.nodes) / slope(nodes)
+    return Grid(nodes, even.log_widths - np.log(slope(nodes)), even.step / (1 + extra))
 
 
 def gh_prior(
     a: float, b: float, alpha: float, gamma: float, tau: float, span: tuple[float, ...]
 ) -> GammaMixture:
-    grid = exact_grid(a, b, alpha, gamma, tau, span, QUANTILE_DEPTH)
+    if gamma > _WORTH_GRADING:
+        grid = _graded_grid(a, b, alpha, gamma, tau, span)
+    else:
+        grid = exact_grid(a, b, alpha, gamma, tau, span, QUANTILE_DEPTH)
     shape = np.full(len(grid.nodes), float(alpha))
     masses = grid.log_masses(a, b, gamma, tau)
-    return GammaMixture.single(shape, grid.nodes, masses, stride=int(0.4 / grid.step))
+    return GammaMixture.single(shape, grid.nodes, masses, stride=min(int(0.4 / grid.step), 8))

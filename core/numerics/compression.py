@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Floats, Integers, run_starts
+from .arrays import TINY, Floats, Integers, run_starts
 
 _POINTS = 4
 _BIN_WIDTH = 0.8
@@ -16,27 +16,37 @@ def gauss_rule(
     The rule matches the bin's first eight moments with positive weights. Bins narrow as the
     count grows, as the Poisson likelihood does, so sums of log-likelihoods barely change.
     """
-    position = log_exposure * np.sqrt(count + 2) / _BIN_WIDTH
-    starts = run_starts(count, np.rint(position))
-    sizes = np.diff(starts, append=len(count))
+    source, log_exposure, frequency = condense(log_exposure, frequency, count + 2, count)
+    return count[source], log_exposure, frequency
+
+
+def condense(
+    values: Floats, weights: Floats, precision: Floats, *keys: Floats | Integers
+) -> tuple[Integers, Floats, Floats]:
+    """Gauss rules for functions that bend over 1/√precision, within each run of equal keys.
+
+    Gives, for each new point, the position of an old one in its run, its value and its weight.
+    """
+    starts = run_starts(*keys, np.rint(values * np.sqrt(precision) / _BIN_WIDTH))
+    sizes = np.diff(starts, append=len(values))
     crowded = sizes > _POINTS
     if not crowded.any():
-        return count, log_exposure, frequency
-    binned = np.repeat(crowded, sizes)
-    nodes, weights = _rules(log_exposure[binned], frequency[binned], sizes[crowded])
-    count = np.concatenate([count[~binned], np.repeat(count[starts[crowded]], _POINTS)])
-    log_exposure = np.concatenate([log_exposure[~binned], nodes.ravel()])
-    frequency = np.concatenate([frequency[~binned], weights.ravel()])
-    order = np.lexsort((log_exposure, count))
-    order = order[frequency[order] > 0]
-    return count[order], log_exposure[order], frequency[order]
+        return np.arange(len(values)), values, weights
+    binned = crowded.repeat(sizes)
+    rules = _rules(values[binned], weights[binned], sizes[crowded])
+    # A rule takes the place of its bin's first points.
+    places = starts[crowded, None] + np.arange(_POINTS)
+    values, weights = values.copy(), weights * ~binned
+    values[places], weights[places] = rules
+    source = np.flatnonzero(weights)
+    return source, values[source], weights[source]
 
 
 def _rules(values: Floats, frequency: Floats, sizes: Integers) -> tuple[Floats, Floats]:
     """Stieltjes' recurrence and Golub and Welsch's eigenproblem, for all bins at once."""
     starts = np.cumsum(sizes) - sizes
-    lowest = values[starts]
-    span = values[starts + sizes - 1] - lowest
+    lowest = np.minimum.reduceat(values, starts)
+    span = np.maximum.reduceat(values, starts) - lowest + TINY
     scaled = (values - np.repeat(lowest, sizes)) / np.repeat(span, sizes)
     total = np.add.reduceat(frequency, starts)
     jacobi = np.zeros((len(sizes), _POINTS, _POINTS))

@@ -14,6 +14,7 @@ from shrinklab.core.numerics.arrays import (
     log_sum_exp,
 )
 from shrinklab.core.numerics.caching import cached_property
+from shrinklab.core.numerics.compression import condense
 
 from .base import Prior
 from .likelihoods import negative_binomial, normalise, softplus
@@ -21,6 +22,7 @@ from .quantiles import mixture_quantile
 
 _NEGLIGIBLE = 1e-13
 _NEGLIGIBLE_LOG = 70.0
+_WORTH_CONDENSING = 3000
 
 
 @dataclass(frozen=True)
@@ -72,21 +74,32 @@ class GammaPosterior:
         return np.asarray(np.exp(log_density) @ self.probability[0] / rate)
 
     def quantile(self, probability: float) -> Floats:
-        positive = self.prior_log_scale > LOG_ZERO
-        at_zero = self.probability[:, ~positive].sum(axis=1)
+        at_zero = self.probability @ (self.prior_log_scale <= LOG_ZERO)
         solved = at_zero < probability - _NEGLIGIBLE
         quantile = np.zeros(len(self.count))
         if solved.any():
-            cell, gamma = np.nonzero((self.probability[solved] > _NEGLIGIBLE) & positive)
-            row = np.flatnonzero(solved)[cell]
-            quantile[solved] = mixture_quantile(
-                ((probability - at_zero) / np.maximum(1 - at_zero, TINY))[solved],
-                cell,
-                self.probability[row, gamma],
-                self.shape[row, gamma],
-                self.log_scale[row, gamma],
-            )
+            cell, *gammas = self._listed
+            kept = slice(None) if solved.all() else solved[cell]
+            target = (probability - at_zero[solved]) / (1 - at_zero[solved])
+            quantile[solved] = mixture_quantile(target, cell[kept], *(g[kept] for g in gammas))
         return quantile
+
+    @cached_property
+    def _listed(self) -> tuple[Integers, Floats, Floats, Floats]:
+        """The cell, probability, shape and log scale of each gamma that matters to a quantile."""
+        positive = self.prior_log_scale > LOG_ZERO
+        matters = positive & (
+            self.probability > _NEGLIGIBLE * (self.probability @ positive)[:, None]
+        )
+        cell = np.arange(len(matters)).repeat(matters.sum(axis=1))
+        mass, shape, log_scale = (
+            t[matters] for t in (self.probability, self.shape, self.log_scale)
+        )
+        if len(cell) > _WORTH_CONDENSING:
+            # Most of a quadrature grid's gammas end up with nearly the same posterior.
+            source, log_scale, mass = condense(log_scale, mass, shape + 4, cell, shape)
+            cell, shape = cell[source], shape[source]
+        return cell, mass, shape, log_scale
 
     def _average(self, table: Floats) -> Floats:
         return np.asarray(np.einsum("ij,ij->i", self.probability, table))

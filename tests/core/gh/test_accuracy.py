@@ -8,6 +8,7 @@ import pytest
 from scipy import integrate, special, stats
 
 from shrinklab.core import GaussHypergeometric, GHModel, fit
+from shrinklab.core.gh import quadrature
 
 
 def reference(count, a, b, alpha, gamma, tau, exposure=1):
@@ -171,3 +172,17 @@ def test_the_ends_of_the_distribution():
     assert horseshoe.pdf([-1, 0, 1, 2]).tolist() == [0, np.inf, np.inf, 0]
     with pytest.raises(ValueError, match="between 0 and 1"):
         horseshoe.ppf(1.5)
+
+
+@pytest.mark.parametrize(("gamma", "tau"), [(25, 1e-6), (900, 0.5), (1e4, 0.95), (300, 40)])
+def test_the_graded_grid_agrees_with_the_even_one(gamma, tau, monkeypatch):
+    counts = np.geomspace(1, 1e5, 90).astype(int) - 1
+    exposure = np.tile([0.001, 1, 300], 30)
+
+    def answers():
+        result = fit(counts, exposure=exposure, gamma=gamma, tau=tau)
+        return [result.mean, result.weight, *result.interval()]
+
+    graded = answers()
+    monkeypatch.setattr(quadrature, "_WORTH_GRADING", np.inf)
+    np.testing.assert_allclose(graded, answers(), rtol=1e-8)

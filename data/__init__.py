@@ -6,8 +6,10 @@ save(counts.with_results({"share": counts.counts / counts.counts.sum()}), "out.c
 """
 
 from shrinklab.data.columns.counting import extract_counts
-from shrinklab.data.columns.counts import Counts
-from shrinklab.data.columns.guessing import ColumnGuess, guess_columns
+from shrinklab.data.columns.counts import Counts, Parts
+from shrinklab.data.columns.exposures import is_expected_count
+from shrinklab.data.columns.guessing import ColumnGuess, exposures_for, guess_columns
+from shrinklab.data.columns.values import column_values
 from shrinklab.data.errors import DataError
 from shrinklab.data.export import save, to_csv, to_excel, write_csv
 from shrinklab.data.reading import read_table
@@ -17,9 +19,13 @@ __all__ = [
     "ColumnGuess",
     "Counts",
     "DataError",
+    "Parts",
     "Table",
+    "column_values",
+    "exposures_for",
     "extract_counts",
     "guess_columns",
+    "is_expected_count",
     "read_table",
     "save",
     "to_csv",

@@ -1,6 +1,6 @@
 """Small tools for columns of text, on Arrow kernels so that millions of rows stay quick."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -43,6 +43,19 @@ def distinct(column: pa.Array) -> tuple[pa.Array, NDArray[np.int32]]:
     """The distinct values in order of first appearance, and each cell's index among them."""
     encoded = pc.dictionary_encode(column)
     return encoded.dictionary, encoded.indices.to_numpy()
+
+
+def combined(codes: Sequence[NDArray[np.integer]]) -> NDArray[np.int64]:
+    """One code for each combination of several columns' codes, in order of first appearance."""
+    joint = codes[0].astype(np.int64)
+    for more in codes[1:]:
+        joint = pd.factorize(joint * (int(more.max(initial=0)) + 1) + more)[0]
+    return joint
+
+
+def first_places(codes: NDArray[np.integer]) -> NDArray[np.intp]:
+    """Where each code first appears, for codes that are numbered in that order."""
+    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
 
 
 def quoted(value: str) -> str:

@@ -1,7 +1,7 @@
 """Counts ready to fit, and the way back from a fit to the user's rows."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,26 @@ from numpy.typing import ArrayLike, NDArray
 from shrinklab.data import strings
 
 from .guessing import Shape
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """The cells that were added up. Each array has one entry for each cell.
+
+    Attributes:
+        unit: The cell's unit, as an index into `Counts.counts`.
+        row: Its position in `Table.frame`.
+        column: Its index in `Counts.count_columns`.
+        count: Its count; with `at_most`, as in `Counts`.
+        exposure: Its own exposure, or None.
+    """
+
+    unit: NDArray[np.intp]
+    row: NDArray[np.intp]
+    column: NDArray[np.intp]
+    count: NDArray[np.int64]
+    at_most: NDArray[np.int64] | None
+    exposure: NDArray[np.float64] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +51,16 @@ class Counts:
         row_notes: For each row of `frame`, why it has no estimate; otherwise "".
         left_out: The file's rows that were not used, with columns `line`, `value` and `reason`.
         columns: The columns used, by part: "count", "exposure", "label", "latitude",
-            "longitude", "group_by" and "frequency", as far as they were. For events, "count"
-            is the column of `frame` that holds each group's total.
+            "longitude", "group_by" and "frequency", as far as they were. Where cells were
+            added up, "count" and "exposure" are the columns of `frame` that hold the sums.
         notes: Plain sentences for the user. The Table's own notes are not repeated.
+        warnings: Sentences about what may make the answer wrong.
+        at_most: The high end of each count, where `counts` is the low end of a suppressed one
+            and equal to it elsewhere. None if no count is censored.
+        unknown_range: How many rows are suppressed with no known range, and so left out.
+        group_by: All the columns grouped by; `columns` has only the last.
+        count_columns: The file's columns that the counts come from. So with `exposure_columns`.
+        total_lines: The lines left out as totals, which `keep_rows` can put back.
     """
 
     shape: Shape
@@ -48,6 +75,19 @@ class Counts:
     left_out: pd.DataFrame
     columns: Mapping[str, str]
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    at_most: NDArray[np.int64] | None = None
+    unknown_range: int = 0
+    group_by: tuple[str, ...] = ()
+    count_columns: tuple[str, ...] = ()
+    exposure_columns: tuple[str, ...] = ()
+    total_lines: tuple[int, ...] = ()
+    _find_parts: Callable[[], Parts] | None = field(default=None, repr=False)
+
+    @cached_property
+    def parts(self) -> Parts | None:
+        """The cells behind each count, if rows were grouped or columns added up."""
+        return self._find_parts() if self._find_parts else None
 
     @cached_property
     def labels(self) -> pd.Series:

@@ -9,6 +9,7 @@ from shrinklab.data.strings import quoted, to_arrow
 from shrinklab.data.table import Table
 
 from .numerals import read_numerals
+from .screening import BELOW
 from .vocabulary import TOTAL
 
 _LARGEST = 10**12
@@ -20,7 +21,7 @@ def records(source: Table | pd.DataFrame) -> pd.DataFrame:
         return source.set_axis(pd.RangeIndex(1, len(source) + 1, name="Data row"))
     frame = source.frame.set_axis(pd.Index(source.lines, name=source.line_word.capitalize()))
     for row, reason in source.set_aside.items():
-        if reason != "note under the table":
+        if reason not in BELOW:
             raise DataError(
                 f"{frame.index.name} {frame.index[row]:,} cannot be read ({reason}). "
                 "Mend or remove it, or download the file again."

@@ -1,22 +1,18 @@
 """Guess what a table's columns are, from their names and a sample of their cells."""
 
-import re
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import pyarrow.compute as pc
 
-from shrinklab.data import strings
 from shrinklab.data.table import Table
 
-from . import vocabulary
-from .numerals import read_degrees, read_numerals
+from . import structure, vocabulary
+from .exposures import rank_exposures
+from .profiles import Profile, combinations, label_rank, profile
 
 Shape = Literal["units", "events", "frequencies"]
-_SAMPLE_ROWS = 2000
-_DATE = r"^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([ T]|$)"
-_NO_VALUE = f"^$|{vocabulary.MISSING}|{vocabulary.SUPPRESSED}"
+_COUNTS_TRIED = 5
 
 
 @dataclass(frozen=True)
@@ -29,6 +25,12 @@ class ColumnGuess:
         counts: The plausible count columns, best first. Never an ID, year, postcode, position
             or row number. `count` is the first of them.
         ambiguous: Whether more than one could be meant, so that the user should choose.
+        exposures: The plausible exposures for `count`, best first. `exposure` is the one to use
+            unasked: None if none is likely, or if two compete.
+        id: A column of codes for the units. This and the rest are only to be offered.
+        period: A long table's year or date; `period_columns` are a wide table's, in order.
+        strata: Columns, such as age and sex, by which a unit repeats.
+        covariates: Other columns of numbers, or of a few categories.
     """
 
     shape: Shape
@@ -40,113 +42,21 @@ class ColumnGuess:
     longitude: str | None = None
     group_by: str | None = None
     frequency: str | None = None
+    exposures: tuple[str, ...] = ()
+    id: str | None = None
+    period: str | None = None
+    period_columns: tuple[str, ...] = ()
+    strata: tuple[str, ...] = ()
+    covariates: tuple[str, ...] = ()
 
     @property
     def count(self) -> str | None:
         return self.counts[0] if self.counts else None
 
 
-class _Column:
-    def __init__(self, table: Table, name: str, rows: np.ndarray) -> None:
-        self.name = name
-        header = table.frame.attrs.get("headers", {}).get(name, name)
-        self.words = vocabulary.words(header) if table.header_row != 0 else []
-        self.is_unnamed = table.header_row != 0 and header.strip() in ("", "#")
-        sample = pc.utf8_trim_whitespace(strings.to_arrow(table.frame[name]).take(rows))
-        self.cells = sample.filter(~strings.matches(sample, _NO_VALUE))
-        numerals = read_numerals(self.cells)
-        values = numerals.values("," if numerals.marks == {","} else ".")
-        readable = ~np.isnan(values)
-        self.values = values[readable]
-        self.is_numeric = 2 * len(self.values) >= max(1, len(self.cells))
-        # 1.234 may be a whole number, but not in a column that proves its decimal mark.
-        whole = (values == np.floor(values)) | (numerals.ambiguous & (not numerals.marks))
-        self.is_whole = self.is_numeric and (whole & (values >= 0))[readable].mean() >= 0.75
-        self.marks = numerals.marks
-        self._ambiguous = self.cells.filter(numerals.ambiguous)
-        self.variety = len(self.cells.unique()) / max(1, len(self.cells))
-
-    def heed(self, mark: str) -> None:
-        """With a decimal comma in use elsewhere, a column of cells like 52,517 holds no counts."""
-        decimals = strings.matches(self._ambiguous, re.escape(mark)).sum()
-        if not self.marks and not self.named_count and 4 * decimals > len(self.values):
-            self.is_whole = False
-
-    def says(self, words: frozenset[str]) -> bool:
-        return not words.isdisjoint(self.words)
-
-    def within(self, low: float, high: float) -> bool:
-        degrees = read_degrees(self.cells)
-        inside = np.count_nonzero((degrees >= low) & (degrees <= high))
-        return bool(inside >= max(1, 0.6 * len(degrees)))
-
-    @property
-    def is_date(self) -> bool:
-        return len(self.cells) > 0 and bool(strings.matches(self.cells, _DATE).all())
-
-    @property
-    def named_exposure(self) -> bool:
-        phrase = " ".join(self.words)
-        named = self.says(vocabulary.EXPOSURE) or any(
-            known in phrase for known in vocabulary.EXPOSURE_PHRASES
-        )
-        other = self.says(vocabulary.IDENTIFIER | vocabulary.MEASURE | {"per", "density"})
-        return named and not other
-
-    @property
-    def named_count(self) -> bool:
-        if not self.words or self.words[-1] in vocabulary.IDENTIFIER or self.named_exposure:
-            return False
-        if self.words[0] in vocabulary.COUNT_PREFIX or self.words[:2] in (
-            ["number", "of"],
-            ["no", "of"],
-        ):
-            return True
-        return self.says(vocabulary.COUNT) and not self.says(vocabulary.MEASURE | {"per"})
-
-    @property
-    def is_identifier(self) -> bool:
-        """Whether the column names or places its row, and so counts nothing."""
-        if self.named_count:
-            return False
-        if self.is_unnamed or self.says(vocabulary.IDENTIFIER | vocabulary.TIME):
-            return True
-        if self.words and (self.words[-1] in ("no", "nr") or self.words[1:][-1:] == ["number"]):
-            return not self.named_exposure
-        if self.words and re.search(r"[a-z]{3}(id|code)$", self.words[-1]):
-            return not re.search(r"(covid|paid|valid|acid|oid)$", self.words[-1])
-        values = self.values
-        if not self.is_whole or len(values) < 2 or self.named_exposure:
-            return False
-        steps = np.diff(values)
-        digits = np.floor(np.log10(np.maximum(values, 1)))
-        return bool(
-            strings.matches(self.cells, r"^0\d{2,}$").any()
-            or (len(values) > 2 and (steps == 1).all() and (len(values) > 4 or values[0] == 1))
-            or (len(values) > 12 and (steps > 0).all())
-            or ((values >= 1900) & (values <= 2100)).all()
-            or (digits.min() == digits.max() >= 4 and strings.matches(self.cells, r"^\d+$").all())
-        )
-
-    @property
-    def could_count(self) -> bool:
-        if self.named_count:
-            # Odd values in a column called "count" deserve a message about them, not silence.
-            return self.is_whole or (len(self.words) == 1 and len(self.values) > 0)
-        other = vocabulary.LATITUDE | vocabulary.LONGITUDE | vocabulary.MEASURE | {"per"}
-        names_unit = bool(self.words) and self.words[-1] in vocabulary.LABEL
-        return self.is_whole and not (
-            self.is_identifier or self.named_exposure or names_unit or self.says(other)
-        )
-
-
 def guess_columns(table: Table) -> ColumnGuess:
     """Guess the table's shape and the part each column plays. It never raises."""
-    rows = _sample_rows(table)
-    columns = [_Column(table, name, rows) for name in table.columns]
-    if len(marks := set().union(*(column.marks for column in columns))) == 1:
-        for column in columns:
-            column.heed(*marks)
+    columns = profile(table)
     latitude = _first([c for c in columns if c.says(vocabulary.LATITUDE) and c.within(-90, 90)])
     longitude = _first([c for c in columns if c.says(vocabulary.LONGITUDE) and c.within(-180, 360)])
     if not (latitude and longitude):
@@ -154,76 +64,108 @@ def guess_columns(table: Table) -> ColumnGuess:
     if pair := _frequency_pair(columns):
         return ColumnGuess("frequencies", (pair[0],), False, frequency=pair[1])
 
-    exposures = [c for c in columns if c.named_exposure and c.is_numeric]
-    counts = sorted((c for c in columns if c.could_count), key=_count_rank)
-    if any(c.is_whole for c in counts):
-        counts = [c for c in counts if c.is_whole or c.says(frozenset({"count", "counts"}))]
-    if len(columns) == 1 and columns[0].is_numeric and not columns[0].is_whole:
-        counts = columns  # so that the user hears which value is at fault
+    counts, exposure, exposures = _counts_and_exposures(columns)
     plainly_named = bool(counts) and counts[0].words in (["count"], ["counts"])
     ambiguous = len(counts) > 1 and not (plainly_named and not counts[1].named_count)
-    others = [
-        c
-        for c in columns
-        if c not in counts and c not in exposures and c.name not in (latitude, longitude)
-    ]
-    names = [c for c in others if len(c.cells) and (not c.is_numeric or c.is_identifier)]
+    taken = {latitude, longitude, *(column.name for column in (*counts, *exposures))}
+    others = [c for c in columns if c.name not in taken and len(c.cells)]
+    names = [c for c in others if not c.is_numeric or c.is_identifier]
     names += [c for c in others if c.is_whole and c.says(vocabulary.LABEL) and c not in names]
-    repeating = [c for c in names if c.variety < 1 and len(c.cells.unique()) > 1]
-    group = min(repeating, key=_label_rank, default=None)
-    logged = any(c.is_date or c.says(frozenset({"date", "timestamp", "eventid"})) for c in columns)
-    events = not counts or (
-        group is not None and group.variety < 0.5 and logged and not counts[0].named_count
-    )
-    label = (group if events else None) or min(names, key=_label_rank, default=None)
+    group = min((c for c in names if c.variety < 1 and c.levels > 1), key=label_rank, default=None)
+    events = not counts or (group is not None and _is_log(table, columns, group, counts[0]))
+    if events and exposure and not exposure.named_exposure:
+        exposure = None
+    label = (group if events else None) or min(names, key=label_rank, default=None)
+    code = structure.find_id(names, label)
+    period = structure.find_period(names, code or label)
+    strata = [] if events else structure.find_strata(others, code or label, period)
+    periods = structure.find_period_columns(counts)
+    used = [label, code, period, exposure, *strata, *periods, *counts[:1]]
+    spare = [c for c in columns if c not in used and c.name not in (latitude, longitude)]
     return ColumnGuess(
         shape="events" if events else "units",
-        counts=tuple(column.name for column in counts),
+        counts=_names(counts),
         ambiguous=ambiguous,
         label=label.name if label else None,
-        exposure=_first(exposures),
+        exposure=exposure.name if exposure else None,
         latitude=latitude,
         longitude=longitude,
         group_by=label.name if events and label else None,
+        exposures=_names(exposures),
+        id=code.name if code else None,
+        period=period.name if period else None,
+        period_columns=_names(periods),
+        strata=_names(strata),
+        covariates=_names([column for column in spare if structure.could_explain(column)]),
     )
 
 
-def _sample_rows(table: Table) -> np.ndarray:
-    rows = np.unique(np.linspace(0, len(table.frame) - 1, _SAMPLE_ROWS).round().astype(np.int64))
-    trusted = [row for row in rows if row not in table.set_aside] or list(rows)
-    closing = table.frame.iloc[trusted[-1]]
-    if len(trusted) > 1 and any(re.match(vocabulary.TOTAL, cell, re.I) for cell in closing):
-        trusted.pop()
-    return np.array(trusted)
+def exposures_for(table: Table, count: str) -> tuple[str | None, tuple[str, ...]]:
+    """The exposure to use unasked with this count, if any, and all plausible ones, best first."""
+    columns = profile(table)
+    chosen, ranked = rank_exposures(columns[table.columns.index(table.column(count))], columns)
+    return chosen.name if chosen else None, _names(ranked)
 
 
-def _first(columns: list[_Column]) -> str | None:
+def _counts_and_exposures(
+    columns: list[Profile],
+) -> tuple[list[Profile], Profile | None, list[Profile]]:
+    counts = sorted((c for c in columns if c.could_count), key=_count_rank)
+    if any(c.is_whole for c in counts):
+        counts = [c for c in counts if c.is_whole or c.says(frozenset({"count", "counts"}))]
+    if counts and counts[0].named_count:  # beside which a column of 0 and 1 is a yes or no
+        counts = [c for c in counts if c.named_count or c.values.max() > 1 or len(c.values) < 30]
+    counts = [c for c in counts if c.named_count or not c.says(vocabulary.SUBGROUP)] or counts
+    if len(columns) == 1 and columns[0].is_numeric and not columns[0].is_whole:
+        counts = columns  # so that the user hears which value is at fault
+    if not counts:
+        named = [c for c in columns if c.named_exposure and c.is_numeric]
+        named.sort(key=lambda column: len(column.words))
+        return [], named[0] if named else None, named
+    tried = {count: rank_exposures(count, columns) for count in counts[:_COUNTS_TRIED]}
+    # What serves as one column's exposure is no rival count, unless it has a population itself.
+    serving = {
+        other
+        for chosen, ranked in tried.values()
+        for other in ranked
+        if other is chosen or other.says(vocabulary.AT_RISK | vocabulary.EXTENT)
+        if not (chosen and chosen.says(vocabulary.PEOPLE))
+    }
+    counts = [count for count in counts if count not in serving] or counts
+    return counts, *(tried.get(counts[0]) or rank_exposures(counts[0], columns))
+
+
+def _is_log(table: Table, columns: list[Profile], group: Profile, count: Profile) -> bool:
+    """Whether the rows are dated events, though they hold a number that could be a count."""
+    times = [column for column in columns if column.is_time]
+    if group.variety >= 0.5 or not any(c.is_date or c.says(vocabulary.DAY) for c in times):
+        return False
+    # A report for each place and day fills the calendar; incidents leave most of it empty.
+    scattered = 2 * len(table.frame) < combinations(*times) * group.levels
+    return not count.named_count or (scattered and count.says(vocabulary.CASUALTIES))
+
+
+def _names(columns: list[Profile]) -> tuple[str, ...]:
+    return tuple(column.name for column in columns)
+
+
+def _first(columns: list[Profile]) -> str | None:
     return min(columns, key=lambda column: len(column.words)).name if columns else None
 
 
-def _count_rank(column: _Column) -> tuple[object, ...]:
+def _count_rank(column: Profile) -> tuple[object, ...]:
     if column.named_count:
         return (
             0,
             not column.is_whole,
+            column.says(vocabulary.AT_RISK),
             column.words[0] not in ("count", "counts"),
             len(column.words),
         )
-    return (1, np.median(column.values) > 100)
+    return (1, column.says(vocabulary.AT_RISK | vocabulary.EXTENT), np.median(column.values) > 100)
 
 
-def _label_rank(column: _Column) -> tuple[object, ...]:
-    return (
-        column.says(vocabulary.TIME) or column.is_date,
-        column.is_numeric and not column.says(vocabulary.LABEL),
-        not column.says(vocabulary.LABEL) and column.variety < 0.9,
-        column.says(vocabulary.IDENTIFIER),
-        -round(column.variety, 1),
-        not column.says(vocabulary.LABEL),
-    )
-
-
-def _frequency_pair(columns: list[_Column]) -> tuple[str, str] | None:
+def _frequency_pair(columns: list[Profile]) -> tuple[str, str] | None:
     """The count and frequency columns of a table that has little else."""
     columns = [c for c in columns if not c.is_unnamed and (c.is_whole or not c.is_numeric)]
     if len(columns) != 2 or not all(column.is_whole for column in columns):

@@ -29,6 +29,14 @@ _DEGREE_SPELLINGS = (
     (r"^\s*([\d.,]+) ?°? ?[SW-]\s*$", r"-\1"),
     (r"^\s*\(([\d.,]+)\)\s*$", r"-\1"),
 )
+# Marks that agencies put after a number: 14 p, 9 bp, 12*, 7 (e), 5 [r], 30E.
+_STATUS = (
+    r"(\d)(\s+[bdefnprsu]{1,3}|[Eepr]|\s*([*†‡§#¹²³]+|\([a-zA-Z]{1,2}\)|\[[a-zA-Z, ]{1,5}\]))\s*$"
+)
+
+
+def without_status(column: pa.Array) -> pa.Array:
+    return pc.replace_substring_regex(column, _STATUS, r"\1")
 
 
 def is_number(cell: str) -> bool:
@@ -52,6 +60,13 @@ class Numerals:
         """The decimal marks that some cell proves, as 0.5 and 1,234,567 prove a point."""
         point, comma = np.isnan(self.with_point), np.isnan(self.with_comma)
         return {mark for mark, only in ((".", comma & ~point), (",", point & ~comma)) if only.any()}
+
+    @property
+    def likeliest(self) -> NDArray[np.float64]:
+        """The numbers, with 1.234 as thousands unless the column shows otherwise."""
+        if len(marks := self.marks) == 1:
+            return self.values(*marks)
+        return np.fmax(self.with_point, self.with_comma)
 
     def values(self, decimal: str | None) -> NDArray[np.float64]:
         """The numbers. `decimal` decides only the ambiguous cells, which are NaN without it."""

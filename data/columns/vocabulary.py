@@ -4,37 +4,87 @@ import re
 import unicodedata
 
 
-def _set(words: str) -> frozenset[str]:
-    return frozenset(words.split())
+def words(name: str) -> list[str]:
+    """A column name as lower-case words without accents: "nCases_2020" gives n, cases, 2020."""
+    bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
 
 
-COUNT = _set(
-    "count counts cases events deaths attacks incidents mutations alleles tumours tumors claims "
-    "accidents crashes defects failures errors complaints crimes injuries fatalities infections "
+def _set(listed: str) -> frozenset[str]:
+    return frozenset(words(listed))
+
+
+# What a list of incidents records about each of them.
+CASUALTIES = _set("deaths fatalities injuries killed injured wounded casualties victims")
+COUNT = CASUALTIES | _set(
+    "count counts cases events attacks incidents mutations alleles tumours tumors claims "
+    "accidents crashes defects failures errors complaints crimes infections readmissions "
     "admissions visits calls clicks reads hits goals observed occurrences tally freq frequency "
-    "anzahl falle nombre cas casos conteo aantal antal"
+    "numerator anzahl falle nombre cas casos conteo aantal antal todesfalle sterbefalle unfalle "
+    "deces obitos muertes defunciones decessi casi zgony случаи случаев"
 )
 # Too short or too common to mean a count unless they stand alone or lead the name.
 COUNT_PREFIX = _set("n y num obs ac total")
-EXPOSURE = _set(
-    "exposure exposures population pop expected offset denominator depth coverage inhabitants "
-    "residents personyears pyears pyrs einwohner bevolkerung poblacion habitants"
+EXPECTED = _set("expected erwartet erwartete attendu attendus esperado esperados attesi verwacht")
+PEOPLE = _set(
+    "population pop popn inhabitants residents einwohner einwohnerzahl bevolkerung bevoelkerung "
+    "poblacion habitants habitantes populacao popolazione abitanti inwoners bevolking befolkning "
+    "folkmangd ludnosc nufus население численность πληθυσμός 人口 인구"
+)
+EXPOSURE = (
+    EXPECTED
+    | PEOPLE
+    | _set("exposure exposures offset denominator denom depth coverage personyears pyears pyrs")
 )
 EXPOSURE_PHRASES = (
     *("person years", "person days", "person time", "patient years", "patient days", "at risk"),
     *("bed days", "device days", "catheter days", "line days", "policy years", "hours worked"),
     *("vehicle miles", "vehicle km", "flight hours", "allele number"),
 )
+# Those to whom events happen. Beside a population they are the events themselves.
+AT_RISK = _set(
+    "births livebirths deliveries pregnancies admissions discharges patients procedures operations "
+    "surgeries policies policyholders holders insured employees workers staff students pupils "
+    "enrolment enrollment households dwellings people persons customers users visitors visits "
+    "sessions impressions trials attempts tests tested screened inspected inspections produced "
+    "flights departures trips vehicles drivers passengers orders shipments transactions animals "
+    "geburten lebendgeborene patienten beschaftigte haushalte vertrage naissances menages "
+    "salaries contrats nacimientos nacidos nascimentos nascidos pacientes polizas apolices "
+    "hogares ingresos internacoes nascite nati ricoveri polizze geboorten urodzenia"
+)
+# How long, far or large: an exposure that may well be smaller than the count.
+EXTENT = _set(
+    "miles mileage km kilometres kilometers vmt vkt aadt traffic length hours hectares acres "
+    "effort lange stunden longueur heures horas"
+)
+SUBGROUP = _set("male males female females men women white nonwhite black hispanic over under aged")
 IDENTIFIER = _set(
     "id ids uid uuid key code zip zipcode postcode postal plz fips geoid index idx row rownum "
-    "rank position pos residue codon chrom chromosome chr phone serial eventid unnamed"
+    "rank position pos residue codon chrom chromosome chr phone serial eventid unnamed "
+    "codigo cod codice ags iso nuts"
 )
-TIME = _set("year yr iyear month imonth day iday week quarter date time timestamp jahr annee ano")
+NUMBERING = _set("index idx row rownum rank phone unnamed")
+YEAR = _set("year yr iyear jahr annee ano anno jaar rok год period periode periodo season")
+DAY = _set("day iday tag jour dia date datum fecha timestamp eventid")
+TIME = YEAR | DAY | _set("month imonth week quarter time monat mois mes")
+DERIVED = _set(
+    "rate ratio percent pct percentage share proportion mean average median score per density "
+    "lower upper ci se sir smr incidence prevalence inzidenz taux tasa taxa"
+)
 MEASURE = _set("age rate ratio percent pct share proportion mean average score price")
-LABEL = _set(
-    "name label city town county state country region district area place site unit gene symbol "
-    "hospital school store ward product word category group location ort stadt ville ciudad"
+MONEY = _set("cost costs paid amount loss losses damage payment payments usd eur gbp")
+WIDE_PLACE = _set("state country region province provstate bundesland departement provincia estado")
+PLACE = WIDE_PLACE | _set(
+    "city town county district area place site hospital school store ward location ort stadt ville "
+    "ciudad municipality borough tract geo kreis landkreis gemeinde commune municipio comune"
 )
+LABEL = PLACE | _set("name label unit gene symbol product word category group")
+STRATUM = _set(
+    "age ages agegroup ageband sex gender race ethnicity cause stratum strata alter altersgruppe "
+    "geschlecht sexe sexo edad idade sesso eta leeftijd geslacht causa ursache indicator"
+)
+LEVEL = _set("level type tier sumlev ebene niveau nivel livello")
+REMARK = _set("note notes footnote footnotes comment comments flag flags status remarks")
 FREQUENCY = _set("freq frequency units haufigkeit")
 LATITUDE = _set("lat latitude breitengrad latitud")
 LONGITUDE = _set("lon lng long longitude langengrad longitud")
@@ -42,17 +92,38 @@ _HEADINGS = COUNT | COUNT_PREFIX | EXPOSURE | IDENTIFIER | TIME | LABEL | LATITU
 
 # These patterns suit both Python's and Arrow's regular expressions. Ignore case with them.
 MISSING = (
-    r"^(na|n/a|n\.a\.?|#n/a|<na>|nan|null|none|nil|missing|unknown|not available|\\n|\?+"
-    r"|[-–—.…:]+|#[a-z/0]+[!?])$"
+    r"^(na|n/a|n\.a\.?|#n/a|<na>|nan|null|none|nil|missing|unknown|not available|not applicable"
+    r"|\\n|\?+|[-–—.…:]+|: ?[bdeuz]+|#[a-z/0]+[!?])$"
 )
-SUPPRESSED = r"^([<>≤≥].*\d.*|\d+ ?(\+|or more)|\d+ ?(-|–|to) ?\d+|\*+|suppr.*|masked|\[[a-z]\])$"
-TOTAL = r"^\s*((grand|sub)[ -]?)?(totals?|totale|totaal|sum|summe|gesamt|insgesamt)\s*:?\s*$"
-
-
-def words(name: str) -> list[str]:
-    """A column name as lower-case words without accents: "nCases_2020" gives n, cases, 2020."""
-    bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
+DASH = r"^[-–—−]+$"
+WITHHELD = r"\*+|suppr.*|masked|withheld|redacted|confidential|\[[cds]\]|: ?c|\([xcds]\)|x"
+SUPPRESSED = (
+    r"^(([<>≤≥]|less than|fewer than).*\d.*|\d+ ?(\+|or more|or fewer|or less)|\d+ ?(-|–|to) ?\d+"
+    rf"|\[[a-z]\]|{WITHHELD})$"
+)
+_TOTALS = (
+    "totals?|totale|totaal|totalt|totais|totales|totaux|sum|summe|summa|suma|soma|gesamt|insgesamt"
+    "|zusammen|zwischensumme|gesamtsumme|gesamtergebnis|ensemble|razem|ogółem|celkem|spolu|összesen"
+    "|yhteensä|i alt|toplam|ukupno|jumlah|итого|всего|всього|усього|общо|σύνολο|合計|合计|総数|総計"
+    "|总计|總計|小計|小计|計|합계|총계|소계|계|전체|المجموع|الإجمالي"
+)
+TOTAL = rf"^\s*((grand|sub|sous|genel)[ -]?)?({_TOTALS})( g[eé]n[eé]ral| geral)?\s*:?\s*$"
+# A category that holds all the others of its column.
+ALL = (
+    r"^\s*((all|both|total,?( all)?) (ages?|age groups|sexes|genders|persons|races|causes|years"
+    r"|areas|regions|ethnicities|ethnic groups|categories)( combined)?|_t"
+    r"|alle altersgruppen|beide geschlechter|tous [aâ]ges|les deux sexes|ambos (os )?sexos"
+    r"|todas las edades|todas as idades|оба пола|男女計)\s*$"
+)
+# These may be totals, or "Total Wine", "All Saints" and the Swiss village of Alle.
+WITH_TOTAL = rf"(^|[\s(,:_-])({_TOTALS}|subtotal|ergebnis)($|[\s),:_-])|[合小][計计]\s*$"
+BARE_ALL = r"^\s*(all|overall|persons|people|both|alle|tous|todos|todas|ambos|tutti)\s*$"
+LIKE_ALL = rf"{BARE_ALL}|^\W*(grand|all|overall|alle|tous|toutes|todos|todas) |^\s*t\s*$"
+# What a column of levels calls a whole country, and the large parts of one.
+UPPER_LEVEL = (
+    r"^(country|nation(al)?|bund|pays|pa[ií]s|regions?|région|regi[oó]n|regione|regi[aã]o|state"
+    r"|province|provincia|(bundes)?land|estado|nuts ?[012])$"
+)
 
 
 def is_heading(cell: str) -> bool:

@@ -114,8 +114,8 @@ def test_totals_are_not_fitted(rows, expected):
     assert extract("u,n\n" + rows).counts.tolist() == expected
 
 
-def test_a_total_among_the_rows_is_pointed_out():
-    assert 'Line 3 has "Subtotal"' in extract("u,n\na,1\nSubtotal,1\nb,5\n").notes[0]
+def test_a_total_that_does_not_add_up_is_pointed_out():
+    assert 'Line 3 has "Subtotal"' in extract("u,n\na,4\nSubtotal,1\nb,5\n").warnings[0]
 
 
 def test_a_row_with_too_many_fields_is_not_fitted():

@@ -1,0 +1,160 @@
+"""Parent areas that no label gives away: found by their sums, their level or their codes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from shrinklab.data import strings
+
+from .sums import HINT, PROOF, Amounts, Floats, Index, compare, compare_cells, mostly
+
+_MOST_LEVELS = 4
+_LONGEST_CODE = 12
+
+
+@dataclass(frozen=True)
+class Finding:
+    entries: Index
+    bits: float
+
+
+NOTHING = Finding(np.zeros(0, np.intp), 0.0)
+
+
+def strongest(*findings: Finding) -> Finding:
+    return max(NOTHING, *findings, key=lambda finding: finding.bits)
+
+
+def _running(amounts: Amounts) -> Amounts:
+    values, gaps = (
+        np.pad(a, ((0, 0), (1, 0))).cumsum(1, float) for a in (amounts.values, amounts.gaps)
+    )
+    return replace(amounts, values=values, gaps=gaps)
+
+
+def _between(running: Amounts, start: Index, stop: Index) -> Amounts:
+    first, last = running.take(start), running.take(stop)
+    return replace(running, values=last.values - first.values, gaps=last.gaps - first.gaps)
+
+
+def whole(amounts: Amounts) -> Finding:
+    """The largest entry, if it is the sum of all the others."""
+    size, sizes = len(amounts), amounts.sizes
+    top = np.argmax(sizes, keepdims=True)
+    if 2.2 * sizes[top[0]] < sizes.sum():
+        return NOTHING
+    others = np.delete(np.arange(size), top)
+    bits = compare_cells(amounts, top, others, np.zeros(size, np.intp)).bits[0]
+    in_order = len(np.unique(np.sign(np.diff(sizes[others])).clip(0))) == 1
+    if bits and top[0] in (0, size - 1) and not in_order:
+        bits += min(4, np.log2(size / 2))
+    # Any place may happen to match its two or three neighbours.
+    return Finding(top, bits if size > 4 else min(bits, HINT))
+
+
+def leading(amounts: Amounts, order: Index, ends: Index | None = None, prior: float = 0) -> Finding:
+    """The first few entries in `order`, if they make up one or more whole levels above the rest.
+
+    They may end anywhere, or only at `ends`. `prior` is the evidence that a name gives.
+    """
+    size, free = len(order), ends is None
+    running = _running(amounts.take(order))
+    sizes = np.cumsum(amounts.sizes[order])
+    best = NOTHING
+    for levels in range(1, _MOST_LEVELS + 1):
+        if free:
+            crossing = np.searchsorted(sizes, sizes[-1] * levels / (levels + 1))
+            ends = np.array([crossing, crossing + 1])
+        assert ends is not None
+        cuts = ends[(ends >= max(levels, 1 + free)) & (2 * ends <= levels * (size - ends))]
+        upper = _between(running, 0 * cuts, cuts)
+        rest = _between(running, cuts, 0 * cuts + size)
+        upper = replace(upper, values=upper.values / levels)
+        spread = rest.values / (cuts if free else 1)
+        match = compare(upper, rest, size - cuts, np.zeros_like(spread), spread)
+        bits = match.fits * match.telling * (match.bits + prior - 2 * free - np.log2(levels))
+        best = strongest(best, *(Finding(order[:k], b) for k, b in zip(cuts, bits, strict=True)))
+    return best
+
+
+def by_class(amounts: Amounts, classes: Index, upper: np.ndarray | None = None) -> Finding:
+    """Whole classes that are levels above the rest. `upper` marks those whose name says so."""
+    members = np.bincount(classes)
+    present = np.flatnonzero(members)
+    means = np.bincount(classes, amounts.sizes)[present] / members[present]
+    ranked = present[np.argsort(-means)]
+    rank = np.zeros(len(members), np.intp)
+    rank[ranked] = np.arange(len(ranked))
+    order, ends = np.argsort(rank[classes], kind="stable"), np.cumsum(members[ranked])[:-1]
+    found = leading(amounts, order, ends)
+    if upper is None:
+        return found
+    named = ends[np.logical_and.accumulate(upper[ranked])[:-1]]
+    return strongest(found, leading(amounts, order, named, prior=PROOF + 2))
+
+
+def by_code(amounts: Amounts, codes: pa.Array) -> Finding:
+    """Entries such as DE1 above DE11 and DE12, or 01000 above 01001."""
+    live = np.ones(len(amounts), bool)
+    lengths = pc.utf8_length(codes).to_numpy()
+    stems = pc.utf8_length(pc.utf8_rtrim(codes, "0.")).to_numpy()
+    bits = 0.0
+    for length in range(min(lengths.max() - 1, _LONGEST_CODE), 0, -1):
+        heads = live & (stems <= length) & (lengths >= length)
+        totals, parts = np.flatnonzero(heads), np.flatnonzero(live & (stems > length))
+        if not (len(totals) and len(parts)):
+            continue
+        cell = strings.distinct(pc.utf8_slice_codeunits(codes, 0, length))[1].astype(np.intp)
+        match = compare_cells(amounts, totals, parts, cell)
+        if mostly(match.fits, match.telling):
+            live[totals[match.reaches]] = False
+            # That so many fit, where the codes said they would, is evidence in itself.
+            bits += match.bits.sum() + 2 * (np.sum(match.fits & match.telling) - 1)
+            bits -= 8 * np.sum(~match.fits & match.telling)
+    return Finding(np.flatnonzero(~live), bits)
+
+
+def by_runs(amounts: Amounts, order: Index) -> Finding:
+    """Entries that are each the sum of those that follow them in `order`."""
+    amounts, size = amounts.take(order), len(order)
+    heads, stops, bits = _runs(amounts)
+    chosen, reached = [], 0
+    for link, (head, stop) in enumerate(zip(heads.tolist(), stops.tolist(), strict=True)):
+        if head >= reached:
+            chosen.append(link)
+            reached = stop
+    heads, stops, bits = heads[chosen], stops[chosen], bits[chosen]
+    filled = np.append(0, np.cumsum(amounts.sizes > 0))
+    outside = filled[-1] - (filled[stops] - filled[heads]).sum()
+    if np.sum(bits > 0) > 1 and 4 * outside <= filled[-1] and bits.sum() - 4 * outside >= PROOF:
+        return Finding(order[heads], bits.sum() - 4 * outside)
+    # Where runs do not fill the table, each had the whole of it in which to turn up by chance.
+    bits -= np.log2(2 * size)
+    strong = bits >= HINT
+    proven = np.sum(strong & (stops - heads > 3)) >= 3
+    return Finding(order[heads[strong]], bits[strong].sum() if proven else HINT * strong.any())
+
+
+def _runs(amounts: Amounts) -> tuple[Index, Index, Floats]:
+    """Each entry that equals the next few, where they stop, and the evidence."""
+    sizes = amounts.sizes
+    ends = np.append(0, np.cumsum(sizes))
+    heads = np.flatnonzero(sizes[:-1] > 0)
+    target = ends[heads + 1] + sizes[heads]
+    stops = np.searchsorted(ends, target).clip(max=len(sizes))
+    stops -= (target - ends[stops - 1] < ends[stops] - target) & (stops > heads + 2)
+    close = np.abs(ends[stops] - target) <= 0.01 * sizes[heads]
+    heads, stops = heads[close], stops[close]
+    sums = _between(_running(amounts), heads + 1, stops)
+    positive = _running(replace(amounts, values=np.sign(amounts.values)))
+    filled = _between(positive, heads + 1, stops).values
+    # A run may be of any length, so chance need only land on the end of some entry.
+    spread = (filled > 1) * sums.values / np.maximum(filled, 1)
+    match = compare(amounts.take(heads), sums, stops - heads - 1, 0 * spread, spread)
+    several = filled.max(axis=0)
+    tied = (several == 1) & np.isclose(ends[stops], ends[heads + 1] + sizes[heads], 1e-12)
+    bits = np.where(several > 1, match.bits + np.log2(np.maximum(several, 1)) - 2, -1)
+    real = match.fits & ((match.bits > 0) | tied)
+    return heads[real], stops[real], bits[real]

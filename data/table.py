@@ -12,7 +12,9 @@ from .strings import listed, quoted
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "none": ""}
 FORMATS = {
-    "text": "text", "xlsx": "Excel sheet", "parquet": "Parquet", "frame": "DataFrame",
+    "text": "text", "xlsx": "Excel sheet", "xls": "Excel 97-2003 sheet",
+    "xlsb": "Excel binary sheet", "ods": "OpenDocument sheet", "html": "web page",
+    "parquet": "Parquet", "stata": "Stata", "dbase": "dBase", "frame": "DataFrame",
 }  # fmt: skip
 
 
@@ -28,7 +30,7 @@ class Table:
         name: The file's name, if known.
         format: A key of `FORMATS`, such as "text", "xlsx" or "frame".
         compression: "gzip", "zip" or None.
-        encoding: For text, a name that `read_table` accepts; otherwise None.
+        encoding: For text, web pages and dBase, a name that `read_table` accepts; otherwise None.
         separator: For text, one character, or "" for one bare column; otherwise None.
         header_row: The header's line; 0 if there is no header; None where the format
             names its columns, as Parquet does.
@@ -40,6 +42,8 @@ class Table:
         notes: Plain sentences for the user about anything skipped, assumed or suspect.
         stored_numbers: The columns whose numbers were stored as numbers and written out by the
             reader, so that 1.234 in them has a decimal point.
+        header_height: How many rows the header has, from `header_row` down.
+        name_parts: If that is several, the cells that were joined to make each column's name.
     """
 
     frame: pd.DataFrame
@@ -58,6 +62,8 @@ class Table:
     set_aside: Mapping[int, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     stored_numbers: frozenset[str] = frozenset()
+    header_height: int = 1
+    name_parts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def columns(self) -> list[str]:
@@ -72,8 +78,14 @@ class Table:
         """The column that a user means by `name`, or a DataError that lists the columns.
 
         Case, spaces and underscores do not matter. A number that names no column is a
-        position, from 1.
+        position, from 1. Under a header of several rows, any one of them will do.
         """
+        if _squash(name) not in map(_squash, self.columns):
+            found = [
+                c for c, parts in self.name_parts.items() if _squash(name) in map(_squash, parts)
+            ]
+            if found:
+                return _only(name, found, "column")
         return find_name(name, self.columns, "column")
 
     def describe(self) -> str:
@@ -88,6 +100,10 @@ class Table:
             parts.append(FORMATS[self.format] + (f" {quoted(self.sheet)}" if self.sheet else ""))
         if self.header_row is not None:
             where = f"header on {self.line_word} {self.header_row}"
+            if self.header_height > 1:
+                where = (
+                    f"header of {self.header_height} rows from {self.line_word} {self.header_row}"
+                )
             parts.append(where if self.header_row else "no header")
         rows, columns = self.frame.shape
         return ", ".join([*parts, f"{rows:,} × {columns:,} cells"])
@@ -97,15 +113,19 @@ def find_name(wanted: str, names: Sequence[str], what: str) -> str:
     """Match exactly, then ignoring case, then spacing too, then as a position from 1."""
     for fold in (str, lambda name: name.strip().casefold(), _squash):
         found = [name for name in names if fold(name) == fold(wanted)]
-        if len(found) == 1:
-            return found[0]
         if found:
-            options = listed(map(quoted, found), len(found))
-            raise DataError(f"{quoted(wanted)} could mean more than one {what}: {options}.")
+            return _only(wanted, found, what)
     if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
     options = listed(map(quoted, names), len(names), most=30)
     raise DataError(f"There is no {what} {quoted(wanted)}. The {what}s are {options}.")
+
+
+def _only(wanted: str, found: Sequence[str], what: str) -> str:
+    if len(found) > 1:
+        options = listed(map(quoted, found), len(found))
+        raise DataError(f"{quoted(wanted)} could mean more than one {what}: {options}.")
+    return found[0]
 
 
 def _squash(name: str) -> str:

@@ -8,18 +8,26 @@ import pandas as pd
 from shrinklab.data.errors import DataError
 from shrinklab.data.table import Table
 
-from .containers import detect_format, load, unpack
+from .containers import load, unpack
+from .dbase import read_dbase
 from .delimited import read_delimited
+from .formats import detect_format
 from .frames import read_frame
 from .parquet import read_parquet
+from .stata import read_stata
+from .web_page import read_web_page
 from .workbook import read_workbook
 
 _MAX_HEADER_ROW = 10_000
 _SUFFIXES = {
-    ".csv": "text", ".tsv": "text", ".txt": "text",
-    ".xlsx": "xlsx", ".xls": "xlsx", ".parquet": "parquet",
+    ".csv": "text", ".tsv": "text", ".txt": "text", ".xlsx": "xlsx", ".xls": "xls",
+    ".xlsb": "xlsb", ".ods": "ods", ".parquet": "parquet", ".dta": "stata", ".dbf": "dbase",
 }  # fmt: skip
-_FORMAT_NAMES = {"text": "plain text", "xlsx": "an Excel workbook", "parquet": "a Parquet table"}
+_FORMAT_NAMES = {
+    "text": "plain text", "xlsx": "an Excel workbook", "xls": "an Excel 97-2003 workbook",
+    "xlsb": "an Excel binary workbook", "ods": "an OpenDocument workbook", "html": "a web page",
+    "parquet": "a Parquet table", "stata": "a Stata table", "dbase": "a dBase table",
+}  # fmt: skip
 
 
 def read_table(
@@ -31,8 +39,9 @@ def read_table(
     separator: str | None = None,
     header_row: int | None = None,
 ) -> Table:
-    """Read delimited text, an xlsx workbook or Parquet, plain, gzipped or zipped.
+    """Read a table from a file, which may be gzipped or zipped, or from a DataFrame.
 
+    It reads delimited text, workbooks (xlsx, xlsb, xls, ods), HTML, Parquet, Stata or dBase.
     The format comes from the bytes, not the name. Options left as None are guessed, and the
     Table records what was used. Options that do not apply to the format are ignored.
 
@@ -46,7 +55,8 @@ def read_table(
         encoding: Any text encoding that Python knows.
         separator: One character, or "comma", "semicolon", "tab", "bar", "space", or "none"
             (or "") for one bare column.
-        header_row: The header's line (row in a sheet), from 1; 0 for no header.
+        header_row: The header's line (row in a sheet), from 1; 0 for no header. The header
+            is then that row alone.
 
     Raises:
         DataError: The file is empty, damaged, not a table or over a limit, or an option is bad.
@@ -61,8 +71,14 @@ def read_table(
         encoding = "utf-8"
     content, compression = unpack(load(source))
     kind = detect_format(content)
-    if kind == "xlsx":
-        table = read_workbook(content, sheet, header_row)
+    if kind in ("xlsx", "xlsb", "xls", "ods"):
+        table = read_workbook(content, sheet, header_row, kind)
+    elif kind == "html":
+        table = read_web_page(content, encoding, sheet, header_row)
+    elif kind == "stata":
+        table = read_stata(content)
+    elif kind == "dbase":
+        table = read_dbase(content, encoding)
     elif kind == "parquet":
         table = read_parquet(content)
     else:

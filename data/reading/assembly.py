@@ -1,6 +1,6 @@
 """The last step for every format: drop what is empty, name the columns, make the Table."""
 
-import re
+from collections.abc import Container
 
 import numpy as np
 import pandas as pd
@@ -8,27 +8,33 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from shrinklab.data import strings
-from shrinklab.data.columns.numerals import is_number
 from shrinklab.data.errors import DataError
 from shrinklab.data.table import Table, unique_names
 
+from .endings import NOTE, OTHER_TABLE, footnotes, next_table
 from .layout import Layout
-
-_FOOTNOTE = re.compile(r"\s*(# |[*†©]+ ?\w+ |(data )?(sources?|notes?|quelle) ?:)", re.IGNORECASE)
-_MOST_FOOTNOTES = 100
 
 
 def assemble(
     columns: list[pa.Array],
     headers: list[str] | None,
     lines: NDArray[np.int64],
-    layout: Layout,
+    layout: Layout | None,
     *,
     format: str = "text",
     separator: str | None = None,
     set_aside: dict[int, str] | None = None,
+    stored: Container[int] = (),
 ) -> Table:
+    """`layout` is None for a source with no titles or padding, where every row is meant.
+
+    `stored` has the positions of the columns whose numbers were stored as numbers.
+    """
     typed = [*(headers or []), *[""] * (len(columns) - len(headers or []))]
+    if layout is None:
+        frame = _named_frame(columns, typed, separator)
+        numbers = frozenset(name for at, name in enumerate(frame) if at in stored)
+        return Table(frame, tuple(typed), lines, format=format, stored_numbers=numbers)
     filled = np.zeros(len(lines), np.int16)
     kept = []
     for position, column in enumerate(columns):
@@ -48,14 +54,16 @@ def assemble(
         rows = np.arange(present[0], present[-1] + 1)
     blank_rows = int(rows[-1]) + 1 - len(rows)
     reasons = dict(set_aside or {})
-    reasons |= dict.fromkeys(_footnotes(columns, present, filled), "note under the table")
+    end, header = next_table(columns, typed, present, filled) or (len(present), 0)
+    reasons |= dict.fromkeys(footnotes(columns, present[:end], filled), NOTE)
+    reasons |= dict.fromkeys(present[end:].tolist(), OTHER_TABLE)
     positions = np.searchsorted(rows, list(reasons)).tolist()
     if len(rows) < len(lines):
         for position, column in enumerate(columns):
             columns[position] = column.take(rows)
 
     originals = unique_names(typed) if headers is None else typed
-    frame = named_frame(columns, originals, separator)
+    frame = _named_frame(columns, originals, separator)
     titles = [(row.line, (separator or " ").join(row.filled.values())) for row in layout.titles]
     notes = []
     if titles:
@@ -63,8 +71,17 @@ def assemble(
         notes.append(f"Skipped {strings.plural(len(titles), 'line')} above the table: {shown}.")
     if headers is None:
         notes.append("The first row was read as data, not as a header.")
+    if layout.header_height > 1:
+        notes.append(f"The column names were joined from {layout.header_height} rows.")
+    if header:
+        word = "line" if format == "text" else "row"
+        notes.append(
+            f"Another table starts on {word} {lines[present[end]]:,}, and was set aside. "
+            f"To read it instead, choose {lines[present[header]]} as the header row."
+        )
     if blank_rows:
         notes.append(f"Skipped {strings.plural(blank_rows, 'empty row')}.")
+    named, parts = list(zip(kept, frame.columns, strict=True)), layout.name_parts
     return Table(
         frame=frame,
         headers=tuple(originals),
@@ -76,35 +93,16 @@ def assemble(
         blank_rows=blank_rows,
         set_aside=dict(zip(positions, reasons.values(), strict=True)),
         notes=tuple(notes),
+        stored_numbers=frozenset(name for at, name in named if at in stored),
+        header_height=layout.header_height,
+        name_parts={name: parts[at] for at, name in named if at < len(parts)},
     )
 
 
-def named_frame(
+def _named_frame(
     columns: list[pa.Array], headers: list[str], separator: str | None = None
 ) -> pd.DataFrame:
     names = unique_names(headers)
     frame = pd.DataFrame(dict(zip(names, map(strings.to_series, columns), strict=True)), copy=False)
     frame.attrs = {"headers": dict(zip(names, headers, strict=True)), "separator": separator}
     return frame
-
-
-def _footnotes(
-    columns: list[pa.Array], present: NDArray[np.intp], filled: NDArray[np.int16]
-) -> list[int]:
-    """Closing rows of prose: from one that begins like a note, or a lone cell after a gap."""
-    start = None
-    for index in range(len(present) - 1, max(0, len(present) - _MOST_FOOTNOTES), -1):
-        row = int(present[index])
-        first = columns[0][row].as_py()
-        lone = filled[row] == 1 and first.strip() and not is_number(first)
-        if _FOOTNOTE.match(first) and (lone or not _has_numbers(columns, row) or ":" in first):
-            start = index
-        elif not lone:
-            break
-        elif len(columns) > 1 and present[index - 1] < row - 1 and " " in first.strip():
-            start = index
-    return [] if start is None else present[start:].tolist()
-
-
-def _has_numbers(columns: list[pa.Array], row: int) -> bool:
-    return any(is_number(column[row].as_py()) for column in columns)

@@ -3,22 +3,16 @@
 import codecs
 import io
 import re
+from contextlib import suppress
 
 from shrinklab.data import limits
 from shrinklab.data.errors import DataError
 
-from .containers import unsupported
+from .code_pages import NAMES, WESTERN, guess_code_page
+from .formats import marked_encoding, refuse_other_text, unsupported
 
 _BLOCK = 1 << 22
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
-_MARKUP = re.compile(rb"\s*<(!doctype|html|\?xml|table[ >])", re.IGNORECASE)
-_JSON = re.compile(rb'\s*(\[\s*)?\{\s*"[^"]*"\s*:')
 _AS_WINDOWS = "shrinklab-windows-1252"
 
 
@@ -33,17 +27,38 @@ codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[bytes, str, list[str]]:
-    """The text as UTF-8 without a byte-order mark, the encoding it had, and any notes."""
-    notes: list[str] = []
-    encoding = encoding or _marked_encoding(content)
-    if encoding is None:
+    """`to_utf8` for delimited text, which refuses what is plainly something else."""
+    if not (encoding or marked_encoding(content)):
         _refuse_binary(content)
-        encoding = "utf-8" if _is_mostly_utf8(content) else "windows-1252"
-        if encoding != "utf-8":
-            notes.append(
-                "The file is not UTF-8, so it was read as Windows-1252. "
-                "If letters look wrong, choose its encoding."
-            )
+    converted, encoding, notes = to_utf8(content, encoding)
+    _refuse_binary(converted)
+    refuse_other_text(converted)
+    return converted, encoding, notes
+
+
+def to_utf8(
+    content: bytes, encoding: str | None, declared: str | None = None
+) -> tuple[bytes, str, list[str]]:
+    """The text as UTF-8 without a byte-order mark, the encoding it had, and any notes.
+
+    `declared` is what the file says of itself, which counts only if it is not UTF-8 after all.
+    """
+    notes: list[str] = []
+    encoding = (
+        encoding or marked_encoding(content) or ("utf-8" if _is_mostly_utf8(content) else None)
+    )
+    if encoding is None:
+        for encoding in filter(None, (_as_browsers_read(declared), guess_code_page(content))):
+            with suppress(DataError):
+                converted, encoding, _ = to_utf8(content, encoding)
+                break
+        else:
+            converted, encoding, _ = to_utf8(content, WESTERN)
+        note = (
+            f"The file is not UTF-8, so it was read as {NAMES.get(encoding, encoding)}. "
+            "If letters look wrong, choose its encoding."
+        )
+        return converted, encoding, [note]
     codec = _codec(encoding)
     if codec == "utf-8" and (position := _first_bad_byte(content)) is None:
         converted = content
@@ -60,12 +75,14 @@ def decode(content: bytes, encoding: str | None) -> tuple[bytes, str, list[str]]
     while converted.startswith(codecs.BOM_UTF8 * 2):
         converted = converted.replace(codecs.BOM_UTF8, b"")
     converted = converted.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
-    _refuse_binary(converted)
-    if _MARKUP.match(converted):
-        raise unsupported("a web page or XML, not a table")
-    if _JSON.match(converted):
-        raise unsupported("JSON, not a table")
     return converted, encoding, notes
+
+
+def _as_browsers_read(declared: str | None) -> str | None:
+    """Latin-1 stands for Windows-1252, and a Unicode encoding has been ruled out by now."""
+    if not declared or declared.lower().startswith("utf"):
+        return None
+    return WESTERN if declared.lower() in ("iso-8859-1", "latin1") else declared
 
 
 def _codec(encoding: str) -> str:
@@ -76,18 +93,6 @@ def _codec(encoding: str) -> str:
         raise DataError(
             f'The encoding "{encoding}" is not known. Try utf-8, utf-16 or windows-1252.'
         ) from None
-
-
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero half of each digit and separator.
-    head = content[:4096]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > max(len(head) / 10, 4 * min(even, odd)):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
 
 
 def _refuse_binary(content: bytes) -> None:

@@ -17,8 +17,9 @@ from shrinklab.data.table import Table
 
 from .assembly import assemble
 from .decoding import decode
-from .dialect import NO_SEPARATOR, count_line_ends, find_dialect
+from .dialect import NO_SEPARATOR, Dialect, count_line_ends, find_dialect, may_be_spaced
 from .layout import Row, find_layout, usual_width
+from .spaces import spaces_to_tabs
 
 _LONGEST_ROW = 1 << 24
 
@@ -36,13 +37,21 @@ def read_delimited(
     if not re.search(rb"[\r\n]", content[:_LONGEST_ROW]) and len(content) > _LONGEST_ROW:
         raise _row_too_long()
     dialect = find_dialect(content, separator)
+    mark = "" if dialect.separator == NO_SEPARATOR else dialect.separator.decode()
+    if may_be_spaced(content, dialect, separator) and (
+        tabbed := spaces_to_tabs(content, chosen=mark == " ")
+    ):
+        if mark != " ":
+            notes.append("Spaces were taken to part the columns. If not, choose the separator.")
+        content, dialect, mark = tabbed, Dialect(b"\t"), " "
+        line_ends = count_line_ends(content)
     head = dialect.head(content, header_row or 0)
     limits.check_shape(1, max((len(row.cells) for row in head), default=0))
     layout = find_layout(head, header_row)
 
     rows = head[layout.start :]
     headers = layout.header.cells if layout.header else None
-    if headers and _has_row_names(headers, rows, dialect.separator):
+    if headers and layout.header_height == 1 and _has_row_names(headers, rows, dialect.separator):
         headers = ["", *headers]
         notes.append("The header is one name short, so the first column was read as row names.")
     if separator is None and not headers and all(re.search(r"\d,", r.cells[0]) for r in rows[:20]):
@@ -64,11 +73,18 @@ def read_delimited(
             f"Quoted cells run over several lines in {strings.plural(len(spanning), 'row')} "
             f"(line {strings.listed(spanning, len(spanning))})."
         )
-    set_aside, ragged_notes = _judge_ragged(columns, fields, width, lines, ends_cleanly)
-    mark = "" if dialect.separator == NO_SEPARATOR else dialect.separator.decode()
-    table = assemble(columns, headers, lines, layout, set_aside=set_aside, separator=mark)
+    table = assemble(columns, headers, lines, layout, separator=mark)
+    # What lies under the table need not have its width.
+    end = np.searchsorted(lines, table.lines[min(table.set_aside)]) if table.set_aside else None
+    ragged, ragged_notes = _judge_ragged(
+        [column[:end] for column in columns], fields[:end], width, lines, ends_cleanly or bool(end)
+    )
+    positions = np.searchsorted(table.lines, lines[list(ragged)]).tolist()
     return replace(
-        table, encoding=encoding, notes=(*notes, *table.notes, *quote_notes, *ragged_notes)
+        table,
+        encoding=encoding,
+        set_aside={**dict(zip(positions, ragged.values(), strict=True)), **table.set_aside},
+        notes=(*notes, *table.notes, *quote_notes, *ragged_notes),
     )
 
 

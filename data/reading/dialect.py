@@ -12,7 +12,8 @@ from shrinklab.data.columns.numerals import WITH_POINT, is_number
 from shrinklab.data.errors import DataError
 from shrinklab.data.table import SEPARATORS
 
-from .layout import HEAD_ROWS, Row, lower_rows, usual_width
+from .layout import HEAD_ROWS
+from .profile import YEAR, Row, lower_rows, usual_width
 
 # Stands in for the separator of one bare column. Decoding has refused any text that holds it.
 NO_SEPARATOR = b"\0"
@@ -145,6 +146,23 @@ def find_dialect(content: bytes, separator: str | None) -> Dialect:
     return Dialect(best if scores.get(best) else NO_SEPARATOR)
 
 
+def may_be_spaced(content: bytes, dialect: Dialect, separator: str | None) -> bool:
+    """Whether runs of spaces might part the columns better than the dialect does."""
+    sample = content[: 1 << 16]
+    if dialect.separator == b" ":
+        rows = [row for row in dialect.head(content) if row.filled]
+        uneven = len({len(row.cells) for row in rows[1:]}) > 1 or not all(r.cells[0] for r in rows)
+        return uneven or b"   " in sample
+    if separator is not None or dialect.start:
+        return False
+    if dialect.separator == b",":  # as in 1,234 and Portland, OR, under a header with none
+        first = sample.lstrip().splitlines()[0]
+        aligned = all(b"  " in line for line in sample.splitlines()[:-1] if b"," in line)
+        in_cells = not re.search(rb"(?<!\d),(?! )|,(?![\d ])" if aligned else rb"\D,|,\D", sample)
+        return in_cells and b"," not in first and b" " in first and not re.search(rb"\d", first)
+    return dialect.separator == NO_SEPARATOR
+
+
 def _score(rows: list[Row], separator: bytes) -> float:
     """How much like a table the rows look when split this way; 0 for not at all."""
     present = [row for row in rows if row.filled]
@@ -165,8 +183,16 @@ def _score(rows: list[Row], separator: bytes) -> float:
     reach = np.mean([len(row.cells) == width for row in present])
     clean = np.mean([not any(map(_holds_separator, row.cells)) for row in body])
     numbers = np.mean([any(map(is_number, row.cells)) for row in body])
-    named = any(len(r.cells) == width and not any(map(is_number, r.cells)) for r in present[:30])
-    return float(2 * even + reach + 0.3 * clean + 0.3 * numbers + 0.7 * named)
+    named = any(len(row.cells) == width and _could_name(row) for row in present[:30])
+    score = float(2 * even + reach + 0.3 * clean + 0.3 * numbers + 0.7 * named)
+    # Cells often hold commas, but a tab inside one on every line is the true separator.
+    tabbed = all("\t" in "".join(r.filled.values()) for r in present if len(r.cells) == width)
+    return score / 2 if tabbed else score
+
+
+def _could_name(row: Row) -> bool:
+    numbers = [cell for cell in row.filled.values() if is_number(cell)]
+    return not numbers or (len(numbers) > 1 and all(map(YEAR.match, numbers)))
 
 
 def _holds_separator(cell: str) -> bool:

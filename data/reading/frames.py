@@ -8,7 +8,7 @@ from shrinklab.data import limits
 from shrinklab.data.errors import DataError
 from shrinklab.data.table import Table
 
-from .assembly import named_frame
+from .assembly import assemble
 from .values import TWO_READINGS, series_as_text
 
 
@@ -30,14 +30,9 @@ def typed_table(
     headers: list[str], columns: list[pa.Array], numeric: list[bool], format: str
 ) -> Table:
     """A Table of every row and column, however blank: such a source has no titles or padding."""
-    frame = named_frame(columns, headers)
-    return Table(
-        frame=frame,
-        headers=tuple(headers),
-        lines=np.arange(1, len(frame) + 1),
-        format=format,
-        stored_numbers=frozenset(frame.columns[numeric]),
-    )
+    stored = set(np.flatnonzero(numeric).tolist())
+    lines = np.arange(1, len(columns[0]) + 1)
+    return assemble(columns, headers, lines, None, format=format, stored=stored)
 
 
 def _header(name: object) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shrinklab.data import strings
+from shrinklab.data import limits, strings
 
 TWO_READINGS = re.compile(r"\s*[-+]?\d{1,3}[.,]\d{3}\s*$")
 
@@ -46,6 +46,13 @@ def series_as_text(column: pd.Series) -> pa.Array:
             pass  # such as long doubles and broken text
     cells = zip(column, column.isna(), strict=True)
     return pa.array(["" if gap else _value_as_text(value) for value, gap in cells], strings.TEXT)
+
+
+def repeated(texts: pa.Array, indices: pa.Array) -> pa.Array:
+    """The texts at `indices`, unless a few long ones would multiply beyond the limit."""
+    size = pc.sum(pc.binary_length(texts).take(indices)).as_py()
+    limits.check_bytes(size or 0, "Unpacked, the file")
+    return texts.take(indices)
 
 
 def _value_as_text(value: object) -> str:

@@ -1,105 +1,133 @@
-"""Read one sheet of an xlsx workbook."""
+"""Read one sheet of an xlsx, xlsb, xls or ods workbook."""
 
 import datetime
 import io
-import itertools
+import pickle
+import re
+import subprocess
+import sys
 import zipfile
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
 
-import numpy as np
 import pyarrow as pa
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from shrinklab.data import strings
+from shrinklab.data import limits, strings
 from shrinklab.data.errors import DataError
-from shrinklab.data.table import Table, find_name
+from shrinklab.data.table import Table
 
-from .assembly import assemble
 from .containers import reporting_damage
-from .layout import HEAD_ROWS, Row, find_layout
-from .workbook_size import WorkbookSize
+from .merges import Merge, ods_merges
+from .sheets import Sheet, read_sheet
+from .values import TWO_READINGS
+from .workbook_size import WorkbookSize, check_extent, check_unpacked
 
-_BATCH_CELLS = 200_000
+_ELAPSED_TIME = re.compile(rb'(?<=numFmtId=")46(?=")|(?<=formatCode=")[^"]*\[[hms]+\][^"]*', re.I)
 
 
-def read_workbook(content: bytes, sheet: str | int | None, header_row: int | None) -> Table:
-    with reporting_damage("workbook"), zipfile.ZipFile(io.BytesIO(content)) as archive:
-        size = WorkbookSize(archive)
+def read_workbook(
+    content: bytes, sheet: str | int | None, header_row: int | None, format: str = "xlsx"
+) -> Table:
+    with reporting_damage("workbook"):
+        with suppress(OverflowError):
+            return _read(content, sheet, header_row, format)
+        if format == "xlsx":
+            with suppress(OverflowError):
+                return _read(_without_elapsed_time(content), sheet, header_row, format)
+    raise DataError(
+        "A cell is formatted as a time, but is too large for one. Format it as a number."
+    )
+
+
+def _read(content: bytes, wanted: str | int | None, header_row: int | None, format: str) -> Table:
+    archive = None if format == "xls" else zipfile.ZipFile(io.BytesIO(content))
+    if archive:
+        check_unpacked(archive)
+    size = WorkbookSize(archive) if archive and format == "xlsx" else None
+
+    def load(name: str) -> Sheet:
+        if size:
+            size.check_sheet(name)
+        start, end, merges = calamine.ask(name)
+        if archive and format == "ods":
+            merges = ods_merges(archive, name)
+        check_extent(name, *(last + 1 for last in end or (0, 0)))
+        return _as_sheet(calamine, start[1] if start else 0, merges or [])
+
+    with _calamine() as calamine:
+        # Only xlsx can be measured beforehand. The others are stopped at a limit.
+        visible = calamine.ask((content, None if size else limits.MAX_WORKBOOK_MEMORY))
+        return read_sheet(visible, load, wanted, header_row, format)
+
+
+class _Calamine:
+    def __init__(self, process: subprocess.Popen) -> None:
+        self._process: Any = process
+
+    def ask(self, request: object) -> Any:
+        pickle.dump(request, self._process.stdin)
+        self._process.stdin.flush()
+        return self.reply()
+
+    def reply(self) -> Any:
         try:
-            with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
-                name, names, columns = _choose_sheet(book, size, sheet)
-        except CalamineError as error:
-            raise ValueError from error
-
-    height = len(columns[0])
-    first = min(
-        int(np.argmin(blank)) for blank in map(strings.is_blank, columns) if not blank.all()
-    )
-    shown = max(first, header_row or 0) + min(HEAD_ROWS, _BATCH_CELLS // len(columns))
-    head = zip(*(column[:shown].to_pylist() for column in columns), strict=True)
-    layout = find_layout([Row(line, list(row)) for line, row in enumerate(head, 1)], header_row)
-    table = assemble(
-        [column[layout.start :] for column in columns],
-        layout.header.cells if layout.header else None,
-        np.arange(layout.start + 1, height + 1),
-        layout,
-        format="xlsx",
-    )
-    notes = table.notes
-    if sheet is None and len(names) > 1:
-        others = strings.listed((strings.quoted(n) for n in names if n != name), len(names) - 1)
-        notes = (f"Read the sheet {strings.quoted(name)}. The workbook also has {others}.", *notes)
-    return replace(table, sheet=name, sheets=tuple(names), notes=notes)
+            reply = pickle.load(self._process.stdout)
+        except (EOFError, pickle.UnpicklingError):
+            reply = "MemoryError"
+        if reply == "MemoryError":
+            raise DataError(
+                "The workbook needs more memory than the limit, or is damaged. Delete any stray "
+                "cells far from the table, or save it as CSV."
+            )
+        if isinstance(reply, str):
+            raise OverflowError if reply == "OverflowError" else ValueError(reply)
+        return reply
 
 
-def _choose_sheet(
-    book: CalamineWorkbook, size: WorkbookSize, wanted: str | int | None
-) -> tuple[str, list[str], list[pa.Array]]:
-    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    names = [sheet.name for sheet in sheets]
-    if wanted is not None:
-        by_position = isinstance(wanted, int) and 1 <= wanted <= len(names)
-        order = [names[int(wanted) - 1] if by_position else find_name(str(wanted), names, "sheet")]
-    else:
-        order = [
-            s.name for s in sorted(sheets, key=lambda s: s.visible != SheetVisibleEnum.Visible)
-        ]
-    fallback = None
-    for name in order:
-        size.check_sheet(name)
-        columns = _read_columns(book, name)
-        filled = sum(~strings.is_blank(column) for column in columns)
-        if not np.any(filled):
-            continue
-        if not _is_cover(columns):
-            return name, names, columns
-        fallback = fallback or (name, names, columns)
-    if fallback:
-        return fallback
-    raise DataError(f"The {'workbook' if wanted is None else 'sheet'} is empty.")
+@contextmanager
+def _calamine() -> Iterator[_Calamine]:
+    command = [sys.executable, "-P", str(Path(__file__).with_name("calamine_process.py"))]
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as process:
+        try:
+            yield _Calamine(process)
+        finally:
+            process.kill()
 
 
-def _is_cover(columns: list[pa.Array]) -> bool:
-    """Whether a sheet is a few notes with next to no numbers, such as precedes the data."""
-    if len(columns[0]) > 30:
-        return False
-    return sum(int(strings.matches(column, r"^\s*[\d.,]+\s*$").sum()) for column in columns) < 2
-
-
-def _read_columns(book: CalamineWorkbook, name: str) -> list[pa.Array]:
-    sheet = book.get_sheet_by_name(name)
-    if sheet.start is None:
-        return []
-    rows = sheet.iter_rows()  # from the sheet's first row, but its first used column
-    parts: list[list[pa.Array]] = [[] for _ in range(sheet.width)]
-    while batch := list(itertools.islice(rows, max(1, _BATCH_CELLS // sheet.width))):
-        for part, values in zip(parts, zip(*batch, strict=True), strict=True):
+def _as_sheet(calamine: _Calamine, left: int, merges: list[Merge]) -> Sheet:
+    parts: dict[int, list[pa.Array]] = {}
+    spelt, size = set(), 0
+    while batch := calamine.reply():
+        for position, values in enumerate(zip(*batch, strict=True)):
             # True equals 1, so a column with booleans cannot share conversions between cells.
             convert = _as_text if bool in set(map(type, values)) else _Conversions().__getitem__
-            written = list(map(convert, values))
-            part.append(pa.array(written, strings.TEXT))
-    del sheet, rows
-    return [pa.concat_arrays(parts.pop(0)) for _ in range(len(parts))]
+            written = pa.array(list(map(convert, values)), strings.TEXT)
+            parts.setdefault(position, []).append(written)
+            if any(isinstance(v, str) and TWO_READINGS.match(v) for v in set(values)):
+                spelt.add(position)
+            size += written.nbytes - 8 * len(written)
+            limits.check_bytes(size, "Unpacked, the sheet's text")
+    return Sheet(
+        [pa.concat_arrays(parts.pop(position)) for position in range(len(parts))],
+        [((top, first - left), (bottom, last - left)) for (top, first), (bottom, last) in merges],
+        frozenset(spelt),
+    )
+
+
+def _without_elapsed_time(content: bytes) -> bytes:
+    """The workbook with formats such as [h]:mm taken off, so that those cells are numbers."""
+    stream = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(content)) as old,
+        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
+    ):
+        for name in old.namelist():
+            part = old.read(name)
+            new.writestr(name, _ELAPSED_TIME.sub(b"0", part) if name == "xl/styles.xml" else part)
+    return stream.getvalue()
 
 
 class _Conversions(dict[object, str]):

@@ -27,12 +27,25 @@ _SHARED = re.compile(rb"""t=["']s["'][^>]*+>\s*<(?:\w+:)?v>(\d{1,9})""")
 _STRING_END = re.compile(rb"</(?:\w+:)?si>|<(?:\w+:)?si/>")
 
 
+def check_unpacked(archive: zipfile.ZipFile) -> None:
+    unpacked = sum(member.file_size for member in archive.infolist())
+    limits.check_bytes(unpacked, "Unpacked, the workbook", limits.MAX_WORKBOOK_BYTES)
+
+
+def check_extent(name: str, height: int, width: int) -> None:
+    if height * width > limits.MAX_SHEET_CELLS:
+        raise DataError(
+            f"The sheet {quoted(name)} reaches row {height:,} and column {width:,}; the limit is "
+            f"{limits.MAX_SHEET_CELLS:,} cells. Delete any stray cells far from the table, or "
+            "save it as CSV."
+        )
+
+
 class WorkbookSize:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
         self._members = {member.filename.lower(): member for member in archive.infolist()}
-        unpacked = sum(member.file_size for member in archive.infolist())
-        limits.check_bytes(unpacked, "Unpacked, the workbook", limits.MAX_WORKBOOK_BYTES)
+        check_unpacked(archive)
         targets = {
             link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:]
             for link in ElementTree.fromstring(self._index("xl/_rels/workbook.xml.rels"))
@@ -60,12 +73,7 @@ class WorkbookSize:
             if _UNPLACED_CELL.search(block):  # such a cell follows the one before it
                 longest = max(len(_UNPLACED_CELL.findall(row)) for row in block.split(b"row>"))
                 height, width = max(height, rows), max(width, longest)
-            if height * width > limits.MAX_SHEET_CELLS:
-                raise DataError(
-                    f"The sheet {quoted(name)} reaches row {height:,} and column {width:,}; the "
-                    f"limit is {limits.MAX_SHEET_CELLS:,} cells. Delete any stray cells far from "
-                    "the table, or save it as CSV."
-                )
+            check_extent(name, height, width)
             used = np.array(list(map(int, _SHARED.findall(block))), np.int64)
             text += int(self._string_sizes.take(used, mode="clip").sum())
             limits.check_bytes(text, "Unpacked, the sheet's text")

@@ -221,7 +221,7 @@ def test_a_mislabelled_file_is_read_for_what_it_is():
         (bytes(range(256)) * 4, {}, "binary"),
         (CLEAN.encode() + b"\0" * 3, {}, "binary or damaged"),
         (b"%PDF-1.7\n", {}, "PDF"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", {}, r"\.xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", {}, "workbook is damaged"),
         (b"<!DOCTYPE html><html>", {}, "web page"),
         (b'[{"a": 1}]', {}, "JSON"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], {}, "cut short"),

@@ -1,0 +1,140 @@
+"""Guess the code page of text that is not UTF-8. Western is assumed until it reads as nonsense."""
+
+import re
+import unicodedata
+from contextlib import suppress
+from itertools import pairwise
+
+WESTERN = "windows-1252"
+NAMES = {
+    WESTERN: "Windows-1252",
+    "windows-1250": "Windows-1250 (Central European)",
+    "iso-8859-2": "ISO-8859-2 (Central European)",
+    "windows-1254": "Windows-1254 (Turkish)",
+    "windows-1251": "Windows-1251 (Cyrillic)",
+    "koi8-r": "KOI8-R (Cyrillic)",
+    "cp866": "CP866 (Cyrillic)",
+    "windows-1253": "Windows-1253 (Greek)",
+    "windows-1255": "Windows-1255 (Hebrew)",
+    "windows-1256": "Windows-1256 (Arabic)",
+    "cp874": "CP874 (Thai)",
+    "cp949": "CP949 (Korean)",
+    "gb18030": "GB18030 (simplified Chinese)",
+    "cp950": "Big5 (traditional Chinese)",
+    "cp932": "Shift JIS (Japanese)",
+    "euc-jp": "EUC-JP (Japanese)",
+}
+
+
+_SAMPLE_BYTES = 1 << 20
+_MOST_WORDS = 1000
+# Second bytes in Chinese and Japanese can be any of @ to ~.
+_WORD = re.compile(rb"(?:[\x80-\xff][@-~]?|[A-Za-z])+")
+_HIGH = re.compile(rb"[\x80-\xff]")
+
+# What the letters of other Latin pages turn into: Wroc³aw, Pøíbram, Gdañsk, Gyõr, Aydýn, Iaºi.
+_NOT_WESTERN = re.compile(
+    r"[a-zó][³¹¿¾¶±¼ºª][a-zóèêí]|[a-z]{4}[³¹]|[£¯¦¼ª©®¥][a-zóê]{3}|[a-z]Ÿ|[\x8d\x8f\x9d]"
+    r"|[èÈ][aeiouáíéý]|ì[a-zø]|ø[íá]|[a-z]ù[a-z]|ñ[cks]|œ[cæln]|iæ\b|[šž].*[šž]|[šž][èìø]"
+    r"|õ[^e]|ã[^eos]|þ[aeiã]|ý",
+    re.IGNORECASE,
+)
+_WESTERN_ALPHABETS = (
+    "àâæçéèêëîïôœùûü", "áéíñóúüªº¿¡", "áàâãçéêíóôõúªº", "àèéìíòóù", "äöüßé", "åäöéæøšž",
+    "áðéíóúýþæöø", "äöõüšž",
+)  # fmt: skip
+_LATIN = {
+    "windows-1250": (
+        "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "ąćęłńóśźż", "áéíóöőúüű", "ăâîşţ", "čćđšž",
+    ),
+    "windows-1254": ("âçğıİöşüîû",),
+}  # fmt: skip
+_LATIN["iso-8859-2"] = _LATIN["windows-1250"]
+_SIGNS = "–—„“”‘’«»…°§€×\xa0"
+
+# Each alphabet's most used letters.
+_CYRILLIC = "оаеинрстлвкі"
+_USUAL = {
+    "windows-1251": _CYRILLIC, "koi8-r": _CYRILLIC, "cp866": _CYRILLIC,
+    "windows-1253": "αοιετσνηρκςάί", "windows-1255": "יוהלארתבמנ", "windows-1256": "اليمونرتبة",
+    "cp874": "านรอกเงมยลวีัิ่",
+}  # fmt: skip
+_MISPLACED = re.compile(r"[ςךםןףץة]\w|\b[ьыъЬЫЪ]")  # letters that only end, or never start, a word
+# The first bytes of the characters in everyday use, in the page's older and smaller standard.
+_EVERYDAY = {
+    "cp949": ("euc-kr", rb"[\xb0-\xc8]"),
+    "gb18030": ("gb2312", rb"[\xb0-\xd7]"),
+    "cp950": ("big5", rb"[\xa4-\xc6]"),
+    "cp932": ("shift-jis", rb"[\x82\x83\x88-\x98]"),
+    "euc-jp": ("euc-jp", rb"[\xa4\xa5\xb0-\xcf]"),
+}
+
+
+def guess_code_page(content: bytes) -> str:
+    first = _HIGH.search(content)
+    start = max(0, first.start() - 50) if first else 0
+    block = content[start : start + _SAMPLE_BYTES]
+    found = _WORD.findall(block)[: -1 if len(block) == _SAMPLE_BYTES else None]  # the last is cut
+    words = [word for word in dict.fromkeys(found) if not word.isascii()][:_MOST_WORDS]
+    sample = b" ".join(words)
+    high = _HIGH.findall(sample)
+    # In Latin script, accented letters are the few among plain ones.
+    if len(set(high)) >= 5 and len(high) > 0.55 * sum(map(len, words)):
+        return _other_script(sample) or _latin(sample)
+    return _latin(sample)
+
+
+def _latin(sample: bytes) -> str:
+    """Another page only if the Western reading is odd, and that one spells a language better."""
+    western = "".join(bytes([byte]).decode(WESTERN, "ignore") or chr(byte) for byte in sample)
+    if not _NOT_WESTERN.search(western) or re.search("ão|ões", western, re.IGNORECASE):
+        return WESTERN
+    fits = {WESTERN: max(0.85, _fit(western, _WESTERN_ALPHABETS))}
+    for page, alphabets in _LATIN.items():
+        with suppress(UnicodeError):
+            if (text := sample.decode(page)) != western:
+                fits[page] = _fit(text, alphabets)
+    return max(fits, key=fits.__getitem__)
+
+
+def _fit(text: str, alphabets: tuple[str, ...]) -> float:
+    """The largest share of the accented letters that one language has."""
+    letters = [c if c == "İ" else c.lower() for c in text if not (c.isascii() or c in _SIGNS)]
+    return max(sum(c in alphabet for c in letters) for alphabet in alphabets) / max(1, len(letters))
+
+
+def _other_script(sample: bytes) -> str | None:
+    """charset-normalizer finds garble, but a small table is too little for it to rank the rest."""
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+
+    scores = {}
+    for page in [*_USUAL, *_EVERYDAY]:
+        match = from_bytes(sample, cp_isolation=[page], threshold=1, enable_fallback=False).best()
+        if match and not str(match).isascii():
+            likeness = _like_words if page in _USUAL else _like_east_asian
+            scores[page] = likeness(str(match), page) - match.chaos
+    best = max(scores, key=scores.__getitem__, default=None)
+    return best if best and scores[best] > 0.5 else None
+
+
+def _like_words(text: str, page: str) -> float:
+    """About 1 for real text, as is the next."""
+    marks = [c for c in text if not c.isascii()]
+    usual = sum(c.lower() in _USUAL[page] for c in marks) / len(marks)
+    odd = sum(unicodedata.category(c)[0] not in "LM" for c in marks)
+    odd += len(_MISPLACED.findall(text)) + sum(
+        (a + b).isalpha() and (a.isascii() != b.isascii() or (a.islower() and b.isupper()))
+        for a, b in pairwise(text)
+    )
+    return min(usual / 0.7, 1) - 3 * odd / len(marks)
+
+
+def _like_east_asian(text: str, page: str) -> float:
+    from charset_normalizer.constant import COMMON_CJK_CHARACTERS
+
+    marks = [c for c in text if not c.isascii()]
+    standard, first_bytes = _EVERYDAY[page]
+    everyday = sum(bool(re.match(first_bytes, c.encode(standard, "ignore"))) for c in marks)
+    common = sum(c in COMMON_CJK_CHARACTERS or "ぁ" <= c <= "ー" for c in marks)
+    # Korean is all valid as Chinese, but Chinese seldom keeps to the range of Korean.
+    return (0.85 * everyday + 0.4 * common) / len(marks) + 0.1 * (page == "cp949")

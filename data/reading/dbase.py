@@ -1,0 +1,86 @@
+"""Read a dBase or FoxPro table: a list of fields, then records of one width."""
+
+import struct
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from shrinklab.data import limits, strings
+from shrinklab.data.errors import DataError
+from shrinklab.data.table import Table
+
+from .decoding import to_utf8
+from .frames import typed_table
+from .values import arrow_as_text
+
+# By the header's language byte. Writers put Windows-1252 there whatever they wrote.
+_CODE_PAGES = {
+    0x01: "cp437", 0x02: "cp850", 0x13: "cp932", 0x1F: "cp852", 0x26: "cp866", 0x4D: "gbk",
+    0x4E: "cp949", 0x4F: "cp950", 0x64: "cp852", 0x65: "cp866", 0x78: "cp950", 0x79: "cp949",
+    0x7A: "gbk", 0x7B: "cp932", 0x7C: "cp874", 0x7D: "cp1255", 0x7E: "cp1256", 0xC8: "cp1250",
+    0xC9: "cp1251", 0xCA: "cp1254", 0xCB: "cp1253", 0xCC: "cp1257",
+}  # fmt: skip
+_BINARY = {("I", 4): ("<i4", 1), ("B", 8): ("<f8", 1), ("Y", 8): ("<i8", 10_000)}
+_BREAK = b"\x1f"  # between cells, while they are decoded as one text
+
+
+def read_dbase(content: bytes, encoding: str | None) -> Table:
+    rows, start, width = struct.unpack_from("<IHH", content, 4)
+    fields = _fields(content[:start])
+    if start + rows * width > len(content) or not 0 < sum(f[2] for f in fields) < width:
+        raise DataError(
+            "The dBase file is damaged, cut short or compressed (.dbc). Save or download it again."
+        )
+    limits.check_shape(rows, len(fields))
+    records = np.frombuffer(content, np.uint8, rows * width, start).reshape(rows, width)
+    kept = np.flatnonzero(records[:, 0] != ord("*"))
+    if not len(kept):
+        raise DataError("The file is empty.")
+    # Each different cell is decoded once, and all together, which shows the encoding best.
+    texts, codes, end = [], [], 1
+    for name, kind, size in fields:
+        values, indices = strings.distinct(_cells(records[kept, end : end + size], kind))
+        texts.append([name, *values.to_pylist()])
+        codes.append(indices)
+        end += size
+    joined = _BREAK.join(cell.replace(_BREAK, b" ") for cells in texts for cell in cells)
+    decoded, encoding, notes = to_utf8(joined + b" ", encoding, _CODE_PAGES.get(content[29]))
+    cells = pc.utf8_trim_whitespace(pa.array(decoded.split(_BREAK), strings.TEXT))
+    firsts = np.cumsum([0, *map(len, texts)])[:-1]
+    columns = [cells.take(first + 1 + rows) for first, rows in zip(firsts, codes, strict=True)]
+    numeric = [kind in "NFIBY" for _, kind, _ in fields]
+    table = typed_table(cells.take(firsts).to_pylist(), columns, numeric, "dbase")
+    if len(kept) < rows:
+        notes.append(f"Skipped {strings.plural(rows - len(kept), 'row')} marked as deleted.")
+    return replace(table, lines=kept + 1, encoding=encoding, notes=tuple(notes))
+
+
+def _fields(header: bytes) -> list[tuple[bytes, str, int]]:
+    """Each field's name, type and width."""
+    fields = []
+    for at in range(32, len(header) - 31, 32):
+        if header[at] == ord("\r"):
+            break
+        name, kind, size = struct.unpack_from("<11sc4xB", header, at)
+        fields.append((name.partition(b"\0")[0], kind.decode("latin-1"), size))
+    return fields
+
+
+def _cells(block: np.ndarray, kind: str) -> pa.Array:
+    """One field of every record, as bytes that are text."""
+    size = block.shape[1]
+    if (kind, size) in _BINARY:
+        layout, scale = _BINARY[kind, size]
+        numbers = np.ascontiguousarray(block).view(layout)[:, 0]
+        return arrow_as_text(pa.array(numbers / scale if scale > 1 else numbers)).cast(pa.binary())
+    if kind not in "CVNFDL" or not size:  # such as a memo, which is kept in another file
+        return pa.array([b""] * len(block))
+    padded = np.ascontiguousarray(np.where(block == 0, np.uint8(32), block))
+    cells = strings.contiguous(pa.array(padded.view(f"S{size}")[:, 0], pa.large_binary()))
+    if kind == "D":
+        return pc.replace_substring_regex(cells, r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3")
+    if kind in "NF":  # stars stand for no value, and 3.000 is padded to the field's decimals
+        return pc.replace_substring_regex(cells, r"^ *\*+$|\.0* *$", "")
+    return cells

@@ -15,6 +15,7 @@ import numpy as np
 from shrinklab.core.gh.family import HeavyTails
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import Floats, log_sum_exp
+from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.numerics.evidence import VAGUE, importance_sample, laplace_evidence
 from shrinklab.core.numerics.optimise import Hyperprior, Optimum, Problem, maximise
 from shrinklab.core.priors import GammaMixture, Posterior
@@ -32,9 +33,12 @@ FAMILIES = {
 }
 _ALPHAS = (1.0, 8.0)
 _MOST_GROUPS = 10
-_OUT_OF_THE_RUNNING = 12.0
+# In log evidence behind the leader. A candidate out of the lead has under 2% of the say.
+_OUT_OF_THE_LEAD = 4.0
+_OUT_OF_THE_RUNNING = 10.0
 _SMALLEST_SHARE = 1e-3
-_TOLERANCE = 0.01
+# An optimum only places the sampler, whose points lie further than this below it.
+_TOLERANCE = 0.4
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,7 @@ class _Candidate:
     prior: Callable[[Floats, Floats], GammaMixture]
     prior_odds: float
 
-    @property
+    @cached_property
     def rough_evidence(self) -> float:
         return laplace_evidence(self.problem, self.optimum) + math.log(self.prior_odds)
 
@@ -53,13 +57,16 @@ class _Candidate:
 def estimate(cells: Cells) -> BayesEstimate:
     summary = cells.summary(1500)
     candidates = [*_gamma_candidates(summary), *_heavy_tailed_candidates(summary)]
-    rough = np.array([candidate.rough_evidence for candidate in candidates])
-    candidates = [
-        candidates[at] for at in np.flatnonzero(rough > rough.max() - _OUT_OF_THE_RUNNING)
-    ]
+    best = max(candidate.rough_evidence for candidate in candidates)
+    candidates = [c for c in candidates if c.rough_evidence > best - _OUT_OF_THE_RUNNING]
 
     few = len(summary) <= 100
-    draws = [importance_sample(c.problem, c.optimum, 512 if few else 128, 2) for c in candidates]
+    draws = [
+        importance_sample(c.problem, c.optimum, 256 if few else 128, rounds=2)
+        if c.rough_evidence > best - _OUT_OF_THE_LEAD
+        else importance_sample(c.problem, c.optimum, 64, rounds=1)
+        for c in candidates
+    ]
     evidence = np.array([each.log_evidence for each in draws])
     evidence += np.log([candidate.prior_odds for candidate in candidates])
     shares = np.exp(evidence - log_sum_exp(evidence))
@@ -93,11 +100,11 @@ def _gamma_candidates(cells: Cells) -> Iterator[_Candidate]:
     """Beliefs are (centre, scale) of each log mean over the pooled rate, log shape and log odds."""
     family = GammaGroups(cells, 1, zero=True)
     beliefs = [(1.5, VAGUE), (0.5, 0.6), (1.5, 1.2)]
-    yield _fit_groups("zip", 2.0, family, beliefs, [family.start_from_cuts(np.empty(0))])
+    yield _fit_groups("zip", 2.0, family, beliefs, family.start_from_cuts(np.empty(0))[None])
 
     family = GammaGroups(cells, 1)
     beliefs = [(0.0, VAGUE), (0.0, 1.5)]
-    latest = _fit_groups("global", 1.0, family, beliefs, [family.start_from_cuts(np.empty(0))])
+    latest = _fit_groups("global", 1.0, family, beliefs, family.start_from_cuts(np.empty(0))[None])
     yield latest
 
     # Groups of any width are added until two in a row bring no more evidence.
@@ -122,29 +129,30 @@ def _fit_groups(
     odds: float,
     family: GammaGroups,
     beliefs: Sequence[tuple[float, float]],
-    starts: list[Floats],
+    starts: Floats,
 ) -> _Candidate:
     centre, scale = np.array(beliefs, dtype=float).T
     centre[: family.groups] += family.typical_log_rate
     problem = family.problem(Hyperprior(centre, scale))
-    optimum = maximise(problem, np.array(starts), tries=2, tolerance=_TOLERANCE)
+    optimum = maximise(problem, starts, tolerance=_TOLERANCE)
     return _Candidate(name, problem, optimum, family.prior, odds)
 
 
-def _one_more_group(family: GammaGroups, point: Floats) -> tuple[GammaGroups, list[Floats]]:
+def _one_more_group(family: GammaGroups, point: Floats) -> tuple[GammaGroups, Floats]:
     """Starts that split each present group in two, and starts that cut the rates afresh."""
-    cells, larger = family.cells, GammaGroups(family.cells, family.groups + 1)
-    membership = family.membership(point)
-    starts = []
-    for group in range(family.groups):
-        mean, shape = np.exp(point[[group, family.groups + group]])
-        for cut in (mean, mean * (1 + 2 / math.sqrt(shape))):
-            moved = membership[:, group] * (cells.rate > cut)
-            split = np.column_stack([membership, moved])
-            split[:, group] -= moved
-            starts.append(larger.start(split))
-    shares = np.arange(1, larger.groups) / larger.groups
-    low, high = np.sqrt(larger.rate_quantiles(np.array([0.005, 0.995])))
-    starts.append(larger.start_from_cuts(larger.rate_quantiles(shares)))
-    starts.append(larger.start_from_cuts((low + shares * (high - low)) ** 2))
-    return larger, starts
+    size, rate = family.groups, family.cells.rate[:, None]
+    larger = GammaGroups(family.cells, size + 1)
+    mean, shape = np.exp(point[: 2 * size]).reshape(2, size)
+    cuts, group = np.append(mean, mean * (1 + 2 / np.sqrt(shape))), np.arange(2 * size) % size
+    present, member = family.membership(point), np.eye(size + 1)
+    moved = present[:, group] * (rate > cuts)
+    splits = (present @ member[:-1])[:, None] + moved[..., None] * (member[-1] - member[group])
+
+    shares = np.arange(1, size + 1) / (size + 1)
+    quantiles = larger.rate_quantiles(np.append([0.005, 0.995], shares))
+    low, high = np.sqrt(quantiles[:2])
+    cuts = np.array([quantiles[2:], (low + shares * (high - low)) ** 2])
+    afresh = member[(rate[..., None] > cuts).sum(axis=-1)]
+    starts = larger.start(np.concatenate([splits, afresh], axis=1))
+    # After one EM step, the best start is nearly always the one below the highest summit.
+    return larger, np.concatenate([starts, larger.start(larger.membership(starts))])

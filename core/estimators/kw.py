@@ -6,7 +6,8 @@ import warnings
 import numpy as np
 
 from shrinklab.core.inputs.cells import Cells
-from shrinklab.core.numerics.arrays import Floats
+from shrinklab.core.numerics.arrays import Floats, Integers
+from shrinklab.core.numerics.bands import Bands
 from shrinklab.core.numerics.mixing import optimal_masses
 from shrinklab.core.priors import DiscretePrior, Posterior
 from shrinklab.core.priors.likelihoods import poisson
@@ -16,7 +17,8 @@ from .estimate import BayesEstimate
 CERTIFIED_GAP = 1e-6
 _BASE_POINTS = 300
 _MOST_POINTS = 2500
-_LARGEST_TABLE = 25_000_000
+_LARGEST_TABLE = 45_000_000
+_BLOCK = 400
 
 
 class ConvergenceWarning(UserWarning):
@@ -26,9 +28,12 @@ class ConvergenceWarning(UserWarning):
 def estimate(cells: Cells) -> BayesEstimate:
     everything = cells.compressed
     rates, spacing = _grid(everything, float(cells.rate.max()), cells.pooled_rate)
-    used = cells.summary(_LARGEST_TABLE // len(rates))
-    table = _scaled_likelihood(used, rates)
-    masses, gap = optimal_masses(table, used.frequency / used.units, CERTIFIED_GAP / 10)
+    used = everything
+    if len(used) * len(rates) > _LARGEST_TABLE:
+        first, stop = _bands(used, rates)
+        used = cells.summary(int(_LARGEST_TABLE / (stop - first).mean()))
+    table, share = _likelihood(used, rates)
+    masses, gap = optimal_masses(table, share, CERTIFIED_GAP / 10)
     prior = DiscretePrior(rates[masses > 0], masses[masses > 0])
     if used is not everything:
         gap = _gap(prior, everything, rates)
@@ -77,8 +82,32 @@ def _grid(cells: Cells, highest: float, pooled: float) -> tuple[Floats, float]:
         spacing *= 2
 
 
-def _scaled_likelihood(cells: Cells, rates: Floats) -> Floats:
-    table = poisson(cells.count, cells.log_exposure, rates)
+def _bands(cells: Cells, rates: Floats) -> tuple[Integers, Integers]:
+    """Each cell's range of rates, outside which its likelihood is under e⁻³² of its peak."""
+    root = np.sqrt(cells.count)
+    low, high = np.maximum(root - 4, 0), root + 4 + 1.7 / (1 + root / 4)
+    first, stop = rates.searchsorted(np.array([low, high]) ** 2 / cells.exposure)
+    return np.maximum(first - 1, 0), np.minimum(stop + 1, len(rates))
+
+
+def _likelihood(cells: Cells, rates: Floats) -> tuple[Floats | Bands, Floats]:
+    """The table, with each row's share of the units."""
+    share = cells.frequency / cells.units
+    if len(cells) <= _BLOCK:
+        return _scaled_likelihood(cells.count, cells.log_exposure, rates), share
+    first, stop = _bands(cells, rates)
+    # Cells with bands of like width and place share a block.
+    order = np.lexsort((first + stop, np.rint(np.log2(stop - first))))
+    blocks = []
+    for rows in np.array_split(order, len(order) // _BLOCK):
+        at = slice(first[rows].min(), stop[rows].max())
+        table = _scaled_likelihood(cells.count[rows], cells.log_exposure[rows], rates[at])
+        blocks.append((table, at))
+    return Bands(blocks, len(rates)), share[order]
+
+
+def _scaled_likelihood(count: Floats, log_exposure: Floats, rates: Floats) -> Floats:
+    table = poisson(count, log_exposure, rates)
     table -= table.max(axis=1, keepdims=True)
     # The floor keeps subnormal numbers, which are very slow, out of the solver.
     return np.exp(np.maximum(table, -200, out=table), out=table)

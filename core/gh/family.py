@@ -5,11 +5,10 @@ import math
 import numpy as np
 
 from shrinklab.core.inputs.cells import Cells
-from shrinklab.core.numerics.arrays import LOG_ZERO, Floats, log_sum_exp
+from shrinklab.core.numerics.arrays import LOG_ZERO, Floats, safe_log
 from shrinklab.core.numerics.evidence import VAGUE
 from shrinklab.core.numerics.optimise import Hyperprior, Problem
 from shrinklab.core.priors import GammaMixture
-from shrinklab.core.priors.likelihoods import softplus
 
 from .quadrature import Grid, data_span
 from .table import LikelihoodTable
@@ -33,6 +32,8 @@ class HeavyTails:
         step = min(0.5, 1.2 / math.sqrt(alpha))
         self._grid = Grid.spanning(self._span[0] - shift, self._span[1] - shift, step, 4, 0.3)
         self._log_scale = np.append(self._grid.nodes, LOG_ZERO)
+        self._scale = np.append(np.exp(self._grid.nodes), 1)
+        self._log_widths = np.append(self._grid.log_widths, LOG_ZERO)
         self._table = LikelihoodTable(cells, alpha, self._log_scale)
 
     def problem(self, zero: bool) -> Problem:
@@ -43,7 +44,7 @@ class HeavyTails:
         if zero:
             centre, scale = [1.0, 0.5, self._typical + 1.5, 1.5], [0.7, 0.7, VAGUE, 1.2]
         return Problem(
-            lambda points: self._table.log_marginal(self._log_masses(points)),
+            lambda points: self._table.log_marginal_of(self._masses(points)),
             self._cells.frequency,
             np.array(lower[:size]),
             np.array(upper[:size]),
@@ -57,17 +58,18 @@ class HeavyTails:
         return np.array([[a, b, self._typical] for a in (-1, 0.5, 2) for b in (-2, -1, 0.3, 2)])
 
     def prior(self, points: Floats, shares: Floats) -> GammaMixture:
-        log_masses = self._log_masses(points)
-        held = log_masses.max(axis=0) > LOG_ZERO
-        shape = np.full(held.sum(), self._alpha)
-        return GammaMixture(shape, self._log_scale[held], log_masses[:, held], shares)
+        shape = np.full(len(self._log_scale), self._alpha)
+        return GammaMixture(shape, self._log_scale, safe_log(self._masses(points)), shares)
 
-    def _log_masses(self, points: Floats) -> Floats:
-        a, b = 1 + np.exp(points[:, :1]), np.exp(points[:, 1:2])
-        # The mean rate is α τ² b / (a − 1).
-        log_tau_squared = points[:, 2:3] + points[:, :1] - points[:, 1:2] - math.log(self._alpha)
-        shifted = self._grid.nodes - log_tau_squared
-        masses = b * shifted - (a + b) * softplus(shifted) + self._grid.log_widths
-        masses -= log_sum_exp(masses)[:, None]
-        log_odds = points[:, 3:] if points.shape[1] > 3 else np.full_like(a, LOG_ZERO)
-        return np.concatenate([masses, log_odds], axis=1) - softplus(log_odds)
+    def _masses(self, points: Floats) -> Floats:
+        exp = np.exp(points.T)[:, :, None]
+        a, b = 1 + exp[0], exp[1]
+        # The mean rate is α τ² b / (a − 1). The last node stands in for zero.
+        ratio = (self._alpha * b / (exp[0] * exp[2])) * self._scale
+        log_masses = self._log_widths - a * np.log1p(ratio) - b * np.log1p(1 / ratio)
+        # The floor keeps subnormal numbers, which are very slow, out of the table's product.
+        masses = np.exp(np.maximum(log_masses, -300, out=log_masses), out=log_masses)
+        odds = exp[3] if len(exp) > 3 else 0.0
+        masses /= masses.sum(axis=1, keepdims=True) * (1 + odds)
+        masses[:, -1:] = odds / (1 + odds)
+        return np.asarray(masses)

@@ -17,5 +17,8 @@ class LikelihoodTable:
 
     def log_marginal(self, log_masses: Floats) -> Floats:
         """One row per row of masses, one column per cell."""
-        masses = np.exp(np.maximum(log_masses, -340))
+        return self.log_marginal_of(np.exp(np.maximum(log_masses, -340)))
+
+    def log_marginal_of(self, masses: Floats) -> Floats:
+        """The same, from the masses themselves."""
         return np.asarray(np.log(masses @ self._scaled + TINY) + self._peak)

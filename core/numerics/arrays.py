@@ -42,4 +42,9 @@ def run_starts(*keys: NDArray[np.generic]) -> Integers:
     changed[0] = True
     for key in keys:
         changed[1:] |= key[1:] != key[:-1]
-    return np.flatnonzero(changed)
+    return changed.nonzero()[0]
+
+
+def run_sizes(starts: Integers, length: int) -> Integers:
+    """np.diff with `append` costs four times more."""
+    return np.asarray(np.concatenate([starts[1:], [length]]) - starts)

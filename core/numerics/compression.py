@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import TINY, Floats, Integers, run_starts
+from .arrays import TINY, Floats, Integers, run_sizes, run_starts
 
 _POINTS = 4
 _BIN_WIDTH = 0.8
@@ -28,7 +28,7 @@ def condense(
     Gives, for each new point, the position of an old one in its run, its value and its weight.
     """
     starts = run_starts(*keys, np.rint(values * np.sqrt(precision) / _BIN_WIDTH))
-    sizes = np.diff(starts, append=len(values))
+    sizes = run_sizes(starts, len(values))
     crowded = sizes > _POINTS
     if not crowded.any():
         return np.arange(len(values)), values, weights

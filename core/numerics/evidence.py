@@ -14,6 +14,7 @@ from .arrays import Floats, log_sum_exp
 from .optimise import Optimum, Problem
 
 _DEGREES_OF_FREEDOM = 6.0
+_GOOD_ENOUGH = 0.4
 # Every family has this scale on its log mean rate, so that none gains evidence by it.
 VAGUE = 2.5
 
@@ -26,11 +27,12 @@ class Draws:
 
     def resample(self, size: int) -> tuple[Floats, Floats]:
         """At most `size` distinct points, with their shares."""
-        order = np.argsort(self.points[:, 0])
-        cumulative = np.cumsum(self.probability[order])
-        picks = order[np.searchsorted(cumulative, (np.arange(size) + 0.5) / size)]
-        chosen, times = np.unique(picks, return_counts=True)
-        return self.points[chosen], times / size
+        order = self.points[:, 0].argsort()
+        times = np.bincount(
+            self.probability[order].cumsum().searchsorted((np.arange(size) + 0.5) / size)
+        )
+        (chosen,) = times.nonzero()
+        return self.points[order[chosen]], times[chosen] / size
 
 
 def laplace_evidence(problem: Problem, optimum: Optimum) -> float:
@@ -39,30 +41,34 @@ def laplace_evidence(problem: Problem, optimum: Optimum) -> float:
 
 
 def importance_sample(problem: Problem, optimum: Optimum, size: int, rounds: int) -> Draws:
-    """Starts from the normal approximation at the optimum; each round refits the proposal."""
+    """Starts from the normal approximation at the optimum; a poor round refits the proposal."""
     curvatures, axes = _axes(problem, optimum)
     centre, root = optimum.point, axes / np.sqrt(curvatures)
+    log_volume = -np.log(curvatures).sum() / 2
     standard, log_proposal = _student_points(len(centre), size)
-    for _ in range(rounds):
+    for rounds_left in reversed(range(rounds)):
         points = centre + standard @ root.T
-        inside = points.clip(problem.lower, problem.upper)
-        log_ratio = problem.value(inside) - log_proposal + np.linalg.slogdet(root)[1]
-        log_ratio -= 1e3 * (inside != points).any(axis=1)
-        total = float(log_sum_exp(log_ratio))
+        inside = problem.inside(points)
+        log_ratio = problem.value(inside) - log_proposal
+        log_ratio[(inside != points).nonzero()[0]] -= 1e3
+        total = log_sum_exp(log_ratio)
         probability = np.exp(log_ratio - total)
-        draws = Draws(total - math.log(size), inside, probability)
-
+        effective = 1 / probability.dot(probability)
+        if not rounds_left or effective > _GOOD_ENOUGH * size:
+            break
         # Move only as far as the effective number of points warrants.
-        trust = 1 / (1 + 2 * len(centre) * (probability @ probability))
+        trust = effective / (effective + 2 * len(centre))
         shift = probability @ standard
         spread = (standard - shift).T * probability @ (standard - shift)
-        centre = centre + trust * root @ shift
-        root = root @ np.linalg.cholesky(trust * spread + (1 - trust) * np.eye(len(centre)))
-    return draws
+        stretch = np.linalg.cholesky(trust * spread + (1 - trust) * np.eye(len(centre)))
+        centre, root = centre + trust * root @ shift, root @ stretch
+        log_volume += np.log(stretch.diagonal()).sum()
+    return Draws(float(total + log_volume) - math.log(size), inside, probability)
 
 
 def _axes(problem: Problem, optimum: Optimum) -> tuple[Floats, Floats]:
-    curvatures, axes = np.linalg.eigh(problem.slope(optimum.point)[1])
+    known = optimum.information
+    curvatures, axes = np.linalg.eigh(problem.slope(optimum.point)[1] if known is None else known)
     return np.maximum(curvatures, 1e-3), axes
 
 

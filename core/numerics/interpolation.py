@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .arrays import LOG_ZERO, Floats, Integers, run_starts
+from .arrays import LOG_ZERO, Floats, Integers, run_sizes, run_starts
 
 TOLERANCE = 1e-8
 _NODES = chebyshev.chebpts2(12)
@@ -56,7 +56,7 @@ def _basis(values: Floats, low: float, high: float) -> Floats:
 def _by_runs(function: CellFunction, count: Floats, log_exposure: Floats) -> Iterator[Piece]:
     """Interpolate in log exposure within each run of one count."""
     starts = run_starts(count, log_exposure <= LOG_ZERO)
-    sizes = np.diff(starts, append=len(count))
+    sizes = run_sizes(starts, len(count))
     while (long := sizes > _WORTH_INTERPOLATING).any():
         starts, sizes = starts[long], sizes[long]
         first, last = log_exposure[starts], log_exposure[starts + sizes - 1]

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import digamma
 
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import LOG_ZERO, Floats, log_sum_exp
@@ -11,7 +10,7 @@ from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.numerics.optimise import Hyperprior, Problem
 
 from . import GammaMixture
-from .likelihoods import negative_binomial, normalise, poisson
+from .likelihoods import Coefficients, poisson
 
 _LOG_SHAPES = (-7.0, 21.0)
 _LARGEST_LOG_ODDS = 20.0
@@ -47,30 +46,56 @@ class GammaGroups:
 
     def log_joint(self, points: Floats) -> Floats:
         """Indexed by cell, point and component."""
-        shape, log_scale, log_masses = self.unpack(points)
-        cells = self.cells
-        table = negative_binomial(cells.count, cells.log_exposure, shape.ravel(), log_scale.ravel())
-        return table.reshape(len(cells), *shape.shape) + log_masses
+        return self._log_joint(points).T
 
     def log_marginal(self, points: Floats) -> Floats:
-        joint = np.ascontiguousarray(self.log_joint(points).T)
+        joint = self._log_joint(points)
+        if len(joint) == 1:
+            return np.asarray(joint[0])
         peak = joint.max(axis=0)
-        return np.asarray(peak + np.log(np.exp(joint - peak).sum(axis=0)))
+        joint -= peak
+        return np.asarray(peak + np.log(np.exp(joint, out=joint).sum(axis=0)))
 
     def membership(self, point: Floats) -> Floats:
-        return normalise(self.log_joint(point[None])[:, 0])[0]
+        """Indexed by cell, then by point if there are several, then by component."""
+        joint = self._log_joint(point)
+        joint = np.exp(joint - joint.max(axis=0))
+        return np.asarray((joint / joint.sum(axis=0)).T)
 
     def scores(self, point: Floats) -> Floats:
-        membership = self.membership(point)
-        count = self.cells.count[:, None]
-        mean = np.exp(point[: self.groups]) * self.cells.exposure[:, None]
-        shape = np.exp(point[self.groups : 2 * self.groups])
-        by_mean = shape * (count - mean) / (shape + mean)
-        by_shape = shape * (digamma(count + shape) - digamma(shape) - np.log1p(mean / shape))
-        odds = np.exp(point[2 * self.groups :])
-        own = membership[:, : self.groups]
-        by_odds = membership[:, 1:] - odds / (1 + odds.sum())
-        return np.concatenate([own * by_mean, own * (by_shape - by_mean), by_odds], axis=1).T
+        size, exp = self.groups, np.exp(point)[:, None]
+        mean, shape, odds = exp[:size] * self.cells.exposure, exp[size : 2 * size], exp[2 * size :]
+        by_mean = shape * (self.cells.count - mean) / (shape + mean)
+        by_shape = shape * (self._coefficients.slope(shape) - np.log1p(mean / shape)) - by_mean
+        if not len(odds):
+            return np.concatenate([by_mean, by_shape])
+        membership = self.membership(point).T
+        own = membership[:size]
+        by_odds = membership[1:] - odds / (1 + odds.sum())
+        return np.concatenate([own * by_mean, own * by_shape, by_odds])
+
+    @cached_property
+    def _coefficients(self) -> Coefficients:
+        return Coefficients(self.cells.count)
+
+    def _log_joint(self, points: Floats) -> Floats:
+        """Indexed by component, then by point if there are several, then by cell."""
+        cells, size = self.cells, self.groups
+        exp = np.exp(points.T)[..., None]
+        shape, odds = exp[size : 2 * size], exp[2 * size :]
+        scale = exp[:size] / shape
+        if not cells.equal_exposures:
+            scale = scale * cells.exposure
+        joint = self._coefficients.at(shape)
+        joint -= shape * np.log1p(scale)
+        joint -= cells.count * np.log1p(1 / scale)
+        if self.zero:
+            joint = np.concatenate([joint, joint[:1]])
+            joint[-1] = LOG_ZERO * cells.count
+        if len(odds):
+            joint[1:] += points.T[2 * size :, ..., None]
+            joint -= np.log1p(odds.sum(axis=0))
+        return joint
 
     def problem(self, hyperprior: Hyperprior | None = None) -> Problem:
         highest = np.log((self.cells.count + 1) / self.cells.exposure).max() + 5
@@ -85,17 +110,17 @@ class GammaGroups:
         return np.array([log_mean, log_shape, log_odds]).repeat(sizes)
 
     def start(self, membership: Floats) -> Floats:
-        """A point from the moments of each component's members, one column per component."""
+        """Points from the moments of each component's members, laid out as by `membership`."""
         cells = self.cells
         units = membership.T * cells.frequency + 1e-9
         gammas = units[: self.groups]
         mean = (gammas @ cells.count + 0.1) / (gammas @ cells.exposure + 1e-6)
-        expected = mean[:, None] * cells.exposure
-        excess = (gammas * ((cells.count - expected) ** 2 - expected)).sum(axis=1)
-        scale = (gammas * expected**2).sum(axis=1)
+        expected = mean[..., None] * cells.exposure
+        excess = (gammas * ((cells.count - expected) ** 2 - expected)).sum(axis=-1)
+        scale = mean**2 * (gammas @ cells.exposure**2)
         shape = scale / np.maximum(excess, scale / (5 + 5 * mean))
-        sizes = np.log(units.sum(axis=1) + 0.5)
-        return np.concatenate([np.log(mean), np.log(shape), sizes[1:] - sizes[0]])
+        sizes = units.sum(axis=-1) + 0.5
+        return np.log(np.concatenate([mean, shape, sizes[1:] / sizes[0]])).T
 
     def start_from_cuts(self, cuts: Floats) -> Floats:
         """A point from cutting the cells into groups at these rates."""
@@ -112,12 +137,16 @@ class GammaGroups:
         return self.cells.rate[order[np.searchsorted(cumulative, shares * cumulative[-1])]]
 
     def prior(self, points: Floats, shares: Floats | None = None) -> GammaMixture:
-        priors = [GammaMixture.single(*parts) for parts in zip(*self.unpack(points), strict=True)]
-        return priors[0] if shares is None else GammaMixture.average(priors, shares)
+        shape, log_scale, log_masses = self.unpack(points)
+        if shares is None:
+            return GammaMixture.single(shape[0], log_scale[0], log_masses[0])
+        own = np.full((len(points), *shape.shape), -np.inf)
+        own[np.diag_indices(len(points))] = log_masses
+        return GammaMixture(shape.ravel(), log_scale.ravel(), own.reshape(len(points), -1), shares)
 
     def beats_single_rate(self, point: Floats, everything: Cells) -> bool:
         """A single rate is a limit of the family, which an optimiser can only approach."""
         cells = everything.compressed
-        own = replace(self, cells=cells).log_marginal(point[None])[0]
+        own = (self if cells is self.cells else replace(self, cells=cells)).log_marginal(point)
         single = poisson(cells.count, cells.log_exposure, np.array([cells.pooled_rate]))[:, 0]
         return bool((own - single) @ cells.frequency > 1e-6)

@@ -1,6 +1,7 @@
 """A prior that mixes gamma distributions, or an average of several such priors."""
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from scipy.special import betainc, digamma, expit, gammaincc, gammaln
@@ -11,7 +12,6 @@ from shrinklab.core.numerics.arrays import (
     Floats,
     Integers,
     bounded_exp,
-    log_sum_exp,
 )
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.numerics.compression import condense
@@ -88,13 +88,11 @@ class GammaPosterior:
     def _listed(self) -> tuple[Integers, Floats, Floats, Floats]:
         """The cell, probability, shape and log scale of each gamma that matters to a quantile."""
         positive = self.prior_log_scale > LOG_ZERO
-        matters = positive & (
-            self.probability > _NEGLIGIBLE * (self.probability @ positive)[:, None]
-        )
+        least = _NEGLIGIBLE * (self.probability @ positive)
+        matters = positive & (self.probability > least[:, None])
         cell = np.arange(len(matters)).repeat(matters.sum(axis=1))
-        mass, shape, log_scale = (
-            t[matters] for t in (self.probability, self.shape, self.log_scale)
-        )
+        mass, shape = self.probability[matters], self.shape[matters]
+        log_scale = self.log_scale[matters]
         if len(cell) > _WORTH_CONDENSING:
             # Most of a quadrature grid's gammas end up with nearly the same posterior.
             source, log_scale, mass = condense(log_scale, mass, shape + 4, cell, shape)
@@ -129,16 +127,18 @@ class GammaMixture(Prior):
 
     @classmethod
     def average(cls, priors: list["GammaMixture"], shares: Floats) -> "GammaMixture":
-        heights = np.cumsum([0] + [len(prior.shares) for prior in priors])
-        widths = np.cumsum([0] + [len(prior.shape) for prior in priors])
-        log_masses = np.full((heights[-1], widths[-1]), -np.inf)
+        # Priors on one grid share its gammas.
+        keys = [prior.shape.tobytes() + prior.log_scale.tobytes() for prior in priors]
+        distinct = dict(zip(keys, priors, strict=True))
+        edges = [0, *accumulate(len(prior.shape) for prior in distinct.values())]
+        columns = dict(zip(distinct, map(slice, edges, edges[1:]), strict=True))
+        heights = [0, *accumulate(len(prior.shares) for prior in priors)]
+        log_masses = np.full((heights[-1], edges[-1]), -np.inf)
         for at, prior in enumerate(priors):
-            log_masses[heights[at] : heights[at + 1], widths[at] : widths[at + 1]] = (
-                prior.log_masses
-            )
+            log_masses[heights[at] : heights[at + 1], columns[keys[at]]] = prior.log_masses
         return cls(
-            np.concatenate([prior.shape for prior in priors]),
-            np.concatenate([prior.log_scale for prior in priors]),
+            np.concatenate([prior.shape for prior in distinct.values()]),
+            np.concatenate([prior.log_scale for prior in distinct.values()]),
             log_masses,
             np.concatenate([share * p.shares for share, p in zip(shares, priors, strict=True)]),
         )
@@ -148,20 +148,25 @@ class GammaMixture(Prior):
         return max(128, 2**16 // len(self.shape))
 
     @cached_property
-    def _average_log_mass(self) -> Floats:
-        if len(self.shares) == 1:
-            return self.log_masses[0]
-        return log_sum_exp(self.log_masses.T + np.log(self.shares))
+    def _averaged(self) -> tuple[Floats, Floats]:
+        """Each gamma's log mass over all models, and each model's masses relative to that."""
+        peak = self.log_masses.max(axis=0)
+        held = self.log_masses > peak - 600  # exp is slow to underflow.
+        relative = np.zeros(held.shape)
+        relative[held] = np.exp((self.log_masses - peak)[held])
+        average = self.shares @ relative + TINY
+        relative /= average
+        return peak + np.log(average), relative
 
-    @cached_property
-    def _relative_masses(self) -> Floats:
-        return np.exp(self.log_masses - self._average_log_mass)
+    @property
+    def _average_log_mass(self) -> Floats:
+        return self.log_masses[0] if len(self.shares) == 1 else self._averaged[0]
 
     def posterior(self, count: Floats, log_exposure: Floats) -> GammaPosterior:
         gammas = self._gammas_that_matter(count, log_exposure)
         probability, log_marginal = normalise(self._log_joint(count, log_exposure, gammas))
         if len(self.shares) > 1:
-            relative = self._relative_masses[:, gammas]
+            relative = self._averaged[1][:, gammas]
             probability *= (self.shares / (probability @ relative.T + 1e-200)) @ relative
             probability /= probability.sum(axis=1, keepdims=True)
         shape, log_scale = self.shape[gammas], self.log_scale[gammas]

@@ -1,9 +1,11 @@
 """Poisson and negative binomial log-probabilities that stay accurate for large counts."""
 
 import numpy as np
-from scipy.special import betaln, gammaln
+from scipy.special import betaln, digamma, gammaln
 
-from shrinklab.core.numerics.arrays import Floats, run_starts, safe_log
+from shrinklab.core.numerics.arrays import Floats, run_sizes, run_starts, safe_log
+
+_SMALL_COUNT = 100
 
 
 def softplus(values: Floats) -> Floats:
@@ -24,20 +26,53 @@ def negative_binomial(
 
 def _log_coefficients(count: Floats, shape: Floats) -> Floats:
     """log Γ(count + shape) / (Γ(shape) count!), which is the costly part of a large table."""
-    if len(count) * len(shape) < 600:
+    if (shape == shape[0]).all():
+        return _log_coefficient(count[:, None], shape[:1])
+    if len(count) * len(shape) < 2000:
         return _log_coefficient(count[:, None], shape)
     # Cells and gammas both come in runs that share it.
     rows, columns = run_starts(count), run_starts(shape)
     table = _log_coefficient(count[rows, None], shape[columns])
-    if len(rows) < len(count):
-        table = np.repeat(table, np.diff(rows, append=len(count)), axis=0)
-    if 1 < len(columns) < len(shape):
-        table = np.repeat(table, np.diff(columns, append=len(shape)), axis=1)
-    return table
+    table = table.repeat(run_sizes(columns, len(shape)), axis=1)
+    return table.repeat(run_sizes(rows, len(count)), axis=0)
 
 
 def _log_coefficient(count: Floats, shape: Floats) -> Floats:
-    return np.asarray((betaln(shape, count + 1) + np.log(shape + count)) * -np.sign(count))
+    total = count + shape
+    table = np.asarray(gammaln(total) - gammaln(shape) - gammaln(count + 1))
+    large = total > 1e5  # The line above is three times faster, but would cancel here.
+    if np.count_nonzero(large):
+        count, shape = (each[large] for each in np.broadcast_arrays(count, shape))
+        table[large] = (betaln(shape, count + 1) + np.log(shape + count)) * -np.sign(count)
+    return table
+
+
+class Coefficients:
+    """The negative binomial's log coefficients for these sorted counts, at shape after shape.
+
+    The counts run along the last axis, where `shape` has length one.
+    """
+
+    def __init__(self, count: Floats) -> None:
+        starts = run_starts(count)
+        self._count, self._sizes = count[starts], run_sizes(starts, len(count))
+        # For small counts, a sum of log((shape + j) / (1 + j)) is much cheaper than log Γ.
+        self._small = count[-1] <= _SMALL_COUNT and not (self._count % 1).any()
+        self._terms = np.arange(count[-1] if self._small else 0)
+        self._summed = (self._terms[:, None] < self._count).astype(float)
+
+    def at(self, shape: Floats) -> Floats:
+        if self._small:
+            table = np.log((shape + self._terms) / (1 + self._terms)) @ self._summed
+        else:
+            table = _log_coefficient(self._count, shape)
+        return self._spread(table)
+
+    def slope(self, shape: Floats) -> Floats:
+        return self._spread(digamma(self._count + shape) - digamma(shape))
+
+    def _spread(self, table: Floats) -> Floats:
+        return table.repeat(self._sizes, axis=-1)
 
 
 def poisson(count: Floats, log_exposure: Floats, rate: Floats) -> Floats:

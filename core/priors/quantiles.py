@@ -5,7 +5,14 @@ from functools import partial
 import numpy as np
 from scipy.special import gammainc, gammaincinv, gammaln, logit
 
-from shrinklab.core.numerics.arrays import TINY, Floats, Integers, bounded_exp, run_starts
+from shrinklab.core.numerics.arrays import (
+    TINY,
+    Floats,
+    Integers,
+    bounded_exp,
+    run_sizes,
+    run_starts,
+)
 
 
 def mixture_quantile(
@@ -17,7 +24,7 @@ def mixture_quantile(
     It takes about two evaluations, where SciPy's bracketing solvers take twelve.
     """
     starts = run_starts(mixture)
-    sizes = np.diff(starts, append=len(mixture))
+    sizes = run_sizes(starts, len(mixture))
     total = partial(np.add.reduceat, indices=starts)
     mass = mass / total(mass).repeat(sizes)
     centres, variances = _log_moments(shape)

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from shrinklab.core import ConvergenceWarning, fit
+from shrinklab.core.estimators import kw
 from shrinklab.core.numerics import mixing
 from shrinklab.core.simulation import Design
 
@@ -49,3 +50,16 @@ def test_stopping_short_warns(monkeypatch):
         result = fit(Design("lognormal", 500).draw(0).count, "kw")
     assert not result.hyperparameters["certified"]
     assert "certified optimum" in result.notes[0]
+
+
+def test_large_counts_with_distinct_exposures_are_certified_on_every_cell(monkeypatch):
+    generator = np.random.default_rng(0)
+    exposure = generator.lognormal(0, 1, 2000)
+    counts = generator.poisson(generator.gamma(20, 150, 2000) * exposure)
+    # Too little room for the whole table, but enough for its band.
+    monkeypatch.setattr(kw, "_LARGEST_TABLE", 1_500_000)
+    used = fit(counts, "kw", exposure).hyperparameters
+    marginal = likelihood(counts, exposure, used["rates"]) @ used["masses"]
+    grid = np.linspace(0, np.sqrt((counts / exposure).max()), 300) ** 2
+    assert used["certified"]
+    assert (1 / marginal @ likelihood(counts, exposure, grid)).max() <= 2000 * (1 + 1e-6)

@@ -5,19 +5,22 @@ import signal
 import sys
 import tomllib
 from collections.abc import Sequence
-from importlib import metadata
+from importlib import import_module, metadata
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 HELP = """\
 usage: shrinklab [STREAMLIT FLAGS]
-       shrinklab fit FILE [OPTIONS]
+       shrinklab {analyse,fit} FILE [OPTIONS]
+       shrinklab study [OPTIONS]
 
-Shrinkage for sparse counts.
+Shrinkage for sparse counts. Each command has its own --help.
 
   shrinklab                       serve the dashboard at http://localhost:8501
   shrinklab --server.port 8600    the same, with any flag of `streamlit run`
-  shrinklab fit FILE              estimate rates and flag rows; see `shrinklab fit --help`
+  shrinklab analyse FILE          estimate rates and flag rows, as the Analyse page does
+  shrinklab fit FILE              fit one method, by default GH, to sparse counts
+  shrinklab study                 score the methods on simulated counts
   shrinklab --version             print the version
 """
 
@@ -39,8 +42,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _dispatch(arguments: list[str]) -> int:
     first = arguments[0] if arguments else "--"
-    if first == "fit":
-        return _fit(arguments[1:])
+    if first in ("analyse", "analyze", "fit", "study"):
+        return _run(first.replace("z", "s"), arguments[1:])
     if first == "help" or {"-h", "--help"} & set(arguments):
         print(HELP, end="")
     elif first in ("-V", "--version"):
@@ -49,20 +52,25 @@ def _dispatch(arguments: list[str]) -> int:
         _serve(arguments)
     else:
         print(
-            f"shrinklab: unknown command {first!r}. To analyse a file: shrinklab fit FILE",
+            f"shrinklab: unknown command {first!r}. Try: shrinklab analyse FILE",
             file=sys.stderr,
         )
         return 2
     return 0
 
 
-def _fit(arguments: list[str]) -> int:
-    from shrinklab.commands.fit import run
+def _run(command: str, arguments: list[str]) -> int:
+    from shrinklab.commands.console import spell_out_greek
 
+    spell_out_greek()
     # Leaving by an exception removes any half-written draft.
     before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     try:
-        return run(arguments)
+        if command == "study":
+            return int(import_module("shrinklab.commands.study").run(arguments))
+        from shrinklab.commands import analyse
+
+        return analyse.run(command, arguments)
     finally:
         signal.signal(signal.SIGTERM, before)
 

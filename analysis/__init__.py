@@ -1,1 +1,7 @@
-"""An analysis in words, as code and as an HTML report: shared by /analyse and the command line."""
+"""One analysis of a table, for the page, the command line and notebooks. No Streamlit here."""
+
+from .findings import Findings
+from .groups import GroupFindings
+from .tables import analyse_table
+
+__all__ = ["Findings", "GroupFindings", "analyse_table"]

@@ -1,30 +1,42 @@
 """The comparison of methods, as tables and a sentence."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 
 import pandas as pd
 
-from shrinklab.core import Comparison
+from shrinklab.core import Comparison, compare
+
+from .findings import Findings
 
 EXPLANATION = (
-    "Held-out error: the events are dealt at random into five parts, each method predicts one part "
-    "from the other four, and the squared errors are averaged. It needs no true rates, and lower "
-    "is better. Log-likelihood says how probable the counts are under each fitted prior. Higher is "
+    "Held-out deviance: the events are dealt at random into five parts, and each method predicts "
+    "one part from the other four. It needs no true rates, small units count as much as large, and "
+    "lower is better. "
+    "Log-likelihood says how probable the counts are under each fitted prior. Higher is "
     "better, but it flatters flexible priors such as KW. Each method has its default settings."
 )
 _SHOWN = {
     "label": ("Method", "{}"),
-    "held_out_error": ("Held-out error", "{:,.5g}"),
-    "behind_by": ("Behind the best", "{:,.3g}"),
-    "behind_by_error": ("± standard error", "{:,.2g}"),
+    "deviance": ("Held-out deviance", "{:,.5g}"),
+    "deviance_behind_by": ("Behind the best", "{:,.3g}"),
+    "deviance_behind_by_error": ("± standard error", "{:,.2g}"),
     "log_likelihood": ("Log-likelihood", "{:,.1f}"),
     "flagged": ("Flagged", "{:,}"),
 }
 
 
+def compare_methods(
+    found: Findings, progress: Callable[[float], object] | None = None
+) -> Comparison:
+    baseline = found.assessment.baseline
+    return compare(baseline.counts, baseline.offset, progress=progress)
+
+
 def ranking_table(comparison: Comparison) -> pd.DataFrame:
     table = pd.DataFrame([asdict(score) for score in comparison.scores])
-    return table.astype({"flagged": "Int64"}).assign(units_used=comparison.units_used)
+    table.insert(table.columns.get_loc("note") + 1, "units_used", comparison.units_used)
+    return table.astype({"flagged": "Int64"})
 
 
 def ranking_for_reading(comparison: Comparison) -> pd.DataFrame:
@@ -34,7 +46,7 @@ def ranking_for_reading(comparison: Comparison) -> pd.DataFrame:
             for name, (heading, form) in _SHOWN.items()
         }
         for score in comparison.scores
-        if score.held_out_error is not None
+        if score.deviance is not None
     ]
     return pd.DataFrame(rows)
 
@@ -59,8 +71,12 @@ def ranking_text(comparison: Comparison) -> str:
 
 
 def ranking_verdict(comparison: Comparison) -> str:
-    best, *others = (score for score in comparison.scores if score.held_out_error is not None)
-    close = [s.label for s in others if (s.behind_by or 0) <= 2 * (s.behind_by_error or 0)]
+    best, *others = (score for score in comparison.scores if score.deviance is not None)
+    close = [
+        s.label
+        for s in others
+        if (s.deviance_behind_by or 0) <= 2 * (s.deviance_behind_by_error or 0)
+    ]
     start = f"{best.label} predicts held-out events best"
     if not close:
         return f"{start}, clearly ahead of the rest."

@@ -1,6 +1,6 @@
 """The report: one HTML file that holds its own charts and asks the network for nothing."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 from string import Template
@@ -12,69 +12,111 @@ from plotly.offline import get_plotlyjs
 from shrinklab.core import Comparison
 from shrinklab.data.examples import examples
 
+from . import adjustments, sentences
 from .charts.checks import held_out_errors, rootogram
-from .charts.estimates import estimate_against_count, top_rows
+from .charts.estimates import top_rows
+from .charts.funnel import leading_chart
 from .charts.panel import Panel
 from .findings import Findings
+from .groups import GroupFindings
 from .ranking import EXPLANATION, ranking_for_reading, ranking_notes
+from .recipe import Recipe
 from .wording import number
 
 _MOST_ROWS = 200
 _PLAIN_WORDS = (
     "A unit is one thing that was counted. Its estimate is the rate most in keeping with its own "
-    "count and with all the others (the posterior mean). Its weight runs from 0 for noise to 1 "
-    "for signal."
+    "count and with all the others (the posterior mean)."
 )
+_CHECKS = "Which prior fits?"
 
 
-def html_report(findings: Findings, comparison: Comparison | None = None) -> str:
-    recipe = findings.recipe
-    parts = [
-        _tag("p", findings.verdict, "verdict"),
-        *_each("p", findings.answers),
-        *_each("p", findings.cautions, "warning"),
-        _tag("p", " ".join([*findings.methods, *findings.fit_notes])),
-        _tag("p", _PLAIN_WORDS, "aside"),
-        _tag("h2", "Estimates"),
-        _chart(estimate_against_count(findings)),
-        _chart(top_rows(findings)),
-        *_map(findings),
-        *_checks(findings, comparison),
-        *_rows(findings),
-        _tag("h2", "How the file was read"),
-        *_each("p", [findings.reading, *findings.file_notes]),
-        *_each("p", [] if recipe.example is None else [examples()[recipe.example].credit], "aside"),
-        _tag("h2", "Reproduce it"),
-        *_each("pre", [recipe.python(), recipe.command()]),
-    ]
-    page = Template(Path(__file__).with_name("report.html").read_text(encoding="utf-8"))
-    return page.substitute(title=escape(recipe.file), body="\n".join(parts), plotly=get_plotlyjs())
+def panels(found: Findings) -> dict[str, list[Panel]]:
+    """The charts under each heading."""
+    rates = found.assessment.analysis.rates
+    return {
+        "Estimates": [leading_chart(found.rows), top_rows(found.rows)],
+        "Map": _maps(found),
+        _CHECKS: [rootogram(rates)] if rates.has_posterior else [],
+    }
 
 
-def _map(findings: Findings) -> list[str]:
-    latitude = findings.counts.latitude
-    if latitude is None or np.isnan(latitude).all():
-        return []
-    from .charts.places import estimates_on_map, project  # Slow to import.
-
-    return [_tag("h2", "Map"), _chart(estimates_on_map(findings, project(findings)))]
-
-
-def _checks(findings: Findings, comparison: Comparison | None) -> list[str]:
-    parts = []
-    if findings.analysis.rates.has_posterior:
-        parts.append(_chart(rootogram(findings.analysis.rates)))
+def html_report(found: Findings, comparison: Comparison | None = None) -> str:
+    sections = {heading: list(map(_chart, group)) for heading, group in panels(found).items()}
+    if found.units.areas.exist:
+        join = found.units.areas.join
+        said = [join.sentence, *join.notes, join.boundaries.credit]
+        sections["Map"].append(_tag("p", " ".join(said), "aside"))
     if comparison:
-        parts += [_chart(held_out_errors(comparison)), _table(ranking_for_reading(comparison))]
-        parts += _each("p", [*ranking_notes(comparison), EXPLANATION], "aside")
-    return [_tag("h2", "Which prior fits?"), *parts] if parts else []
+        sections[_CHECKS] += [
+            _chart(held_out_errors(comparison)),
+            _table(ranking_for_reading(comparison)),
+        ]
+        sections[_CHECKS] += _each("p", [*ranking_notes(comparison), EXPLANATION], "aside")
+    rows = found.rows
+    table = rows.top_table(min(max(int(rows.flagged.sum() + rows.low.sum()) + 5, 20), _MOST_ROWS))
+    extent = f"{len(table):,} of {len(rows.flagged):,} rows: high flags first, and low ones last."
+    read = sentences.reading(found.units.source.table, found.counts)
+    sections |= {
+        "Did it help?": _helped(found),
+        "Top rows": [_tag("p", extent), _table(table)],
+        "How the file was read": _each("p", [read, *found.notes]),
+    }
+    parts = [
+        _tag("p", found.verdict, "verdict"),
+        *_each("p", [found.meaning, *sentences.answers(found), *found.effects["sentence"]]),
+        *_each("p", found.warnings, "warning"),
+        _tag("p", " ".join([*sentences.methods(found), _PLAIN_WORDS]), "aside"),
+    ]
+    return _page(parts, sections, found.recipe, get_plotlyjs())
 
 
-def _rows(findings: Findings) -> list[str]:
-    flagged = int(findings.flagged.sum())
-    table = findings.top_table(min(max(flagged + 5, 20), _MOST_ROWS))
-    extent = f"The top {len(table):,} of {len(findings.flagged):,} rows, flagged ones first."
-    return [_tag("h2", "Top rows"), _tag("p", extent), _table(table)]
+def groups_report(found: GroupFindings) -> str:
+    parts = [_tag("p", found.verdict, "verdict"), *_each("p", found.warnings, "warning")]
+    table = found.leading(_MOST_ROWS)
+    extent = f"{len(table):,} of {len(found.summary):,} groups, those with most flags first."
+    sections = {"Groups": [_tag("p", extent), _table(table)], "Notes": _each("p", found.notes)}
+    return _page(parts, sections, found.recipe, "")
+
+
+def summary_html(
+    verdict: Sequence[str], warnings: Sequence[str], notes: Sequence[str], table: pd.DataFrame
+) -> str:
+    """For a notebook, which would read dollar signs as mathematics."""
+    said = [*verdict[1:], *(f"Warning: {each}" for each in warnings), *notes]
+    parts = [f"<p>{_tag('strong', verdict[0])}</p>", *_each("p", said), _table(table)]
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _page(parts: list[str], sections: dict[str, list[str]], recipe: Recipe, plotly: str) -> str:
+    credit = [] if recipe.example is None else [examples()[recipe.example].credit]
+    code = _each("pre", [recipe.python(), recipe.command()])
+    for heading, body in (sections | {"Reproduce it": code + _each("p", credit, "aside")}).items():
+        parts += [_tag("h2", heading), *body] if body else []
+    page = Template(Path(__file__).with_name("report.html").read_text(encoding="utf-8"))
+    title = escape(Path(recipe.file).name or "A table")
+    return page.substitute(title=title, body="\n".join(parts), plotly=plotly)
+
+
+def _maps(found: Findings) -> list[Panel]:
+    areas, latitude = found.units.areas, found.counts.latitude
+    if not areas.exist and (latitude is None or np.isnan(latitude).all()):
+        return []
+    from .charts import places  # Slow to import.
+    from .charts.choropleth import drawable
+
+    if not areas.exist:
+        return [places.estimates_on_map(found.rows, places.project(found.rows))]
+    shapes = drawable(areas.join.boundaries)
+    views = [False, True] if found.rows.by_ratio else [False]
+    return [places.estimates_by_area(found.rows, areas.join, shapes, view) for view in views]
+
+
+def _helped(found: Findings) -> list[str]:
+    if not (found.units.allows_for or found.units.periods):
+        return []
+    verdict, table, how = adjustments.did_it_help_in_words(found)
+    return [_tag("p", verdict), *[_table(table), _tag("p", how, "aside")] * bool(how)]
 
 
 def _tag(name: str, text: str, kind: str = "") -> str:
@@ -102,8 +144,12 @@ def _table(table: pd.DataFrame) -> str:
 
 
 def _cell(value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int | float):
-        return f"{value:,.0f}" if isinstance(value, int) or value >= 1000 else number(value, 3)
-    return str(value)
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else number(value, 3)
+    return (
+        f"{value:,}"
+        if isinstance(value, int | np.integer)
+        else ""
+        if value is pd.NA
+        else str(value)
+    )

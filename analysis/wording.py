@@ -1,4 +1,6 @@
-"""Numbers as they are written in sentences and labels."""
+"""Numbers and names as they are written in sentences and labels."""
+
+import math
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -9,6 +11,8 @@ def power_of_ten(exponent: int) -> str:
 
 def number(value: float, figures: int = 2) -> str:
     """To a few significant figures, and never in e-notation."""
+    if not math.isfinite(value):
+        return "∞" if value > 0 else "–"
     mantissa, exponent = f"{value:.{figures - 1}e}".split("e")
     if not -4 <= int(exponent) < 6:
         return f"{mantissa}\u00a0×\u00a0{power_of_ten(int(exponent))}".replace("-", "−")
@@ -23,3 +27,13 @@ def percent(share: float) -> str:
     if share > 0.999:
         return "over 99.9%"
     return f"{share:.0%}" if 0.02 < share < 0.98 else f"{share:.1%}"
+
+
+def shorten(label: str, most: int = 40) -> str:
+    flat = " ".join(label.split()) or "(blank)"
+    return flat if len(flat) <= most else flat[: most - 1] + "…"
+
+
+def joined(names: list[str], last: str = "and") -> str:
+    joint = "; " if any("," in name for name in names) else ", "
+    return f" {last} ".join(filter(None, [joint.join(names[:-1]), names[-1]]))

@@ -1,1 +1,1 @@
-"""The work behind `shrinklab fit`. Nothing here imports Streamlit."""
+"""The work behind `shrinklab`'s commands. Nothing here imports Streamlit."""

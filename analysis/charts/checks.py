@@ -1,13 +1,14 @@
-"""Which prior fits: expected against observed frequencies, and held-out error."""
+"""Which prior fits: expected against observed frequencies, and held-out deviance."""
 
 import numpy as np
+import pandas as pd
 
 from shrinklab.analysis.ranking import ranking_verdict
-from shrinklab.analysis.wording import percent
+from shrinklab.analysis.wording import percent, shorten
 from shrinklab.core import METHODS, Comparison, Result
 
 from .panel import Panel
-from .theme import NEUTRAL, axis, colour, figure, line, translucent
+from .theme import NEUTRAL, as_text, axis, colour, figure, line, translucent
 
 
 def rootogram(result: Result) -> Panel:
@@ -52,10 +53,10 @@ def rootogram(result: Result) -> Panel:
 
 
 def held_out_errors(comparison: Comparison) -> Panel:
-    scores = [score for score in comparison.scores if score.held_out_error is not None]
-    best = scores[0].held_out_error or 1.0
-    behind = np.array([100 * (score.behind_by or 0) / best for score in scores])
-    reach = np.array([200 * (score.behind_by_error or 0) / best for score in scores])
+    scores = [score for score in comparison.scores if score.deviance is not None]
+    best = scores[0].deviance or 1.0
+    behind = np.array([100 * (score.deviance_behind_by or 0) / best for score in scores])
+    reach = np.array([200 * (score.deviance_behind_by_error or 0) / best for score in scores])
     # One hopeless method would squeeze the rest together, so it is drawn at the edge.
     edge = min((behind + reach).max(), 4 * np.median(behind + reach)) or 1.0
     beyond = behind > edge
@@ -80,7 +81,7 @@ def held_out_errors(comparison: Comparison) -> Panel:
         [points],
         showlegend=False,
         xaxis=axis(
-            "Error above the best (± 2 standard errors)",
+            "Deviance above the best (± 2 standard errors)",
             ticksuffix="%",
             range=[left - edge / 25, edge * 1.04],
             zeroline=True,
@@ -89,5 +90,36 @@ def held_out_errors(comparison: Comparison) -> Panel:
         yaxis=axis("Method", autorange="reversed"),
     )
     order = ", ".join(score.label for score in scores)
-    alt = f"Dot plot of held-out error. From best to worst: {order}."
+    alt = f"Dot plot of held-out deviance. From best to worst: {order}."
     return Panel(chart, "held-out-error", ranking_verdict(comparison), alt)
+
+
+def unit_history(history: pd.DataFrame, label: str) -> Panel:
+    periods = [as_text(shorten(name, 20)) for name in history["period"]]
+    bars = {
+        "type": "bar",
+        "name": "Observed",
+        "y": history["count"],
+        "marker": {"color": translucent(NEUTRAL, 0.55)},
+    }
+    curve = {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": "Expected",
+        "y": history["expected"],
+        "line": line("common"),
+    }
+    shared = {"x": periods, "hovertemplate": "%{x}: %{y:,.3~r}"}
+    chart = figure(
+        [bars | shared, curve | shared],
+        height=300,
+        xaxis=axis("Period", type="category"),
+        yaxis=axis("Count", rangemode="tozero"),
+    )
+    above = int((history["count"] > history["expected"]).sum())
+    takeaway = (
+        f"{shorten(label)} was above its expected count in {above} of {len(history)} periods."
+    )
+    return Panel(
+        chart, "history", takeaway, "Bar chart of one unit's counts, with a line for the expected."
+    )

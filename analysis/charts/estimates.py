@@ -5,37 +5,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shrinklab.analysis.findings import Findings, shorten
-from shrinklab.analysis.wording import number
+from shrinklab.analysis.rows import Rows
+from shrinklab.analysis.wording import number, shorten
 from shrinklab.core import METHODS
 
-from .panel import MOST_POINTS, Panel, Scale, hover_texts, thin
-from .theme import FLAGGED, NEUTRAL, as_text, axis, colour, figure, line
+from .panel import MOST_POINTS, Panel, Scale, hover_texts, kinds, points, thin
+from .theme import NEUTRAL, as_text, axis, colour, figure, line
 
 _TOP = 12
-_HEIGHT = 340
-_HOVER = "%{text}<extra></extra>"
+HEIGHT = 340
 _SYMBOLS = ("circle", "square", "triangle-up", "cross", "x", "triangle-down", "star", "pentagon")
 
 
-def _style(findings: Findings, flagged: bool) -> dict[str, Any]:
-    method = findings.analysis.rates.method
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "name": "Flagged" if flagged else "Not flagged",
-        "marker": {
-            "color": FLAGGED if flagged else colour(method),
-            "symbol": "diamond" if flagged else "circle",
-            "size": 9 if flagged else 7,
-        },
-        "hovertemplate": _HOVER,
-    }
-
-
-def _against_raw(findings: Findings, traces: list[dict[str, Any]], low: float, high: float) -> Any:
-    scale, per = Scale.of(findings), findings.per_words
-    least, most = float(findings.raw.min()), float(findings.raw.max())
+def _against_raw(shown: Rows, traces: list[dict[str, Any]], low: float, high: float) -> Any:
+    scale, per = Scale.of(shown), shown.per_words
+    least, most = float(shown.raw.min()), float(shown.raw.max())
     diagonal = {
         "type": "scatter",
         "mode": "lines",
@@ -48,43 +32,32 @@ def _against_raw(findings: Findings, traces: list[dict[str, Any]], low: float, h
     }
     return figure(
         [diagonal, *traces],
-        height=_HEIGHT,
-        xaxis=scale.axis(findings.raw_name + per, least, most),
+        height=HEIGHT,
+        xaxis=scale.axis(shown.raw_name + per, least, most),
         yaxis=scale.axis("Estimate" + per, min(low, least), max(high, most)),
     )
 
 
-def estimate_against_count(findings: Findings) -> Panel:
-    scale, traces = Scale.of(findings), []
-    x, y = scale(findings.raw), scale(findings.estimate)
-    for flagged in (False, True):
-        rows = np.flatnonzero(findings.flagged == flagged)
-        if not len(rows):
-            continue
-        kept, stand_in = thin(x[rows], y[rows], MOST_POINTS // 2)
-        units, rows = np.bincount(stand_in, findings.units[rows]), rows[kept]
-        trace = _style(findings, flagged)
-        if len(rows) > 60:
-            trace["marker"] |= {"size": trace["marker"]["size"] - 2, "opacity": 0.65}
-        traces.append(
-            trace | {"x": x[rows], "y": y[rows], "text": hover_texts(findings, rows, units)}
-        )
-    raw = findings.raw_name.lower()
+def estimate_against_count(shown: Rows) -> Panel:
+    scale = Scale.of(shown)
+    traces = [trace for _, trace in points(shown, scale(shown.raw), scale(shown.estimate))]
+    raw = shown.raw_name.lower()
     return Panel(
-        _against_raw(findings, traces, findings.estimate.min(), findings.estimate.max()),
+        _against_raw(shown, traces, shown.estimate.min(), shown.estimate.max()),
         "estimates",
-        _shrinkage_sentence(findings),
+        _shrinkage_sentence(shown),
         f"Scatter plot of each unit's estimate against its {raw}, with flagged units marked.",
     )
 
 
-def _shrinkage_sentence(findings: Findings) -> str:
-    raw, estimate = findings.raw, findings.estimate
+def _shrinkage_sentence(shown: Rows) -> str:
+    raw, estimate = shown.raw, shown.estimate
     high = int(raw.argmax())
     if not raw[high]:
         return f"Every count is zero; the highest estimate is {number(estimate.max())}."
-    if findings.counts.exposure is not None:
-        return f"The highest raw rate, {number(raw[high], 3)}, becomes {number(estimate[high], 3)}."
+    if shown.counts.exposure is not None:
+        before, after = number(raw[high], 3), number(estimate[high], 3)
+        return f"The highest raw {shown.noun}, {before}, becomes {after}."
     low = int(np.where(raw > 0, raw, np.inf).argmin())
     start = f"A count of {raw[low]:,.0f} becomes {number(estimate[low])}"
     if raw[low] == raw[high]:
@@ -92,92 +65,79 @@ def _shrinkage_sentence(findings: Findings) -> str:
     return f"{start}; {raw[high]:,.0f} becomes {number(estimate[high], 3)}."
 
 
-def top_rows(findings: Findings) -> Panel:
-    rows, scale = findings.top(_TOP), Scale.of(findings)
-    place, estimate, raw = np.arange(len(rows)), findings.estimate[rows], findings.raw[rows]
-    has_intervals = "lower" in findings.analysis.columns
-    lower, upper = (
-        findings.column(end)[rows] if has_intervals else estimate for end in ("lower", "upper")
-    )
-    level = f"{100 * (findings.analysis.level or 0):g}%"
-    texts = np.array(hover_texts(findings, rows), dtype=object)
-    if has_intervals:
-        texts += [
-            f"<br>{level} interval: {number(low, 3)} to {number(high, 3)}"
-            for low, high in zip(lower, upper, strict=True)
-        ]
-    traces: list[dict[str, Any]] = [
-        {
-            "type": "scatter",
+def top_rows(shown: Rows) -> Panel:
+    """After adjusting, the rows are ranked and drawn by their ratios to the expected count."""
+    rows, scale, analysis = shown.leaders(_TOP), Scale.of(shown), shown.assessment.analysis
+    has_intervals = "lower" in shown.results
+    names = ("posterior_mean", "lower", "upper") if has_intervals else ("posterior_mean",) * 3
+    values = np.array([shown.raw[rows], *(shown.column(name, rows) for name in names)])
+    title = "Estimated ratio" if shown.are_ratios else "Estimate" + shown.per_words
+    if shown.by_ratio:
+        values /= shown.per * shown.by_row(np.asarray(shown.assessment.baseline.rate))[rows]
+        scale, title = Scale(1.0), "Ratio to the expected count"
+    raw, estimate, lower, upper = scale(values)
+    place, texts = np.arange(len(rows)), np.array(hover_texts(shown, rows), dtype=object)
+    tick = {"symbol": "line-ns-open", "size": 14, "color": NEUTRAL, "line": {"width": 2}}
+    unhovered = {"type": "scatter", "hoverinfo": "skip"}
+    traces = [
+        unhovered
+        | {
             "mode": "markers",
-            "name": findings.raw_name,
-            "x": scale(raw),
+            "name": "Raw",
+            "x": raw,
             "y": place,
-            "marker": {
-                "symbol": "line-ns-open",
-                "size": 14,
-                "color": NEUTRAL,
-                "line": {"width": 2},
-            },
-            "hoverinfo": "skip",
+            "marker": tick,
             "legendrank": 2000,
         }
     ]
-    for flagged in (False, True):
-        these = findings.flagged[rows] == flagged
-        if not these.any():
-            continue
-        style = _style(findings, flagged)
-        ends = np.column_stack([scale(lower), scale(upper), np.full(len(rows), np.nan)])
-        bars = {
-            "type": "scatter",
-            "mode": "lines",
-            "x": ends[these].ravel(),
-            "y": np.repeat(place[these], 3),
-            "line": {"color": style["marker"]["color"], "width": 2},
-            "hoverinfo": "skip",
-            "showlegend": False,
-        }
-        points = {"x": scale(estimate[these]), "y": place[these], "text": list(texts[these])}
-        traces += [bars, style | points]
-    everything = np.concatenate([raw, estimate, lower, upper])
-    labels = [as_text(shorten(label, 26)) for label in findings.labels(rows)]
+    for among, style in kinds(shown):
+        if (these := among[rows]).any():
+            bars = {
+                "mode": "lines",
+                "x": np.column_stack([lower, upper, np.full(len(rows), np.nan)])[these].ravel(),
+                "y": np.repeat(place[these], 3),
+                "line": {"color": style["marker"]["color"], "width": 2},
+                "showlegend": False,
+            }
+            dots = {"x": estimate[these], "y": place[these], "text": list(texts[these])}
+            traces += [unhovered | bars, style | dots]
+    lows = int(shown.low[rows].sum())
+    divide = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": line("naive", 1)}
     chart = figure(
         traces,
-        height=_HEIGHT,
-        xaxis=scale.axis(
-            "Estimate" + findings.per_words, everything.min(), everything.max(), showgrid=True
-        ),
+        height=HEIGHT,
+        shapes=[divide | dict.fromkeys(("y0", "y1"), len(rows) - lows - 0.5)] if lows else [],
+        xaxis=scale.axis(title, values.min(), values.max(), showgrid=True),
         yaxis=axis(
-            as_text(shorten(findings.counts.columns.get("label", "Unit"), 30)),
+            "",
             tickvals=place,
-            ticktext=labels,
+            ticktext=[as_text(shorten(label, 26)) for label in shown.labels(rows)],
             ticklabelstandoff=4,
             range=[len(rows) - 0.5, -0.5],
             showgrid=False,
         ),
     )
-    which = f"The top {len(rows)} rows" if len(rows) > 1 else "The only row"
-    method = METHODS[findings.analysis.rates.method].label
+    which = f"The top {len(rows) - lows} rows" if len(rows) > 1 else "The only row"
+    which += f" and the lowest {lows}" if lows else ""
     takeaway = (
-        f"{which}, with {level} intervals for the true rate."
+        f"{which}, with {100 * (analysis.level or 0):g}% intervals."
         if has_intervals
-        else f"{which}, by {method}, with no intervals."
+        else f"{which}, by {METHODS[analysis.rates.method].label}, with no intervals."
     )
-    names = ", ".join(shorten(label) for label in findings.labels(rows))
-    return Panel(chart, "top-rows", takeaway, f"Dot plot of the estimates for {names}.")
+    listed = ", ".join(shorten(label) for label in shown.labels(rows))
+    return Panel(chart, "top-rows", takeaway, f"Dot plot of the estimates for {listed}.")
 
 
 def methods_side_by_side(
-    findings: Findings, estimates: dict[str, NDArray[np.float64]], flagged: dict[str, int]
+    shown: Rows, estimates: dict[str, NDArray[np.float64]], flagged: dict[str, int]
 ) -> Panel:
-    """`estimates` holds each method's, by row and on the findings' scale."""
-    scale, traces = Scale.of(findings), []
-    x = scale(findings.raw)
+    """`estimates` holds each method's, by row and on the rows' scale."""
+    scale, traces = Scale.of(shown), []
+    x = scale(shown.raw)
     for at, (method, estimate) in enumerate(estimates.items()):
         rows = thin(x, scale(estimate), MOST_POINTS // len(estimates))[0]
         rows = rows[np.argsort(x[rows])]
-        label, curve = METHODS[method].label, findings.counts.exposure is None
+        label, curve = METHODS[method].label, shown.counts.exposure is None
         traces.append(
             {
                 "type": "scatter",
@@ -185,7 +145,7 @@ def methods_side_by_side(
                 "name": label,
                 "x": x[rows],
                 "y": scale(estimate[rows]),
-                "customdata": np.column_stack([findings.raw[rows], estimate[rows]]),
+                "customdata": np.column_stack([shown.raw[rows], estimate[rows]]),
                 "line": line(method, 2),
                 "marker": {
                     "color": colour(method),
@@ -193,7 +153,7 @@ def methods_side_by_side(
                     "size": 6 if curve else 5,
                     "opacity": 1 if curve else 0.6,
                 },
-                "hovertemplate": f"{findings.raw_name} %{{customdata[0]:,.4~r}}<br>"
+                "hovertemplate": f"{shown.raw_name} %{{customdata[0]:,.4~r}}<br>"
                 f"{label} %{{customdata[1]:,.3~r}}<extra></extra>",
             }
         )
@@ -201,8 +161,8 @@ def methods_side_by_side(
     high = max(each.max() for each in estimates.values())
     tally = ", ".join(f"{n:,} by {METHODS[method].label}" for method, n in flagged.items())
     return Panel(
-        _against_raw(findings, traces, low, high),
+        _against_raw(shown, traces, low, high),
         "methods",
         f"Units flagged: {tally}.",
-        f"Each method's estimates against the {findings.raw_name.lower()}.",
+        f"Each method's estimates against the {shown.raw_name.lower()}.",
     )

@@ -1,5 +1,6 @@
 """What these charts share: their captions, a scale for skewed counts, and thinning."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -7,10 +8,10 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
-from shrinklab.analysis.findings import Findings, shorten
-from shrinklab.analysis.wording import number
+from shrinklab.analysis.rows import Rows
+from shrinklab.analysis.wording import number, shorten
 
-from .theme import as_text, axis
+from .theme import FLAGGED, LOW, as_text, axis, colour
 
 MOST_POINTS = 5000
 
@@ -31,16 +32,16 @@ class Scale:
     knee: float
 
     @classmethod
-    def of(cls, findings: Findings) -> "Scale":
-        if findings.counts.exposure is None:
+    def of(cls, shown: Rows) -> "Scale":
+        if shown.counts.exposure is None:
             return cls(1.0)
-        return cls(float(findings.raw.mean()) or 1 / float(findings.counts.exposure.mean()))
+        return cls(float(shown.raw.mean()) or 1 / float(shown.counts.exposure.mean()))
 
     def __call__(self, values: Any) -> NDArray[np.float64]:
         return np.log1p(np.asarray(values, dtype=float) / self.knee)
 
     def axis(self, title: str, low: float, high: float, **options: Any) -> dict[str, Any]:
-        high = max(high, low + self.knee)
+        high = high if high > low * (1 + 1e-6) else low + self.knee
         start, end = self([low, high])
         if end - start < 1.8:
             power = 10 ** np.floor(np.log10((high - low) / 5))
@@ -79,20 +80,69 @@ def thin(x: NDArray[Any], y: NDArray[Any], most: int) -> tuple[NDArray[np.intp],
 
 
 def hover_texts(
-    findings: Findings, rows: NDArray[np.intp], units: NDArray[Any] | None = None
+    shown: Rows, rows: NDArray[np.intp], units: NDArray[Any] | None = None
 ) -> list[str]:
     """`units` is how many units each marker stands for."""
-    counts, shown = findings.counts, findings.headings
-    facts = {"Count": [f"{count:,}" for count in findings.by_row(counts.counts)[rows]]}
+    counts, headings = shown.counts, shown.headings
+    facts = {"Count": shown.written_counts(rows)}
     if counts.exposure is not None:
-        facts["Exposure"] = [f"{size:,.10g}" for size in findings.by_row(counts.exposure)[rows]]
-    for name in ("posterior_mean", "probability_above", "q_value"):
-        if name in shown:
-            facts[as_text(shown[name])] = [number(v, 3) for v in findings.column(name)[rows]]
-    others = (findings.units[rows] if units is None else units) - 1
+        size = "Expected" if shown.are_ratios and "expected" not in headings else "Exposure"
+        facts[size] = [
+            f"{each:,.7g}" if each < 1e6 else f"{each:,.0f}"
+            for each in shown.by_row(counts.exposure)[rows]
+        ]
+    wanted = ["posterior_mean", "probability_above", "q_value"]
+    if counts.exposure is not None or shown.by_ratio:
+        wanted = ["expected", "raw_rate", *wanted, "ratio"]
+    for name in filter(headings.__contains__, wanted):
+        values = [number(value, 3) for value in shown.column(name, rows)]
+        if name == "posterior_mean" and "lower" in headings:
+            ends = zip(
+                values, shown.column("lower", rows), shown.column("upper", rows), strict=True
+            )
+            level = headings["lower"].split()[0]
+            values = [f"{mid} ({level}: {number(a, 3)} to {number(b, 3)})" for mid, a, b in ends]
+        facts[as_text(headings[name])] = values
+    others = (shown.units[rows] if units is None else units) - 1
     return [
         f"<b>{as_text(shorten(label, 80))}</b>"
         + (f" and {others[at]:,.0f} more" if others[at] else "")
         + "".join(f"<br>{fact}: {values[at]}" for fact, values in facts.items())
-        for at, label in enumerate(findings.labels(rows))
+        for at, label in enumerate(shown.labels(rows))
     ]
+
+
+def kinds(shown: Rows) -> Iterator[tuple[NDArray[np.bool_], dict[str, Any]]]:
+    """The rows that are not flagged, low and high, each with the start of its trace."""
+    own = colour(shown.assessment.analysis.rates.method)
+    for among, name, shade, symbol, size in (
+        (~shown.flagged & ~shown.low, "Not flagged", own, "circle", 7),
+        (shown.low, "Low", LOW, "triangle-down", 11),
+        (shown.flagged, "High", FLAGGED, "triangle-up", 11),
+    ):
+        if among.any():
+            marker = {"color": shade, "symbol": symbol, "size": size}
+            hover = "%{text}<extra></extra>"
+            yield (
+                among,
+                {
+                    "type": "scatter",
+                    "mode": "markers",
+                    "name": name,
+                    "marker": marker,
+                    "hovertemplate": hover,
+                },
+            )
+
+
+def points(
+    shown: Rows, x: NDArray[Any], y: NDArray[Any], most: int = MOST_POINTS
+) -> Iterator[tuple[NDArray[np.intp], dict[str, Any]]]:
+    """A trace for each kind of row, thinned, with the rows that it shows."""
+    for among, trace in kinds(shown):
+        rows = np.flatnonzero(among & np.isfinite(x))
+        kept, stand_in = thin(x[rows], y[rows], most // 2)
+        units, rows = np.bincount(stand_in, shown.units[rows]), rows[kept]
+        if len(rows) > 60:
+            trace["marker"] |= {"size": trace["marker"]["size"] - 2, "opacity": 0.7}
+        yield rows, trace | {"x": x[rows], "y": y[rows], "text": hover_texts(shown, rows, units)}

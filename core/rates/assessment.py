@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shrinklab.core.analysis import Analysis, Work, analyse_work
-from shrinklab.core.checks.cautions import NOT_SPARSE, is_sparse
+from shrinklab.core.checks.cautions import NOT_SPARSE
 from shrinklab.core.checks.ratios import FDR, RATIO, RatioFlags, flag_against
 from shrinklab.core.estimators import METHODS
 from shrinklab.core.numerics.arrays import Booleans, Floats
@@ -169,9 +169,8 @@ def assess(
         raise ValueError(f"against must be one of {', '.join(AGAINST)}, not {against!r}.")
     expectation = baseline.expectation
     against = against if expectation else AGAINST[0]
-    exposure = expectation.expected if expectation else baseline.exposure
     widen = expectation.widen if expectation else None
-    work = Work.of(baseline.counts, exposure, reuse._work if reuse else None, widen)
+    work = Work.of(baseline.counts, baseline.offset, reuse._work if reuse else None, widen)
 
     own = METHODS[method].settings if method in METHODS else ()
     tunes_gh = any(
@@ -180,8 +179,7 @@ def assess(
     asked = flag_method or (
         "gh" if tunes_gh else None if ratio is None and fdr is None else BY_RATIO
     )
-    cells = work.sample.cells
-    rule = asked or ("gh" if cells.equal_exposures and is_sparse(cells) else BY_RATIO)
+    rule = asked or ("gh" if baseline.suits_gh else BY_RATIO)
     if against == "table" and rule != BY_RATIO:
         raise ValueError("Only the ratio rule can flag against the whole table after adjusting.")
     by_weight = ("auto", None) if rule == BY_RATIO else (rule, fdr)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from shrinklab.core.checks.cautions import DENSE_MEDIAN
 from shrinklab.core.inputs.validation import check_counts, check_exposure
 from shrinklab.core.numerics.arrays import Floats, Integers
 from shrinklab.core.numerics.caching import cached_property
@@ -87,6 +88,17 @@ class Baseline:
     @property
     def expected(self) -> Floats:
         return self.size * self.rate
+
+    @property
+    def offset(self) -> Floats | None:
+        """What the estimators take as the exposure."""
+        return self.expectation.expected if self.expectation else self.exposure
+
+    @cached_property
+    def suits_gh(self) -> bool:
+        """Whether the counts are sparse and share one exposure, as in the paper."""
+        equal = self.offset is None or np.ptp(self.offset) <= 1e-11 * self.offset.max()
+        return bool(equal and 2 * (self.counts < DENSE_MEDIAN).sum() >= len(self.counts))
 
     @property
     def hidden(self) -> Integers:

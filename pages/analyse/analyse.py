@@ -2,48 +2,52 @@
 
 import streamlit as st
 
-from shrinklab.analysis.findings import rate_scale
-from shrinklab.analysis.recipe import Recipe
 from shrinklab.data.examples import examples
-from shrinklab.pages.analyse import comparing, results
+from shrinklab.pages.analyse import comparing, groups, places, results, table
+from shrinklab.pages.analyse.adjusting import show_help
 from shrinklab.pages.analyse.downloads import show_downloads
 from shrinklab.pages.analyse.reading import read
 from shrinklab.pages.analyse.settings import choose_settings
-from shrinklab.pages.analyse.source import choose_source
+from shrinklab.pages.analyse.source import choose_file
 from shrinklab.pages.widgets.code import show_code
 from shrinklab.pages.widgets.frame import open_page
 from shrinklab.pages.widgets.text import literal
 
 open_page("Analyse your counts")
-source = choose_source()
-reading = read(source)
+file = choose_file()
+reading = read(file)
 with st.sidebar:
-    settings = choose_settings(rate_scale(reading.counts))
+    settings = choose_settings(reading.units.baseline if reading.units else None)
+if reading.units is None:
+    show_code(groups.show_groups(reading, settings).python())
+    st.stop()
 
-recipe = Recipe(source.name, reading.options, reading.columns, settings, source.example)
 with st.container():
-    findings = results.find(reading, recipe)
-    results.show_verdict(findings, reading.doubts)
+    found = results.find(reading, reading.units, settings)
+    results.show_verdict(found, reading)
 
 # Work that depends on the counts alone outlasts a change of settings.
 of_counts, of_fit = reading.memory, reading.memory.given(settings)
 views = {
-    "Overview": lambda: results.show_overview(findings, of_fit),
-    "Table": lambda: results.show_table(findings, of_fit),
-    "Map": lambda: results.show_map(findings, of_counts, of_fit),
-    "Methods": lambda: comparing.show_methods(findings, of_counts),
-    "Which prior fits?": lambda: comparing.show_priors(findings, of_counts),
-    "Threshold": lambda: comparing.show_threshold(findings, of_counts),
-    "Download": lambda: show_downloads(findings, source, of_counts),
+    "Overview": lambda: results.show_overview(found, of_fit),
+    "Table": lambda: table.show_table(found, of_fit),
+    "Map": lambda: places.show_map(found, of_counts, of_fit),
+    "Did it help?": lambda: show_help(found, of_counts),
+    "Methods": lambda: comparing.show_methods(found, of_counts),
+    "Which prior fits?": lambda: comparing.show_priors(found, of_counts),
+    "Threshold": lambda: comparing.show_threshold(found, of_counts),
+    "Download": lambda: show_downloads(found, file, of_counts),
 }
-if reading.counts.latitude is None:
+if found.counts.latitude is None and not found.units.areas.exist:
     del views["Map"]
+if not (found.units.allows_for or found.units.periods):
+    del views["Did it help?"]
 tabs = st.tabs(list(views), key="analyse_tab", on_change="rerun", bind="query-params")
 for tab, show in zip(tabs, views.values(), strict=True):
     if tab.open:
         with tab:
             show()
 
-show_code(recipe.python())
-if source.example is not None:
-    st.caption(literal(examples()[source.example].credit))
+show_code(found.recipe.python())
+if file.example is not None:
+    st.caption(literal(examples()[file.example].credit))

@@ -1,95 +1,82 @@
 """The shape of the table and the part that each column plays: guessed, and open to correction."""
 
-from typing import Any
-
 import streamlit as st
 
+from shrinklab.analysis.choosing import count_doubt, events_doubt, likely_exposures
+from shrinklab.analysis.options import OPTIONS, Options, as_list
 from shrinklab.data import ColumnGuess, DataError, Table, limits
-from shrinklab.data.strings import listed, quoted
-from shrinklab.pages.widgets.state import PRIVATE
+
+from .controls import WIDTH, Controls
 
 _SHAPES = {"units": "One unit", "events": "One event", "frequencies": "A count and its frequency"}
-_ROLES = {
-    "group_by": ("Count the rows by", "Rows with the same value here belong to one unit."),
-    "count": ("Count", "How many events each unit had. For rows of events, a number to add up."),
-    "frequency": ("Number of units", "How many units had each count."),
-    "exposure": ("Exposure", "Population, time or size. Rates are then per unit of it."),
-    "label": ("Label", "Names each unit in the charts."),
-    "latitude": ("Latitude", "In degrees. With a longitude, it gives a map."),
-    "longitude": ("Longitude", "In degrees. With a latitude, it gives a map."),
-}
-CONTROL_WIDTH = 215
+_NEEDED = {"units": ["count"], "events": ["group_by"], "frequencies": ["count", "frequency"]}
+_ROLES = ("count", "exposure", "label", "latitude", "longitude")
 
 
-def choose_columns(
-    table: Table, guess: ColumnGuess, prefix: str, lasting: dict[str, Any]
-) -> dict[str, Any]:
-    shape = st.selectbox(
-        "Each row is",
+def choose_columns(table: Table, guess: ColumnGuess, control: Controls) -> tuple[Options, str]:
+    """Options that leave nothing to guess, and the key of the exposure's control."""
+    shape = control(
+        st.selectbox,
+        "shape",
         list(_SHAPES),
         list(_SHAPES).index(guess.shape),
+        label="Each row is",
         format_func=_SHAPES.__getitem__,
-        key=f"{prefix}_shape",
-        help="A unit with its count; one event, to be counted by a column; or a line of a "
-        "frequency table, which says how many units had each count.",
-        width=CONTROL_WIDTH,
-        **lasting,
+        help="A unit with its count; one event or part of a unit, to be added up by a column; or "
+        "a line of a frequency table, which says how many units had each count.",
+        width=WIDTH,
     )
-    guessed = {role: getattr(guess, role) for role in _ROLES}
+    guessed = {role: getattr(guess, role) for role in (*_NEEDED[shape], *_ROLES)}
     if shape == "events":
         guessed |= {"count": None, "label": None, "group_by": guess.group_by or guess.label}
-    else:
-        del guessed["group_by"]
-    if shape != "frequencies":
-        del guessed["frequency"]
     nothing = "(none)"
     while nothing in table.columns:
         nothing = f"({nothing})"
-    names, columns = [nothing, *table.columns], {}
+    names, keys = [nothing, *table.columns], {}
+    columns: Options = {}
     for role, default in guessed.items():
-        label, help = _ROLES[role]
-        name = st.selectbox(
-            "Add up" if (role, shape) == ("count", "events") else label,
-            names,
-            names.index(default or nothing),
-            key=f"{prefix}_{shape}_{role}",
-            help=help,
-            width=CONTROL_WIDTH,
-            **lasting,
+        keys[role] = control.key(f"{shape}_{role}")
+        if role == "exposure" and control.own and shape != "frequencies":
+            # Another count calls for another guess.
+            default = likely_exposures(table, guess, as_list(columns["count"]))[0]
+            keys[role] += f"_{names.index(columns['count'] or nothing)}"
+        label = "Add up" if (role, shape) == ("count", "events") else OPTIONS[role].label
+        at = names.index(default or nothing)
+        name = control(st.selectbox, role, names, at, label=label, key=keys[role], width=WIDTH)
+        columns[role] = name != nothing and name
+        if role == "group_by" and control.own:
+            help = "Such as the state, to keep places with one name apart."
+            wider = control(
+                st.multiselect, "wider", table.columns, label="Within", help=help, width=WIDTH
+            )
+            columns[role] = columns[role] and [*(n for n in wider if n != name), name]
+    if shape != "units":
+        limits_ = (1, limits.MAX_UNITS, None)
+        total = Controls(control.prefix, True)(
+            st.number_input,
+            "total_units",
+            *limits_,
+            placeholder="Only those in the file",
+            width=WIDTH,
         )
-        if name != nothing:
-            columns[role] = name
-    if shape != "units" and (total := _total_units(prefix)):
-        columns["total_units"] = total
-    needed = {"units": ["count"], "events": ["group_by"], "frequencies": ["count", "frequency"]}
-    for role in needed[shape]:
-        if role not in columns:
-            raise DataError(f"Choose a column for “{_ROLES[role][0]}” below.")
-    if ("latitude" in columns) != ("longitude" in columns):  # Halfway through choosing them.
-        return {role: name for role, name in columns.items() if not role.endswith("itude")}
-    return columns
+        columns |= {"total_units": total} if total else {}
+    for role in _NEEDED[shape]:
+        if not columns[role]:
+            raise DataError(f"Choose a column for “{OPTIONS[role].label}” below.")
+    if not (columns["latitude"] and columns["longitude"]):  # Perhaps halfway through choosing.
+        columns |= {"latitude": False, "longitude": False}
+    return columns, keys["exposure"]
 
 
-def _total_units(prefix: str) -> int | None:
-    return st.number_input(
-        "Total number of units",
-        1,
-        limits.MAX_UNITS,
-        None,
-        placeholder="Only those in the file",
-        key=f"{prefix}_total",
-        help="Units with no event are missing from a list of events. Give the total to count "
-        "them as zeros.",
-        width=CONTROL_WIDTH,
-        **PRIVATE,
-    )
-
-
-def doubts_about(guess: ColumnGuess, columns: dict[str, Any]) -> list[str]:
-    others = [name for name in guess.counts if name not in columns.values()]
-    if not (guess.ambiguous and others and columns.get("count") == guess.count):
-        return []
-    return [
-        f"The count is taken from {quoted(columns['count'])}, but it could be "
-        f"{listed(map(quoted, others), len(others))}. Change it under “Columns and reading”."
+def doubts_about(guess: ColumnGuess, options: Options) -> list[str]:
+    """A guess that the visitor has left standing."""
+    if guess.shape == "events" and options.get("group_by") == guess.group_by:
+        return [events_doubt(guess)]
+    others = [
+        name
+        for name in guess.counts[1:]
+        if name not in options.values() and name not in as_list(options.get("covariates"))
     ]
+    if guess.ambiguous and others and options.get("count") == guess.count:
+        return [count_doubt(guess, [options["count"], *others])]
+    return []

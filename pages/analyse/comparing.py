@@ -11,8 +11,15 @@ from numpy.typing import NDArray
 from shrinklab.analysis.charts.checks import held_out_errors, rootogram
 from shrinklab.analysis.charts.estimates import methods_side_by_side
 from shrinklab.analysis.findings import Findings
-from shrinklab.analysis.ranking import EXPLANATION, ranking_for_reading, ranking_notes
-from shrinklab.core import METHODS, Comparison, Result, compare, fit, flags_by_gamma
+from shrinklab.analysis.options import pick
+from shrinklab.analysis.ranking import (
+    EXPLANATION,
+    compare_methods,
+    ranking_for_reading,
+    ranking_notes,
+)
+from shrinklab.core import METHODS, Comparison, Result, flags_by_gamma
+from shrinklab.core.rates import Assessment, assess
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.state import LINKED
 from shrinklab.pages.widgets.text import literal
@@ -24,22 +31,26 @@ _TOP = 50
 
 
 def _settings_of(method: str, findings: Findings) -> dict[str, Any]:
-    """The sidebar's settings reach only the methods that are chosen there."""
-    settings = findings.recipe.settings
-    if method not in (settings["method"], settings["flag_method"]):
+    """The sidebar's settings reach only the methods that are in use."""
+    analysis = findings.assessment.analysis
+    if method not in (analysis.rates.method, analysis.flags.method):
         return {}
-    return {name: value for name, value in settings.items() if name in METHODS[method].settings}
+    return pick(findings.recipe.options, METHODS[method].settings)
+
+
+def _alone(method: str, findings: Findings) -> Assessment:
+    """Rates and flags by one method, on the same expected counts."""
+    last, settings = findings.assessment, _settings_of(method, findings)
+    return assess(last.baseline, method, flag_method=method, level=None, reuse=last, **settings)
 
 
 def _result(method: str, findings: Findings) -> Result:
-    in_use = (findings.analysis.rates, findings.analysis.flags)
-    found = next((result for result in in_use if result.method == method), None)
-    return found or fit(findings.counts.counts, method, findings.counts.exposure)
+    return _alone(method, findings).analysis.rates
 
 
 def _summary(method: str, findings: Findings) -> tuple[NDArray[np.float64], int]:
-    result = _result(method, findings)
-    return findings.by_row(result.mean) * findings.per, int(result.flagged.sum())
+    columns = _alone(method, findings).columns
+    return findings.rows.by_row(columns["posterior_mean"]), int(columns["flagged"].sum())
 
 
 def show_methods(findings: Findings, data: Memory) -> None:
@@ -58,7 +69,7 @@ def show_methods(findings: Findings, data: Memory) -> None:
         try:
             with st.spinner(f"Fitting {METHODS[method].label}"):
                 summary = memory.keep(f"fit_{method}", partial(_summary, method, findings))
-            estimates[method], flagged[method] = summary
+            estimates[method], flagged[method] = summary[0] * findings.per, summary[1]
         except ValueError as refusal:
             st.caption(literal(refusal))
     if not estimates:
@@ -66,14 +77,14 @@ def show_methods(findings: Findings, data: Memory) -> None:
         return
     left, right = st.columns(2, gap="medium")
     with left:
-        show_chart(*methods_side_by_side(findings, estimates, flagged))
-    rows = findings.top(_TOP)
+        show_chart(*methods_side_by_side(findings.rows, estimates, flagged))
+    rows = findings.rows.top(_TOP)
     columns = {METHODS[method].label: values[rows] for method, values in estimates.items()}
     formats = dict.fromkeys(columns, st.column_config.NumberColumn(format="%.2f"))
-    count = findings.by_row(findings.counts.counts)[rows]
-    right.markdown(literal(f"Each method's estimate{findings.per_words} for the top rows."))
+    count = findings.rows.written_counts(rows)
+    right.markdown(literal(f"Each method's estimate{findings.rows.per_words} for the top rows."))
     right.dataframe(
-        pd.DataFrame({"Unit": findings.labels(rows), "Count": count, **columns}),
+        pd.DataFrame({"Unit": findings.rows.labels(rows), "Count": count, **columns}),
         hide_index=True,
         column_config=formats,
         alt="Each method's estimate for the top rows.",
@@ -81,9 +92,8 @@ def show_methods(findings: Findings, data: Memory) -> None:
 
 
 def comparison_of(findings: Findings, data: Memory) -> Comparison:
-    counts = findings.counts
     with st.spinner("Fitting every method six times, to test it on held-out events"):
-        return data.keep("comparison", lambda: compare(counts.counts, counts.exposure))
+        return data.keep("comparison", lambda: compare_methods(findings))
 
 
 def show_priors(findings: Findings, data: Memory) -> None:
@@ -101,13 +111,13 @@ def show_priors(findings: Findings, data: Memory) -> None:
         column_config={
             name: st.column_config.TextColumn(alignment="right") for name in table.columns[1:]
         },
-        alt="Every method's held-out error and log-likelihood, best first.",
+        alt="Every method's held-out deviance and log-likelihood, best first.",
     )
     st.caption(literal(" ".join([EXPLANATION, *ranking_notes(comparison)])))
 
 
 def _show_rootogram(findings: Findings, data: Memory) -> None:
-    place, in_use = st.container(), findings.analysis.rates
+    place, in_use = st.container(), findings.assessment.analysis.rates
     priors = {name: entry.label for name, entry in METHODS.items() if entry.has_posterior}
     options = {"rates": "The one that gives the rates"} | priors
     method = st.selectbox(
@@ -129,19 +139,18 @@ def _show_rootogram(findings: Findings, data: Memory) -> None:
 
 
 def show_threshold(findings: Findings, data: Memory) -> None:
-    analysis, counts = findings.analysis, findings.counts
-    if analysis.flags.method != "gh" or analysis.fdr:
-        st.info(
-            "Choose GH under “Flag by” to see how its flags depend on γ.", icon=":material/info:"
-        )
-        return
-    settings = _settings_of("gh", findings)
+    baseline, settings = findings.assessment.baseline, _settings_of("gh", findings)
+    if findings.assessment.rule != "gh":
+        st.caption("For comparison only: the flags above are not GH's. “Flag by” can change that.")
+    with st.spinner("Fitting GH"):
+        result = data.given(settings).keep("gh", lambda: _result("gh", findings))
     settings.pop("gamma", None)
 
     def flags_at(gammas: NDArray[Any]) -> NDArray[Any]:
         with st.spinner("Fitting GH at each γ"):
             return data.given(settings, gammas.tolist()).keep(
-                "gammas", lambda: flags_by_gamma(counts.counts, gammas, counts.exposure, **settings)
+                "gammas",
+                lambda: flags_by_gamma(baseline.counts, gammas, baseline.offset, **settings),
             )
 
-    show_gamma_sensitivity(analysis.flags, flags_at, "units")
+    show_gamma_sensitivity(result, flags_at, "units")

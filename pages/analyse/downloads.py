@@ -2,19 +2,22 @@
 
 import io
 from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from shrinklab.analysis.findings import Findings
+from shrinklab.analysis.output import WITH_OUTLINES, with_outlines
 from shrinklab.analysis.report import html_report
+from shrinklab.analysis.sentences import renamed
 from shrinklab.data import limits, to_csv, to_excel
 from shrinklab.data.export.csv import write_gzipped_csv
 from shrinklab.pages.widgets.state import LINKED
 from shrinklab.pages.widgets.text import literal
 
 from .comparing import comparison_of
-from .source import Memory, Source
+from .source import File, Memory
 
 _EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _LONGEST_EXCEL_CELL = 32_767
@@ -23,14 +26,12 @@ _MANY_ROWS = 200_000
 _MOST_PLAIN_ROWS = 1_048_575
 
 
-def show_downloads(findings: Findings, source: Source, data: Memory) -> None:
+def show_downloads(findings: Findings, source: File, data: Memory) -> None:
     recipe, counts = findings.recipe, findings.counts
 
-    def results() -> pd.DataFrame:
-        return counts.with_results(findings.analysis.columns)
-
+    results = findings.output
     first, second, third = st.columns(3, border=True)
-    rows = "One row for each unit" if counts.shape == "events" else "Every row and column"
+    rows = "One row for each unit" if counts.group_by else "Every row and column"
     with first:
         caption = f"{rows} of your file, in order, with the results after them."
         if len(counts.frame) > _MOST_PLAIN_ROWS:
@@ -59,18 +60,35 @@ def show_downloads(findings: Findings, source: Source, data: Memory) -> None:
         with place:
             name = recipe.output_name(".html")
             _button("Download report", lambda: html_report(findings, comparison), name, "text/html")
-    notes = list(findings.renamed)
+    if findings.units.areas.exist:
+        with st.container(horizontal=True):
+            for label, suffix in zip(("GeoJSON", "GeoPackage"), WITH_OUTLINES, strict=True):
+                build = partial(_with_outlines, findings, suffix)
+                _button(
+                    f"Download {label}",
+                    build,
+                    recipe.output_name(suffix),
+                    "application/octet-stream",
+                )
+    notes = renamed(findings)
     if findings.per > 1:
-        notes.append(f"CSV and Excel give rates per unit of exposure, not per {findings.per:,}.")
+        notes.append(
+            f"posterior_mean is per unit of exposure; rate_per_{findings.per} is as shown here."
+        )
     if len(counts.frame) >= _MANY_ROWS:
         notes.append("With this many rows, a download takes a while to start.")
     if notes:
         st.caption(literal(" ".join(notes)))
 
-    st.markdown("**The same result from the command line**")
+    st.markdown("**The same result from the command line, or from Python**")
     st.code(recipe.command(), language="bash")
+    st.code(recipe.python(), language="python")
     if source.example is not None or source.name == "pasted.txt":
         _button(f"Download {literal(source.name)}", lambda: source.content, source.name, "text/csv")
+
+
+def _with_outlines(findings: Findings, suffix: str) -> bytes:
+    return with_outlines(findings.output(), suffix, findings.units.areas)
 
 
 def _gzipped(frame: pd.DataFrame) -> bytes:
@@ -97,7 +115,7 @@ def _button(
 def _excel_obstacle(findings: Findings) -> str | None:
     """Found beforehand, since a download that fails cannot say why."""
     frame = findings.counts.frame
-    columns = frame.shape[1] + len(findings.analysis.columns) + 1
+    columns = frame.shape[1] + len(findings.columns) + 1
     if len(frame) * columns > limits.MAX_EXCEL_EXPORT_CELLS or columns > limits.MAX_COLUMNS:
         return f"Too large for a workbook ({limits.MAX_EXCEL_EXPORT_CELLS:,} cells). Use CSV."
     if any(cells.str.len().max() > _LONGEST_EXCEL_CELL for _, cells in frame.items()):

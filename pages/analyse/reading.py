@@ -1,164 +1,183 @@
-"""How the file was read, and the controls that correct each guess."""
+"""From the file to its units, with the controls that correct each guess."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
-from shrinklab.analysis.findings import describe_reading
-from shrinklab.data import Counts, DataError, Table, extract_counts, guess_columns, read_table
+from shrinklab.analysis import choosing, sentences
+from shrinklab.analysis.areas import Areas
+from shrinklab.analysis.options import Options, for_page
+from shrinklab.analysis.periods import WIDE
+from shrinklab.analysis.recipe import Recipe
+from shrinklab.analysis.source import Source, read_source
+from shrinklab.analysis.units import Units, make_units, take_counts
+from shrinklab.data import ColumnGuess, guess_columns
 from shrinklab.data.examples import examples
 from shrinklab.data.table import SEPARATORS
-from shrinklab.pages.widgets.state import LINKED, PRIVATE
 from shrinklab.pages.widgets.text import literal, refuse
 
-from .columns import CONTROL_WIDTH, choose_columns, doubts_about
-from .source import Memory, Source
+from . import adjusting, rows
+from .columns import choose_columns, doubts_about
+from .controls import WIDTH, Controls
+from .places import choose_boundaries
+from .source import File, Memory
 
 _ENCODINGS = (
     *("utf-8", "utf-16", "windows-1252", "windows-1250", "windows-1251", "iso-8859-15"),
     *("mac-roman", "cp850", "shift-jis", "gb18030", "big5", "euc-kr"),
 )
-_PREVIEW_ROWS, _PREVIEW_COLUMNS, _MOST_LEFT_OUT = 5, 50, 1000
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 50
 
 
-@dataclass(frozen=True)
+@dataclass
 class Reading:
-    table: Table
-    counts: Counts
-    options: dict[str, Any]
-    columns: dict[str, Any]
-    doubts: list[str]
+    """`units` is None if each group is analysed on its own. `files` names the other uploads."""
+
+    file: File
+    source: Source
+    guess: ColumnGuess
+    choice: choosing.Choice
     memory: Memory
+    control: Controls
+    exposure_key: str
+    files: dict[str, str] = field(default_factory=dict)
+    units: Units | None = None
+
+    def recipe(self, settings: Options) -> Recipe:
+        return Recipe.of(
+            self.file.name, self.choice.options | self.files | settings, self.file.example
+        )
 
 
-def read(source: Source) -> Reading:
+def read(file: File) -> Reading:
     """Ends the page with a message, and the controls open, if the file cannot be used as it is."""
-    stuck = st.session_state.get("_analyse_stuck") == source.token
+    stuck = st.session_state.get("_analyse_stuck") == file.token
     box = st.container(gap="xxsmall")
-    summary = box.container()
+    status = box.container()
     try:
         with box.expander(
             "Columns and reading", stuck, icon=":material/table_edit:", type="compact"
         ):
-            reading = _read(source, summary)
-    except DataError as problem:
+            reading = _choose(file, status)
+    except ValueError as problem:
         if not stuck:
-            st.session_state["_analyse_stuck"] = source.token
+            st.session_state["_analyse_stuck"] = file.token
             st.rerun()
-        st.sidebar.caption("The settings appear once the counts have been read.")
-        with summary:
-            refuse(problem)
-    if source.example is None:
-        summary.caption(literal(describe_reading(reading.table, reading.counts)))
-    else:
-        summary.caption(examples()[source.example].description)
+        st.sidebar.caption("The other settings appear once the counts have been read.")
+        with status:
+            refuse(for_page(str(problem)))
+    if file.example is not None:
+        status.caption(examples()[file.example].description)
+    elif reading.units:
+        status.caption(literal(sentences.reading(reading.source.table, reading.units.counts)))
     return reading
 
 
-def _read(source: Source, status: Any) -> Reading:
-    own = source.example is None
-    column_row, option_row = st.container(horizontal=True), st.container(horizontal=True)
-    with option_row:
-        options, decimal = _reading_options(source.token) if own else ({}, None)
-    memory = Memory((source.token, options), shared=not own)
-    with status, st.spinner("Reading the file"):
-        table = memory.keep(
-            "table", lambda: _attempt(read_table, source.content, name=source.name, **options)
-        )
-    table = _unless_failed(table)
-    if table.sheets and st.session_state.get("_analyse_sheets") != (source.token, table.sheets):
-        st.session_state["_analyse_sheets"] = (source.token, table.sheets)
-        st.rerun()
-    st.dataframe(
-        table.frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS],
-        hide_index=True,
-        alt="The first rows of the file, as they were read.",
+def _choose(file: File, status: Any) -> Reading:
+    own = file.example is None
+    column_row, row_options, option_row = (
+        st.container(horizontal=True),
+        st.container(),
+        st.container(horizontal=True),
     )
+    with option_row:
+        options = _reading_options(file.token) if own else {}
+    decimal = {"decimal": options.pop("decimal")} if "decimal" in options else {}
+    of_table = Memory((file.token, dict(options)), shared=not own)
+    with status, st.spinner("Reading the file"):
+        source = of_table.attempt("table", lambda: read_source(file.content, file.name, **options))
+    table = source.table
+    if table.sheets and st.session_state.get("_analyse_sheets") != (file.token, table.sheets):
+        st.session_state["_analyse_sheets"] = (file.token, table.sheets)
+        st.rerun()
+    preview = table.frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
+    st.dataframe(preview, hide_index=True, alt="The first rows of the file, as they were read.")
 
-    guess = memory.keep("guess", lambda: guess_columns(table))
+    guess = of_table.keep("guess", lambda: guess_columns(table))
     # Other columns call for new guesses, so they get controls of their own.
     digest = hashlib.sha256(repr(table.columns).encode()).hexdigest()[:8]
-    prefix = f"analyse_{source.token}" + (f"_{digest}" if own else "")
+    control = Controls(f"analyse_{file.token}" + (f"_{digest}" if own else ""), own)
     with column_row:
-        columns = choose_columns(table, guess, prefix, PRIVATE if own else LINKED)
-    if decimal:
-        columns["decimal"] = decimal
-    memory = Memory((*memory.inputs, columns), shared=not own and "total_units" not in columns)
-    with status, st.spinner("Taking the counts"):
-        counts = memory.keep("counts", lambda: _attempt(extract_counts, table, **columns))
-    counts = _unless_failed(counts)
-    if not own:
-        st.caption(literal(describe_reading(table, counts)))
-    _show_left_out(table, counts)
-    return Reading(table, counts, options, columns, doubts_about(guess, columns), memory)
+        columns, exposure_key = choose_columns(table, guess, control)
+    options |= columns | decimal
+    if own:
+        with row_options:
+            options |= rows.choose_rows(table, "group_by" in columns, control, of_table)
+    fair = st.sidebar.empty()
+    if guess.shape != "frequencies" and (own or guess.covariates or guess.exposure):
+        fair = fair.expander("Compare fairly", bool(guess.strata or guess.period), type="compact")
+        with fair:
+            options |= adjusting.choose_parts(table, guess, control, of_table)
+    if options.get("period") == WIDE and options["exposure"] == guess.exposure:
+        del options["exposure"]  # Each period may have its own.
+    memory = Memory((file.token, dict(options)), shared=not own and "total_units" not in options)
+    choice = memory.attempt("choice", lambda: choosing.choose_columns(table, guess, options))
+    reading = Reading(file, source, guess, choice, memory, control, exposure_key)
+    _take_units(reading, status, fair)
+    return reading
 
 
-def _attempt(work: Any, *arguments: Any, **keywords: Any) -> Any:
-    """The result or the refusal's text, so that a large bad file is not read again and again."""
+def _take_units(reading: Reading, status: Any, fair: Any) -> None:
+    source, guess, memory, control = reading.source, reading.guess, reading.memory, reading.control
+    table, options, counts = source.table, dict(reading.choice.options), None
     try:
-        return work(*arguments, **keywords)
-    except DataError as problem:
-        return str(problem)
+        if "by" not in options:
+            with status, st.spinner("Taking the counts"):
+                counts = memory.attempt("counts", lambda: take_counts(table, reading.choice))
+    finally:
+        if "suppressed" in options or (counts and counts.unknown_range):
+            with status:
+                rows.ask_for_range(control)
+        rows.offer_totals(counts.total_lines if counts else (), control, table)
+    areas, more = None, {}
+    if counts:
+        if not control.own:
+            st.caption(literal(sentences.reading(table, counts)))
+        rows.show_left_out(table, counts)
+    if counts and control.own and counts.shape != "frequencies" and source.outlines is None:
+        with st.sidebar:
+            outlines, file = choose_boundaries(table, control, status)
+        if file:
+            options, reading.files["boundaries"] = options | outlines, file.name
+            memory = memory.given(file.token, outlines.get("id"), outlines.get("boundary_id"))
+    if counts:
+        areas = memory.keep("areas", lambda: Areas(source, counts, options))
+    if guess.shape != "frequencies" and (control.own or guess.covariates or guess.exposure):
+        with fair:
+            more = adjusting.choose_covariates(table, guess, options, control)
+            neighbours, pairs = adjusting.choose_neighbours(
+                bool(areas and areas.exist), bool(options.get("latitude")), control
+            )
+        memory = memory.given(more, pairs.token if pairs else neighbours)
+        more = more | neighbours
+        reading.files |= {"neighbours": pairs.name} if pairs else {}
+    options = options | more
+    choice = replace(reading.choice, options=options, doubts=doubts_about(guess, options))
+    reading.choice, reading.memory = choice, memory
+    if areas:
+
+        def prepare() -> Units:
+            units = make_units(guess, choice, areas)
+            _ = units.baseline  # The slow part, done under the spinner.
+            return units
+
+        with status, st.spinner("Working out the expected counts"):
+            reading.units = memory.attempt("units", prepare)
 
 
-def _unless_failed(outcome: Any) -> Any:
-    if isinstance(outcome, str):
-        raise DataError(outcome)
-    return outcome
-
-
-def _reading_options(token: str) -> tuple[dict[str, Any], str | None]:
-    def choice(label: str, choices: Any, help: str, **more: Any) -> Any:
-        return st.selectbox(
-            label,
-            choices,
-            index=None,
-            placeholder="Automatic",
-            key=f"analyse_{token}_{label}",
-            help=help,
-            width=CONTROL_WIDTH,
-            **PRIVATE,
-            **more,
-        )
-
-    options = {}
+def _reading_options(token: str) -> Options:
+    control = Controls(f"analyse_{token}", own=True)
+    look = {"placeholder": "Automatic", "width": WIDTH}
     owner, sheets = st.session_state.get("_analyse_sheets", (None, ()))
     if owner == token:
-        options["sheet"] = choice("Sheet", sheets, "By default, the first that holds a table.")
+        options = {"sheet": control(st.selectbox, "sheet", sheets, None, **look)}
     else:
-        options["separator"] = choice(
-            "Separator",
-            list(SEPARATORS),
-            "What stands between the cells of a line. You may type any one character.",
-            accept_new_options=True,
-        )
-        options["encoding"] = choice(
-            "Encoding",
-            _ENCODINGS,
-            "Change this if accents look wrong. You may type the name of another.",
-            accept_new_options=True,
-        )
-    options["header_row"] = st.number_input(
-        "Header row",
-        0,
-        10_000,
-        None,
-        placeholder="Automatic",
-        key=f"analyse_{token}_header",
-        help="The line that holds the columns' names, or 0 if there is none.",
-        width=CONTROL_WIDTH,
-        **PRIVATE,
-    )
-    decimal = choice("Decimal mark", ("point", "comma"), "Settles cells such as 1.234 and 1,234.")
-    return {name: value for name, value in options.items() if value is not None}, decimal
-
-
-def _show_left_out(table: Table, counts: Counts) -> None:
-    if total := len(counts.left_out):
-        part = f"The first {_MOST_LEFT_OUT:,} of the " if total > _MOST_LEFT_OUT else "The "
-        st.caption(f"{part}rows that were left out of the fit:")
-        headings = {"line": table.line_word.title(), "value": "Value", "reason": "Reason"}
-        shown = counts.left_out.head(_MOST_LEFT_OUT).rename(columns=headings)
-        st.dataframe(shown, hide_index=True, alt="The rows left out, and why.")
+        options = {
+            name: control(st.selectbox, name, offered, None, accept_new_options=True, **look)
+            for name, offered in (("separator", list(SEPARATORS)), ("encoding", _ENCODINGS))
+        }
+    options["header_row"] = control(st.number_input, "header_row", 0, 10_000, None, **look)
+    options["decimal"] = control(st.selectbox, "decimal", ("point", "comma"), None, **look)
+    return {name: value for name, value in options.items() if value is not None}

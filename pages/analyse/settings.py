@@ -4,81 +4,117 @@ from typing import Any
 
 import streamlit as st
 
-from shrinklab.analysis.recipe import SETTINGS
+from shrinklab.analysis.options import OPTIONS, SETTINGS, Options
+from shrinklab.analysis.output import rate_scale
 from shrinklab.core import METHODS
+from shrinklab.core.checks.ratios import FDR, RATIO
 from shrinklab.core.estimators.gh import TUNINGS
 from shrinklab.core.inputs.validation import DOMAINS
-from shrinklab.pages.widgets.state import LINKED
+from shrinklab.core.rates import BY_RATIO, Baseline
 from shrinklab.pages.widgets.tuning import gh_overrides
 
-_BY_FDR = "fdr"
+from .controls import Controls
+
+_USUAL, _BY_FDR = "usual", "fdr"
+_LABELS = {name: entry.label for name, entry in METHODS.items()}
+_RULES = {
+    _USUAL: "What suits the counts",
+    BY_RATIO: "Ratio rule",
+    "gh": "GH",
+    _BY_FDR: "False discovery rate",
+} | _LABELS
+_AGAINST = {"similar": "A place like this", "table": "The whole table", "both": "Both"}
 _LEVELS = (50, 80, 90, 95, 99)
+_SCALES = (1, 100, 1000, 10_000, 100_000, 1_000_000)
+_control = Controls("analyse", own=False)
 
 
-def choose_settings(per: int) -> dict[str, Any]:
-    """Keywords for `core.analyse`. Rates on the page are per `per` units of exposure."""
+def choose_settings(baseline: Baseline | None) -> Options:
+    """Options that leave the units as they are. There is no one `baseline` for several groups."""
     summaries = "\n".join(f"- **{entry.label}.** {entry.summary}" for entry in METHODS.values())
-    labels = {name: entry.label for name, entry in METHODS.items()}
-    method = st.selectbox(
-        "Estimate rates by",
-        list(labels),
-        list(labels).index("auto"),
-        format_func=labels.__getitem__,
-        key="analyse_method",
-        help=f"Auto suits most data.\n\n{summaries}",
-        **LINKED,
+    help = f"Auto suits most data.\n\n{summaries}"
+    method = _control(
+        st.selectbox,
+        "method",
+        list(_LABELS),
+        list(_LABELS).index("auto"),
+        format_func=_LABELS.__getitem__,
+        help=help,
     )
-    rules = {"gh": labels["gh"], _BY_FDR: "False discovery rate"} | labels
-    rule = st.selectbox(
-        "Flag by",
-        list(rules),
-        format_func=rules.__getitem__,
+    rule = _control(
+        st.selectbox,
+        "flag_method",
+        list(_RULES),
+        format_func=_RULES.__getitem__,
         key="analyse_flag_by",
-        help="A method splits its weights into a low and a high group, and flags the high one. "
-        "A false discovery rate flags as many units as it can while holding down the expected "
-        "share of false flags.",
-        **LINKED,
+        help="GH suits sparse counts with one exposure. Otherwise the ratio rule flags rates that "
+        "are probably well above or below the typical. “False discovery rate” looks for a separate "
+        "group of signals. A method splits its weights in two, and flags the high group.",
     )
-    flag_method = "two_groups" if rule == _BY_FDR else rule
-    settings: dict[str, Any] = {"method": method, "flag_method": flag_method}
-    if rule == _BY_FDR:
-        help = "The share of flagged units that you can accept being noise."
-        percent = st.number_input(
-            "False discovery rate (%)", 0.1, 50.0, 10.0, 1.0, "%g", "analyse_fdr", help, **LINKED
+    settings: Options = {"method": method}
+    if rule == _USUAL:
+        # A link that sets one of GH's settings asks for GH.
+        tuned = any(
+            f"analyse_{name}" in st.query_params
+            for name in METHODS["gh"].settings
+            if name not in METHODS[method].settings
         )
-        settings["fdr"] = round(percent / 100, 10)
-    offered = {*METHODS[method].settings, *METHODS[flag_method].settings}
+        rule = "gh" if tuned or (baseline and baseline.suits_gh) else BY_RATIO
+    else:
+        settings["flag_method"] = "two_groups" if rule == _BY_FDR else rule
+    if rule == BY_RATIO:
+        settings |= _ratio_rule(bool(baseline and baseline.expectation))
+    if rule == _BY_FDR:
+        settings["fdr"] = _false_discovery_rate()
+    offered = {*METHODS[method].settings, *(METHODS[rule].settings if rule in METHODS else ())}
     if "gamma" in offered:
         settings |= gh_overrides("analyse")
         offered -= {"gamma", "tau"}
-    if METHODS[method].has_posterior:
-        settings |= _questions(per)
-    if offered:
-        with st.expander("More settings", type="compact"):
-            settings |= _hyperparameters(offered)
+    per = 1
+    if baseline and baseline.exposure is not None:
+        usual = f"{rate_scale(baseline):,}"
+        asked = _control(
+            st.selectbox, "per", _SCALES, None, format_func="{:,}".format, placeholder=usual
+        )
+        settings |= {"per": asked} if asked else {}
+        per = rate_scale(baseline, asked)
+    with st.expander("More settings", type="compact"):
+        if METHODS[method].has_posterior:
+            settings |= _questions(per)
+        settings |= _hyperparameters(offered)
     return settings
 
 
-def _questions(per: int) -> dict[str, float]:
-    level = st.select_slider(
-        "Interval (%)",
-        _LEVELS,
-        90,
-        key="analyse_level",
-        help="The probability that a unit's true rate lies inside its interval.",
-        **LINKED,
+def _ratio_rule(adjusted: bool) -> Options:
+    ratio = _control(
+        st.number_input, "ratio", 1.0, 100.0, RATIO, 0.1, "%g", label="Times the typical rate"
     )
-    rate = st.number_input(
-        "Probability that a rate exceeds" + (f" (per {per:,})" if per > 1 else ""),
+    chosen: Options = {"ratio": (round(ratio, 10), RATIO), "fdr": (_false_discovery_rate(), FDR)}
+    if adjusted:
+        against = _control(
+            st.selectbox, "against", list(_AGAINST), format_func=_AGAINST.__getitem__
+        )
+        chosen["against"] = (against, "similar")
+    return {name: value for name, (value, usual) in chosen.items() if value != usual}
+
+
+def _false_discovery_rate() -> float:
+    return round(float(_control(st.number_input, "fdr", 0.1, 50.0, 100 * FDR, 1.0, "%g")) / 100, 10)
+
+
+def _questions(per: int) -> dict[str, float]:
+    level = _control(st.select_slider, "level", _LEVELS, 90)
+    label = OPTIONS["exceeds"].label + (f" (per {per:,})" if per > 1 else "")
+    rate = _control(
+        st.number_input,
+        "exceeds",
         0.0,
         1e15,
         None,
         1.0,
         "%g",
+        label=label,
         placeholder="Type a rate",
-        key="analyse_exceeds",
-        help="Adds, for each unit, the probability that its true rate is above this value.",
-        **LINKED,
     )
     return {"level": level / 100} | (
         {} if rate is None else {"exceeds": float(f"{rate / per:.12g}")}
@@ -87,24 +123,13 @@ def _questions(per: int) -> dict[str, float]:
 
 def _hyperparameters(offered: set[str]) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
-    for name, (label, help) in SETTINGS.items():
-        if name not in offered:
-            continue
+    for name in filter(offered.__contains__, SETTINGS):
         if name == "tuning":
-            tuning = st.selectbox(label, TUNINGS, key="analyse_tuning", help=help, **LINKED)
+            tuning = _control(st.selectbox, name, TUNINGS)
             chosen[name] = None if tuning == TUNINGS[0] else tuning
         else:
-            low, high = DOMAINS.get(name, (None, None))
-            chosen[name] = st.number_input(
-                label,
-                low,
-                high,
-                None,
-                0.1,
-                "%g",
-                placeholder="Default",
-                key=f"analyse_{name}",
-                help=help,
-                **LINKED,
+            limits = DOMAINS.get(name, (None, None))
+            chosen[name] = _control(
+                st.number_input, name, *limits, None, 0.1, "%g", placeholder="Default"
             )
     return {name: value for name, value in chosen.items() if value is not None}

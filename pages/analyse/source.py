@@ -17,7 +17,7 @@ Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
-class Source:
+class File:
     """`token` differs from one source to the next. `example` is None for a visitor's own data."""
 
     name: str
@@ -41,17 +41,30 @@ class Memory:
         work = (lambda: _for_everyone(name, inputs, compute)) if self.shared else compute
         return remember(f"analyse_{name}", inputs, work)
 
+    def attempt(self, name: str, compute: Callable[[], Value]) -> Value:
+        """A refusal is kept too, so that a large bad file is not read again and again."""
+
+        def outcome() -> Value | str:
+            try:
+                return compute()
+            except ValueError as problem:
+                return str(problem)
+
+        if isinstance(kept := self.keep(name, outcome), str):
+            raise ValueError(kept)
+        return kept
+
 
 @st.cache_resource(max_entries=64, show_spinner=False)
 def _for_everyone(name: str, inputs: str, _compute: Callable[[], Any]) -> Any:
     return _compute()
 
 
-def choose_source() -> Source:
+def choose_file() -> File:
     left, right = st.columns(2)
     with left:
         file = upload(
-            "Your file: CSV, Excel or Parquet",
+            "Your file: CSV, Excel, Parquet and more",
             "analyse_file",
             f"Up to {limits.MAX_BYTES / 1e6:,.0f} MB and {limits.MAX_ROWS:,} rows, gzipped or not. "
             "It is held in memory for your visit only.",
@@ -79,16 +92,18 @@ def choose_source() -> Source:
         **LINKED,
     )
     if file:
-        source = Source(file.name, file.content, file.token)
+        source = File(file.name, file.content, file.token)
     elif pasted:
-        source = Source("pasted.txt", pasted, hashlib.sha256(pasted).hexdigest()[:16])
+        source = File("pasted.txt", pasted, hashlib.sha256(pasted).hexdigest()[:16])
     else:
         at = titles.index(title)
         name = examples()[at].file_name
-        source = Source(name, examples()[at].content, name.removesuffix(".csv"), at)
+        source = File(name, examples()[at].content, name.removesuffix(".csv"), at)
     if st.session_state.get("_analyse_token") != source.token:
         st.session_state["_analyse_token"] = source.token
-        _forget_earlier_work()
+        for key in list(st.session_state):
+            if str(key).startswith("_remembered_analyse_"):
+                del st.session_state[key]
     return source
 
 
@@ -105,10 +120,3 @@ def _paste_box() -> bytes:
         # Pressing it takes the focus from the box, which sends the text.
         st.button("Analyse", type="primary", help="Use the pasted text.")
     return text.encode(errors="replace") if text.strip() else b""
-
-
-def _forget_earlier_work() -> None:
-    """A removed file leaves memory at once, with all that was worked out from it."""
-    for key in list(st.session_state):
-        if str(key).startswith(("_remembered_analyse_", "_analyse_latest")):
-            del st.session_state[key]

@@ -1,5 +1,6 @@
 import gzip
 import io
+import os
 import signal
 import subprocess
 import sys
@@ -14,9 +15,9 @@ import pytest
 
 from scripts import driving
 from shrinklab import cli
-from shrinklab.analysis.recipe import flag_name
+from shrinklab.analysis.options import flag_name
+from shrinklab.commands import analyse as command
 from shrinklab.commands import console
-from shrinklab.commands import fit as fit_command
 from shrinklab.core import METHODS, compare, fit
 from shrinklab.data import limits
 
@@ -157,7 +158,9 @@ def test_a_failure_while_writing_spares_every_file(run, tmp_path, monkeypatch):
 
 
 def test_ctrl_c_gets_one_line(run, monkeypatch):
-    monkeypatch.setattr(fit_command, "analyse", lambda *_, **__: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(
+        command, "analyse_source", lambda *_, **__: signal.raise_signal(signal.SIGINT)
+    )
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         assert run() == (130, "", "shrinklab: interrupted.\n")
@@ -211,7 +214,7 @@ def test_help_version_and_unknown_commands(run, capsys):
     assert [cli.main([word]) for word in ("--version", "--help", "cases.csv")] == [0, 0, 2]
     out, err = capsys.readouterr()
     assert out.startswith(f"shrinklab {project['version']}\nusage: shrinklab")
-    assert "shrinklab fit FILE" in err
+    assert "shrinklab analyse FILE" in err
 
 
 def test_a_pipeline_needs_no_streamlit_and_may_stop_reading(tmp_path):
@@ -264,3 +267,17 @@ def test_an_unused_exposure_is_pointed_out_for_events_even_when_quiet(run):
 def test_smoothing_sets_h(run):
     table = table_of(run("--method", "smoothed_robbins", "--smoothing", "2")[1])
     assert table["posterior_mean"].tolist() == fit(COUNTS, "smoothed_robbins", h=2).mean.tolist()
+
+
+def test_counts_that_are_not_sparse_get_a_warning_unless_a_method_is_named(run):
+    content = "count\n" + "".join(f"{n}\n" for n in (9, 4, 12, 30, 7))
+    assert "suits only sparse counts. Use `shrinklab analyse`" in run("-q", content=content)[2]
+    assert "shrinklab analyse" not in run("--method", "gh", content=content)[2]
+
+
+@pytest.mark.parametrize("name", ["fit", "analyse"])
+def test_help_prints_in_a_legacy_code_page(name):
+    legacy = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    assert b"Choose gamma and tau" in subprocess.check_output(
+        [*COMMAND, name, "--help"], env=legacy
+    )

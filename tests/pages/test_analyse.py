@@ -11,6 +11,7 @@ import pytest
 
 import shrinklab.core.analysis
 from shrinklab import cli
+from shrinklab.analysis import analyse_table
 from shrinklab.analysis.charts.panel import Scale, thin
 from shrinklab.analysis.recipe import Recipe
 from shrinklab.core import analyse, fit
@@ -68,10 +69,10 @@ def test_it_opens_on_autos_rates_and_ghs_flags(run_page, run_shown_code):
     assert "Auto's shares of the evidence" in said(app.caption)
     assert len(app.get("plotly_chart")) == 2
     assert "GH prior fits these counts badly" not in said(app.warning)
-    shown = run_shown_code(app)["result"]
+    shown = run_shown_code(app)["found"].assessment.analysis
     assert shown.rates.method == "auto"
     assert shown.flagged.tolist() == flagged.tolist()
-    assert shown.rates.mean.tolist() == findings(app).estimate.tolist()
+    assert shown.rates.mean.tolist() == findings(app).rows.estimate.tolist()
 
 
 def test_every_tab_draws_with_exposures_and_places(upload):
@@ -106,8 +107,8 @@ def test_the_page_its_python_and_its_command_give_the_same_file(upload, run_show
     link = {"analyse_flag_by": "False discovery rate", "analyse_fdr": "7", "analyse_level": "50"}
     app = upload(content, name, analyse_exceeds="2.5", analyse_tab="Download", **link)
     found = findings(app)
-    on_page = to_csv(found.counts.with_results(found.analysis.columns))
-    assert found.flagged.tolist() == fit(COUNTS, "two_groups").flagged_at(0.07).tolist()
+    on_page = to_csv(found.output())
+    assert found.rows.flagged.tolist() == fit(COUNTS, "two_groups").flagged_at(0.07).tolist()
     assert b"q_value,probability_above" in on_page
 
     output = tmp_path / found.recipe.output_name(".csv")
@@ -124,8 +125,7 @@ def test_the_page_its_python_and_its_command_give_the_same_file(upload, run_show
 @pytest.mark.parametrize("header", ["--", "-x", "a b", "2"])
 def test_commands_name_awkward_columns(header, tmp_path):
     (tmp_path / "in.csv").write_text(f"{header},other\n4,0\n9,1\n")
-    settings = {"method": "naive", "level": None}
-    recipe = Recipe("in.csv", {"header_row": 1}, {"count": header}, settings)
+    recipe = Recipe("in.csv", {"header_row": 1, "count": header, "method": "naive", "level": None})
     assert cli.main(shlex.split(recipe.command().replace("\\\n", ""))[2:]) == 0
     assert pd.read_csv("in_shrinklab.csv")["posterior_mean"].tolist() == [4, 9]
 
@@ -138,13 +138,13 @@ def test_moving_gamma_refits_gh_alone(upload, monkeypatch):
         "fit_sample",
         lambda s, m, **k: calls.append(m) or fit_sample(s, m, **k),
     )
-    monkeypatch.setattr(reading, "read_table", lambda *_, **__: pytest.fail("read again"))
-    lower = findings(app).analysis.columns["lower"]
+    monkeypatch.setattr(reading, "read_source", lambda *_, **__: pytest.fail("read again"))
+    lower = findings(app).columns["lower"]
     app.select_slider(key="analyse_gamma").set_value("0")
     rerun(app)
     assert calls == ["gh"]
-    assert findings(app).analysis.columns["lower"] is lower
-    assert findings(app).flagged.tolist() == fit(COUNTS, gamma=0).flagged.tolist()
+    assert findings(app).columns["lower"] is lower
+    assert findings(app).rows.flagged.tolist() == fit(COUNTS, gamma=0).flagged.tolist()
 
 
 def test_an_analysis_of_other_counts_is_not_reused():
@@ -154,11 +154,11 @@ def test_an_analysis_of_other_counts_is_not_reused():
 
 
 def test_guesses_are_shown_and_can_be_corrected(upload):
-    app = upload("Survey\n\nid;year;cases;deaths\n1;2001;4;0\n2;2002;<5;1\n3;2003;9;2\n")
+    app = upload("Survey\n\nid;year;cases;deaths\n1;2001;4;0\n2;2002;NA;1\n3;2003;9;2\n")
     assert "semicolon-separated text, utf-8, header on line 3" in said(app.caption)
     assert "2 rows used, 1 left out" in said(app.caption)
-    assert 'could be "deaths"' in said(app.info)
-    assert 'line 5 ("<5")' in said(app.info)
+    assert 'could be "deaths"' in said(app.warning)
+    assert 'line 5 ("NA")' in said(app.info)
     control(app, "Count").select("deaths")
     assert findings(rerun(app)).counts.counts.tolist() == [0, 1, 2]
 
@@ -199,7 +199,7 @@ def test_pasted_events_are_counted_and_stay_private(run_page):
 def test_bad_links_fall_back_and_bad_pairs_get_a_message(run_page):
     link = {"analyse_method": "best", "analyse_gamma": "-1", "analyse_a": "1e9"}
     app = run_page("analyse", analyse_exceeds="nan", analyse_tab="Map", **link)
-    assert findings(app).recipe.settings == {"method": "auto", "flag_method": "gh", "level": 0.9}
+    assert findings(app).recipe.options == {"count": "tumour_count", "label": "residue"}
     app = run_page("analyse", analyse_example=examples()[1].title, analyse_method="Robbins")
     assert "unequal exposures" in said(app.error)
 
@@ -233,15 +233,16 @@ def test_a_flagged_majority_is_not_said_to_stand_out(upload):
         analyse_gamma="5",
     )
     assert said(app.subheader) == (
-        "35 of 40 units are flagged, too many to stand out. The highest: c, d and e."
+        "35 of 40 units are flagged, too many to stand out. The highest: c, d and e. "
+        "5 are low, led by a, a and a."
     )
 
 
 def test_many_notes_fold_under_their_gist(upload):
-    app = upload("Survey\n\n" + TOWNS + "x,<5\ny,\nTotal,97\n")
+    app = upload("Survey\n\n" + TOWNS + "x,NA\ny,\nTotal,97\n")
     (folded,) = [block for block in app.expander if "left out" in block.label]
     assert "3 rows left out · 4 notes" in folded.label
-    assert 'line 56 ("<5")' in said(folded.info)
+    assert 'line 56 ("NA")' in said(folded.info)
 
 
 @pytest.mark.parametrize(("last", "top"), [("", [55, 30]), ("<5", ["55", "30"])])
@@ -265,19 +266,113 @@ def test_a_long_csv_download_is_gzipped(upload, monkeypatch):
     found = findings(rerun(upload(TOWNS), "Download"))
     name, build = offered["application/gzip"]
     assert name == "towns_shrinklab.csv.gz"
-    results = found.counts.with_results(found.analysis.columns)
+    results = found.output()
     assert gzip.decompress(build()) == to_csv(results, bom=True)
 
 
-def test_the_command_line_says_how_to_get_the_pages_numbers(upload, tmp_path, capsys):
-    lines = (f"t{n},{y},{100 + 9 * n}\n" for n, y in enumerate(COUNTS))
-    content = "town,cases,Bed days\n" + "".join(lines)
-    (tmp_path / "in.csv").write_text(content)
-    assert cli.main(["fit", "in.csv"]) == 0
-    told = capsys.readouterr().err
-    assert 'Warning: "Bed days" looks like an exposure' in told
-    assert cli.main(["fit", "in.csv", *shlex.split(told.split("add: ")[1])]) == 0
-    out, told = capsys.readouterr()
-    assert "Analyse page" not in told
-    found = findings(upload(content))
-    assert out.encode() == to_csv(found.counts.with_results(found.analysis.columns))
+def people(seed=0, n=60):
+    """Counts with births, two years, two ages and a covariate; one town has thrice the rate."""
+    generator = np.random.default_rng(seed)
+    table = pd.MultiIndex.from_product(
+        [[f"t{row}" for row in range(n)], [2020, 2021], ["young", "old"]],
+        names=["town", "year", "age"],
+    ).to_frame(index=False)
+    table["births"] = generator.integers(4000, 9000, n).repeat(4) + generator.integers(
+        0, 400, 4 * n
+    )
+    table["poverty"] = generator.uniform(5, 30, n).round(1).repeat(4)
+    rate = np.where(table["age"] == "old", 0.006, 0.002) * np.where(table["town"] == "t7", 3, 1)
+    return table.assign(deaths=generator.poisson(rate * table["births"]))
+
+
+def command_output(capsys, *arguments):
+    assert cli.main(["analyse", *arguments]) == 0
+    return capsys.readouterr().out.encode()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(example.content for example in examples()),
+        b"town,kind\n" + b"Ash,fire\n" * 9 + b"Elm,flood\n",
+        b"town,cases,deaths,population\nA,1,0,90\nB,<5,2,80\nC,19,2,70\nD,0,0,50\n",
+    ],
+)
+def test_the_page_the_command_and_the_function_agree_with_no_options(
+    upload, tmp_path, capsys, content
+):
+    (tmp_path / "in.csv").write_bytes(content)
+    on_page, in_python = findings(upload(content, "in.csv")), analyse_table("in.csv")
+    assert (
+        to_csv(on_page.output()) == command_output(capsys, "in.csv") == to_csv(in_python.output())
+    )
+    assert on_page.verdict == in_python.verdict
+    assert len(on_page.warnings) == len(in_python.warnings)
+
+
+def test_sids_opens_on_a_funnel_and_flags_anson(run_page):
+    app = run_page("analyse", analyse_example=examples()[3].title)
+    assert said(app.subheader) == "2 of 100 units stand out as high: Anson and Halifax."
+    assert "at least 1.5 times the typical rate (1.96 per 1,000 births)" in said(app.markdown)
+    assert app.get("plotly_chart")[0].key == "chart_funnel"
+    app.number_input(key="analyse_ratio").set_value(1.2)
+    assert findings(rerun(app)).rows.flagged.sum() > 2
+    app.selectbox(key="analyse_per").select(100_000)
+    assert "(196 per 100,000 births)" in said(rerun(app).markdown)
+
+
+def test_a_link_that_tunes_gh_still_gets_ghs_flags(run_page):
+    app = run_page("analyse", analyse_example=examples()[1].title, analyse_gamma="10")
+    table = pd.read_csv(io.BytesIO(examples()[1].content))
+    expected = fit(table["attack_count"], "gh", table["population"], gamma=10).flagged
+    assert findings(app).rows.flagged.tolist() == expected.tolist()
+    assert findings(app).per == 1_000_000
+
+
+def test_one_click_mends_a_comparison_of_raw_counts(upload):
+    app = upload(examples()[3].content)
+    control(app, "Exposure").select("(none)")
+    assert "compares raw counts" in said(rerun(app).markdown)
+    assert "Mecklenburg" in said(app.subheader)
+    next(button for button in app.button if button.label == "Divide by births").click()
+    assert "Anson and Halifax" in said(rerun(app).subheader)
+    assert "compares raw counts" not in said(app.markdown)
+
+
+def test_one_click_combines_strata_and_periods_and_the_command_repeats_it(upload, tmp_path):
+    people().to_csv("in.csv", index=False)
+    app = upload((tmp_path / "in.csv").read_bytes(), "in.csv")
+    next(button for button in app.button if button.label.startswith("Combine them")).click()
+    assert said(rerun(app).subheader) == "1 of 60 units stands out as high: t7."
+    next(each for each in app.multiselect if each.label == "Covariates").select("poverty")
+    assert "more poverty goes with" in said(rerun(app, "Did it help?").markdown)
+    assert "the last period, 2021" in said(app.caption)
+    assert app.get("plotly_chart")[0].key == "chart_history"
+    for tab in ("Table", "Methods", "Threshold"):
+        assert not rerun(app, tab).error
+    found = findings(app)
+    assert cli.main(shlex.split(found.recipe.command().replace("\\\n", ""))[2:]) == 0
+    assert (tmp_path / "in_shrinklab.csv").read_bytes() == to_csv(found.output())
+
+
+def test_rows_can_be_picked_skipped_put_back_and_given_a_range(upload):
+    rows = "".join(f"t{n},{y},{100 + n}\n" for n, y in enumerate(COUNTS))
+    app = upload(f"town,cases,population\n{rows}bad,-1,50\nhid,Suppressed,90\n")
+    assert "“Skip bad rows”" in said(app.error)
+    next(box for box in app.checkbox if box.label == "Skip bad rows").check()
+    assert "“Suppressed means”" in said(rerun(app).warning)
+    next(box for box in app.text_input if box.label == "Suppressed means").set_value("1-9")
+    assert findings(rerun(app)).counts.at_most[-1] == 9
+
+    app = upload(TOWNS + "Total,97\n")
+    next(each for each in app.multiselect if each.label == "Put back").select(54)
+    assert findings(rerun(app)).counts.counts[-1] == 97
+    next(each for each in app.multiselect if each.label == "Only rows where").select("cases")
+    next(each for each in rerun(app).multiselect if each.label == "cases is").select("1")
+    assert findings(rerun(app)).counts.counts.tolist() == [1] * 8
+
+
+def test_groups_are_analysed_separately(upload):
+    app = upload(people().query("age == 'old'").drop(columns="age").to_csv(index=False))
+    control(app, "Analyse separately by").select("year")
+    assert said(rerun(app).subheader).startswith('2 groups by "year": 2 with high units (2 in all)')

@@ -1,0 +1,39 @@
+"""The steps from a table to findings. The page takes them one by one, so that it can keep each."""
+
+from collections.abc import Callable
+
+from shrinklab.core.rates import Assessment, assess
+from shrinklab.data import ColumnGuess
+
+from .areas import Areas
+from .choosing import Choice
+from .findings import Findings
+from .options import FITTING, Options, pick
+from .output import rate_scale
+from .recipe import Recipe
+from .source import Source
+from .units import Units, make_units, take_counts
+
+
+def prepare(source: Source, guess: ColumnGuess, choice: Choice) -> Units:
+    return make_units(
+        guess, choice, Areas(source, take_counts(source.table, choice), choice.options)
+    )
+
+
+def conclude(
+    units: Units,
+    options: Options,
+    recipe: Recipe,
+    spell: Callable[[str], str] = str,
+    brief: bool = False,
+    reuse: Assessment | None = None,
+) -> Findings:
+    """A `level` of None in `options` means no intervals."""
+    per = rate_scale(units.baseline, options.get("per"))
+    settings = pick(options, FITTING) | {"level": options.get("level", 0.9)}
+    found = Findings(
+        units, assess(units.baseline, **settings, reuse=reuse), recipe, per, brief, spell
+    )
+    _ = found.columns  # So that a bad setting is refused now.
+    return found

@@ -1,0 +1,119 @@
+"""The file's rows with their results."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from shrinklab.analysis import Findings
+from shrinklab.analysis.rows import RATES
+from shrinklab.data.columns.counts import free_name
+from shrinklab.pages.widgets.choice import one_of
+from shrinklab.pages.widgets.state import LINKED
+from shrinklab.pages.widgets.table import flag_marks, searchable_table
+from shrinklab.pages.widgets.text import literal
+
+from .source import Memory
+
+_ORDERS = ("Top first", "File order", "Flagged only")
+_SEARCH_EVERYTHING_CELLS = 2_000_000
+_MOST_COLUMNS = 60
+_HELP = {
+    "flagged": "Whether the unit stands out as high or as low.",
+    "raw_rate": "The count over the exposure, with no shrinkage.",
+    "posterior_mean": "The rate most in keeping with this count and all the others.",
+    "lower": "The lower end of the interval for the true rate.",
+    "upper": "The upper end of the interval for the true rate.",
+    "probability_above": "The probability that the true rate is above the value that you typed.",
+    "expected": "The count at the overall rate, or given whatever is allowed for.",
+    "ratio": "The estimate over what was expected. 1 is as expected.",
+    "excess": "Estimated events beyond those expected.",
+    "probability_high": "The probability of a rate above the ratio rule's upper bar.",
+    "probability_low": "The probability of a rate below the ratio rule's lower bar.",
+    "rank": "1 is the highest. The interval beside it is usually wide.",
+    "weight": "From the method that flags: near 0 for noise, near 1 for signal.",
+    "local_fdr": "The probability that this unit is noise.",
+    "q_value": "The expected share of noise among the units at least as convincing.",
+}
+
+
+def show_table(found: Findings, memory: Memory) -> None:
+    help = "“Top first” puts high flags first, from the highest estimate down."
+    order = one_of(st.segmented_control, "Rows", _ORDERS, key="analyse_rows", help=help, **LINKED)
+    table, formats = memory.given(order).keep(
+        "rows", lambda: _shown(found, _in_order(found, order))
+    )
+    counts = found.counts
+    own = [name for name in table.columns if name not in formats]
+    if table.size > _SEARCH_EVERYTHING_CELLS:
+        own = [counts.columns.get("label") or counts.columns.get("group_by") or own[0]]
+        st.caption(f"In a table this large, the search looks only in “{literal(own[0])}”.")
+    private = found.recipe.example is None
+    key = "analyse_own" if private else "analyse"
+    alt = "The file's rows with their estimates, intervals and flags."
+    searchable_table(table, key, own, alt, private, column_config=formats)
+    if counts.frame.shape[1] > _MOST_COLUMNS:
+        st.caption(f"The first {_MOST_COLUMNS} columns are shown. The downloads have them all.")
+
+
+def show_rows(found: Findings, rows: Any) -> None:
+    table, formats = _shown(found, rows)
+    st.dataframe(table, hide_index=True, column_config=formats, alt="The chosen row's results.")
+
+
+def _in_order(found: Findings, order: str) -> Any:
+    """Positions in the output."""
+    if order == "File order":
+        return slice(None)
+    shown = found.rows
+    ranked = np.lexsort((-shown.score, ~shown.flagged))
+    if order == "Flagged only":
+        ranked = ranked[(shown.flagged | shown.low)[ranked]]
+    fitted = shown.by_row(found.counts.rows)
+    rest = np.setdiff1d(np.arange(len(found.counts.frame)), fitted, assume_unique=True)
+    return np.append(fitted[ranked], rest[: None if order == "Top first" else 0])
+
+
+def _sortable(typed: pd.Series) -> pd.Series:
+    """As text, 9 would sort above 22. A column with any other cell, such as <5, stays as typed."""
+    if typed.str.fullmatch(r"(0|[1-9][0-9]{0,14})?").all():
+        return typed.mask(typed == "").astype("int64[pyarrow]")
+    return typed
+
+
+def _shown(found: Findings, rows: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The output as it is shown, and the format of each result in it."""
+    counts, output = found.counts, found.output()
+    parts = ("label", "group_by", "count", "frequency", "exposure")
+    used = list(dict.fromkeys(counts.columns[part] for part in parts if part in counts.columns))
+    table, formats = output[used], {}
+    for part in {"count", "frequency", "exposure"} & set(counts.columns):
+        table[counts.columns[part]] = _sortable(output[counts.columns[part]])
+    for name, heading in found.rows.headings.items():
+        heading, values = free_name(heading, counts.frame), output[counts.result_name(name)]
+        if name.startswith("flagged"):
+            low = output[counts.result_name(name.replace("flagged", "flagged_low"))]
+            table[heading] = flag_marks(values, low)
+            formats[heading] = st.column_config.TextColumn(help=_HELP["flagged"])
+        else:
+            table[heading] = values * found.per if name in RATES and found.per > 1 else values
+            formats[heading] = st.column_config.NumberColumn(
+                format=_format(name, table[heading]), help=_HELP.get(name)
+            )
+    notes = list(output.columns[counts.frame.shape[1] + len(found.columns) :])
+    rest = [name for name in counts.frame.columns[:_MOST_COLUMNS] if name not in used]
+    return pd.concat([table, output[notes + rest]], axis=1).iloc[rows], formats
+
+
+def _format(name: str, values: pd.Series) -> str:
+    typical = values.head(1000).abs().median()
+    return (
+        "%d"
+        if name.startswith("rank")
+        else "%.1f"
+        if typical >= 20
+        else "%.2f"
+        if typical >= 0.5
+        else "%.3f"
+    )

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 from shrinklab.data.errors import DataError
 from shrinklab.data.table import Table
@@ -83,6 +84,7 @@ def read_table(
         table = read_parquet(content)
     else:
         table = read_delimited(content, encoding, separator, header_row)
+    pa.default_memory_pool().release_unused()
     notes = table.notes
     suffix = Path(name).suffix.lower()
     if _SUFFIXES.get(suffix, kind) != kind:

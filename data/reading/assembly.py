@@ -85,7 +85,7 @@ def assemble(
     return Table(
         frame=frame,
         headers=tuple(originals),
-        lines=lines[rows],
+        lines=lines[rows] if len(rows) < len(lines) else lines,
         format=format,
         separator=separator,
         header_row=layout.header.line if layout.header else 0,

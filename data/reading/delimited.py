@@ -60,7 +60,10 @@ def read_delimited(
     limits.check_shape(line_ends - 1, width)
     start = head[layout.start - 1].end if layout.start else dialect.start
     first_line = count_line_ends(content, 0, start) + 1
-    body, quote_notes = dialect.mend_quotes(content[start:], width, first_line)
+    body: bytes | memoryview = memoryview(content)[start:]  # not a second copy of the file
+    quote_notes: list[str] = []
+    if not dialect.is_well_quoted(content, start):
+        body, quote_notes = dialect.mend_quotes(content[start:], width, first_line)
     columns, fields = _read_rows(body, dialect.separator, width)
 
     lines = np.arange(first_line, first_line + len(fields))
@@ -109,13 +112,16 @@ def _has_row_names(headers: list[str], rows: list[Row], separator: bytes) -> boo
 
 
 def _parse(
-    body: bytes, separator: bytes, width: int, on_ragged: Callable[[csv.InvalidRow], str] | None
+    body: bytes | memoryview,
+    separator: bytes,
+    width: int,
+    on_ragged: Callable[[csv.InvalidRow], str] | None,
 ) -> list[pa.ChunkedArray]:
     names = [str(position) for position in range(width)]
     if separator == NO_SEPARATOR:
         # Arrow needs a real separator; any that the text lacks will do.
         unused = (bytes([code]) for code in (*range(1, 9), *range(14, 32)))
-        separator = next((mark for mark in unused if mark not in body), b"\x01")
+        separator = next((mark for mark in unused if not re.search(mark, body)), b"\x01")
     try:
         return csv.read_csv(
             pa.BufferReader(body),
@@ -136,7 +142,7 @@ def _parse(
 
 
 def _read_rows(
-    body: bytes, separator: bytes, width: int
+    body: bytes | memoryview, separator: bytes, width: int
 ) -> tuple[list[pa.Array], NDArray[np.int64]]:
     """The columns, and each row's number of fields.
 
@@ -156,7 +162,7 @@ def _read_rows(
     fields = np.full(len(regular[0]) + sum(map(len, numbers.values())), width)
     if not numbers:
         # One at a time, so that the table is never in memory twice.
-        return [strings.contiguous(regular.pop(0)) for _ in range(width)], fields
+        return [_joined(regular.pop(0).chunks) for _ in range(width)], fields
     limits.check_shape(1, max(numbers))
     parts = [[*regular, pa.chunked_array([pa.repeat(strings.text(""), len(regular[0]))])]]
     for size, rows in numbers.items():
@@ -168,10 +174,18 @@ def _read_rows(
         padding = pa.chunked_array([pa.repeat(strings.text(""), len(rows))])
         parts.append(part + [padding] * (width + 1 - len(part)))
     order = np.argsort(np.concatenate([np.flatnonzero(fields == width), *numbers.values()]))
+    del regular
     return [
-        pa.concat_arrays([chunk for piece in pieces for chunk in piece.chunks]).take(order)
-        for pieces in zip(*parts, strict=True)
+        _joined([chunk for part in parts for chunk in part.pop(0).chunks]).take(order)
+        for _ in range(width + 1)
     ], fields
+
+
+def _joined(chunks: list[pa.Array]) -> pa.Array:
+    if len(chunks) == 1:
+        return chunks[0]
+    pa.default_memory_pool().release_unused()  # or Arrow keeps what the last column freed
+    return pa.concat_arrays(chunks)
 
 
 def _judge_ragged(

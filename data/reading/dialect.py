@@ -72,7 +72,7 @@ class Dialect:
 
     def mend_quotes(self, body: bytes, width: int, first_line: int) -> tuple[bytes, list[str]]:
         """Make quotes that do not enclose a field into plain text, so they swallow no rows."""
-        if b'"' not in body or self._is_well_quoted(body):
+        if self.is_well_quoted(body):
             return body, []
         tabbed = self.separator == b"\t"
         stray = re.compile(rb'%b"[^%b\r\n]*' % (self._padding, self._escaped))
@@ -104,11 +104,13 @@ class Dialect:
             for line in strays
         ]
 
-    def _is_well_quoted(self, body: bytes) -> bool:
+    def is_well_quoted(self, body: bytes, start: int = 0) -> bool:
+        if body.find(b'"', start) < 0:
+            return True
         ends = rb"%b\r\n" % self._escaped
         inside = rb'[^"\r\n]' if self.separator == b"\t" else rb'[^"]'
         field = rb'(?:"(?:%b|"")*"|%b(?:[^" %b][^%b]*)?)' % (inside, self._padding, ends, ends)
-        offsets = pa.py_buffer(np.array([0, len(body)], np.int64))
+        offsets = pa.py_buffer(np.array([start, len(body)], np.int64))
         whole = pa.Array.from_buffers(pa.large_binary(), 1, [None, offsets, pa.py_buffer(body)])
         pattern = rb"\A%b(?:[%b]%b)*\z" % (field, ends, field)
         return pc.match_substring_regex(whole, pattern.decode())[0].as_py()

@@ -22,7 +22,7 @@ _FOOTNOTE = re.compile(
     re.IGNORECASE,
 )
 # In any language: a rule, or a few words and a colon.
-_LONE_NOTE = re.compile(r"\s*([-_=]{3,}\s*$|[^\W\d][\w .]{0,25}(: |：)|※)")
+_LONE_NOTE = re.compile(r"\s*([-_=`]{3,}\s*$|[^\W\d][\w .]{0,25}(: |：)|※)")
 _MOST_FOOTNOTES = 300
 _MOST_BREAKS = 300
 _MOST_TITLES = 8

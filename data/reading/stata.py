@@ -18,13 +18,15 @@ from .containers import reporting_damage
 from .frames import typed_table
 from .values import repeated, series_as_text
 
+_DAMAGE = (struct.error, TypeError, ArithmeticError, AttributeError, MemoryError, StopIteration)
+
 
 def read_stata(content: bytes) -> Table:
     with reporting_damage("Stata file"), warnings.catch_warnings():
         warnings.simplefilter("ignore", UnicodeWarning)  # pandas then reads the text as Latin-1
         try:
             return _read(content)
-        except (struct.error, TypeError, ArithmeticError, AttributeError, MemoryError) as error:
+        except _DAMAGE as error:
             raise ValueError from error
 
 

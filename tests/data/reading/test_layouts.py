@@ -170,7 +170,9 @@ def test_gaps_headings_and_odd_cells_do_not_end_a_table(seed):
     assert not table.set_aside
 
 
-@pytest.mark.parametrize("note", ["__________\nStand: 01.03.2023", "Källa: SCB", "出典：調査"])
+@pytest.mark.parametrize(
+    "note", ["__________\nStand: 01.03.2023", "Källa: SCB", "```", "出典：調査"]
+)
 def test_notes_in_any_language_are_set_aside(note):
     table = read_table(FIRST + note)
     assert set(table.set_aside.values()) == {"note under the table"}

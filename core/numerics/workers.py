@@ -3,6 +3,7 @@
 All callers in a process share one set of low-priority workers, which serve short jobs first.
 """
 
+import functools
 import itertools
 import math
 import numbers
@@ -50,6 +51,7 @@ def run_tasks(
         yield from _run_on_cores(function, tasks, workers)
 
 
+@functools.cache
 def usable_cores() -> int:
     """Allows for a container's quota and the process's affinity."""
     from joblib import cpu_count
@@ -145,6 +147,13 @@ def _step_back() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(4)
+    threading.Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
+
+
+def _leave_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(0)
 
 
 POOL = Pool()

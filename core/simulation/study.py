@@ -33,6 +33,16 @@ class Study:
         """One value per data set. The metrics are listed in `scoring.METRICS`."""
         return self.scores[:, self.contestants.index(contestant), METRICS.index(metric)]
 
+    def columns(self, contestant: str) -> dict[str, object]:
+        """The design and every score, for a table with one row per data set."""
+        return {
+            **vars(self.design),
+            "contamination": self.design.stray_share,
+            "data_set": range(1, len(self.scores) + 1),
+            "method": contestant,
+            **{metric: self.values(contestant, metric) for metric in METRICS},
+        }
+
     def summary(self, contestant: str, metric: str) -> tuple[float, float]:
         """The mean and its Monte Carlo standard error."""
         values = self.values(contestant, metric)

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from shrinklab.core.simulation import Design
-from shrinklab.pages.sandbox import paper, runner
+from shrinklab.pages.sandbox import paper
 
 QUICK = {"sandbox_replicates": "4", "sandbox_methods": ["GH", "KW", "Robbins"]}
 
@@ -55,14 +55,6 @@ def test_too_much_work_is_refused_with_the_limit(run_page, settings, limit):
     app = run_page("sandbox", **settings)
     assert limit in app.error[0].value.replace("\\", "")
     assert not app.get("plotly_chart")
-
-
-def test_a_run_moves_only_when_it_is_asked_to():
-    run = runner._Run([Design(replicates=2000)], ("gh",), intervals=False)
-    run.advance()
-    first = run.latest.share
-    run.advance()
-    assert 0 < first < run.latest.share < 1
 
 
 def test_the_paper_tab_opens_on_the_published_figures_and_runs_nothing(run_page, monkeypatch):

@@ -11,7 +11,7 @@ RUN /opt/shrinklab/bin/pip install --no-deps /source && /opt/shrinklab/bin/pip c
 FROM ${BASE}
 RUN useradd --create-home --uid 10001 shrinklab
 COPY --from=build /opt/shrinklab /opt/shrinklab
-# Naming the browser's address stops Streamlit from looking up the machine's public one.
+# The container's own network address would be of no use to print.
 ENV PATH=/opt/shrinklab/bin:/usr/local/bin:/usr/bin:/bin \
     STREAMLIT_SERVER_ADDRESS=0.0.0.0 \
     STREAMLIT_SERVER_HEADLESS=true \

@@ -1,16 +1,25 @@
-"""shrinklab's dashboard: `streamlit run app.py`."""
+"""shrinklab's dashboard: `streamlit run app.py`.
+
+Streamlit imports this file once to find the server, then runs it as `__main__` for every view.
+"""
 
 import streamlit as st
+from starlette.middleware import Middleware
 
+from shrinklab.pages.server.budget import UploadBudget
+from shrinklab.pages.server.lifespan import lifespan
 from shrinklab.pages.widgets.frame import dress
 
 PAGES = ("start", "learn", "explorer", "sandbox", "hotspots", "map", "analyse")
 
-# No icons: the browser would fetch the current page's icon from a font service.
-pages = [
-    st.Page(f"pages/{name}/{name}.py", title=name.title(), default=name == "start")
-    for name in PAGES
-]
-page = st.navigation(pages, position="top")
-dress(page.title)
-page.run()
+if __name__ == "__main__":
+    # No icons: the browser would fetch the current page's icon from a font service.
+    pages = [
+        st.Page(f"pages/{name}/{name}.py", title=name.title(), default=name == "start")
+        for name in PAGES
+    ]
+    page = st.navigation(pages, position="top")
+    dress(page.title)
+    page.run()
+else:
+    app = st.App(__file__, lifespan=lifespan, middleware=[Middleware(UploadBudget)])

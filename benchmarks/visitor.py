@@ -1,12 +1,16 @@
 """A visitor who speaks the browser's protocol. Thirty Chromiums would measure themselves."""
 
 import asyncio
+import http.client
 import random
 import time
+import uuid
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, closing
 from dataclasses import dataclass, field
+from http.cookies import SimpleCookie
 from typing import Any
+from urllib.parse import urlparse
 
 from streamlit.proto.Alert_pb2 import Alert
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -21,12 +25,15 @@ class Visitor:
     """`errors` gathers those of every run; the other findings are of the latest."""
 
     socket: ClientConnection
+    url: str
     page: str = ""
     states: dict[str, WidgetState] = field(default_factory=dict)
     widgets: list[tuple[str, Any]] = field(default_factory=list)
     received: bytes = b""
     seconds_to_chart: float | None = None
     percent_done: int = 0
+    told_to_wait: bool = False
+    session: str = ""
     errors: list[str] = field(default_factory=list)
 
     async def open(self, page: str, query: str = "") -> float:
@@ -37,6 +44,13 @@ class Visitor:
         widget = next(widget for _, widget in self.widgets if widget.id.endswith(key))
         self.states[widget.id] = WidgetState(id=widget.id, **value)
         return await self._run()
+
+    async def upload(self, key: str, name: str, content: bytes) -> float:
+        identity = str(uuid.uuid4())
+        path = f"/_stcore/upload_file/{self.session}/{identity}"
+        await asyncio.to_thread(_put, self.url, path, name, content)
+        file = {"file_id": identity, "name": name, "size": len(content)}
+        return await self.set(key, file_uploader_state_value={"uploaded_file_info": [file]})
 
     async def move_a_slider(self, generator: random.Random) -> float | None:
         sliders = [w for kind, w in self.widgets if kind == "slider" and len(w.default) == 1]
@@ -57,13 +71,16 @@ class Visitor:
         request.rerun_script.query_string = query
         request.rerun_script.widget_states.widgets.extend(self.states.values())
         self.widgets, self.received, self.seconds_to_chart = [], b"", None
+        self.told_to_wait = False
         began = time.perf_counter()
         await self.socket.send(request.SerializeToString())
         while True:
             raw = await asyncio.wait_for(self.socket.recv(decode=False), 300)
             self.received += raw
             message = ForwardMsg.FromString(raw)
-            if message.HasField("script_finished"):
+            if message.HasField("new_session"):
+                self.session = message.new_session.initialize.session_id
+            elif message.HasField("script_finished"):
                 if message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
                     return time.perf_counter() - began
             elif kind := message.delta.new_element.WhichOneof("type"):
@@ -78,8 +95,26 @@ class Visitor:
             self.errors.append(f"/{self.page}: {element.body}")
         elif kind == "progress":
             self.percent_done = element.value
+            self.told_to_wait |= "server is busy" in element.text
         elif hasattr(element, "id"):
             self.widgets.append((kind, element))
+
+
+def _put(url: str, path: str, name: str, content: bytes) -> None:
+    with closing(http.client.HTTPConnection(urlparse(url).netloc)) as server:
+        server.request("GET", "/_stcore/health")
+        with server.getresponse() as greeting:
+            (cookie,) = SimpleCookie(greeting.headers["Set-Cookie"]).values()
+            greeting.read()
+        head = f'--edge\r\nContent-Disposition: form-data; name="file"; filename="{name}"\r\n\r\n'
+        headers = {
+            "Content-Type": "multipart/form-data; boundary=edge",
+            "Cookie": f"{cookie.key}={cookie.value}",
+            "X-Xsrftoken": cookie.value,
+        }
+        server.request("PUT", path, head.encode() + content + b"\r\n--edge--\r\n", headers)
+        if (status := server.getresponse().status) != 204:
+            raise RuntimeError(f"The upload was answered with status {status}.")
 
 
 @asynccontextmanager
@@ -89,4 +124,4 @@ async def arrive(url: str) -> AsyncIterator[Visitor]:
     async with connect(
         address, subprotocols=protocols, proxy=None, max_size=None, ping_timeout=None
     ) as socket:
-        yield Visitor(socket)
+        yield Visitor(socket, url)

@@ -5,6 +5,8 @@ from typing import TypeVar
 
 import streamlit as st
 
+from shrinklab.pages.server.visits import collect_soon
+
 Value = TypeVar("Value")
 
 
@@ -18,3 +20,11 @@ def remember(name: str, inputs: object, compute: Callable[[], Value]) -> Value:
     value = compute()
     st.session_state[slot] = (inputs, value)
     return value
+
+
+def forget(prefix: str, token: str) -> None:
+    """Free every value whose name starts with `prefix`, and every choice whose key has `token`."""
+    for slot in list(st.session_state):
+        if str(slot).startswith(f"_remembered_{prefix}") or token in str(slot):
+            del st.session_state[slot]
+    collect_soon()

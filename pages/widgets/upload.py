@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from .text import literal
+from shrinklab.pages.server.budget import REFUSAL
 
-# The web server would pass any upload over 1 MB through a temporary file. Zero means never.
-MultiPartParser.spool_max_size = 0
+from .memory import forget
+from .text import literal, refuse
 
 
 @dataclass(frozen=True)
@@ -19,18 +19,33 @@ class Upload:
 
 
 def upload(label: str, key: str, help: str) -> Upload | None:
-    """Any extension is accepted, since the reader goes by a file's content."""
+    """Any extension is accepted, since the reader goes by a file's content.
+
+    `key` starts with the page's name, as do the names of what the page remembers from the file.
+    """
     held, picker = f"_{key}_held", f"_{key}_picker"
 
+    def release() -> None:
+        if old := st.session_state.pop(held, None):
+            forget(key.partition("_")[0], old.token)
+            # After a change of page the picker is empty, and no longer tells Streamlit to do this.
+            context = get_script_run_ctx()
+            if context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
+                remove(context.session_id, old.token)
+
     def keep() -> None:
-        file = st.session_state[picker]
-        st.session_state[held] = file and Upload(file.name, file.getvalue(), file.file_id)
+        file, old = st.session_state[picker], st.session_state.get(held)
+        if file and old and file.file_id == old.token:
+            return
+        release()
+        if file and file.type != REFUSAL:
+            st.session_state[held] = Upload(file.name, file.getvalue(), file.file_id)
 
     picked = st.file_uploader(label, key=picker, on_change=keep, help=help)
+    if picked and picked.type == REFUSAL:
+        refuse(picked.getvalue().decode(errors="replace"))
     current: Upload | None = st.session_state.get(held)
     if current and not picked:
         st.caption(f"Using {literal(current.name)}")
-        st.button(
-            "Remove the file", key=f"_{key}_remove", on_click=st.session_state.pop, args=(held,)
-        )
+        st.button("Remove the file", key=f"_{key}_remove", on_click=release)
     return current

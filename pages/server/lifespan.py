@@ -1,0 +1,65 @@
+"""What the server does once, before its first visitor and after its last."""
+
+import asyncio
+import signal
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib import import_module
+
+import streamlit as st
+import uvicorn
+from streamlit import cli_util, config, net_util
+from streamlit.web.server import server_util
+
+from .budget import budget_bytes
+from .visits import keep_tidy
+
+
+@asynccontextmanager
+async def lifespan(_: object) -> AsyncIterator[None]:
+    budget_bytes()
+    # Streamlit would ask the internet for this whenever a request comes from an unknown origin.
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    _stop_quietly_on_signals()
+    import_module("shrinklab.pages.sandbox.runner").warm_up()
+    # Now, because visitors who import these at the same moment can find them half made.
+    for name in ("pandas", "plotly.graph_objects", "shrinklab.data"):
+        import_module(name)
+    _announce()
+    tidying = asyncio.create_task(keep_tidy())
+    try:
+        yield
+    finally:
+        tidying.cancel()
+
+
+def _announce() -> None:
+    """In place of Streamlit's welcome, which also looks up the machine's public address."""
+    listening = st.get_option("server.address") or "0.0.0.0"
+    everywhere = listening in ("0.0.0.0", "::")
+    named = config.is_manually_set("browser.serverAddress")
+    host = st.get_option("browser.serverAddress") if named or everywhere else listening
+    url = server_util.get_url(f"[{host}]" if ":" in host else host)
+    print(f"shrinklab is at {url}", flush=True)
+    # This one asks the routing table, and sends nothing.
+    if (
+        everywhere
+        and not named
+        and (local := net_util.get_internal_ip()) not in (None, "127.0.0.1")
+    ):
+        print(f"From other machines on this network: {server_util.get_url(str(local))}", flush=True)
+    if not st.get_option("server.headless"):
+        cli_util.open_browser(url)
+
+
+def _stop_quietly_on_signals() -> None:
+    """Uvicorn would raise the signal again once it has stopped, and so skip Python's clean-up."""
+    server = getattr(signal.getsignal(signal.SIGTERM), "__self__", None)
+    if not isinstance(server, uvicorn.Server):
+        return
+
+    def stop(*_: object) -> None:
+        server.force_exit, server.should_exit = server.should_exit, True
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, stop)

@@ -1,0 +1,149 @@
+import asyncio
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from websockets.exceptions import InvalidStatus
+from websockets.sync.client import connect
+
+from benchmarks.visitor import arrive
+from scripts.driving import ROOT, free_port, wait_until_healthy
+from shrinklab.pages.server.budget import VARIABLE, budget_bytes
+
+OPEN = ["--server.address=0.0.0.0", "--server.headless=true"]
+PICKER = "_analyse_file_picker"
+
+
+class Watched:
+    def __init__(self, process, port):
+        self.process, self.port, self.url = process, port, f"http://127.0.0.1:{port}"
+        self.printed = ""
+
+    def ask(self, word):
+        print(word.encode().hex(), file=self.process.stdin, flush=True)
+        while not (line := self.process.stdout.readline()).startswith("["):
+            assert line, "The server has stopped."
+            self.printed += line
+        return json.loads(line)
+
+    def ask_until_gone(self, word):
+        deadline = time.monotonic() + 60
+        while (found := self.ask(word)) and time.monotonic() < deadline:
+            time.sleep(0.5)
+        return found
+
+
+@contextmanager
+def watched(*command, **variables):
+    port, pipe = free_port(), subprocess.PIPE
+    script = Path(__file__).with_name("watched_server.py")
+    with subprocess.Popen(
+        [sys.executable, script, *command, f"--server.port={port}"],
+        cwd=ROOT,
+        env={**os.environ, "PYTHONPATH": str(ROOT), **variables},
+        stdin=pipe,
+        stdout=pipe,
+        text=True,
+    ) as process:
+        try:
+            server = Watched(process, port)
+            wait_until_healthy(server.url, process)
+            yield server
+        finally:
+            process.stdin.close()
+            process.terminate()
+    assert process.returncode == 0
+
+
+@pytest.fixture(scope="module")
+def server():
+    command = ["streamlit", "run", "app.py", *OPEN, "--server.disconnectedSessionTTL=1"]
+    with watched(*command, **{VARIABLE: "2"}) as running:
+        yield running
+
+
+def table(word, size=0):
+    rows = [f"site {n},{n % 7 == 0:d},{'x' * (size // 100)}\n" for n in range(100)]
+    return f"{word},cases,notes\n{''.join(rows)}{word} hill,40,\n".encode()
+
+
+def check_no_look_up(server):
+    stream = f"ws://127.0.0.1:{server.port}/_stcore/stream"
+    with pytest.raises(InvalidStatus), connect(stream, origin="http://other.test", proxy=None):
+        pass
+    assert server.ask("no such word") == []
+    assert f"shrinklab is at http://localhost:{server.port}" in server.printed
+
+
+def test_streamlit_run_looks_up_no_address_and_prints_useful_ones(server):
+    check_no_look_up(server)
+    assert f"this network: http://192.0.2.7:{server.port}" in server.printed
+
+
+def test_nor_does_the_command_with_the_image_s_settings():
+    settings = dict(re.findall(r"(STREAMLIT_\w+)=(\S+)", (ROOT / "Dockerfile").read_text()))
+    assert settings["STREAMLIT_SERVER_ADDRESS"] == "0.0.0.0"
+    with watched("cli", **settings) as server:
+        check_no_look_up(server)
+        assert "192.0.2.7" not in server.printed
+
+
+def test_a_file_removed_after_a_change_of_page_leaves_memory(server):
+    async def visit():
+        async with arrive(server.url) as visitor:
+            await visitor.open("analyse")
+            await visitor.upload(PICKER, "a.csv", table("Quillfeather"))
+            await visitor.open("")
+            await visitor.open("analyse")
+            assert b"Quillfeather hill" in visitor.received
+            assert server.ask("Quillfeather")
+            await visitor.set("_analyse_file_remove", trigger_value=True)
+            assert await asyncio.to_thread(server.ask_until_gone, "Quillfeather") == []
+
+    asyncio.run(visit())
+
+
+def test_nothing_outlives_a_visit_touches_the_disk_or_collects_after_a_rerun(server):
+    async def visit():
+        async with arrive(server.url) as visitor:
+            await visitor.open("analyse", "analyse_tab=Download")
+            await visitor.set("analyse_pasting", bool_value=True)
+            await visitor.set("analyse_pasted", string_value=table("Marrowgate").decode())
+            await visitor.upload(PICKER, "a.csv", table("Marrowgate", 1_500_000))
+            assert visitor.errors == []
+            assert server.ask("Marrowgate")
+
+    asyncio.run(visit())
+    assert server.ask_until_gone("Marrowgate") == []
+
+
+def test_visitors_share_one_budget_for_uploads(server):
+    async def visit():
+        async with arrive(server.url) as first, arrive(server.url) as second:
+            for visitor, word in ((first, "Firstcomer"), (second, "Latecomer")):
+                await visitor.open("analyse")
+                await visitor.upload(PICKER, "a.csv", table(word, 1_200_000))
+            assert first.errors == []
+            (error,) = (error.replace("\\", "") for error in second.errors)
+            assert "no room for this file of 1.2 MB" in error
+            assert "at most 2 MB of uploads for all visitors together, and 0.8 MB is free" in error
+            assert server.ask("Latecomer") == []
+            await first.set(PICKER, file_uploader_state_value={})
+            await second.upload(PICKER, "a.csv", table("Latecomer", 1_200_000))
+            assert b"Latecomer hill" in second.received
+
+    asyncio.run(visit())
+    assert server.ask_until_gone("comer hill") == []
+
+
+@pytest.mark.parametrize("given", ["lots", "-1", "nan"])
+def test_a_senseless_budget_stops_the_server_from_starting(monkeypatch, given):
+    monkeypatch.setenv(VARIABLE, given)
+    with pytest.raises(SystemExit, match="must be a number of megabytes"):
+        budget_bytes()

@@ -1,15 +1,12 @@
-"""Read CSV and its relatives with Arrow, keeping every row however ragged."""
+"""Read CSV and its relatives, and point out the rows that are ragged."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
-from pyarrow import csv
 
 from shrinklab.data import limits, strings
 from shrinklab.data.errors import DataError
@@ -17,11 +14,10 @@ from shrinklab.data.table import Table
 
 from .assembly import assemble
 from .decoding import decode
-from .dialect import NO_SEPARATOR, Dialect, count_line_ends, find_dialect, may_be_spaced
+from .dialect import NO_SEPARATOR, Dialect, count_line_ends, find_dialect
 from .layout import Row, find_layout, usual_width
-from .spaces import spaces_to_tabs
-
-_LONGEST_ROW = 1 << 24
+from .spaces import may_be_spaced, spaces_to_tabs
+from .splitting import LONGEST_ROW, read_rows, row_too_long
 
 
 def read_delimited(
@@ -34,8 +30,8 @@ def read_delimited(
     limits.check_shape(line_ends - 1, 1)
     if re.fullmatch(rb'[\s,;|"]*+', content):
         raise DataError("The file is empty.")
-    if not re.search(rb"[\r\n]", content[:_LONGEST_ROW]) and len(content) > _LONGEST_ROW:
-        raise _row_too_long()
+    if not re.search(rb"[\r\n]", content[:LONGEST_ROW]) and len(content) > LONGEST_ROW:
+        raise row_too_long()
     dialect = find_dialect(content, separator)
     mark = "" if dialect.separator == NO_SEPARATOR else dialect.separator.decode()
     if may_be_spaced(content, dialect, separator) and (
@@ -64,7 +60,7 @@ def read_delimited(
     quote_notes: list[str] = []
     if not dialect.is_well_quoted(content, start):
         body, quote_notes = dialect.mend_quotes(content[start:], width, first_line)
-    columns, fields = _read_rows(body, dialect.separator, width)
+    columns, fields = read_rows(body, dialect.separator, width)
 
     lines = np.arange(first_line, first_line + len(fields))
     ends_cleanly = content.endswith((b"\n", b"\r"))
@@ -91,10 +87,6 @@ def read_delimited(
     )
 
 
-def _row_too_long() -> DataError:
-    return DataError(f"A row is longer than {_LONGEST_ROW >> 20} MB, so the file is not a table.")
-
-
 def _has_row_names(headers: list[str], rows: list[Row], separator: bytes) -> bool:
     """R's write.table leaves the row names' header out, so the others stand one too far left."""
     rows = [row for row in rows if row.filled]
@@ -109,83 +101,6 @@ def _has_row_names(headers: list[str], rows: list[Row], separator: bytes) -> boo
     return (
         len(names) == len(rows) and any(row.cells[-1].strip() for row in rows) and not split_cells
     )
-
-
-def _parse(
-    body: bytes | memoryview,
-    separator: bytes,
-    width: int,
-    on_ragged: Callable[[csv.InvalidRow], str] | None,
-) -> list[pa.ChunkedArray]:
-    names = [str(position) for position in range(width)]
-    if separator == NO_SEPARATOR:
-        # Arrow needs a real separator; any that the text lacks will do.
-        unused = (bytes([code]) for code in (*range(1, 9), *range(14, 32)))
-        separator = next((mark for mark in unused if not re.search(mark, body)), b"\x01")
-    try:
-        return csv.read_csv(
-            pa.BufferReader(body),
-            # Arrow numbers the ragged rows only when it reads on one thread.
-            csv.ReadOptions(column_names=names, use_threads=False, block_size=_LONGEST_ROW),
-            csv.ParseOptions(
-                delimiter=separator.decode(),
-                newlines_in_values=True,
-                ignore_empty_lines=False,
-                invalid_row_handler=on_ragged,
-            ),
-            csv.ConvertOptions(column_types=dict.fromkeys(names, strings.TEXT), check_utf8=False),
-        ).columns
-    except pa.ArrowInvalid as error:
-        if "straddl" in str(error):
-            raise _row_too_long() from None
-        raise DataError(f"The text cannot be read as a table: {error}") from None
-
-
-def _read_rows(
-    body: bytes | memoryview, separator: bytes, width: int
-) -> tuple[list[pa.Array], NDArray[np.int64]]:
-    """The columns, and each row's number of fields.
-
-    Short rows are padded. The surplus of long rows goes into one further column.
-    """
-    if not body:
-        return [pa.array([], strings.TEXT)] * width, np.zeros(0, np.int64)
-    numbers: dict[int, list[int]] = defaultdict(list)
-    texts: dict[int, bytearray] = defaultdict(bytearray)
-
-    def keep(row: csv.InvalidRow) -> str:
-        numbers[row.actual_columns].append(row.number - 1)
-        texts[row.actual_columns] += row.text.encode() + b"\n"
-        return "skip"
-
-    regular = _parse(body, separator, width, keep)
-    fields = np.full(len(regular[0]) + sum(map(len, numbers.values())), width)
-    if not numbers:
-        # One at a time, so that the table is never in memory twice.
-        return [_joined(regular.pop(0).chunks) for _ in range(width)], fields
-    limits.check_shape(1, max(numbers))
-    parts = [[*regular, pa.chunked_array([pa.repeat(strings.text(""), len(regular[0]))])]]
-    for size, rows in numbers.items():
-        fields[rows] = size
-        part = _parse(bytes(texts[size]), separator, size, None)
-        if size > width:
-            surplus = pc.binary_join_element_wise(*part[width:], strings.text(separator.decode()))
-            part = [*part[:width], pc.utf8_rtrim(surplus, separator.decode() + " ")]
-        padding = pa.chunked_array([pa.repeat(strings.text(""), len(rows))])
-        parts.append(part + [padding] * (width + 1 - len(part)))
-    order = np.argsort(np.concatenate([np.flatnonzero(fields == width), *numbers.values()]))
-    del regular
-    return [
-        _joined([chunk for part in parts for chunk in part.pop(0).chunks]).take(order)
-        for _ in range(width + 1)
-    ], fields
-
-
-def _joined(chunks: list[pa.Array]) -> pa.Array:
-    if len(chunks) == 1:
-        return chunks[0]
-    pa.default_memory_pool().release_unused()  # or Arrow keeps what the last column freed
-    return pa.concat_arrays(chunks)
 
 
 def _judge_ragged(

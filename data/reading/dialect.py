@@ -148,23 +148,6 @@ def find_dialect(content: bytes, separator: str | None) -> Dialect:
     return Dialect(best if scores.get(best) else NO_SEPARATOR)
 
 
-def may_be_spaced(content: bytes, dialect: Dialect, separator: str | None) -> bool:
-    """Whether runs of spaces might part the columns better than the dialect does."""
-    sample = content[: 1 << 16]
-    if dialect.separator == b" ":
-        rows = [row for row in dialect.head(content) if row.filled]
-        uneven = len({len(row.cells) for row in rows[1:]}) > 1 or not all(r.cells[0] for r in rows)
-        return uneven or b"   " in sample
-    if separator is not None or dialect.start:
-        return False
-    if dialect.separator == b",":  # as in 1,234 and Portland, OR, under a header with none
-        first = sample.lstrip().splitlines()[0]
-        aligned = all(b"  " in line for line in sample.splitlines()[:-1] if b"," in line)
-        in_cells = not re.search(rb"(?<!\d),(?! )|,(?![\d ])" if aligned else rb"\D,|,\D", sample)
-        return in_cells and b"," not in first and b" " in first and not re.search(rb"\d", first)
-    return dialect.separator == NO_SEPARATOR
-
-
 def _score(rows: list[Row], separator: bytes) -> float:
     """How much like a table the rows look when split this way; 0 for not at all."""
     present = [row for row in rows if row.filled]

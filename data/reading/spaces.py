@@ -8,12 +8,30 @@ from itertools import pairwise
 
 from shrinklab.data.columns.numerals import is_number
 
+from .dialect import NO_SEPARATOR, Dialect
 from .profile import YEAR, is_value
 
 _SAMPLE_BYTES = 1 << 16
 _WORD = re.compile(r'"[^"]*"(?!\S)|\S+')
 _RULE = re.compile(r"[-=_+ ]*[-=_]{3}[-=_+ ]*")
 _Split = Callable[[str], list[str]]
+
+
+def may_be_spaced(content: bytes, dialect: Dialect, separator: str | None) -> bool:
+    """Whether runs of spaces might part the columns better than the dialect does."""
+    sample = content[:_SAMPLE_BYTES]
+    if dialect.separator == b" ":
+        rows = [row for row in dialect.head(content) if row.filled]
+        uneven = len({len(row.cells) for row in rows[1:]}) > 1 or not all(r.cells[0] for r in rows)
+        return uneven or b"   " in sample
+    if separator is not None or dialect.start:
+        return False
+    if dialect.separator == b",":  # as in 1,234 and Portland, OR, under a header with none
+        first = sample.lstrip().splitlines()[0]
+        aligned = all(b"  " in line for line in sample.splitlines()[:-1] if b"," in line)
+        in_cells = not re.search(rb"(?<!\d),(?! )|,(?![\d ])" if aligned else rb"\D,|,\D", sample)
+        return in_cells and b"," not in first and b" " in first and not re.search(rb"\d", first)
+    return dialect.separator == NO_SEPARATOR
 
 
 def spaces_to_tabs(content: bytes, *, chosen: bool) -> bytes | None:

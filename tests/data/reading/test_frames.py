@@ -93,10 +93,16 @@ def test_parquet_keeps_a_named_range_index():
     assert read_table(frame.reset_index(drop=True).to_parquet()).columns == ["n"]
 
 
-@given(st.lists(st.floats(1e-200, 1e200) | st.sampled_from([1.234, 12.345]), min_size=1))
+@given(st.lists(st.floats(allow_nan=False), min_size=1))
 def test_floats_come_back_exactly(values):
-    table = read_table(pd.DataFrame({"n": 1, "e": values}))
-    assert extract_counts(table, count="n", exposure="e").exposure.tolist() == values
+    assert list(map(float, read_table(pd.DataFrame({"e": values})).frame["e"])) == values
+
+
+def test_a_stored_point_is_never_taken_for_thousands():
+    counts = extract_counts(
+        read_table(pd.DataFrame({"n": 1, "e": [1.234, 7]})), count="n", exposure="e"
+    )
+    assert counts.exposure.tolist() == [1.234, 7]
 
 
 def test_stored_numbers_are_told_from_text_that_spells_them():

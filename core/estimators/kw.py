@@ -69,6 +69,8 @@ def _grid(cells: Cells, highest: float, pooled: float) -> tuple[Floats, float]:
     error = 0.5 / np.sqrt(cells.exposure) / base_step
     centre = np.sqrt(cells.rate) / base_step
     spacing = 0.2
+    if spacing * error.min() >= 1:
+        return np.unique(np.append((base * base_step) ** 2, pooled)), spacing
     while True:
         step = 2.0 ** np.floor(np.log2(np.minimum(spacing * error, 1)))
         coarse = step < 1

@@ -111,7 +111,7 @@ def _graded_grid(
     def slope(u: Floats) -> Floats:
         return np.asarray(1 + extra * np.subtract(*expit((u - ends) / 2)))
 
-    known = np.linspace(*_even_range(a, b, alpha, gamma, tau, span, QUANTILE_DEPTH), 2000)
+    known = np.linspace(*_even_range(a, b, alpha, gamma, tau, span, QUANTILE_DEPTH), 500)
     stretched = stretch(known)
     even = Grid.spanning(stretched[0], stretched[-1], 0.8 / math.sqrt(curvature), a, b)
     nodes = np.interp(even.nodes, stretched, known)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.special import expit
 
 from shrinklab.core.checks.background import background_rate, poisson_tail
 from shrinklab.core.inputs.cells import Cells
@@ -11,7 +12,7 @@ from shrinklab.core.numerics.arrays import Floats, weighted_median
 from shrinklab.core.numerics.optimise import Problem, maximise
 from shrinklab.core.numerics.two_means import two_means_midpoint
 
-from .quadrature import Grid, data_span
+from .quadrature import Grid, data_span, log_kernel
 from .table import LikelihoodTable
 
 _USUAL_GAMMA_LIMIT = 200.0
@@ -80,21 +81,28 @@ def by_likelihood(
     low, high = data_span(cells.count, cells.log_exposure)
     most_gamma = _USUAL_GAMMA_LIMIT if gamma is None else gamma
     largest_tau = min(10 * math.exp(high / 2), DOMAINS["tau"][1] / 2)
-    log_taus = np.log([_SMALLEST_TAU, largest_tau] if tau is None else [tau, tau])
+    least, most = map(math.log, [_SMALLEST_TAU, largest_tau] if tau is None else [tau, tau])
 
     # Searching needs fewer digits than the result does, so the step is wider than exact_grid's.
     step = min(0.5, 1.2 / math.sqrt(min(most_gamma / 4, cells.count.max()) + a + b + alpha))
-    low = min(low, 2 * log_taus[0], 0) - math.log1p(most_gamma)
-    grid = Grid.spanning(low, max(high, 2 * log_taus[1], 0) + math.log1p(most_gamma), step, a, b)
+    low = min(low, 2 * least, 0) - math.log1p(most_gamma)
+    grid = Grid.spanning(low, max(high, 2 * most, 0) + math.log1p(most_gamma), step, a, b)
     table = LikelihoodTable(cells, alpha, grid.nodes)
 
     # The likelihood has a ridge on which γ log τ is constant. These coordinates straighten it.
     def hyperparameters(points: Floats) -> tuple[Floats, Floats]:
         log_tau = np.sinh(points[:, 1:]) * np.exp(-points[:, :1])
-        return np.expm1(points[:, :1]), np.exp(log_tau.clip(*log_taus))
+        return np.expm1(points[:, :1]), np.exp(np.minimum(np.maximum(log_tau, least), most))
+
+    untilted = log_kernel(grid.nodes, a, b, 0, 1) + grid.log_widths
+    kappa, rest = expit(-grid.nodes), expit(grid.nodes)
 
     def log_marginal(points: Floats) -> Floats:
-        return table.log_marginal(grid.log_masses(a, b, *hyperparameters(points)))
+        gamma, tau = hyperparameters(points)
+        log_masses = untilted - gamma * np.log(rest + tau**2 * kappa)
+        log_masses -= log_masses.max(axis=1, keepdims=True)
+        masses = np.exp(np.maximum(log_masses, -330))
+        return table.log_marginal_of(masses / masses.sum(axis=1, keepdims=True))
 
     lower, upper = np.array([math.log1p(gamma or 0), -13]), np.array([math.log1p(most_gamma), 13])
     typical = math.log(cells.pooled_rate + 1 / cells.units) / 2

@@ -31,9 +31,9 @@ def log_sum_exp(values: Floats) -> Floats:
 
 
 def weighted_median(values: Floats, frequency: Floats) -> float:
-    order = np.argsort(values)
-    cumulative = np.cumsum(frequency[order])
-    return float(values[order[np.searchsorted(cumulative, cumulative[-1] / 2)]])
+    order = values.argsort()
+    cumulative = frequency[order].cumsum()
+    return float(values[order[cumulative.searchsorted(cumulative[-1] / 2)]])
 
 
 def run_starts(*keys: NDArray[np.generic]) -> Integers:

@@ -42,13 +42,17 @@ class GammaPosterior:
 
     @cached_property
     def log_scale(self) -> Floats:
-        log_exposure = self.log_exposure[:, None] if self.log_exposure.any() else 0.0
-        log_scale = self.prior_log_scale - softplus(self.prior_log_scale + log_exposure)
-        return np.broadcast_to(log_scale, self.probability.shape)
+        return np.broadcast_to(self._log_scale, self.probability.shape)
+
+    @cached_property
+    def _log_scale(self) -> Floats:
+        """With equal exposures, one row serves all cells."""
+        log_exposure = self.log_exposure[:, None] if np.count_nonzero(self.log_exposure) else 0.0
+        return self.prior_log_scale - softplus(self.prior_log_scale + log_exposure)
 
     @cached_property
     def mean(self) -> Floats:
-        return self._average(self.shape * bounded_exp(self.log_scale))
+        return self._average(self.shape * bounded_exp(self._log_scale))
 
     @property
     def mean_log(self) -> Floats:
@@ -100,7 +104,7 @@ class GammaPosterior:
         return cell, mass, shape, log_scale
 
     def _average(self, table: Floats) -> Floats:
-        return np.asarray(np.einsum("ij,ij->i", self.probability, table))
+        return np.asarray(np.vecdot(self.probability, table))
 
 
 @dataclass(frozen=True)

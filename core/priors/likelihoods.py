@@ -17,7 +17,7 @@ def negative_binomial(
     count: Floats, log_exposure: Floats, shape: Floats, log_scale: Floats
 ) -> Floats:
     """log P(count) when θ is gamma: one row per cell and one column per gamma."""
-    log_odds = log_scale + log_exposure[:, None] if log_exposure.any() else log_scale
+    log_odds = log_scale + log_exposure[:, None] if np.count_nonzero(log_exposure) else log_scale
     shared = np.log1p(np.exp(-np.abs(log_odds)))
     failures = shape * (np.maximum(log_odds, 0) + shared)
     successes = count[:, None] * (np.minimum(log_odds, 0) - shared)
@@ -26,7 +26,7 @@ def negative_binomial(
 
 def _log_coefficients(count: Floats, shape: Floats) -> Floats:
     """log Γ(count + shape) / (Γ(shape) count!), which is the costly part of a large table."""
-    if (shape == shape[0]).all():
+    if not np.count_nonzero(shape - shape[0]):
         return _log_coefficient(count[:, None], shape[:1])
     if len(count) * len(shape) < 2000:
         return _log_coefficient(count[:, None], shape)

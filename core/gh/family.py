@@ -66,7 +66,7 @@ class HeavyTails:
         a, b = 1 + exp[0], exp[1]
         # The mean rate is α τ² b / (a − 1). The last node stands in for zero.
         ratio = (self._alpha * b / (exp[0] * exp[2])) * self._scale
-        log_masses = self._log_widths - a * np.log1p(ratio) - b * np.log1p(1 / ratio)
+        log_masses = self._log_widths + b * np.log(ratio) - (a + b) * np.log1p(ratio)
         # The floor keeps subnormal numbers, which are very slow, out of the table's product.
         masses = np.exp(np.maximum(log_masses, -300, out=log_masses), out=log_masses)
         odds = exp[3] if len(exp) > 3 else 0.0

@@ -67,8 +67,7 @@ def importance_sample(problem: Problem, optimum: Optimum, size: int, rounds: int
 
 
 def _axes(problem: Problem, optimum: Optimum) -> tuple[Floats, Floats]:
-    known = optimum.information
-    curvatures, axes = np.linalg.eigh(problem.slope(optimum.point)[1] if known is None else known)
+    curvatures, axes = optimum.axes or np.linalg.eigh(problem.slope(optimum.point)[1])
     return np.maximum(curvatures, 1e-3), axes
 
 

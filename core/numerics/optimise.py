@@ -30,8 +30,8 @@ class Hyperprior:
     scale: Floats
 
     def log_density(self, points: Floats) -> Floats:
-        distance = (points - self.centre) ** 2 / self._width
-        return np.asarray(self._log_peak - 2.5 * np.log1p(distance).sum(axis=-1))
+        terms = np.log1p((points - self.centre) ** 2 / self._width)
+        return np.asarray(self._log_peak + terms.dot(self._powers))
 
     def precision(self, point: Floats) -> Floats:
         return 5 / (self._width + (point - self.centre) ** 2)
@@ -39,6 +39,10 @@ class Hyperprior:
     @cached_property
     def _width(self) -> Floats:
         return 4 * self.scale**2
+
+    @cached_property
+    def _powers(self) -> Floats:
+        return np.full(len(self.scale), -2.5)
 
     @cached_property
     def _log_peak(self) -> float:
@@ -79,11 +83,11 @@ class Problem:
 
 @dataclass(frozen=True)
 class Optimum:
-    """`information` is the climb's last estimate of it, at or next to `point`."""
+    """`axes` holds the eigenvalues and vectors of the information, if the climb found them."""
 
     point: Floats
     value: float
-    information: Floats | None = None
+    axes: tuple[Floats, Floats] | None = None
 
 
 def maximise(problem: Problem, starts: Floats, tries: int = 1, tolerance: float = 1e-5) -> Optimum:
@@ -100,18 +104,24 @@ def maximise(problem: Problem, starts: Floats, tries: int = 1, tolerance: float 
 def _climb(problem: Problem, best: Optimum, tolerance: float) -> Optimum:
     gradient, information = problem.slope(best.point)
     # Scoring is sure-footed but crawls where the model fits badly, so BFGS runs beside it.
-    learnt = information
+    learnt, known = information, None
     for _ in range(200):
-        pull, curvatures = gradient, np.array([information, learnt])
+        pull = gradient
+        curvatures = information[None] if learnt is information else np.array([information, learnt])
         free = best.point != np.where(gradient > 0, problem.upper, problem.lower)
-        if np.count_nonzero(free) < len(free):
+        if bound := np.count_nonzero(free) < len(free):
             pull, curvatures = pull * free, curvatures * free * free[:, None]
-        if pull.dot(pull) < 1e-24:
+        bends, axes = np.linalg.eigh(curvatures)
+        known = None if bound else (bends[0], axes[0])
+        if (steepness := math.sqrt(pull.dot(pull))) < 1e-12:
             break
-        steps = _steps(pull, curvatures)
-        if max(steps[:: len(_STRETCH)].dot(gradient).tolist()) < tolerance:
+        # Newton steps under each curvature matrix, variously damped and stretched.
+        damped = np.abs(bends)[:, None] + _DAMPING * steepness
+        steps = (_STRETCH * (pull @ axes)[:, None] / damped) @ axes.mT
+        steps *= _LONGEST_STEP / np.abs(steps).max(axis=2, keepdims=True, initial=_LONGEST_STEP)
+        if max(steps[:, 0].dot(gradient).tolist()) < tolerance:
             break  # Neither full Newton step promises anything more.
-        candidates = problem.inside(best.point + steps)
+        candidates = problem.inside(best.point + steps.reshape(-1, len(pull)))
         values = problem.value(candidates)
         at = values.argmax()
         gain, moved = values[at] - best.value, candidates[at] - best.point
@@ -121,20 +131,14 @@ def _climb(problem: Problem, best: Optimum, tolerance: float) -> Optimum:
             break
         previous = gradient
         gradient, information = problem.slope(best.point)
-        fall, expected = previous - gradient, learnt.dot(moved)
-        bend, expected_bend = fall.dot(moved), expected.dot(moved)
-        if bend > 0 and expected_bend > 0:
-            learnt = learnt + fall[:, None] * (fall / bend)
-            learnt -= expected[:, None] * (expected / expected_bend)
-    return Optimum(best.point, best.value, information)
+        learnt = _bfgs(learnt, moved, previous - gradient)
+    return Optimum(best.point, best.value, known)
 
 
-def _steps(gradient: Floats, curvatures: Floats) -> Floats:
-    """Newton steps under each curvature matrix, variously damped and stretched."""
-    bends, axes = np.linalg.eigh(curvatures)
-    damped = np.abs(bends)[:, None] + _DAMPING * math.sqrt(gradient.dot(gradient))
-    steps = (_STRETCH * (gradient @ axes)[:, None] / damped) @ axes.transpose(0, 2, 1)
-    steps = steps.reshape(-1, len(gradient))
-    return np.asarray(
-        steps * (_LONGEST_STEP / np.abs(steps).max(axis=1, keepdims=True, initial=_LONGEST_STEP))
-    )
+def _bfgs(curvature: Floats, moved: Floats, fall: Floats) -> Floats:
+    expected = curvature.dot(moved)
+    bend, expected_bend = fall.dot(moved), expected.dot(moved)
+    if bend <= 0 or expected_bend <= 0:
+        return curvature
+    change = fall[:, None] * (fall / bend) - expected[:, None] * (expected / expected_bend)
+    return np.asarray(curvature + change)

@@ -1,7 +1,5 @@
 """The exact 2-means split of weighted numbers."""
 
-import numpy as np
-
 from .arrays import Floats
 
 

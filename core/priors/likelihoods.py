@@ -55,15 +55,17 @@ class Coefficients:
 
     def __init__(self, count: Floats) -> None:
         starts = run_starts(count)
-        self._count, self._sizes = count[starts], run_sizes(starts, len(count))
-        # For small counts, a sum of log((shape + j) / (1 + j)) is much cheaper than log Γ.
+        self._count = count[starts]
+        self._sizes = run_sizes(starts, len(count)) if len(starts) < len(count) else None
+        # For small counts, a sum of log(shape + j) is much cheaper than log Γ.
         self._small = count[-1] <= _SMALL_COUNT and not (self._count % 1).any()
         self._terms = np.arange(count[-1] if self._small else 0)
         self._summed = (self._terms[:, None] < self._count).astype(float)
+        self._log_factorial = gammaln(self._count + 1)
 
     def at(self, shape: Floats) -> Floats:
         if self._small:
-            table = np.log((shape + self._terms) / (1 + self._terms)) @ self._summed
+            table = np.log(shape + self._terms) @ self._summed - self._log_factorial
         else:
             table = _log_coefficient(self._count, shape)
         return self._spread(table)
@@ -72,7 +74,7 @@ class Coefficients:
         return self._spread(digamma(self._count + shape) - digamma(shape))
 
     def _spread(self, table: Floats) -> Floats:
-        return table.repeat(self._sizes, axis=-1)
+        return table if self._sizes is None else table.repeat(self._sizes, axis=-1)
 
 
 def poisson(count: Floats, log_exposure: Floats, rate: Floats) -> Floats:

@@ -5,7 +5,7 @@ import signal
 import sys
 import tomllib
 from collections.abc import Sequence
-from importlib import import_module, metadata
+from importlib import metadata
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -67,7 +67,9 @@ def _run(command: str, arguments: list[str]) -> int:
     before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     try:
         if command == "study":
-            return int(import_module("shrinklab.commands.study").run(arguments))
+            from shrinklab.commands import study
+
+            return study.run(arguments)
         from shrinklab.commands import analyse
 
         return analyse.run(command, arguments)

@@ -39,9 +39,10 @@ def reading(table: Table, counts: Counts) -> str:
         "exposure": counts.exposure_columns,
         "group_by": counts.group_by,
     }
+    parts = _PARTS | ({"group_by": "added up by"} if counts.count_columns else {})
     used = ", ".join(
         f"{words} {' + '.join(map(quoted, names[part]))}"
-        for part, words in _PARTS.items()
+        for part, words in parts.items()
         if names.get(part)
     )
     left_out = len(counts.left_out)
@@ -225,7 +226,7 @@ def cautions(found: "Findings") -> list[str]:
         f"goes with {number(10**slope)} times the rate, so small units' estimates may be off. "
         f"To allow for size, add {quoted(f'log({name})')} to --covariate."
     )
-    return [trend, *assessment.cautions]
+    return [trend, *(each for each in assessment.cautions if "fits these counts badly" not in each)]
 
 
 def notes(found: "Findings") -> list[str]:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from shrinklab.analysis.rows import Rows
 from shrinklab.analysis.wording import shorten
 from shrinklab.core.checks.funnel import funnel_limits, overdispersion
+from shrinklab.data.strings import plural
 
 from .estimates import HEIGHT, estimate_against_count
 from .panel import Panel, Scale, points
@@ -41,7 +42,8 @@ def funnel(shown: Rows) -> Panel:
     grid = np.linspace(low, high, 120)
     on_grid = 10**grid * (1 if as_ratios else baseline.pooled_rate)
     spread, traces, outside = overdispersion(baseline.counts, expected), [], []
-    limits = [("Chance", 0.0, "dot")] + [("With overdispersion", spread, "solid")] * bool(spread)
+    chance = "Chance (the middle 80% show no overdispersion)" if spread == 0 else "Chance"
+    limits = [(chance, 0.0, "dot")] + [("With overdispersion", spread, "solid")] * bool(spread)
     for name, variance, dash in limits:
         lower, upper = (scale(centre * end) for end in funnel_limits(on_grid, variance or 0.0))
         outside.append((y > np.interp(x, grid, upper)) | (y < np.interp(x, grid, lower)))
@@ -71,11 +73,11 @@ def funnel(shown: Rows) -> Panel:
         yaxis=y_axis,
         annotations=_labels(shown, x, y, outside[-1], np.array([[low, high], y_axis["range"]])),
     )
-    wider = f", and {outside[1].sum():,} beyond the wider ones" if spread else ""
+    wider = f"; {outside[1].sum():,} beyond the wider ones" if spread else ""
     return Panel(
         chart,
         "funnel",
-        f"Small units scatter most. {outside[0].sum():,} beyond the 99.8% limits of chance{wider}.",
+        f"{plural(outside[0].sum(), 'unit')} beyond the 99.8% limits of chance{wider}.",
         f"Funnel plot of each unit's raw {noun} against its size, with a tail to its estimate.",
     )
 
@@ -119,7 +121,12 @@ def _labels(
     labels = shown.labels(np.array(list(placed), dtype=np.intp))
     return [
         {
-            **{"x": x[row], "y": y[row], "text": as_text(shorten(label, 18)), "showarrow": False},
+            **{
+                "x": x[row],
+                "y": y[row],
+                "text": as_text(shorten(label.split(",")[0], 18)),
+                "showarrow": False,
+            },
             **{"yanchor": "bottom", "yshift": 3, "font": {"size": 12}},
             "xanchor": "right" if at[0] > 0.88 else "left" if at[0] < 0.12 else "center",
         }

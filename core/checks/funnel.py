@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaincinv, ndtri
+from scipy.special import gammaincinv, ndtri, pdtrik
 
 from shrinklab.core.numerics.arrays import Floats, safe_log
 
@@ -10,6 +10,7 @@ LEVEL = 0.998
 _FEWEST_EXPECTED = 2
 _FEWEST_UNITS = 10
 _TRIMMED = 0.1
+_EXACT_TO_CUSTOMARY = (7, 20)
 
 
 def funnel_limits(
@@ -19,10 +20,17 @@ def funnel_limits(
 
     `overdispersion` is the variance of true log ratios. It widens the Poisson limits in quadrature.
     """
-    size, tail = np.asarray(expected, dtype=float), (1 - level) / 2
+    size, tail = np.array(expected, dtype=float, ndmin=1), (1 - level) / 2
+    lower, upper = gammaincinv(size, tail), gammaincinv(size + 1, 1 - tail)
+    # Those customary limits fail small units: they would call every zero an outlier.
+    exactness, small = np.interp(size, _EXACT_TO_CUSTOMARY, (1, 0)), np.minimum(size, 100)
+    lower += exactness * (pdtrik(tail, small) - lower)
+    upper += exactness * (pdtrik(1 - tail, small) + 1 - upper)
+    spread = max(overdispersion, 1e-12)
+    lower[np.log1p(size * spread) / spread < -np.log(tail)] = 0  # A zero is no surprise.
     extra = ndtri(tail) * np.sqrt(overdispersion)
-    lower, upper = gammaincinv(size, tail) / size, gammaincinv(size + 1, 1 - tail) / size
-    return np.exp(-np.hypot(safe_log(lower), extra)), np.exp(np.hypot(np.log(upper), extra))
+    below, above = (np.hypot(safe_log(end / size), extra) for end in (lower, upper))
+    return np.exp(-below), np.exp(above)
 
 
 def overdispersion(counts: ArrayLike, expected: ArrayLike) -> float | None:

@@ -24,7 +24,7 @@ from .table import show_rows
 def choose_boundaries(
     table: Table, control: Controls, status: Any
 ) -> tuple[Options, Upload | None]:
-    with st.expander("Boundaries for a map", type="compact"):
+    with st.expander("Boundaries for a map", icon=":material/map:"):
         help = "US counties, US states and countries need no file."
         if not (
             file := upload("GeoJSON, zipped shapefile or GeoPackage", "analyse_boundaries", help)

@@ -107,7 +107,9 @@ def _choose(file: File, status: Any) -> Reading:
             options |= rows.choose_rows(table, "group_by" in columns, control, of_table)
     fair = st.sidebar.empty()
     if guess.shape != "frequencies" and (own or guess.covariates or guess.exposure):
-        fair = fair.expander("Compare fairly", bool(guess.strata or guess.period), type="compact")
+        fair = fair.expander(
+            "Compare fairly", bool(guess.strata or guess.period), icon=":material/balance:"
+        )
         with fair:
             options |= adjusting.choose_parts(table, guess, control, of_table)
     if options.get("period") == WIDE and options["exposure"] == guess.exposure:

@@ -18,7 +18,7 @@ from shrinklab.pages.widgets.text import literal, refuse
 from .reading import Reading
 from .source import Memory
 
-_MOST_OPEN_NOTES = 2
+_MOST_OPEN_LETTERS = 150
 _MOST_EFFECTS = 3
 _LATEST = "_remembered_analyse_findings"
 _FUNNEL = (
@@ -89,7 +89,7 @@ def _offer(problem: str, buttons: dict[str, Options]) -> None:
 
 def show_notes(warnings: Sequence[str], notes: Sequence[str], left_out: int = 0) -> None:
     place = st.container()
-    if len(warnings) + len(notes) > _MOST_OPEN_NOTES:
+    if sum(map(len, [*warnings, *notes])) > _MOST_OPEN_LETTERS:
         # A long list would push the charts off the first screen, so its heading tells the gist.
         gist = [_opening(warning) for warning in warnings]
         gist += [f"{plural(left_out, 'row')} left out"] * bool(left_out) + [

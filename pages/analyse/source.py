@@ -9,7 +9,7 @@ import streamlit as st
 
 from shrinklab.data import limits
 from shrinklab.data.examples import examples
-from shrinklab.pages.widgets.memory import remember
+from shrinklab.pages.widgets.memory import forget, remember
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 from shrinklab.pages.widgets.upload import upload
 
@@ -101,9 +101,7 @@ def choose_file() -> File:
         source = File(name, examples()[at].content, name.removesuffix(".csv"), at)
     if st.session_state.get("_analyse_token") != source.token:
         st.session_state["_analyse_token"] = source.token
-        for key in list(st.session_state):
-            if str(key).startswith("_remembered_analyse_"):
-                del st.session_state[key]
+        forget("analyse")  # A removed file leaves memory at once, with all that came of it.
     return source
 
 

@@ -23,6 +23,7 @@ OTHERS = [
 ]
 WESTERN = [
     "Zürich Genève Tromsø Århus",
+    "Tromsø Genève Liège Bodø",
     "São João Camões Covilhã Nîmes",
     "Garðabær Mýrdalur Þórshöfn Ísafjörður",
     "Põlva Võru Jõgeva Pärnu",

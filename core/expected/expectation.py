@@ -3,16 +3,17 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shrinklab.core.estimators.estimate import BayesEstimate, RuleEstimate
+from shrinklab.core.estimators.estimate import BayesEstimate
 from shrinklab.core.fitting import fit_sample
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.inputs.validation import check_counts, check_exposure
-from shrinklab.core.numerics.arrays import Floats, safe_log
+from shrinklab.core.numerics.arrays import Booleans, Floats, safe_log
 from shrinklab.core.result import Result
 
 from .factor import Graph
@@ -20,8 +21,6 @@ from .leroux import check_neighbours, smooth
 from .regression import POISSON, Fit
 from .terms import Design, Effect
 from .widening import widened
-
-Estimate = TypeVar("Estimate", BayesEstimate, RuleEstimate)
 
 _FAINT_PRIOR = 1e-9
 _UNBOUNDED_VARIANCE = 1e5
@@ -47,21 +46,21 @@ class Expectation:
     rho: float | None = None
     notes: tuple[str, ...] = ()
 
-    def widen(self, estimate: Estimate, sample: Sample | None = None) -> Estimate:
-        """The estimate, with a prior no narrower than the error in the expected counts."""
-        variance = float(np.mean(self.uncertainty[self.expected > 0] ** 2))
-        if isinstance(estimate, RuleEstimate) or not variance:
+    def widen(self, estimate: BayesEstimate) -> BayesEstimate:
+        """An estimate fitted to `expected` as the exposure, now allowing for its error."""
+        if not self.uncertainty.any():
             return estimate
-        return replace(estimate, prior=widened(estimate.prior, variance))
+        wider = partial(widened, expected=self.expected, uncertainty=self.uncertainty)
+        for_intervals = estimate.interval_prior and wider(estimate.interval_prior)
+        return replace(estimate, prior=wider(estimate.prior), interval_prior=for_intervals)
 
 
 def fit_expected(
     counts: ArrayLike, expectation: Expectation, method: str = "auto", **settings: Any
 ) -> Result:
     """Shrink observed over expected. The result's rates are ratios."""
-    sample = Sample.of(counts, expectation.expected)
-    result = fit_sample(sample, method, **settings)
-    return Result(method, sample, expectation.widen(result._bayes)) if result._bayes else result
+    result = fit_sample(Sample.of(counts, expectation.expected), method, **settings)
+    return result.with_estimate(expectation.widen)
 
 
 def expect(
@@ -93,34 +92,32 @@ def expect(
     if theta == math.inf and design.terms:
         notes.append("Given the covariates, the counts vary no more than chance would make them.")
 
-    log_ratio, variance, leverage = fit.left_out()
-    precision = rho = None
+    log_ratio, variance, leverage = fit.left_out
     if graph:
-        plain = fit = smooth(fit, graph)
-        assert fit.field
-        precision = fit.field.coupling + fit.field.own
-        rho = fit.field.coupling / precision
-        log_ratio, variance, _ = fit.left_out()
-        # What would remain were the neighbours' rates known is the unit's own, and not an error.
-        variance = variance - 1 / (fit.field.coupling * graph.degree + fit.field.own)
+        fit, aside = smooth(fit, graph)
+        plain, log_ratio, variance = fit, fit.left_out[0], _error_variance(fit)
+        if aside.any():
+            notes.append(
+                f"{_units(aside)} far out of line with the neighbours, and so not used to say "
+                "what to expect of others."
+            )
     if (alone := leverage > _HIGH_LEVERAGE).any() and (rest := exposed & ~alone).any():
         log_ratio = log_ratio.clip(log_ratio[rest].min(), log_ratio[rest].max())
-        variance = np.minimum(variance, variance[rest].max())
         if design.terms:
             notes.append(
-                f"The effects rest largely on {alone.sum():,} of the units, of unusual size, count "
-                "or covariates. Their expected rates are kept within the range of the others'."
+                f"{_units(alone)} so unusual in size, count or covariates as to sway the effects. "
+                "No expected rate goes beyond the range of the other units'."
             )
     rate = pooled * np.exp(log_ratio.clip(-_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO))
     return Expectation(
         expected=exposures * rate,
         rate=rate,
-        uncertainty=np.sqrt(variance.clip(0)),
+        uncertainty=np.sqrt(variance.clip(0, 1)),
         intercept=design.intercept(plain.slopes) + math.log(pooled),
         theta=theta,
         effects=design.effects(plain.slopes, plain.covariance),
-        precision=precision,
-        rho=rho,
+        precision=fit.field.precision if fit.field else None,
+        rho=fit.field.coupling / fit.field.precision if fit.field else None,
         notes=tuple(notes),
     )
 
@@ -132,9 +129,25 @@ def _graph(neighbours: Any, units: int) -> tuple[Graph | None, list[str]]:
     if not adjacency.nnz:
         return None, ["No unit has a neighbour, so nothing is smoothed."]
     graph = Graph(adjacency)
-    if islands := (graph.degree == 0).sum():
-        return graph, [f"With no neighbour, {islands:,} of the units borrow from the whole table."]
+    if (islands := graph.degree == 0).any():
+        return graph, [
+            f"{_units(islands)} without neighbours, and so set against the whole table, with "
+            "wider intervals and more evidence needed for a flag."
+        ]
     return graph, []
+
+
+def _units(chosen: Booleans) -> str:
+    return "1 unit is" if chosen.sum() == 1 else f"{chosen.sum():,} units are"
+
+
+def _error_variance(fit: Fit) -> Floats:
+    """What a typical unit would still vary by, were its neighbours' rates known, is no error."""
+    assert fit.field
+    variance, field = fit.left_out[1], fit.field
+    # As ρ nears 1 the model lets an island be anything, but it is just another place on the map.
+    variance = np.minimum(variance, np.median(variance) + fit.smooth.var())
+    return np.asarray(variance - np.median(1 / (field.coupling * field.graph.degree + field.own)))
 
 
 def _regress(counts: Floats, offset: Floats, design: Design, notes: list[str]) -> Fit:

@@ -26,6 +26,10 @@ class Field:
     coupling: float
     own: float
 
+    @property
+    def precision(self) -> float:
+        return self.coupling + self.own
+
     def pull(self, values: Floats) -> Floats:
         return np.asarray(self.coupling * (self.graph.laplacian @ values) + self.own * values)
 
@@ -134,6 +138,7 @@ class Fit:
         saturated = negative_binomial(counts, safe_log(counts), theta, -np.log(theta))[:, 0]
         return self.value + float(times @ saturated)
 
+    @cached_property
     def left_out(self) -> tuple[Floats, Floats, Floats]:
         """Each log ratio and its variance had the unit's count not been seen, and its leverage."""
         variance = self.curvature.variance()

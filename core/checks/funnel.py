@@ -10,7 +10,7 @@ LEVEL = 0.998
 _FEWEST_EXPECTED = 2
 _FEWEST_UNITS = 10
 _TRIMMED = 0.1
-_EXACT_TO_CUSTOMARY = (7, 20)
+_EXACT_TO_CUSTOMARY = (1, 7)
 
 
 def funnel_limits(
@@ -23,8 +23,7 @@ def funnel_limits(
     size, tail = np.array(expected, dtype=float, ndmin=1), (1 - level) / 2
     lower, upper = gammaincinv(size, tail), gammaincinv(size + 1, 1 - tail)
     # Those customary limits fail small units: they would call every zero an outlier.
-    exactness, small = np.interp(size, _EXACT_TO_CUSTOMARY, (1, 0)), np.minimum(size, 100)
-    lower += exactness * (pdtrik(tail, small) - lower)
+    exactness, small = np.interp(size, _EXACT_TO_CUSTOMARY, (1, 0)), np.minimum(size, 10)
     upper += exactness * (pdtrik(1 - tail, small) + 1 - upper)
     spread = max(overdispersion, 1e-12)
     lower[np.log1p(size * spread) / spread < -np.log(tail)] = 0  # A zero is no surprise.

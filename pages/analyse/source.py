@@ -99,9 +99,10 @@ def choose_file() -> File:
         at = titles.index(title)
         name = examples()[at].file_name
         source = File(name, examples()[at].content, name.removesuffix(".csv"), at)
-    if st.session_state.get("_analyse_token") != source.token:
-        st.session_state["_analyse_token"] = source.token
-        forget("analyse")  # A removed file leaves memory at once, with all that came of it.
+    last, was_own = st.session_state.get("_analyse_source", (source.token, False))
+    if last != source.token and was_own:
+        forget("analyse", last)  # Its data leave memory at once, with all that came of them.
+    st.session_state["_analyse_source"] = source.token, source.example is None
     return source
 
 

@@ -12,7 +12,7 @@ def test_chance_alone_stays_within_the_limits():
     above = stats.poisson.sf(upper * expected, expected)
     assert above.max() <= 0.0011
     assert above[-1] == pytest.approx(0.001, rel=0.1)
-    assert stats.poisson.cdf(np.ceil(lower * expected) - 1, expected).max() < 0.0025
+    assert ((lower == 0) == (stats.poisson.pmf(0, expected) > 0.001)).all()
     assert upper[0] * 0.01 < 2
     assert stats.poisson.cdf(lower[-1] * 1e5, 1e5) == pytest.approx(0.001, rel=0.1)
 

@@ -25,7 +25,7 @@ _METHOD_STYLES = {
     "smoothed_robbins": ("#44aa99", "longdash"),
     "naive": (NEUTRAL, "dot"),
     "common": ("#a08c7d", "dash"),
-    "ratio": ("#aa4499", "dash"),  # Auto's colour, for it is a rule on Auto's fit.
+    "ratio": ("#b8386b", "dash"),
     "oracle": ("#66707c", "longdash"),
 }
 # Kept for "flagged high" and "flagged low", and never given to a method.

@@ -24,6 +24,7 @@ class Design:
     """`sparsity` is the share of signals, `signal` multiplies their rates, and `contamination` is
     the share of zero counts recorded as ones (None for the scenario's own). Without `redraw`, all
     data sets share one draw of the rates. `fdr` is the level for flags by false discovery rate.
+    `expected` is the median unit's expected count, in the scenarios with populations.
     """
 
     scenario: str = "folded_t"
@@ -35,6 +36,7 @@ class Design:
     seed: int = 0
     redraw: bool = True
     fdr: float = 0.1
+    expected: float = 20.0
 
     def __post_init__(self) -> None:
         if self.scenario not in SCENARIOS:
@@ -47,6 +49,7 @@ class Design:
         check_share("sparsity", self.sparsity)
         check_share("fdr", self.fdr)
         check_number("signal", self.signal, 0.01, 100)
+        check_number("expected", self.expected, 0.01, 1000)
         check_number("contamination", self.stray_share, 0, 1)
 
     @property
@@ -65,6 +68,9 @@ class Design:
             rate[members] = scenario.rates(kind, above[members], self.sparsity, self.signal)
         spread = scenario.log_exposure_spread
         exposure = truth.lognormal(0, spread, self.n) if spread else None
+        if scenario.populations and exposure is not None:
+            exposure *= self.expected
+            is_signal = rate > scenario.high_bar(self.sparsity, self.signal)
 
         noise = np.random.default_rng([self.seed, 1, replicate])
         count = noise.poisson(rate if exposure is None else rate * exposure)

@@ -36,6 +36,8 @@ def _true_prior(scenario: str, sparsity: float, strength: float) -> _TruePrior:
         kinds.append(np.full(len(distinct), is_signal))
     order = np.argsort(np.concatenate(rates))
     rate, mass, kind = (np.concatenate(parts)[order] for parts in (rates, masses, kinds))
+    if SCENARIOS[scenario].populations:
+        kind = rate > SCENARIOS[scenario].high_bar(sparsity, strength)
     return _TruePrior(rate, np.log(mass), kind.astype(bool))
 
 

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shrinklab.core.checks.ratios import flag_by_ratio
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.numerics.arrays import Booleans, Floats
+from shrinklab.core.result import Result
 
 from .design import DataSet, Design
 from .oracle import oracle
@@ -14,9 +16,11 @@ from .oracle import oracle
 INTERVAL_LEVEL = 0.9
 ORACLE = "oracle"
 BY_FDR = "two_groups_fdr"
+BY_RATIO = "ratio"
 CONTESTANTS = {
     **{name: variant.label for name, variant in VARIANTS.items()},
     BY_FDR: "Two groups (FDR)",
+    BY_RATIO: "Ratio rule",
     ORACLE: "Oracle",
 }
 METRICS = (
@@ -45,10 +49,28 @@ def answer_sample(contestant: str, design: Design, sample: Sample, intervals: bo
         tails = ((1 - INTERVAL_LEVEL) / 2, (1 + INTERVAL_LEVEL) / 2) if intervals else ()
         mean, signal, *ends = oracle(design, sample, tails)
         return Answer(mean, signal > 0.5, (ends[0], ends[1]) if ends else None)
-    result = VARIANTS["two_groups" if contestant == BY_FDR else contestant].fit(sample)
-    flagged = result.flagged_at(design.fdr) if contestant == BY_FDR else result.flagged
+    if contestant == BY_RATIO:
+        result = _auto(sample)
+        flagged = flag_by_ratio(result, fdr=design.fdr).high
+    elif contestant == BY_FDR:
+        result = VARIANTS["two_groups"].fit(sample)
+        flagged = result.flagged_at(design.fdr)
+    else:
+        result = _auto(sample) if contestant == "auto" else VARIANTS[contestant].fit(sample)
+        flagged = result.flagged
     wanted = intervals and result.has_posterior
     return Answer(result.mean, flagged, result.interval(INTERVAL_LEVEL) if wanted else None)
+
+
+_latest_auto: list[tuple[Sample, Result]] = []
+
+
+def _auto(sample: Sample) -> Result:
+    """Auto is the slowest to fit, and the ratio rule needs the same fit."""
+    result = next((fit for seen, fit in _latest_auto if seen is sample), None)
+    result = result or VARIANTS["auto"].fit(sample)
+    _latest_auto[:] = [(sample, result)]
+    return result
 
 
 def score(given: Answer, data: DataSet) -> list[float]:

@@ -51,7 +51,7 @@ def test_the_oracle_matches_direct_integration():
 
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_the_oracle_is_calibrated(scenario):
-    design = Design(scenario, 30_000, contamination=0.2)
+    design = Design(scenario, 30_000, contamination=0.2, expected=2)
     data = design.draw(0)
     given = answer("oracle", design, data)
     for group in (data.count == 0, data.count == 1, data.count > 1):

@@ -16,7 +16,6 @@ from shrinklab.analysis.charts.theme import (
     colour,
     figure,
     line,
-    translucent,
 )
 from shrinklab.core.simulation import CONTESTANTS, Answer, DataSet, Study
 from shrinklab.core.simulation.paper import PaperTable
@@ -24,43 +23,6 @@ from shrinklab.core.simulation.paper import PaperTable
 CLOSE_UP_UNITS = 12
 _TITLES = {"squared_error": "Mean squared error", "misclassified": "Units misclassified"}
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up", "triangle-down", "cross", "x", "star")
-
-
-def error_boxes(study: Study, metric: str) -> go.Figure:
-    boxes = [
-        {
-            "type": "box",
-            "x": study.values(name, metric),
-            "name": CONTESTANTS[name],
-            "line": {"color": colour(name), "width": 1.6},
-            "fillcolor": translucent(colour(name), 0.25),
-            "marker": {"size": 3.5, "color": colour(name)},
-            "hoveron": "points",
-            "hovertemplate": "%{x:.3~g}",
-        }
-        for name in study.ranked(metric)
-    ]
-    names = study.ranked(metric)
-    means = {
-        "type": "scatter",
-        "x": [study.summary(name, metric)[0] for name in names],
-        "y": [CONTESTANTS[name] for name in names],
-        "mode": "markers",
-        "marker": {"symbol": "diamond", "size": 10, "color": [colour(name) for name in names]},
-        "hovertemplate": "%{y}: mean %{x:.3~g}<extra></extra>",
-    }
-    values = np.concatenate([study.values(name, metric) for name in names])
-    wide = values.min() > 0 and values.max() > 20 * values.min()
-    title = f"{_TITLES[metric]} ({'log scale; ' if wide else ''}◆ mean)"
-    scale = _log_scale(values) if wide else {}
-    return figure(
-        [*boxes, means],
-        height=90 + 34 * len(names),
-        showlegend=False,
-        margin={"l": 8, "r": 8, "t": 8, "b": 8},
-        xaxis=axis(title, showgrid=True, **scale),
-        yaxis=axis("Method", autorange="reversed"),
-    )
 
 
 def _log_scale(values: NDArray[Any]) -> dict[str, Any]:

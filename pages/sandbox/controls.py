@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from shrinklab.core.simulation import CONTESTANTS, SCENARIOS, Design
-from shrinklab.core.simulation.scoring import BY_FDR
+from shrinklab.core.simulation.scoring import BY_FDR, BY_RATIO
 from shrinklab.core.simulation.study import can_enter
 from shrinklab.pages.widgets.choice import one_of, whole_number
 from shrinklab.pages.widgets.state import LINKED
@@ -22,9 +22,36 @@ _STUDIES = {"Estimation": "squared_error", "Flagging": "misclassified"}
 @dataclass(frozen=True)
 class Choices:
     design: Design
-    contestants: tuple[str, ...]
-    left_out: tuple[str, ...]
+    methods: tuple[str, ...]
     metric: str
+
+    @property
+    def entered(self) -> tuple[str, ...]:
+        """Raw counts stand in if no chosen method can enter."""
+        wanted = (
+            (*self.methods, BY_RATIO) if _has_populations(self.design.scenario) else self.methods
+        )
+        able = tuple(
+            name for name in CONTESTANTS if name in wanted and can_enter(name, self.design)
+        )
+        return able or ("naive",)
+
+    @property
+    def contestants(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.entered, *YARDSTICKS)))
+
+    @property
+    def left_out(self) -> list[str]:
+        return [name for name in self.methods if name not in self.entered]
+
+    def rivals(self, metric: str) -> list[str]:
+        """A rule for flags has its parent's estimates, so it would only tie with it on rates."""
+        parents = {BY_RATIO: "auto", BY_FDR: "two_groups"} if metric == "squared_error" else {}
+        return [name for name in self.entered if parents.get(name) not in self.entered]
+
+
+def _has_populations(scenario: str) -> bool:
+    return SCENARIOS[scenario].populations
 
 
 def sandbox_controls() -> Choices:
@@ -53,11 +80,12 @@ def sandbox_controls() -> Choices:
             default=DEFAULT_METHODS,
             format_func=CONTESTANTS.__getitem__,
             key="sandbox_methods",
-            help="Raw counts and the oracle, which knows the true prior, are always included.",
+            help="Raw counts and the oracle, which knows the true prior, are always included, "
+            "and so is the ratio rule where there are populations.",
             **LINKED,
         )
         settings = _truth_settings(scenario) | _size_settings()
-        if BY_FDR in methods:
+        if {BY_FDR, BY_RATIO} & set(methods) or _has_populations(scenario):
             settings["fdr"] = st.slider(
                 "False discovery rate",
                 0.01,
@@ -65,7 +93,8 @@ def sandbox_controls() -> Choices:
                 0.1,
                 0.01,
                 key="sandbox_fdr",
-                help="The share of false flags that “Two groups (FDR)” aims not to exceed.",
+                help="The share of false flags that the ratio rule and “Two groups (FDR)” aim "
+                "not to exceed.",
                 **LINKED,
             )
     for name, noun, limit in (
@@ -74,13 +103,22 @@ def sandbox_controls() -> Choices:
     ):
         if settings[name] > limit:
             refuse(f"That is too much work: {settings[name]:,} {noun}, and the limit is {limit:,}.")
-    design = Design(scenario, **settings)
-    entered = [name for name in CONTESTANTS if name in methods and can_enter(name, design)]
-    left_out = tuple(name for name in methods if name not in entered)
-    return Choices(design, (*entered, *YARDSTICKS), left_out, _STUDIES[study])
+    return Choices(Design(scenario, **settings), tuple(methods), _STUDIES[study])
 
 
 def _truth_settings(scenario: str) -> dict:
+    settings = {}
+    if _has_populations(scenario):
+        settings["expected"] = float(
+            st.select_slider(
+                "Typical expected count",
+                ["0.5", "1", "2", "5", "10", "20", "50", "100", "200"],
+                "20",
+                key="sandbox_expected",
+                help="The count that a unit with the median population has at the usual rate.",
+                **LINKED,
+            )
+        )
     sparsity = st.slider(
         "Share of signals",
         0.01,
@@ -99,7 +137,8 @@ def _truth_settings(scenario: str) -> dict:
         0.25,
         format="%g×",
         key="sandbox_signal",
-        help="Multiplies the signals' rates (all rates, where there is no background).",
+        help="Multiplies the signals' rates (all rates, where there is no background; their "
+        "excess over the usual rate, where there are populations).",
         **LINKED,
     )
     contamination = st.select_slider(
@@ -111,7 +150,7 @@ def _truth_settings(scenario: str) -> dict:
         **LINKED,
     )
     stray = None if contamination == "default" else float(contamination)
-    return {"sparsity": sparsity, "signal": signal, "contamination": stray}
+    return settings | {"sparsity": sparsity, "signal": signal, "contamination": stray}
 
 
 def _size_settings() -> dict:

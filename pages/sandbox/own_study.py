@@ -1,10 +1,12 @@
 """The views of a visitor's own study."""
 
+import math
 from dataclasses import replace
 
 import streamlit as st
 
 from shrinklab.core.simulation import CONTESTANTS, Design, Study, answer
+from shrinklab.core.simulation.contest import gain, leaders
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.choice import whole_number
 from shrinklab.pages.widgets.code import show_code
@@ -12,6 +14,7 @@ from shrinklab.pages.widgets.state import LINKED
 from shrinklab.pages.widgets.table import download_csv
 
 from . import charts
+from .contest_charts import gains_and_duels
 from .controls import MOST_REPLICATES, YARDSTICKS, Choices
 from .glossary import explain_methods
 from .runner import run_studies, studies_so_far
@@ -26,7 +29,11 @@ def show_ranking(choices: Choices) -> None:
         # Claimed late, so that it lies below the progress bar and the old chart stays until now.
         slot = st.empty() if slot is None else slot
         with slot.container():
-            _show_boxes(study, choices.metric)
+            _show_contest(study, choices)
+    st.caption(
+        "Read along a row: ✓ beats, ✗ loses to, and = too close to call, by a paired test on the "
+        "same data sets. Each ± is a Monte Carlo standard error."
+    )
     st.dataframe(
         ranked_table(study, choices.metric),
         hide_index=True,
@@ -35,9 +42,7 @@ def show_ranking(choices: Choices) -> None:
         alt="The methods from best to worst, with their errors and Monte Carlo standard errors.",
     )
     st.caption(
-        "Each box holds the middle half of the data sets, and each ± is a Monte Carlo standard "
-        "error: the uncertainty left by simulating only so many. Gain is the share of the oracle's "
-        "improvement on raw counts that a method wins. False flags is the "
+        "False flags is the "
         "realised false discovery rate, power the share of signals found, and coverage the share "
         "of true rates inside their 90% interval. Only a prior with mass at zero can cover a rate "
         "of exactly zero, so also see the coverage where the count is positive. Raw count and "
@@ -55,41 +60,47 @@ for method in study.ranked({choices.metric!r}):
 """)
 
 
-def _show_boxes(study: Study, metric: str) -> None:
-    done = len(study.scores)
+def _show_contest(study: Study, choices: Choices) -> None:
+    done, metric = len(study.scores), choices.metric
     early = done < study.design.replicates
+    rivals = [name for name in study.ranked(metric) if name in choices.rivals(metric)]
     show_chart(
-        charts.error_boxes(study, metric),
-        f"errors-after-{done}" if early else "errors",
+        gains_and_duels(study, rivals, metric),
+        f"gains-after-{done}" if early else "gains",
         f"An early look at the first {done:,} data sets. The order may still change."
         if early
-        else _verdict(study, metric),
-        "Box plots of each method's error over the simulated data sets, lowest mean error first.",
+        else _verdict(study, rivals, metric),
+        "Each method's gain as a bar, best first, and a grid of which method beats which.",
+        config={"displayModeBar": False},
     )
 
 
-def _verdict(study: Study, metric: str) -> str:
-    rivals = [name for name in study.ranked(metric) if name != "oracle"]
-    best, floor = (study.summary(name, metric)[0] for name in (rivals[0], "oracle"))
+def _verdict(study: Study, rivals: list[str], metric: str) -> str:
+    best, *tied = leaders(study, rivals, metric)
+    own, floor = (study.summary(name, metric)[0] for name in (best, "oracle"))
     if metric == "misclassified":
-        lead = (
-            f"makes the fewest mistakes: {best:,.1f} a data set, against the oracle's {floor:,.1f}"
-        )
+        lead = f"makes the fewest mistakes: {own:,.1f} a data set, against {floor:,.1f}"
     else:
-        lead = (
-            f"comes closest to the true rates: squared error {best:.3g}, against {floor:.3g} for "
-            "an oracle that knows the true prior"
+        lead = f"comes closest to the true rates: squared error {own:.3g}, against {floor:.3g}"
+    text = f"{CONTESTANTS[best]} {lead} for an oracle that knows the true prior."
+    if tied:
+        text += (
+            f" Its lead over {' and '.join(CONTESTANTS[name] for name in tied)} could be chance."
         )
-    close = len(rivals) > 1 and not study.differ(rivals[0], rivals[1], metric)
-    tie = f" The lead over {CONTESTANTS[rivals[1]]} could be chance." if close else ""
-    return f"{CONTESTANTS[rivals[0]]} {lead}.{tie}"
+    design = study.design
+    if metric == "misclassified" and design.scenario == "folded_t" and not design.stray_share:
+        text += " Here any count over 0 is a signal; for noise, try “Zeros with stray ones”."
+    if math.isnan(gain(study, best, metric)[0]):
+        text += " Even the oracle gains nothing here, so there are no bars."
+    return text
 
 
 def show_against_sparsity(choices: Choices) -> None:
     designs = [replace(choices.design, sparsity=share) for share in SPARSITIES]
     studies = run_studies(designs, choices.contestants, intervals=False)
+    rivals = choices.rivals(choices.metric)
     first, last = (
-        CONTESTANTS[next(name for name in study.ranked(choices.metric) if name != "oracle")]
+        " or ".join(CONTESTANTS[name] for name in leaders(study, rivals, choices.metric))
         for study in (studies[0], studies[-1])
     )
     show_chart(

@@ -11,7 +11,6 @@ from shrinklab.core.simulation.scoring import METRICS
 
 COLUMN_HELP = {
     "Squared error": "Mean of (estimate − true rate)², ± its Monte Carlo standard error.",
-    "Gain": "Share of the oracle's improvement on raw counts. Below 0% is worse than raw counts.",
     "Misclassified": "Units wrongly flagged or missed in one data set.",
     "False flags": "Realised false discovery rate: the share of flagged units that are noise.",
     "Power": "The share of real signals that are flagged.",
@@ -35,7 +34,6 @@ def ranked_table(study: Study, metric: str) -> pd.DataFrame:
         {
             "Method": CONTESTANTS[name],
             "Squared error": _with_error(*study.summary(name, "squared_error")),
-            "Gain": _with_error(*study.gain(name), percent=True),
             "Misclassified": _with_error(*study.summary(name, "misclassified")),
             "False flags": _with_error(*study.summary(name, "false_discovery"), percent=True),
             "Power": _with_error(*study.summary(name, "power"), percent=True),
@@ -69,7 +67,9 @@ def every_score(studies: Sequence[Study]) -> pd.DataFrame:
         for study in studies
         for name in study.contestants
     ]
-    return pd.concat(parts, ignore_index=True)
+    table = pd.concat(parts, ignore_index=True)
+    table["expected"] = table.pop("expected")  # Last, so that the other columns keep their places.
+    return table
 
 
 def beside_the_paper(table: PaperTable, studies: Sequence[Study]) -> pd.DataFrame:

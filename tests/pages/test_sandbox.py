@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from shrinklab.core.simulation import Design
+from shrinklab.core.simulation import CONTESTANTS, Design
+from shrinklab.core.simulation.contest import beats
 from shrinklab.pages.sandbox import paper
 
 QUICK = {"sandbox_replicates": "4", "sandbox_methods": ["GH", "KW", "Robbins"]}
@@ -68,3 +69,43 @@ def test_the_paper_tab_opens_on_the_published_figures_and_runs_nothing(run_page,
 def test_the_flagging_study_puts_its_own_columns_first(run_page):
     table = run_page("sandbox", **QUICK, sandbox_study="Flagging").dataframe[0].value
     assert list(table.columns[:3]) == ["Method", "Misclassified", "False flags"]
+
+
+def test_the_first_chart_says_who_beats_whom(run_page, run_shown_code):
+    app = run_page("sandbox", **QUICK | {"sandbox_replicates": "30"}, sandbox_scenario="Two rates")
+    study, (chart,) = run_shown_code(app)["study"], app.get("plotly_chart")
+    order = [name for name in study.ranked("squared_error") if name not in ("naive", "oracle")]
+    wins = [beats(study, own, other, "squared_error") for own in order for other in order]
+    marks = json.loads(chart.proto.spec)["data"][2]["text"]
+    assert [mark == "✓" for mark in marks] == wins
+    assert marks.count("✓") == marks.count("✗") > 0
+
+
+def test_each_tile_names_the_leaders_that_the_code_finds(run_page, run_shown_code):
+    link = {"sandbox_replicates": "12", "sandbox_methods": ["GH", "Horseshoe"]}
+    app = run_page("sandbox", **link, sandbox_tab="Who wins where")
+    best = run_shown_code(app)["best"]
+    assert {len(names) for names in best.values()} == {1, 2}
+    charts = app.get("plotly_chart")
+    for metric, chart in zip(("misclassified", "squared_error"), charts, strict=True):
+        assert set(json.loads(chart.proto.spec)["data"][0]["hovertext"]) == {
+            f"{share:.0%} signals, strength {signal:g}×:<br>"
+            + " = ".join(CONTESTANTS[name] for name in names)
+            for (own, share, signal), names in best.items()
+            if own == metric
+        }
+
+
+def test_populations_bring_in_the_ratio_rule_and_leave_robbins_out(run_page, run_shown_code):
+    link = {"sandbox_replicates": "2", "sandbox_methods": "Robbins", "sandbox_expected": "2"}
+    app = run_page("sandbox", **link, sandbox_scenario="Populations: low units")
+    assert "Robbins cannot use unequal exposures" in app.markdown[0].value
+    study = run_shown_code(app)["study"]
+    assert (study.contestants, study.design.expected) == (("ratio", "naive", "oracle"), 2)
+
+
+@pytest.mark.parametrize("tab", ["Ranking", "Who wins where", "Sparsity", "Close-up"])
+def test_a_study_that_no_chosen_method_can_enter_still_draws(run_page, tab):
+    link = {"sandbox_replicates": "2", "sandbox_methods": "Robbins", "sandbox_n": "10"}
+    app = run_page("sandbox", **link, sandbox_scenario="Unequal exposures", sandbox_tab=tab)
+    assert app.get("plotly_chart")

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shrinklab.core import Result, fit, flags_by_gamma
+from shrinklab.core import Result, fit, flag_by_ratio, flags_by_gamma
+from shrinklab.core.checks.ratios import RatioFlags
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.pages.widgets.memory import remember
@@ -16,6 +17,7 @@ from .source import Source
 
 SIDE_BY_SIDE = ("gh", "horseshoe", "kw")
 PER_ALLELES = 100_000
+FIRST_TIER, SECOND_TIER = "● Flagged by GH", "◆ Second tier"
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,45 @@ class ProteinView:
             notes += [each] if isinstance(each, str) else each.notes
         return list(dict.fromkeys(notes))
 
+    @property
+    def has_answers(self) -> bool:
+        """The recognised hotspots say nothing about inherited variants."""
+        return bool(self.source.protein.hotspots) and self.source.protein.unit != "alleles"
+
+    @cached_property
+    def recognised(self) -> NDArray[Any]:
+        return self.residues["position"].isin(self.source.protein.hotspots).to_numpy()
+
+    @cached_property
+    def _by_ratio(self) -> RatioFlags:
+        return remember(
+            "hotspots_ratio",
+            self._inputs,
+            lambda: flag_by_ratio(fit(self.counts, "auto", self.exposure)),
+        )
+
+    @cached_property
+    def tiers(self) -> NDArray[Any]:
+        """The second tier is what the ratio rule flags and GH does not."""
+        flags = [self.fits["gh"].flagged, self._by_ratio.high]
+        return np.select(flags, [FIRST_TIER, SECOND_TIER], "")
+
+    @property
+    def second_tier_rule(self) -> str:
+        return (
+            "The second tier is the other residues that the ratio rule flags: their rates are "
+            f"probably above the protein's average, and {self._by_ratio.ratio:g} times a typical "
+            "residue's. That is usually a lower bar than GH's."
+        )
+
+    def agreement_at(self, gammas: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+        """How many of GH's flags at each γ are recognised hotspots, and how many are not."""
+        tau = self.overrides.get("tau")
+        flags = np.array(
+            [fit(self.counts, "gh", self.exposure, gamma=each, tau=tau).flagged for each in gammas]
+        )
+        return flags[:, self.recognised].sum(axis=1), flags[:, ~self.recognised].sum(axis=1)
+
     def flags_at(self, gammas: NDArray[Any]) -> NDArray[Any]:
         tau = self.overrides.get("tau")
         return remember(
@@ -75,16 +116,17 @@ class ProteinView:
         if self.exposure is not None:
             columns["Allele number"] = self.residues["exposure"].astype("int64")
         if protein.hotspots:
-            columns["Recognised hotspot"] = positions.isin(protein.hotspots)
+            columns["Recognised hotspot"] = self.recognised
         for name, result in self.fits.items():
             label = VARIANTS[name].label
             columns[f"{label} flagged"] = result.flagged
             columns[f"{label} estimate"] = result.mean
             columns[f"{label} weight"] = result.weight
+        columns["Second tier"] = self.tiers == SECOND_TIER
         return pd.DataFrame(columns).iloc[np.argsort(-self.counts, kind="stable")]
 
     def code(self) -> str:
-        lines = [self.source.imports, "from shrinklab.core import fit", ""]
+        lines = [self.source.imports, "from shrinklab.core import fit, flag_by_ratio", ""]
         lines.append(f"residues = {self.source.expression}.table")
         if not self.with_zeros:
             lines.append('residues = residues[residues["count"] > 0]')
@@ -94,7 +136,9 @@ class ProteinView:
             settings = "".join(f", {key}={value!r}" for key, value in self._settings(name).items())
             method = VARIANTS[name].method
             lines.append(f'    "{name}": fit(residues["count"], "{method}"{shared}{settings}),')
-        return "\n".join([*lines, "}", 'print(residues[fits["gh"].flagged])'])
+        lines += ["}", f'by_ratio = flag_by_ratio(fit(residues["count"], "auto"{shared}))']
+        lines.append('second_tier = by_ratio.high & ~fits["gh"].flagged')
+        return "\n".join([*lines, 'print(residues[fits["gh"].flagged], residues[second_tier])'])
 
     @property
     def _inputs(self) -> tuple[object, ...]:

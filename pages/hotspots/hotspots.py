@@ -4,6 +4,7 @@ import streamlit as st
 
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.pages.hotspots.fitted_residues import SIDE_BY_SIDE, ProteinView
+from shrinklab.pages.hotspots.found_tab import show_found_and_missed
 from shrinklab.pages.hotspots.methods_tab import show_methods
 from shrinklab.pages.hotspots.protein_tab import show_along_protein
 from shrinklab.pages.hotspots.source import choose_source
@@ -53,18 +54,17 @@ if "gh" not in view.fits:
 for note in view.notes:
     st.info(literal(note))
 
-along, methods, threshold = st.tabs(
-    ["Protein", "Methods", "Threshold"], key="hotspots_tab", on_change="rerun", bind="query-params"
-)
-if along.open:
-    with along:
-        show_along_protein(view)
-if methods.open:
-    with methods:
-        show_methods(view)
-if threshold.open:
-    with threshold:
-        show_gamma_sensitivity(view.fits["gh"], view.flags_at, "residues")
+views = {
+    "Protein": show_along_protein,
+    **({"Found and missed": show_found_and_missed} if view.has_answers else {}),
+    "Methods": show_methods,
+    "Threshold": lambda view: show_gamma_sensitivity(view.fits["gh"], view.flags_at, "residues"),
+}
+tabs = st.tabs(list(views), key="hotspots_tab", on_change="rerun", bind="query-params")
+for tab, show in zip(tabs, views.values(), strict=True):
+    if tab.open:
+        with tab:
+            show(view)
 
 show_code(view.code())
 if not source.private:

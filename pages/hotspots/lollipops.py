@@ -44,7 +44,8 @@ def lollipops(
     window: tuple[int, int],
     marked: Collection[int] = (),
 ) -> go.Figure:
-    """`residues` are the window's, with position, label, count, estimate and flagged.
+    """`residues` are the window's, with position, label, count, estimate, flagged and second
+    (in the second tier).
 
     The `marked` positions are ringed. The axes are fixed, so zooming means a new `window`.
     """
@@ -62,9 +63,11 @@ def lollipops(
     plot = _TRACK + _STEMS + band
     leaders, labels = _labels(named, view, label_rows)
     guide = {"color": translucent(NEUTRAL, 0.55), "width": 1, "dash": "dot"}
+    second, rest = rows[rows["second"]], rows[~(rows["flagged"] | rows["second"])]
     traces = [
         _uprights(named["position"], np.sqrt(named["count"]), top, guide),
-        *_heads_and_stems(rows[~rows["flagged"]], "Not flagged", NEUTRAL, 5, protein.unit),
+        *_heads_and_stems(rest, "Not flagged", NEUTRAL, 4, protein.unit),
+        *_heads_and_stems(second, "Second tier", colour("ratio"), 7, protein.unit, "diamond"),
         *_heads_and_stems(rows[rows["flagged"]], "Flagged by GH", FLAGGED, 10, protein.unit),
         _rings(rows[rows["marked"]]),
         leaders,
@@ -131,7 +134,7 @@ def _uprights(x: Any, bottom: Any, top: Any, line: dict[str, Any]) -> dict[str, 
 
 
 def _heads_and_stems(
-    rows: pd.DataFrame, name: str, fill: str, size: int, unit: str
+    rows: pd.DataFrame, name: str, fill: str, size: int, unit: str, symbol: str = "circle"
 ) -> list[dict[str, Any]]:
     height = np.sqrt(rows["count"].to_numpy())
     stems = _uprights(rows["position"], 0, height, {"color": translucent(fill, 0.7), "width": 1})
@@ -142,7 +145,7 @@ def _heads_and_stems(
         "x": rows["position"].to_numpy(),
         "y": height,
         "customdata": rows["position"].tolist(),
-        "marker": {"color": fill, "size": size},
+        "marker": {"color": fill, "size": size, "symbol": symbol, "line": {"width": 0}},
         "unselected": {"marker": {"opacity": 1}},
         "cliponaxis": False,
         "hovertext": [
@@ -232,7 +235,7 @@ def _track(protein: ResidueCounts, window: tuple[int, int]) -> list[dict[str, An
         {
             "type": "scatter",
             "mode": "markers",
-            "name": "Recognised cancer hotspot",
+            "name": "Recognised hotspot",
             "yaxis": "y2",
             "x": known,
             "customdata": known,

@@ -36,14 +36,8 @@ def show_methods(view: ProteinView) -> None:
         st.caption(literal(caution))
 
 
-def _has_answers(view: ProteinView) -> bool:
-    """The recognised hotspots say nothing about inherited variants."""
-    return bool(view.source.protein.hotspots) and view.source.protein.unit != "alleles"
-
-
 def _scoreboard(view: ProteinView) -> pd.DataFrame:
     hotspots = view.source.protein.hotspots
-    recognised = view.residues["position"].isin(hotspots).to_numpy()
     rows = []
     for name, result in view.fits.items():
         flagged = int(result.flagged.sum())
@@ -51,8 +45,8 @@ def _scoreboard(view: ProteinView) -> pd.DataFrame:
         if view.source.kind == GERMLINE:
             row["In the paper"] = _PAPER_FLAGS.get(name)
         row["Lowest count flagged"] = view.counts[result.flagged].min() if flagged else None
-        if _has_answers(view):
-            agreed = int(recognised[result.flagged].sum())
+        if view.has_answers:
+            agreed = int(view.recognised[result.flagged].sum())
             row["Recognised hotspots"] = agreed
             row["Share recognised"] = 100 * agreed / flagged if flagged else None
             row["Recognised but missed"] = len(hotspots) - agreed
@@ -71,7 +65,7 @@ def _how_to_read(view: ProteinView) -> str:
             f"larger successor, with a largest count of {view.counts.max():,}. The paper also "
             "gives no rule for γ or τ, so the rule here is ours."
         )
-    if _has_answers(view):
+    if view.has_answers:
         return (
             f"cancerhotspots.org recognises {len(view.source.protein.hotspots)} residues of this "
             "gene. Its tumours probably overlap these, so agreement is a check, not an independent "

@@ -2,15 +2,16 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
-from shrinklab.pages.widgets.table import download_csv, searchable_table
+from shrinklab.pages.widgets.table import download_csv, searchable_table, with_marks
 
-from .fitted_residues import PER_ALLELES, ProteinView
+from .fitted_residues import PER_ALLELES, SECOND_TIER, ProteinView
 from .lollipops import MOST_LABELS, MOST_LOLLIPOPS, lollipops
 from .source import Source
 
@@ -27,7 +28,9 @@ def show_along_protein(view: ProteinView) -> None:
         window = _choose_window(source, prefix)
     marked = _show_table(view, window, prefix)
 
-    residues = view.residues.assign(estimate=gh.mean, flagged=gh.flagged)
+    residues = view.residues.assign(
+        estimate=gh.mean, flagged=gh.flagged, second=view.tiers == SECOND_TIER
+    )
     residues = residues[residues["position"].between(*window)]
 
     def find_in_table() -> None:
@@ -41,7 +44,7 @@ def show_along_protein(view: ProteinView) -> None:
         show_chart(
             lollipops(source.protein, residues, window, marked),
             "lollipops",
-            _takeaway(source, residues, window),
+            _takeaway(view, residues, window),
             f"Lollipop chart of {source.protein.unit} at residues {window[0]} to {window[1]}. "
             "Flagged residues are larger and labelled. The table below holds the same numbers.",
             on_select=find_in_table,
@@ -85,12 +88,18 @@ def _choose_window(source: Source, prefix: str) -> tuple[int, int]:
 
 
 def _show_table(view: ProteinView, window: tuple[int, int], prefix: str) -> list[int]:
-    table = view.table()
+    table = with_marks(view.table()).drop(columns=["GH flagged", "Second tier"])
+    # A phone shows only the first few columns.
+    if "Domain" in table:
+        table.insert(3, "Domain", table.pop("Domain"))
+    table.insert(3, "Tier", pd.Series(view.tiers, view.residues.index))
+    if "Recognised hotspot" in table:
+        table["Recognised hotspot"] = np.where(table["Recognised hotspot"], "✓ Yes", "")
     within = table[table["Position"].between(*window)]
     shown, event = searchable_table(
         within,
         prefix,
-        [name for name in ("Residue", "Domain") if name in table],
+        [name for name in ("Residue", "Tier", "Domain") if name in table],
         "Residues with their counts, and each method's estimates and flags.",
         private=view.source.private,
         height=min(318, 38 + 35 * len(within)),
@@ -102,6 +111,7 @@ def _show_table(view: ProteinView, window: tuple[int, int], prefix: str) -> list
     with st.container(horizontal=True, vertical_alignment="center"):
         download_csv(view.table, "hotspots")
         st.caption(f"Tick rows to ring them in the chart, or click a dot to find its row.{rates}")
+    st.caption(view.second_tier_rule)
     if rows := [row for row in event.selection.rows if row < len(shown)]:
         return list(shown["Position"].iloc[rows])
     searched = st.session_state[f"{prefix}_search"].strip()
@@ -117,8 +127,8 @@ def _formats(table: pd.DataFrame) -> dict[str, Any]:
     return formats | {"Domain": st.column_config.TextColumn(width=120)}
 
 
-def _takeaway(source: Source, residues: pd.DataFrame, window: tuple[int, int]) -> str:
-    protein = source.protein
+def _takeaway(view: ProteinView, residues: pd.DataFrame, window: tuple[int, int]) -> str:
+    protein = view.source.protein
     mutated = int((residues["count"] > 0).sum())
     where = "" if window == (1, protein.length) else f" from {window[0]:,} to {window[1]:,}"
     if not mutated:
@@ -128,12 +138,14 @@ def _takeaway(source: Source, residues: pd.DataFrame, window: tuple[int, int]) -
     if len(flagged):
         first = flagged.loc[flagged["count"].idxmax()]
         text += f", led by {first['label']} with {first['count']:,} {protein.unit}"
-    text += "."
+    text += f". The ratio rule adds a second tier of {residues['second'].sum():,}."
     if protein.unit == "alleles":
         text += " Germline peaks are not cancer hotspots."
-    elif protein.hotspots and len(flagged):
+    elif known := {spot for spot in protein.hotspots if window[0] <= spot <= window[1]}:
+        found, more = residues[residues["position"].isin(known)][["flagged", "second"]].sum()
         text += (
-            f" Recognised hotspots among them: {flagged['position'].isin(protein.hotspots).sum()}."
+            f" Of {len(known)} recognised hotspots, GH finds {found} and the second tier {more} "
+            f"more, which leaves {len(known) - found - more} missed."
         )
     if len(flagged) > MOST_LABELS:
         text += f" The highest {MOST_LABELS} are labelled; zoom in for more."

@@ -64,6 +64,12 @@ def _matches(table: pd.DataFrame, columns: Sequence[str], query: str) -> np.ndar
     return found
 
 
+def with_marks(table: pd.DataFrame) -> pd.DataFrame:
+    """The table to show: marks in place of each "... flagged" column's booleans."""
+    flags = [name for name in table if name.endswith(" flagged")]
+    return table.assign(**{name: flag_marks(table[name]) for name in flags})
+
+
 def download_csv(table: Callable[[], pd.DataFrame], name: str, label: str = "Download CSV") -> None:
     """The file is built only when it is asked for."""
     st.download_button(

@@ -61,14 +61,19 @@ def gh_overrides(prefix: str) -> dict[str, float]:
     return chosen
 
 
+def gammas_around(gamma: float) -> NDArray[Any]:
+    """From zero to a round number well past `gamma`."""
+    limits = (20, 30, 50, 200, 1000, 10_000)
+    return np.linspace(0, next(top for top in limits if top >= min(2 * gamma, 10_000)), 21)
+
+
 def show_gamma_sensitivity(
     result: Result, flags_at: Callable[[NDArray[Any]], NDArray[Any]], units: str
 ) -> None:
     """`flags_at` is core.flags_by_gamma on the page's data, cached as the page sees fit."""
     gamma, flagged = result.hyperparameters["gamma"], int(result.flagged.sum())
-    reach = next(limit for limit in (20, 50, 200, 1000, 10_000) if limit >= min(2 * gamma, 10_000))
-    gammas = np.linspace(0, reach, 21)
-    counts = flags_at(gammas)
+    gammas = gammas_around(gamma)
+    counts, reach = flags_at(gammas), int(gammas[-1])
     show_chart(
         flags_against_gamma(gammas, counts, gamma, flagged, units),
         "flags-by-gamma",

@@ -1,13 +1,16 @@
+import base64
 import json
+import re
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as some
 
-from shrinklab.core import fit
+from shrinklab.core import fit, flag_by_ratio
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.data.genes import pik3ca
+from shrinklab.pages.hotspots.fitted_residues import FIRST_TIER, SECOND_TIER
 from shrinklab.pages.hotspots.lollipops import spread
 
 MAF = (
@@ -62,7 +65,9 @@ def assert_code_gives_the_table(app, run_shown_code):
     for name, result in variables["fits"].items():
         label = VARIANTS[name].label
         assert list(table[f"{label} estimate"]) == list(result.mean[rows])
-        assert list(table[f"{label} flagged"]) == list(result.flagged[rows])
+        marks = table["Tier"] == FIRST_TIER if name == "gh" else table[f"{label} flagged"] != ""
+        assert list(marks) == list(result.flagged[rows])
+    assert list(table["Tier"] == SECOND_TIER) == list(variables["second_tier"][rows])
     return variables
 
 
@@ -86,7 +91,7 @@ def test_a_link_sets_every_choice_and_the_code_follows(run_page, run_shown_code)
     )
     variables = assert_code_gives_the_table(app, run_shown_code)
     counts = pik3ca.somatic(["BRCA", "COAD"]).table["count"]
-    expected = fit(counts[counts > 0], gamma=3, tau=0.1)
+    expected = fit(counts[counts > 0], "gh", gamma=3, tau=0.1)
     assert list(variables["fits"]["gh"].mean) == list(expected.mean)
     assert list(variables["fits"]) == ["gh", "horseshoe", "kw", "gh_likelihood", "robbins"]
 
@@ -110,8 +115,33 @@ def test_germline_flags_stand_beside_the_papers(run_page):
     ours = [fit(counts, name).flagged.sum() for name in ("gh", "horseshoe", "kw")]
     assert list(board["Residues flagged"]) == ours
     assert "Recognised hotspots" not in board
+    assert "Found and missed" not in [tab.label for tab in app.tabs]
     assert "could not be found" in words(app)
     assert "Germline peaks are not cancer hotspots" in words(app)
+
+
+@pytest.mark.parametrize("zeros", [True, False])
+def test_every_recognised_hotspot_is_named_as_found_or_missed(run_page, zeros):
+    app = run_page("hotspots", hotspots_tab="Found and missed", hotspots_zeros=str(zeros).lower())
+    table = pik3ca.somatic().table
+    table = table if zeros else table[table["count"] > 0]
+    first = set(table["position"][fit(table["count"]).flagged])
+    second = set(table["position"][flag_by_ratio(fit(table["count"], "auto")).high]) - first
+    named = app.table[0].value.map(lambda cell: set(map(int, re.findall(r"\d+", cell)[1:])))
+    known = pik3ca.HOTSPOTS
+    assert named.to_numpy().tolist() == [
+        [first & known, first - known],
+        [second & known, second - known],
+        [known - first - second, set()],
+    ]
+    gammas, found, missed, others = (
+        np.frombuffer(base64.b64decode(values["bdata"]), values["dtype"])
+        for values in (chart(app)["data"][0]["x"], *(each["y"] for each in chart(app)["data"]))
+    )
+    flags = set(table["position"][fit(table["count"], gamma=gammas[2]).flagged])
+    expected = len(flags & known), len(known - flags), len(flags - known)
+    assert (found[2], missed[2], others[2]) == expected
+    assert "not an independent validation" in words(app)
 
 
 def test_agreement_with_the_recognised_hotspots(run_page):
@@ -127,7 +157,7 @@ def test_agreement_with_the_recognised_hotspots(run_page):
     assert row["Recognised but missed"] == len(pik3ca.HOTSPOTS - flagged)
 
 
-@pytest.mark.parametrize("tab", ["Protein", "Methods", "Threshold"])
+@pytest.mark.parametrize("tab", ["Protein", "Found and missed", "Methods", "Threshold"])
 def test_a_cohort_with_one_mutation_flags_nothing_and_says_why(run_page, tab):
     app = run_page(
         "hotspots", hotspots_cohorts="Adrenal cortex", hotspots_zeros="false", hotspots_tab=tab

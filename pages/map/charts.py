@@ -1,203 +1,150 @@
-"""Observed counts and estimates on maps that share one zoom and one size scale."""
+"""Observed counts and estimates on maps that share one zoom, one size and one colour scale."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
 from shrinklab.analysis.charts.maps import map_axes, on_panel, outline_traces
-from shrinklab.analysis.charts.theme import FLAGGED, NEUTRAL, as_text, figure, translucent
+from shrinklab.analysis.charts.theme import FLAGGED, NEUTRAL, TRUTH, as_text, figure, translucent
+from shrinklab.core import METHODS
 from shrinklab.data.geography.outlines import ProjectedMap
 
-# Diameter grows a little slower than the square root, so that 1 shows beside several hundred.
-_SIZE_POWER = 0.4
-_VISIBLE_PIXELS = 1.0
-_MOST_INK = 20  # The area of a panel's circles, in units of the largest allowed.
-_KEY_PIXELS, _TITLE_PIXELS = 48, 26
-_GUTTER = 0.006
+from .fitted_cities import CityView
+from .key import SHARE_COLOURS, Scale, size_key
+
+OBSERVED = "Observed"
+# Shares of the chart's height and width.
+_KEY, _TITLE, _GUTTER = 0.1, 0.055, 0.006
+_SMALLEST_COLOURED = 4  # Pixels.
+_SMALLEST_TARGET = 6  # Pixels: Plotly treats any smaller marker as this large.
+_UNSEEN = {"size": _SMALLEST_TARGET, "color": "rgba(0, 0, 0, 0)", "line": {"width": 0}}
 
 
 @dataclass(frozen=True)
-class Panel:
-    name: str
-    values: NDArray[Any]
-    flagged: NDArray[Any] | None = None  # None for what was observed.
+class Look:
+    """`by_share` sizes a city as observed and colours it by the share that its estimate keeps.
+    Otherwise size is the estimate and colour the flag. `only` names one panel to draw alone."""
+
+    by_share: bool
+    only: str | None
+    with_zeros: bool
+    small_screen: bool
 
 
-@dataclass(frozen=True)
-class _Scale:
-    largest: float
-    pixels: float
-
-    def marker(self, values: NDArray[Any], flagged: bool = False) -> dict[str, Any]:
-        share = (values / self.largest) ** _SIZE_POWER
-        return {
-            # A flag on a low rate must still show.
-            "size": np.maximum(self.pixels * share, 2 * flagged).astype(np.float32),
-            "opacity": (0.45 + 0.4 * share).astype(np.float32),
-            "color": FLAGGED if flagged else NEUTRAL,
-            "line": {"width": 1 if flagged else 0, "color": "#8f3f00"},
-        }
-
-    def shows(self, values: NDArray[Any]) -> NDArray[Any]:
-        return self.pixels * (values / self.largest) ** _SIZE_POWER >= _VISIBLE_PIXELS
-
-
-def city_panels(
-    cities: pd.DataFrame,
-    projected: ProjectedMap,
-    panels: Sequence[Panel],
-    measure: str,
-    only: str | None = None,
-    with_zeros: bool = False,
-    small_screen: bool = False,
-) -> go.Figure:
-    """Four panels, or `only` one. Hover gives every panel's value either way.
+def city_panels(view: CityView, projected: ProjectedMap, look: Look) -> go.Figure:
+    """Hover gives every panel's value, and a point's first datum is its row.
 
     Cities with no attack are drawn on request, and then once, as specks on the first panel.
+    The browser marks a clicked city by itself, since a new figure would lose the visitor's zoom.
     """
-    drawn = [panel for panel in panels if only in (None, panel.name)]
-    # A map's shape is fixed, so only a taller panel makes use of a wide one.
-    height = 410 if small_screen else 530 if only else 700
-    scale = _scale_for(panels, (44 if only else 34) * (0.6 if small_screen else 1))
-    attacked = cities["attacks"].to_numpy() > 0
-    names = np.array([as_text(name) for name in cities["city"] + ", " + cities["state"]])
-    numbers = np.column_stack([cities["attacks"], *(panel.values for panel in panels)])
+    panels = {OBSERVED: ""} | {METHODS[name].label: name for name in view.fits}
+    drawn = {label: name for label, name in panels.items() if look.only in (None, label)}
+    values = np.column_stack([view.observed, *(fit.mean for fit in view.fits.values())])
+    numbers = np.column_stack([np.arange(len(values)), view.counts, values]).astype(np.float32)
+    scale = Scale.of(values, (40 if look.only else 28) * (0.7 if look.small_screen else 1))
+    hover = _hover(list(panels)[1:], view.measure)
 
-    def points(rows: NDArray[Any], name: str, number: int, marker: Any) -> dict[str, Any]:
+    def points(rows: NDArray[Any], name: str, marker: dict[str, Any]) -> dict[str, Any]:
         return {
             "type": "scatter",
             "mode": "markers",
             "name": name,
             "x": projected.x[rows].astype(np.float32),
             "y": projected.y[rows].astype(np.float32),
-            "text": names[rows].tolist(),
-            "customdata": numbers[rows].astype(np.float32),
-            "hovertemplate": _hover(panels, measure, name),
+            "text": [as_text(each) for each in view.names[rows]],
+            "customdata": numbers[rows],
+            "hovertemplate": hover,
             "marker": marker,
-            **on_panel(number),
+            "selected": {"marker": {"color": TRUTH, "size": 11, "opacity": 1}},
+            "unselected": {"marker": {"opacity": 0.8}},
         }
 
+    def circles(method: str) -> list[dict[str, Any]]:
+        sizes = view.fits[method].mean if method and not look.by_share else view.observed
+        rows = np.argsort(sizes, kind="stable")  # Or suburbs would hide their cities.
+        rows = rows[view.counts[rows] > 0]
+        if look.by_share:
+            marker = scale.marker(sizes[rows], _SMALLEST_COLOURED - look.small_screen)
+            if method:
+                marker |= {"color": view.share_kept(method)[rows], "coloraxis": "coloraxis"}
+            return [points(rows, "", marker)]
+        flagged = view.fits[method].flagged[rows] if method else np.zeros(len(rows), dtype=bool)
+        plain, flags = rows[~flagged & scale.shows(sizes[rows])], rows[flagged]
+        # A flag on a low rate must still show.
+        marker = scale.marker(sizes[flags], 2) | {"color": FLAGGED}
+        return [points(plain, "", scale.marker(sizes[plain])), points(flags, "Flagged", marker)]
+
+    # Plotly gives a click to the smallest circle under it, and of equals to the last. So each large
+    # city gets a small unseen one, or its suburbs would take every click.
+    large = np.flatnonzero(scale.diameter(view.observed) > _SMALLEST_TARGET)
+    targets = points(large[np.argsort(view.observed[large])], "Targets", _UNSEEN)
     traces: list[dict[str, Any]] = []
     layout: dict[str, Any] = {"annotations": [], "shapes": []}
-    floor, title = (pixels / (height - _TITLE_PIXELS) for pixels in (_KEY_PIXELS, _TITLE_PIXELS))
-    domains = _domains(only, floor, title)
-    for number, (panel, (xs, ys)) in enumerate(zip(drawn, domains, strict=True), 1):
-        traces += outline_traces(projected, number)
-        if with_zeros and number == 1:
+    places = zip(drawn.items(), _domains(look.only), strict=True)
+    for number, ((label, method), (xs, ys)) in enumerate(places, 1):
+        own = [*circles(method), targets]
+        if look.with_zeros and number == 1:
             speck = {"size": 2, "color": translucent(NEUTRAL, 0.6), "symbol": "square"}
-            traces.append(points(np.flatnonzero(~attacked), "", number, speck))
-        flags = np.zeros(len(cities), dtype=bool) if panel.flagged is None else panel.flagged
-        for flagged, keep in (
-            (False, attacked & scale.shows(panel.values) & ~flags),
-            (True, flags),
-        ):
-            rows = np.flatnonzero(keep)
-            rows = rows[np.argsort(-panel.values[rows])]  # Small circles go on top.
-            name = f"Flagged by {panel.name}" if flagged else ""
-            traces.append(points(rows, name, number, scale.marker(panel.values[rows], flagged)))
-        layout |= map_axes(projected, number, xs, ys)
-        layout["annotations"].append(_title(panel, xs[0], ys[1]))
-        layout["shapes"].append(_frame(xs, ys))
+            own.insert(0, points(np.flatnonzero(view.counts == 0), "", speck))
+        traces += outline_traces(projected, number) + [each | on_panel(number) for each in own]
+        # Left to stretch its ranges instead, a map would zoom out each time that it is resized.
+        axes = map_axes(projected, number, xs, ys)
+        layout |= {name: each | {"constrain": "domain"} for name, each in axes.items()}
+        layout["annotations"].append(_title(f"<b>{label}</b>{_note(view, method, look)}", number))
+        layout["shapes"].append(_frame(number))
 
-    key_traces, key_axes = _key(scale, measure, floor, len(drawn) + 1)
+    key_width = 0.5 if look.by_share else 1
+    key, key_axes = size_key(scale, view.measure, key_width, _KEY, len(drawn) + 1)
     return figure(
-        traces + key_traces,
-        height=height,
-        margin={"l": 1, "r": 1, "t": _TITLE_PIXELS, "b": 0},
+        traces + key,
+        margin={"l": 1, "r": 1, "t": 0, "b": 0, "autoexpand": False},
+        coloraxis=SHARE_COLOURS,
         hovermode="closest",
+        dragmode="zoom",
         showlegend=False,
-        uirevision=f"{projected.x_range}{projected.y_range}{only}",
+        uirevision=f"{projected.x_range}{projected.y_range}{look.only}",
         **layout,
         **key_axes,
     )
 
 
-def _scale_for(panels: Sequence[Panel], most_pixels: float) -> _Scale:
-    """Rates per head have many high values, so circles shrink until the land shows between them."""
-    largest = max(panel.values.max() for panel in panels)
-    ink = ((panels[0].values / largest) ** (2 * _SIZE_POWER)).sum()
-    return _Scale(largest, most_pixels * min(1, np.sqrt(_MOST_INK / ink)))
-
-
-def _domains(only: str | None, floor: float, title: float) -> list[tuple[tuple[float, float], ...]]:
+def _domains(only: str | None) -> list[tuple[tuple[float, float], ...]]:
     if only:
-        return [((0, 1), (floor, 1))]
-    middle = (1 + floor) / 2
+        return [((0, 1), (_KEY, 1 - _TITLE))]
+    middle = (1 + _KEY) / 2
     columns = ((0, 0.5 - _GUTTER / 2), (0.5 + _GUTTER / 2, 1))
-    rows = ((middle + title / 2, 1), (floor, middle - title / 2))
-    return [(xs, ys) for ys in rows for xs in columns]
+    return [(xs, ys) for ys in ((middle, 1 - _TITLE), (_KEY, middle - _TITLE)) for xs in columns]
 
 
-def _hover(panels: Sequence[Panel], measure: str, name: str) -> str:
-    lines = ["<b>%{text}</b>", "Attacks: %{customdata[0]:,}"]
-    for column, panel in enumerate(panels, 1):
-        label = measure if panel.flagged is None else f"{panel.name} estimate"
+def _hover(methods: Sequence[str], measure: str) -> str:
+    lines = ["<b>%{text}</b>", "Attacks: %{customdata[1]:,}"]
+    for column, label in enumerate([measure, *(f"{each} estimate" for each in methods)], 2):
         if label != "Attacks":
             lines.append(f"{label}: %{{customdata[{column}]:,.2f}}")
-    return "<br>".join([*lines, name] if name else lines) + "<extra></extra>"
+    return "<br>".join(lines) + "<extra></extra>"
 
 
-def _title(panel: Panel, left: float, top: float) -> dict[str, Any]:
-    dot = f'<span style="color:{FLAGGED}">●</span>'
-    flags = "" if panel.flagged is None else f"  {dot} {panel.flagged.sum():,} flagged"
-    return {
-        "text": f"<b>{panel.name}</b>{flags}",
-        "xref": "paper",
-        "yref": "paper",
-        "x": left,
-        "y": top,
-        "xanchor": "left",
-        "yanchor": "bottom",
-        "borderpad": 1,
-        "showarrow": False,
-    }
+def _note(view: CityView, method: str, look: Look) -> str:
+    if not method:
+        return ""
+    if look.by_share:
+        return f"  median {view.median_kept(method):.0%}"
+    return f'  <span style="color:{FLAGGED}">●</span> {view.fits[method].flagged.sum():,} flagged'
 
 
-def _frame(xs: tuple[float, float], ys: tuple[float, float]) -> dict[str, Any]:
-    corners = {"x0": xs[0], "x1": xs[1], "y0": ys[0], "y1": ys[1]}
+def _within(panel: int) -> dict[str, str]:
+    return {f"{name[0]}ref": f"{axis} domain" for name, axis in on_panel(panel).items()}
+
+
+def _title(text: str, panel: int) -> dict[str, Any]:
+    corner = {"x": 0, "y": 1, "xanchor": "left", "yanchor": "bottom", **_within(panel)}
+    return {"text": text, "borderpad": 1, "showarrow": False, **corner}
+
+
+def _frame(panel: int) -> dict[str, Any]:
     line = {"color": translucent(NEUTRAL, 0.4), "width": 1}
-    return {"type": "rect", "xref": "paper", "yref": "paper", "line": line, **corners}
-
-
-def _key(
-    scale: _Scale, measure: str, floor: float, number: int
-) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    """Plotly's legend caps the size of a marker, so the size key is a small chart of its own."""
-    digit = 10 ** np.floor(np.log10(scale.largest))
-    top = scale.largest // digit * digit
-    values = np.array([digit / 100, digit / 10, digit, top])
-    values = np.unique(values[scale.shows(values) & ((values >= 1) | (measure != "Attacks"))])
-    sizes = {
-        "type": "scatter",
-        "mode": "markers+text",
-        "x": np.arange(len(values)),
-        "y": np.zeros(len(values)),
-        "text": [f"{value:,g}" for value in values],
-        "textposition": "middle right",
-        "marker": scale.marker(values),
-        "cliponaxis": False,
-        "hoverinfo": "skip",
-        **on_panel(number),
-    }
-    caption = sizes | {
-        "mode": "text",
-        "x": [-0.4],
-        "y": [0],
-        "text": [measure.replace(" per ", " per<br>")],
-        "textposition": "middle left",
-    }
-    fixed = {"visible": False, "fixedrange": True}
-    return [sizes, caption], {
-        f"xaxis{number}": {
-            "domain": [0, 1],
-            "range": [-2.4, len(values) - 0.2],
-            "anchor": f"y{number}",
-            **fixed,
-        },
-        f"yaxis{number}": {"domain": [0, floor], "range": [-1, 1], "anchor": f"x{number}", **fixed},
-    }
+    return {"type": "rect", "x0": 0, "x1": 1, "y0": 0, "y1": 1, "line": line, **_within(panel)}

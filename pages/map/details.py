@@ -6,7 +6,7 @@ import streamlit as st
 
 from shrinklab.core import fit, flags_by_gamma
 from shrinklab.data.geography.cities import bundled_cities
-from shrinklab.pages.widgets.table import download_csv, searchable_table
+from shrinklab.pages.widgets.table import download_csv, searchable_table, with_marks
 
 from .fitted_cities import CityView
 
@@ -15,7 +15,7 @@ _DOWNLOAD_ONLY = (" weight", "Latitude", "Longitude")
 
 
 def show_ranking(view: CityView) -> None:
-    table = view.table()
+    table = with_marks(view.table())
     decimals = [name for name in table if " estimate" in name or " per " in name]
     formats = {name: st.column_config.NumberColumn(format="%.2f") for name in decimals}
     hidden = (*_DOWNLOAD_ONLY, "Country", *([] if view.per_head else ["Population"]))

@@ -57,6 +57,34 @@ class CityView:
             },
         )
 
+    @cached_property
+    def intervals(self) -> dict[str, tuple[NDArray[Any], NDArray[Any]]]:
+        return remember(
+            "map_intervals",
+            (self._inputs, self.overrides),
+            lambda: {name: result.interval(0.9) for name, result in self.fits.items()},
+        )
+
+    @cached_property
+    def names(self) -> NDArray[Any]:
+        """City and state, with a number where two places share them."""
+        names = self.cities["city"] + ", " + self.cities["state"]
+        repeat = names.groupby(names).cumcount()
+        return names.where(repeat == 0, names + " (" + (repeat + 1).astype("str") + ")").to_numpy()
+
+    def share_kept(self, method: str) -> NDArray[Any]:
+        """Each estimate over what was observed; NaN where that is zero."""
+        return self.fits[method].mean / np.where(self.counts > 0, self.observed, np.nan)
+
+    def median_kept(self, method: str) -> float:
+        return float(np.nanmedian(self.share_kept(method)))
+
+    @property
+    def most_disputed(self) -> int:
+        """The attacked city whose estimates lie furthest apart, against its count's own noise."""
+        gaps = np.ptp([self.share_kept(name) for name in self.fits], axis=0)
+        return int(np.nanargmax(gaps * np.sqrt(self.counts)))
+
     def flags_at(self, gammas: NDArray[Any]) -> NDArray[Any]:
         tau = self.overrides.get("tau")
         return remember(

@@ -7,12 +7,15 @@ import streamlit as st
 from shrinklab.core import METHODS
 from shrinklab.data.geography.outlines import ProjectedMap, map_north_america
 from shrinklab.pages.widgets.chart import show_chart
+from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.state import LINKED
 
-from .charts import Panel, city_panels
+from .charts import OBSERVED, Look, city_panels
+from .city import city_key, show_city
 from .fitted_cities import CityView
 
-_ALL_FOUR, _OBSERVED = "All four", "Observed"
+_ALL_FOUR = "All four"
+_SHARE, _ESTIMATES = "Share kept", "Estimates and flags"
 _MAIN, _EVERYWHERE = "Main area", "Everywhere"
 # Opposite corners, as latitudes and longitudes.
 _REGIONS = {
@@ -23,19 +26,39 @@ _REGIONS = {
 }
 # A frame that held these far-off places would leave the rest too small to read.
 _FAR_NORTH, _FAR_WEST = 54.0, -130.0
+_PANEL_SHAPE = 1.38  # Width over height.
 _PER_HEAD_NOTE = (
     " Per head, a flag also needs more attacks than the population would explain by chance, so "
     "the methods can agree closely."
 )
+_HOW_TO_READ = {
+    _SHARE: "Size is what was observed. Colour is the share of it that the estimate (the posterior "
+    "mean) keeps: near 0% the method calls it noise.",
+    _ESTIMATES: "Size is the estimate (the posterior mean). One too small to see is not drawn.",
+}
+# The server knows nothing of the window, so the browser gives the chart the shape of a map.
+_FIT_THE_SCREEN = """<style>
+.st-key-chart_cities {
+  flex: none !important; height: auto !important; aspect-ratio: 1.1; min-height: 0 !important;
+  max-height: max(24rem, 100vh - 17rem);
+}
+</style>"""
+# Plotly selects what the pointer was last over, and a finger was over nothing.
+_HOVER_BEFORE_A_TAP = """<script>
+window.shrinklabTaps ??= !document.addEventListener("touchstart", ({ target, touches }) => {
+  if (target.closest(".st-key-chart_cities .draglayer")) {
+    const { clientX, clientY } = touches[0];
+    target.dispatchEvent(new MouseEvent("mousemove", { clientX, clientY }));
+  }
+}, { capture: true, passive: true });
+</script>"""
 
 
 def show_panels(view: CityView) -> None:
-    panels = [Panel(_OBSERVED, view.observed)]
-    panels += [Panel(METHODS[name].label, fit.mean, fit.flagged) for name, fit in view.fits.items()]
     with st.sidebar:
         choice = st.selectbox(
             "Panels",
-            [_ALL_FOUR, *(panel.name for panel in panels)],
+            [_ALL_FOUR, OBSERVED, *(METHODS[name].label for name in view.fits)],
             key="map_panel",
             help="What was recorded and three estimates of it together, or one of them large.",
             **LINKED,
@@ -53,33 +76,52 @@ def show_panels(view: CityView) -> None:
             help="As specks on the first panel. They take part in the fit, drawn or not.",
             **LINKED,
         )
+    st.html(_FIT_THE_SCREEN)
+    maps, aside = st.columns([1.85, 1], gap="medium")
+    with aside:
+        shown = one_of(
+            st.segmented_control,
+            "Show",
+            [_SHARE, _ESTIMATES],
+            key="map_show",
+            label_visibility="collapsed",
+            width="stretch",
+            **LINKED,
+        )
+        show_city(view, with_zeros)
+
+    def choose_city() -> None:
+        points = st.session_state["chart_cities"]["selection"]["points"]
+        for point in points[:1]:
+            st.session_state[city_key(view)] = view.names[int(point["customdata"]["0"])]
+
+    on_phone = "Mobi" in st.context.headers.get("User-Agent", "")
+    look = Look(shown == _SHARE, None if choice == _ALL_FOUR else choice, with_zeros, on_phone)
     projected = _framed(view, region)
-    show_chart(
-        city_panels(
-            view.cities,
-            projected,
-            panels,
-            view.measure,
-            only=None if choice == _ALL_FOUR else choice,
-            with_zeros=with_zeros,
-            small_screen="Mobi" in st.context.headers.get("User-Agent", ""),
-        ),
-        "cities",
-        _takeaway(view),
-        f"Maps of North American cities, sized by {view.measure.lower()}: as observed, and as "
-        "estimated by GH, the horseshoe and KW. The Table tab holds the same numbers.",
-        is_map=True,
-        # The default delay is shorter than a slow machine takes to handle the first click.
-        config={"doubleClick": "reset", "doubleClickDelay": 1000},
-    )
+    with maps:
+        show_chart(
+            city_panels(view, projected, look),
+            "cities",
+            _about_shares(view) if look.by_share else _about_flags(view),
+            f"Maps of {view.measure.lower()} in North American cities: as observed, and as "
+            "estimated by GH, the horseshoe and KW. The Table tab holds the same numbers.",
+            is_map=True,
+            height="stretch",
+            on_select=choose_city,
+            selection_mode="points",
+            # The default delay is shorter than a slow machine takes to handle the first click.
+            config={"doubleClick": "reset", "doubleClickDelay": 1000},
+        )
     (left, right), (bottom, top) = projected.x_range, projected.y_range
     x, y = projected.x, projected.y
     beyond = view.counts[(x < left) | (x > right) | (y < bottom) | (y > top)].sum()
     st.caption(
-        "Drag a box on any panel to zoom them all. An estimate too small to see is not drawn."
-        + (_PER_HEAD_NOTE if view.per_head else "")
+        _HOW_TO_READ[shown]
+        + " Drag a box on any panel to zoom them all."
+        + (_PER_HEAD_NOTE if view.per_head and not look.by_share else "")
         + (f" Attacks outside this region: {beyond:,}; zoom to Everywhere." if beyond else "")
     )
+    st.html(_HOVER_BEFORE_A_TAP, unsafe_allow_javascript=True)
 
 
 def _framed(view: CityView, region: str) -> ProjectedMap:
@@ -91,15 +133,26 @@ def _framed(view: CityView, region: str) -> ProjectedMap:
     elif region == _MAIN and near["attacks"].any():
         frame = map_north_america(near["latitude"], near["longitude"])
     else:
-        return projected
-    return replace(projected, x_range=frame.x_range, y_range=frame.y_range)
+        frame = projected
+    (left, right), (bottom, top) = frame.x_range, frame.y_range
+    wider = max(_PANEL_SHAPE * (top - bottom) - (right - left), 0) / 2
+    taller = max((right - left) / _PANEL_SHAPE - (top - bottom), 0) / 2
+    return replace(
+        projected, x_range=(left - wider, right + wider), y_range=(bottom - taller, top + taller)
+    )
 
 
-def _takeaway(view: CityView) -> str:
-    gh, horseshoe, kw = (int(fit.flagged.sum()) for fit in view.fits.values())
-    flagged = view.cities.assign(estimate=view.fits["gh"].mean)[view.fits["gh"].flagged]
-    leader = f", led by {flagged.loc[flagged['estimate'].idxmax(), 'city']}" if gh else ""
+def _about_shares(view: CityView) -> str:
+    gh, horseshoe, kw = (view.median_kept(name) for name in view.fits)
     return (
-        f"Of {(view.counts > 0).sum():,} places with an attack, GH flags {gh:,}{leader}. "
-        f"The horseshoe flags {horseshoe:,} and KW {kw:,}."
+        f"Of a typical attacked place's {'rate' if view.per_head else 'count'}, GH keeps {gh:.0%}, "
+        f"the horseshoe {horseshoe:.0%} and KW {kw:.0%}."
+    )
+
+
+def _about_flags(view: CityView) -> str:
+    gh, horseshoe, kw = (int(fit.flagged.sum()) for fit in view.fits.values())
+    return (
+        f"Of {(view.counts > 0).sum():,} attacked places, GH flags {gh:,}, the horseshoe "
+        f"{horseshoe:,} and KW {kw:,}."
     )

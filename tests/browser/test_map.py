@@ -1,13 +1,26 @@
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 from scripts.driving import settle
+from shrinklab.data.geography.cities import bundled_cities
 
 RANGES = """() => ["", "2", "3", "4"].map((panel) => {
     const layout = document.querySelector(".js-plotly-plot")._fullLayout;
     const [x, y] = [layout["xaxis" + panel], layout["yaxis" + panel]];
     return [...x.range, ...y.range, x._length / y._length];
 })"""
+PLACE = """(name) => {
+    const chart = document.querySelector(".js-plotly-plot"), box = chart.getBoundingClientRect();
+    const trace = chart._fullData.find((each) => each.text?.includes?.(name));
+    const at = trace.text.indexOf(name), {xaxis, yaxis} = chart._fullLayout;
+    const [x, y] = [xaxis.d2p(trace.x[at]), yaxis.d2p(trace.y[at])];
+    return [box.x + xaxis._offset + x, box.y + yaxis._offset + y];
+}"""
+
+
+def place_of(page, city):
+    return page.evaluate(PLACE, city)
 
 
 def common_view(page):
@@ -19,24 +32,31 @@ def common_view(page):
     return views[0, :4]
 
 
-def test_zooming_any_panel_zooms_all_four(visit):
+def test_all_four_panels_fit_and_zoom_together_and_a_click_keeps_the_zoom(visit):
     page = visit("/map")
     before = common_view(page)
-    first = page.locator('.nsewdrag[data-subplot="xy"]').bounding_box()
-    assert first["y"] + first["height"] < 768
-    assert first["width"] / first["height"] < 1.7, "the map should fill most of its panel"
-    last = page.locator('.nsewdrag[data-subplot="x4y4"]')
-    last.scroll_into_view_if_needed()
-    box = last.bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 4
+    chart = page.locator(".st-key-chart_cities").bounding_box()
+    assert chart["y"] + chart["height"] <= 768
+    box = page.locator('.nsewdrag[data-subplot="x4y4"]').bounding_box()
+    assert box["y"] + box["height"] < 768
+    x, y = box["x"] + box["width"] * 0.42, box["y"] + box["height"] / 4
     page.mouse.move(x, y)
     page.mouse.down()
-    page.mouse.move(x + 90, y + 50, steps=5)
+    page.mouse.move(x + 60, y + 40, steps=5)
     page.mouse.up()
     settle(page)
     after = common_view(page)
     assert after[1] - after[0] < (before[1] - before[0]) / 3
 
+    page.mouse.move(*place_of(page, "Chicago, Illinois"), steps=3)
+    page.wait_for_timeout(1100)  # Any sooner would be a double click.
+    page.mouse.click(*place_of(page, "Chicago, Illinois"), delay=50)
+    page.get_by_text("Chicago, Illinois: ").wait_for()
+    settle(page)
+    assert "map_city=Chicago" in page.url
+    assert common_view(page) == pytest.approx(after, rel=0.02)
+
+    page.wait_for_timeout(1100)
     page.mouse.dblclick(x, y, delay=30)
     settle(page)
     assert common_view(page) == pytest.approx(before, rel=0.02)
@@ -44,15 +64,31 @@ def test_zooming_any_panel_zooms_all_four(visit):
 
 def test_hover_gives_the_count_and_each_estimate(visit):
     page = visit("/map?map_panel=GH&map_region=Puerto+Rico")
-    box = page.locator(".subplot.xy .trace").last.locator(".point").nth(1).bounding_box()
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+    page.mouse.move(*place_of(page, "San Juan, Puerto Rico"), steps=3)
     text = page.locator(".hovertext").text_content()
     for part in ("San Juan", "Attacks: ", "GH estimate", "Horseshoe estimate", "KW estimate"):
         assert part in text
 
 
-def test_a_phone_gets_all_four_panels_on_its_first_screen(visit):
-    page = visit("/map", width=390, height=844, user_agent="Mozilla/5.0 (iPhone) Mobile Safari")
-    common_view(page)
-    box = page.get_by_test_id("stPlotlyChart").bounding_box()
-    assert box["y"] + box["height"] <= 844
+@pytest.mark.parametrize(("panels", "across"), [("All+four", 2), ("GH", 1)])
+def test_maps_fill_a_narrow_window_whatever_the_browser_calls_itself(visit, panels, across):
+    page = visit(f"/map?map_panel={panels}", width=390, height=844)
+    chart = page.locator(".st-key-chart_cities").bounding_box()
+    land = page.locator('.nsewdrag[data-subplot="xy"]').first.bounding_box()
+    assert chart["y"] + chart["height"] <= 844
+    assert across * land["width"] > 0.9 * chart["width"]
+    assert across * land["height"] > 0.7 * chart["height"]
+
+
+def test_a_tap_finds_a_large_city_among_its_suburbs(visit_by_phone):
+    page = visit_by_phone("/map")
+    page.touchscreen.tap(*place_of(page, "New York City, New York"))
+    page.get_by_text("New York City, New York: ").wait_for()
+
+
+def test_the_table_sorts_rows_that_were_never_sent(visit):
+    page = visit("/map?map_tab=Table")
+    first = page.locator('[data-testid="glide-cell-1-0"]')
+    assert first.text_content() == "New York City"
+    page.get_by_test_id("stDataFrame").click(position={"x": 110, "y": 18})
+    expect(first).to_have_text(min(bundled_cities().table["city"]), timeout=60_000)

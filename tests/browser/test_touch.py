@@ -41,7 +41,7 @@ def test_a_swipe_zooms_the_map_and_its_toolbar_resets_it(visit_by_phone):
     swipe_up(page)
     assert page.evaluate(X_RANGE) != pytest.approx(whole)
     toolbar = page.locator(".modebar").bounding_box()
-    chart = page.get_by_test_id("stPlotlyChart").bounding_box()
+    chart = page.get_by_test_id("stPlotlyChart").first.bounding_box()
     assert toolbar["y"] + toolbar["height"] <= chart["y"] + 1
     page.locator('.modebar-btn[data-title="Reset axes"]').tap()
     settle(page)
@@ -50,7 +50,7 @@ def test_a_swipe_zooms_the_map_and_its_toolbar_resets_it(visit_by_phone):
 
 def test_a_full_screen_map_can_be_closed(visit_by_phone):
     page = visit_by_phone("/map")
-    chart = page.get_by_test_id("stPlotlyChart")
+    chart = page.get_by_test_id("stPlotlyChart").first
     place = chart.bounding_box()["y"]
     page.locator('.modebar-btn[data-title="Fullscreen"]').tap()
     settle(page)

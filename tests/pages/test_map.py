@@ -22,7 +22,8 @@ def traces(app):
 
 
 def cities_drawn(app):
-    return [trace for trace in traces(app) if trace.get("text") and "customdata" in trace]
+    drawn = [trace for trace in traces(app) if trace.get("text") and "customdata" in trace]
+    return [trace for trace in drawn if trace["name"] != "Targets"]
 
 
 def numbers(values):
@@ -36,21 +37,47 @@ def ledger(app):
 
 
 def test_four_panels_share_one_size_scale_and_skip_what_cannot_be_seen(run_page):
-    app, table = run_page("map"), bundled_cities().table
+    app, table = run_page("map", map_show="Estimates and flags"), bundled_cities().table
     values, sizes, sent = [], [], dict.fromkeys(["x", "x2", "x3", "x4"], 0)
     for trace in cities_drawn(app):
-        column = 1 + list(sent).index(trace["xaxis"])
-        values += list(numbers(trace["customdata"]).reshape(-1, 5)[:, column])
+        column = 2 + list(sent).index(trace["xaxis"])
+        values += list(numbers(trace["customdata"]).reshape(-1, 6)[:, column])
         sizes += list(numbers(trace["marker"]["size"]))
         sent[trace["xaxis"]] += len(trace["text"])
     assert sent["x"] == (table["attacks"] > 0).sum() == max(sent.values())
     assert sent["x2"] < sent["x"] / 2
     assert (np.diff(np.array(sizes)[np.argsort(values)]) > -1e-4).all()
-    flagged = next(trace for trace in cities_drawn(app) if trace["name"] == "Flagged by GH")
+    flagged = next(trace for trace in cities_drawn(app) if trace["name"] == "Flagged")
     assert len(flagged["text"]) == fit(table["attacks"]).flagged.sum()
     text = " ".join(part.value for part in [*app.markdown, *app.caption]).replace("\\", "")
     for phrase in ("forecasts nothing", "non-commercial", "University of Maryland", "GeoNames"):
         assert phrase in text
+
+
+@pytest.mark.parametrize("per_head", [False, True])
+def test_colour_is_the_share_that_each_method_keeps_on_one_scale(run_page, per_head):
+    app, table = run_page("map", map_per_head=str(per_head).lower()), bundled_cities().table
+    table = table[table["large"]] if per_head else table
+    people = table["population"].to_numpy() if per_head else np.ones(len(table))
+    counts = table["attacks"].to_numpy()
+    for trace, name in zip(cities_drawn(app)[1:], ("gh", "horseshoe", "kw"), strict=True):
+        rows = numbers(trace["customdata"])[::6].astype(int)
+        assert sorted(rows) == list(np.flatnonzero(counts))
+        kept = (fit(counts, name, people).mean * people)[rows] / counts[rows]
+        assert numbers(trace["marker"]["color"]) == pytest.approx(kept, rel=1e-4)
+        assert trace["marker"]["coloraxis"] == "coloraxis"
+
+
+def test_a_city_shows_its_estimates_intervals_and_decades(run_page):
+    app = run_page("map", map_city="Denver, Colorado", map_decades=["1970s", "2010s"])
+    table = bundled_cities().select([1970, 2010]).table
+    (row,) = np.flatnonzero((table["city"] == "Denver") & (table["state"] == "Colorado"))
+    *marks, decades = json.loads(app.get("plotly_chart")[1].proto.spec)["data"]
+    assert decades["y"] == list(table.loc[row, ["1970s", "2010s"]])
+    for name, line, dot in zip(("gh", "horseshoe", "kw"), marks[::2], marks[1::2], strict=True):
+        result = fit(table["attacks"], name)
+        assert dot["x"] == [result.mean[row]]
+        assert line["x"] == [ends[row] for ends in result.interval(0.9)]
 
 
 def test_one_large_panel_can_show_every_city(run_page):
@@ -72,6 +99,9 @@ def test_the_table_and_the_code_follow_the_filters(run_page, run_shown_code, per
     rows = variables["cities"].index.get_indexer(shown.index)
     for name, result in variables["fits"].items():
         assert list(shown[f"{METHODS[name].label} estimate"]) == list(result.mean[rows])
+        assert list(shown[f"{METHODS[name].label} flagged"] == "▲ High") == list(
+            result.flagged[rows]
+        )
 
 
 def test_every_attack_is_accounted_for_under_filters(run_page):
@@ -106,10 +136,12 @@ def test_a_gtd_download_is_mapped_and_accounted_for(
 ):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "gtd.csv").write_text(GTD)
-    app = run_page("map", map_data="Your file")
+    app = run_page("map", map_data="Your file", map_show="Estimates and flags")
     app.file_uploader[0].upload("gtd.csv", GTD.encode()).run()
-    flagged = next(trace for trace in cities_drawn(app) if trace["name"] == "Flagged by GH")
-    assert flagged["text"] == ["Chicago, Illinois", "&lt;b&gt;Camp&lt;/b&gt;, Nevada"]
+    flagged = next(trace for trace in cities_drawn(app) if trace["name"] == "Flagged")
+    assert flagged["text"] == ["&lt;b&gt;Camp&lt;/b&gt;, Nevada", "Chicago, Illinois"]
+    app.selectbox[0].select("<b>Camp</b>, Nevada").run()
+    assert "map_city" not in app.query_params
     assert run_shown_code(app)["fits"]["gh"].flagged.sum() == 2
 
     app.pills[0].set_value([1980]).run()

@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass, replace
 
-import streamlit as st
-
 from shrinklab.pages.widgets.gh_setting import Setting
 
-from .pins import set_pins, set_sliders
+from .state import State
 
 
 @dataclass(frozen=True)
 class Preset:
-    """Without a `view`, the view and the pins stay as they are, so that they can be compared."""
+    """Without a `view`, the view, the count and the pins stay as they are, to compare with."""
 
     setting: Setting
     note: str
@@ -29,13 +27,13 @@ PRESETS = {
     ),
     "Figure 1a: a and b": Preset(
         _FIGURE_1,
-        "The upper panel is the paper's Figure 1a: the prior of κ for four choices of a and b.",
+        "The first panel is the paper's Figure 1a: the prior of κ for four choices of a and b.",
         "Factor κ",
         tuple(replace(_FIGURE_1, a=a, b=b) for a, b in ((0.5, 1.5), (1.5, 0.5), (1.5, 1.5))),
     ),
     "Figure 1b: γ": Preset(
         _FIGURE_1,
-        "The upper panel is the paper's Figure 1b: the prior of κ for four values of γ.",
+        "The first panel is the paper's Figure 1b: the prior of κ for four values of γ.",
         "Factor κ",
         tuple(replace(_FIGURE_1, gamma=gamma) for gamma in (0.0, 1.0, 2.0)),
     ),
@@ -56,19 +54,18 @@ PRESETS = {
 }
 
 
-def apply(preset: Preset) -> None:
-    set_sliders(preset.setting)
-    if preset.view:
-        set_pins(preset.pins)
-        st.session_state.update(view=preset.view, kappa_scale="Plain", sweep="Off")
+def apply(preset: Preset, state: State) -> State:
+    if preset.view is None:
+        return replace(state, setting=replace(preset.setting, y=state.setting.y))
+    return State(preset.setting, preset.view, "Plain", pins=preset.pins)
 
 
-def note_on(setting: Setting, view: str, pins: tuple[Setting, ...]) -> str | None:
+def note_on(state: State) -> str | None:
     """What the state is, if it is a preset's. A copied link therefore shows the note too."""
     matches = [
         preset.note
         for preset in PRESETS.values()
-        if preset.setting == replace(setting, y=preset.setting.y)
-        and (preset.view is None or (preset.view, preset.pins) == (view, pins))
+        if preset.setting == replace(state.setting, y=preset.setting.y)
+        and (preset.view is None or (preset.view, preset.pins) == (state.view, state.pins))
     ]
     return matches[-1] if matches else None

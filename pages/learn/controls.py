@@ -1,16 +1,26 @@
 """Moving through the course, a step's controls, and predicting before the answer shows."""
 
+from functools import lru_cache, partial
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-from shrinklab.pages.widgets.choice import one_of, whole_number
-from shrinklab.pages.widgets.state import LINKED, PRIVATE
+from shrinklab.pages.widgets.address import (
+    Parameters,
+    change_address,
+    held,
+    option_in,
+    show_control,
+)
+from shrinklab.pages.widgets.live import Slider, show_live, take_move
+from shrinklab.pages.widgets.state import PRIVATE
 
-from .lessons import STEPS
-from .lessons.step import Control, Question
+from .lessons import LESSONS, STEPS
+from .lessons.step import DRAWS, Question, Scene
 
-_NUMBERS = list(STEPS)
+_KEYS = list(STEPS)
+_SCRIPTS = [Path(__file__).with_name("frames.js")]
 # Larger type, for the back of a lecture room.
 _STYLE = """<style>
 .st-key-lesson_question p { font-size: 1rem; }
@@ -18,35 +28,59 @@ _STYLE = """<style>
 </style>"""
 
 
-def choose_step() -> str:
-    # One line at any width: on a phone the numbers scroll between the two buttons.
-    with st.container(horizontal=True, wrap=False, gap="xsmall", vertical_alignment="center"):
-        back, middle = st.container(width="content"), st.container()
-        onward = st.container(width="content")
-    number = one_of(
-        middle.segmented_control,
-        "Step",
-        _NUMBERS,
-        key="learn_step",
-        help="Jump to any step of the course.",
+def choose_lesson(key: str) -> None:
+    show_control(
+        st.segmented_control,
+        "_learn_lesson",
+        _lesson_of(key),
+        lambda lesson: _change(learn_step=next(iter(LESSONS[lesson]))),
+        label="Lesson",
+        options=list(LESSONS),
+        required=True,
         label_visibility="collapsed",
-        width="stretch",
-        wrap=False,
-        **LINKED,
+        wrap=True,
     )
-    at = _NUMBERS.index(number)
-    for place, label, to in ((back, "Back", at - 1), (onward, "Next", at + 1)):
-        inside = 0 <= to < len(_NUMBERS)
-        place.button(
+
+
+def choose_step(key: str) -> None:
+    at = _KEYS.index(key)
+    for label, to in (("Back", at - 1), ("Next", at + 1)):
+        inside = 0 <= to < len(_KEYS)
+        st.button(
             label,
             key=f"learn_{label.lower()}",
             type="primary" if label == "Next" else "secondary",
-            help=STEPS[_NUMBERS[to]].title if inside else None,
             disabled=not inside,
-            on_click=_go_to,
-            args=(_NUMBERS[to] if inside else number,),
+            on_click=partial(_change, learn_step=_KEYS[to] if inside else key),
         )
-    return number
+    show_control(
+        st.pills,
+        f"_learn_step_of_{_lesson_of(key)}",
+        key,
+        lambda chosen: _change(learn_step=chosen),
+        label="Step",
+        options=list(LESSONS[_lesson_of(key)]),
+        format_func=lambda each: STEPS[each].name,
+        required=True,
+        label_visibility="collapsed",
+        wrap=True,
+    )
+
+
+def read_step(address: Parameters) -> str:
+    return str(option_in(address, "learn_step", _KEYS, _KEYS[0]))
+
+
+def read_values(key: str, address: Parameters) -> dict[str, Any]:
+    return {
+        each.name: option_in(address, f"learn_{key}_{each.name}", each.options, each.default)
+        for each in STEPS[key].controls
+    }
+
+
+@lru_cache(maxsize=1000)
+def scene_at(key: str, **values: Any) -> Scene:
+    return STEPS[key].scene(**values)
 
 
 def show_text(text: str) -> None:
@@ -54,35 +88,54 @@ def show_text(text: str) -> None:
     st.container(key="lesson_text").markdown(text)
 
 
-def show_contents() -> None:
-    with st.expander("All the steps", icon=":material/list:"), st.container(gap=None):
-        for number, step in STEPS.items():
-            label = f"**{number}** · {step.title}"
-            st.button(label, type="tertiary", on_click=_go_to, args=(number,))
+def show_other_controls(key: str, values: dict[str, Any]) -> None:
+    """Those that are not sliders."""
+    for control in STEPS[key].controls:
+        name, value = f"learn_{key}_{control.name}", values[control.name]
+        show = partial(show_control, key=name, value=value, label=control.label, help=control.help)
+        show = partial(show, change=lambda new, name=name: _change(**{name: new}))
+        if control.name == "draw":
+            st.button("Draw again", on_click=partial(_change, **{name: value % DRAWS[-1] + 1}))
+            show(
+                st.number_input,
+                min_value=1,
+                max_value=DRAWS[-1],
+                width=130,
+                label_visibility="collapsed",
+            )
+        elif not control.slides:
+            show(st.selectbox, options=control.options)
 
 
-def read_control(number: str, control: Control) -> Any:
-    key, options = f"learn_{number}_{control.name}", control.options
-    shared = {"key": key, "help": control.help, **LINKED}
-    if control.name == "draw":
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            st.button("Draw again", on_click=_draw_again, args=(key, options[-1]))
-            return whole_number(st.number_input, control.label, options[0], options[-1], **shared)
-    if isinstance(control.default, str):
-        return st.selectbox(control.label, options, options.index(control.default), **shared)
-    return st.select_slider(control.label, options, control.default, "{:g}".format, **shared)
+def show_sliders_and_chart(key: str, values: dict[str, Any]) -> None:
+    name = f"lesson-{key}"
+    sliders = [Slider(c.name, c.label, c.options, c.help) for c in STEPS[key].controls if c.slides]
+    moves = [{each.name: stop} for each in sliders for stop in each.options]
+    frames = []
+    for at in (values | move for move in moves or [{}]):
+        scene = scene_at(key, **at)
+        frames.append(
+            {"at": at, "panels": scene.panels, "takeaway": scene.takeaway, "alt": scene.alt}
+        )
+
+    def moved() -> None:
+        now = take_move(name).get("values", {})
+        _change(**{f"learn_{key}_{s.name}": now[s.name] for s in sliders if s.name in now})
+
+    show_live(_SCRIPTS, name, sliders, values, moved, headroom=365, frames=frames)
 
 
-def ask(number: str, question: Question) -> None:
+def ask(key: str, question: Question) -> None:
     """The guess stays out of the address, so that a shared link does not give the answer away."""
     with st.container(border=True, key="lesson_question"):
         guess = st.radio(
             f"**Predict first.** {question.prompt}",
             # Every other step lists them backwards, or the first would usually be right.
-            question.choices[:: -1 if _NUMBERS.index(number) % 2 else 1],
+            question.choices[:: -1 if _KEYS.index(key) % 2 else 1],
             index=None,
-            key=f"learn_{number}_guess",
+            key=f"learn_{key}_guess",
             help="Choose one to see the answer, then check it with the controls.",
+            on_change=_change,
             **PRIVATE,
         )
         if guess is None:
@@ -94,9 +147,9 @@ def ask(number: str, question: Question) -> None:
             st.info(f"**The answer is “{answer}”.** {question.explanation}")
 
 
-def _go_to(number: str) -> None:
-    st.session_state["learn_step"] = number
+def _lesson_of(key: str) -> str:
+    return next(lesson for lesson, steps in LESSONS.items() if key in steps)
 
 
-def _draw_again(key: str, last: int) -> None:
-    st.session_state[key] = st.session_state[key] % last + 1
+def _change(**values: Any) -> None:
+    change_address("learn", held("learn") | {name: [str(value)] for name, value in values.items()})

@@ -4,34 +4,39 @@ import streamlit as st
 
 from shrinklab.pages.learn import controls
 from shrinklab.pages.learn.lessons import STEPS
-from shrinklab.pages.widgets.chart import show_chart
+from shrinklab.pages.widgets.address import open_address
 from shrinklab.pages.widgets.code import show_code
-from shrinklab.pages.widgets.frame import open_page
 
-open_page("Learn shrinkage")
-number = controls.choose_step()
-step = STEPS[number]
-st.header(f"{number} · {step.title}", anchor=False)
+address = open_address("learn")
+key = controls.read_step(address)
+values = controls.read_values(key, address)
+scene = controls.scene_at(key, **values)
 
-main, side = st.columns([2, 1], gap="medium")
-with side:
-    scene = step.scene(**{each.name: controls.read_control(number, each) for each in step.controls})
-    controls.ask(number, scene.question)
-    link = scene.link
-    st.page_link(
-        f"pages/{link.page}/{link.page}.py",
-        label=link.label,
-        icon=":material/arrow_forward:",
-        query_params=link.parameters,
-    )
-with main:
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.title("Learn shrinkage", anchor=False, width="content")
+    controls.choose_lesson(key)
+with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+    controls.choose_step(key)
+
+words, picture = st.columns([2, 3], gap="large")
+with words:
+    st.header(STEPS[key].title, anchor=False)
     controls.show_text(scene.text)
-    show_chart(scene.figure, f"lesson-{number}", scene.takeaway, scene.alt)
+    controls.ask(key, scene.question)
+    st.page_link(
+        f"pages/{scene.link.page}/{scene.link.page}.py",
+        label=scene.link.label,
+        icon=":material/arrow_forward:",
+        query_params=scene.link.parameters,
+    )
+with picture:
+    controls.show_sliders_and_chart(key, values)
+    with st.container(horizontal=True, gap="xsmall"):
+        controls.show_other_controls(key, values)
 
 with st.expander("The mathematics", icon=":material/function:"):
     st.markdown(scene.maths)
 show_code(scene.code)
-controls.show_contents()
 st.caption(
     "“The paper” is Jyotishka Datta and David B. Dunson, *Inference on High-Dimensional Sparse "
     "Count Data*, arXiv:1510.04320."

@@ -10,19 +10,40 @@ from shrinklab.pages.widgets.code import show_code
 from shrinklab.pages.widgets.frame import open_page
 
 DESIGN = {"scenario": "contaminated", "n": 120, "sparsity": 0.07, "signal": 2, "contamination": 0.3}
-DESTINATIONS = (
-    ("learn", "Learn", "school", "A short course that starts from the Poisson distribution."),
+FIRST_CLICKS = (
     (
-        "explorer",
-        "Explorer",
-        "tune",
-        "Move the method's sliders and watch what happens to a count.",
+        "New to shrinkage?",
+        "Start the course",
+        "school",
+        "learn",
+        "Seven short lessons, from one Poisson count to a funnel plot.",
     ),
-    ("sandbox", "Sandbox", "science", "Race the methods on simulated data, and rerun the paper."),
-    ("hotspots", "Hotspots", "genetics", "Real mutation counts along the PIK3CA protein."),
-    ("map", "Map", "map", "Recorded terrorist attacks in North American cities."),
-    ("analyse", "Analyse", "upload_file", "Drop in your own file and take the results away."),
+    (
+        "Have counts of your own?",
+        "Analyse a file",
+        "upload_file",
+        "analyse",
+        "Drop in a CSV or a workbook, and get rates, flags and a report.",
+    ),
+    (
+        "Read the paper?",
+        "Explore its prior",
+        "tune",
+        "explorer",
+        "Move a, b, γ and τ. The presets redraw the paper's figures.",
+    ),
 )
+ELSEWHERE = (
+    ("Race the methods on simulated data", "science", "sandbox"),
+    ("Mutation hotspots in a cancer gene", "genetics", "hotspots"),
+    ("Attacks in North American cities", "map", "map"),
+)
+# Links, so that they open in a new tab too, dressed as buttons.
+_STYLE = """<style>
+[class*="st-key-first_click_"] a { background: #0b6fb0 !important; padding: 0.2rem 0.9rem; }
+[class*="st-key-first_click_"] a * { color: #fff !important; font-weight: 600; }
+[class*="st-key-first_click_"] a:is(:hover, :focus-visible) { background: #095a8f !important; }
+</style>"""
 
 open_page("Shrink the noise, keep the signal")
 st.markdown(
@@ -31,6 +52,17 @@ st.markdown(
     "towards zero and leaves the large ones nearly as they are, so the real hotspots stand out and "
     "can be **flagged**."
 )
+
+st.html(_STYLE)
+for column, click in zip(st.columns(3, border=True), FIRST_CLICKS, strict=True):
+    who, label, icon, name, summary = click
+    with column.container(gap="xsmall", key=f"first_click_{name}"):
+        st.markdown(f"**{who}** {summary}")
+        st.page_link(
+            f"pages/{name}/{name}.py",
+            label=label,
+            icon=f":material/{icon}:",
+        )
 
 data = Design(**DESIGN).draw(0)  # type: ignore[arg-type]
 result = fit(data.count)
@@ -44,11 +76,8 @@ show_chart(
     "the ones have almost vanished and the tall bars remain.",
 )
 
-for row in (DESTINATIONS[:3], DESTINATIONS[3:]):
-    for column, (name, title, icon, summary) in zip(st.columns(3, border=True), row, strict=True):
-        with column.container(gap=None):
-            st.page_link(f"pages/{name}/{name}.py", label=f"**{title}**", icon=f":material/{icon}:")
-            st.caption(summary)
+for column, (label, icon, name) in zip(st.columns(3), ELSEWHERE, strict=True):
+    column.page_link(f"pages/{name}/{name}.py", label=label, icon=f":material/{icon}:")
 
 arguments = ", ".join(f"{name}={value!r}" for name, value in DESIGN.items())
 show_code(f"""

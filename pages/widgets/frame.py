@@ -11,7 +11,8 @@ _ICON, _LOGO, _FRAME = (
 
 
 def dress(title: str) -> None:
-    if st.session_state.get("_dressed", title) != title:
+    st.session_state["_arrived"] = st.session_state.get("_dressed", title) != title
+    if st.session_state["_arrived"]:
         _let_the_link_decide()
     st.session_state["_dressed"] = title
     st.set_page_config(f"{title} · shrinklab", _ICON, layout="wide", initial_sidebar_state="auto")

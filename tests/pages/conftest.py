@@ -1,3 +1,5 @@
+import json
+
 import plotly.graph_objects as go
 import pytest
 import streamlit
@@ -45,3 +47,9 @@ def run_shown_code():
         return variables
 
     return run
+
+
+@pytest.fixture
+def live_data():
+    """What a page sent to its live sliders and chart."""
+    return lambda app: json.loads(app.get("bidi_component")[0].proto.json)

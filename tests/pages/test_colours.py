@@ -4,10 +4,8 @@ import pytest
 
 from shrinklab.analysis.charts import theme
 from shrinklab.core.simulation import CONTESTANTS
-from shrinklab.pages.explorer.drawing import draw
-from shrinklab.pages.explorer.views import VIEWS
 from shrinklab.pages.learn.lessons import STEPS
-from shrinklab.pages.widgets.gh_setting import MOST_PINS, Setting
+from shrinklab.pages.widgets.gh_setting import MOST_PINS
 
 OWNERS = {theme.colour(name): label for name, label in CONTESTANTS.items() if name != "naive"}
 WORDS = {
@@ -20,26 +18,21 @@ WORDS = {
 }
 
 
-def colours(figure):
-    for trace in figure.data:
-        if trace.type == "scatter" and trace.name:
-            yield trace.name, trace.line.color or trace.marker.color
+def colours(scene):
+    return [(t["name"], t["color"]) for panel in scene.panels for t in panel["traces"] if t["name"]]
 
 
 @pytest.mark.parametrize("number", STEPS)
 def test_a_lesson_borrows_no_colour_and_names_those_it_uses(number):
     scene = STEPS[number].scene(**{each.name: each.default for each in STEPS[number].controls})
-    for name, shade in colours(scene.figure):
+    for name, shade in colours(scene):
         # Every curve of 3b and 3c is the horseshoe's, so they are named for what tells them apart.
         owner = "Horseshoe" if number in ("3b", "3c") else name
         assert owner.startswith(OWNERS.get(shade, "")), name
         assert WORDS.get(shade, "") in scene.text.lower(), name
 
 
-@pytest.mark.parametrize("view", VIEWS.values())
-def test_the_explorer_borrows_no_colour(view):
-    pins = [Setting(gamma=gamma) for gamma in range(MOST_PINS)]
-    drawn = dict(colours(draw(view(), Setting(), pins)))
-    assert len({shade for name, shade in drawn.items() if name.startswith("Pin")}) == MOST_PINS
-    drawn.pop("Observed count", None)  # A point on GH's own curve.
-    assert all(name.startswith(OWNERS.get(shade, "")) for name, shade in drawn.items())
+def test_the_explorers_pins_borrow_no_colour():
+    shades = {pin["color"] for pin in theme.PINS}
+    assert len(shades) == MOST_PINS
+    assert not shades & OWNERS.keys()

@@ -1,45 +1,80 @@
 import itertools
-import json
-from dataclasses import replace
+from dataclasses import asdict
 
-import numpy as np
-import plotly.graph_objects as go
 import pytest
 
 from shrinklab.analysis.wording import number, percent
 from shrinklab.core import GHModel
-from shrinklab.pages.explorer import words
-from shrinklab.pages.explorer.drawing import SWEEPS, draw
+from shrinklab.pages.explorer.controls import SLIDERS
 from shrinklab.pages.explorer.presets import PRESETS
-from shrinklab.pages.explorer.views import VIEWS
+from shrinklab.pages.explorer.state import SCALES, VIEWS, State
 from shrinklab.pages.widgets.gh_setting import LIMITS, Setting
 
-EVERY_VIEW = [kind(s) for kind in VIEWS.values() for s in (False, True) if kind.stretch or not s]
-CORNERS = [Setting(*corner) for corner in itertools.product(*LIMITS.values())]
-
-
-def legend(app):
-    traces = json.loads(app.get("plotly_chart")[0].proto.spec)["data"]
-    return [trace["name"] for trace in traces if trace.get("showlegend", True)]
+RELEASED_DEFAULTS = {"a": 0.5, "b": 0.5, "alpha": 0.5, "gamma": 3.5, "tau": 0.1, "y": 2}
 
 
 def click(app, label):
     next(button for button in app.button if button.label == label).click().run()
 
 
-def test_the_address_sets_the_model_and_the_sentence(run_page, run_shown_code):
-    app = run_page("explorer", a="1", b="2", alpha="3", gamma="0", tau="0.25", y="4")
+def test_the_address_sets_the_sliders_and_the_code(run_page, run_shown_code, live_data):
+    app = run_page("explorer", a="1", b="2", alpha="3", gamma="0", tau="0.25", y="257")
     assert run_shown_code(app)["model"] == GHModel(1, 2, 3, 0, 0.25)
-    # At γ = 0, κ is Beta(a + α, b + y).
-    assert "weight of **0.60**, so its rate is estimated as **4.2**" in app.markdown[0].value
+    assert live_data(app)["values"] == asdict(Setting(1, 2, 3, 0, 0.25, 257))
+
+
+def test_the_bare_page_opens_where_the_posterior_tips(run_page, live_data):
+    shown = live_data(run_page("explorer", utm_source="news"))
+    setting = Setting(**shown["values"])
+    assert shown["view"] == "Overview"
+    assert setting.model.weight(setting.y - 1) < 0.5 < setting.model.weight(setting.y)
+
+
+@pytest.mark.parametrize(
+    ("link", "view", "stretched"),
+    [
+        ({"gamma": "3.5"}, "Estimate", False),
+        ({"sweep": "τ"}, "Estimate", False),
+        ({"pin": "1_1_1_1_1_1"}, "Estimate", False),
+        ({"view": "Factor κ"}, "Factor κ", False),
+        ({"view": "κ by count"}, "κ by count", False),
+        ({"view": "Rate θ"}, "Rate θ", True),
+    ],
+    ids=str,
+)
+def test_what_a_link_leaves_out_is_as_it_was_released(run_page, live_data, link, view, stretched):
+    shown = live_data(run_page("explorer", **link))
+    assert (shown["values"], shown["view"], shown["stretched"]) == (
+        RELEASED_DEFAULTS,
+        view,
+        stretched,
+    )
+
+
+def test_every_state_survives_its_link():
+    settings = (Setting(), Setting(y=4), Setting(0.123456, 5, 0.1, 50, 0.00017, 300))
+    choices = (settings, VIEWS, *SCALES.values(), ("Off", "count"), ((), settings))
+    for state in itertools.starmap(State, itertools.product(*choices)):
+        assert State.from_link(state.link()) == state
+
+
+def test_kappa_opens_on_the_scale_that_shows_its_shape(run_page, live_data):
+    app = run_page("explorer", gamma="5")
+    app.get("button_group")[0].set_value("Factor κ").run()
+    assert live_data(app)["stretched"]
 
 
 @pytest.mark.parametrize("bad", ["oops", "-1", "1e9", "nan", "inf", ""])
-def test_invalid_values_fall_back_to_the_defaults(run_page, run_shown_code, bad):
-    app = run_page("explorer", **dict.fromkeys([*LIMITS, "view", "sweep", "pin"], bad))
-    shown = run_shown_code(app)
-    assert (shown["model"], shown["y"]) == (Setting().model, Setting().y)
-    assert legend(app)[0] == "GH"
+def test_invalid_values_fall_back_to_the_defaults(run_page, live_data, bad):
+    shown = live_data(
+        run_page("explorer", **dict.fromkeys([*LIMITS, *SCALES, "view", "sweep", "pin"], bad))
+    )
+    assert shown["values"] == RELEASED_DEFAULTS
+    assert (shown["view"], shown["sweep"], shown["pins"]) == ("Estimate", None, [])
+
+
+def test_the_sliders_span_what_a_link_may_ask_for():
+    assert {s.name: (s.options[0], s.options[-1]) for s in SLIDERS} == LIMITS
 
 
 @pytest.mark.parametrize("text", ["1_1_1_1_1", "1_1_1_1_0_1", "1_1_1_nan_1_1", "1_1_1_1_1_1.5"])
@@ -47,31 +82,35 @@ def test_a_pin_that_the_sliders_could_not_show_is_refused(text):
     assert Setting.parse(text) is None
 
 
-def test_pin_unpin_and_reset(run_page):
-    app = run_page("explorer", gamma="8")
+def test_pin_unpin_and_reset(run_page, live_data):
+    app = run_page("explorer", gamma="8", pin="1_1_1_1_1_1")
     click(app, "Pin curve")
-    app.slider(key="gamma").set_value(2.0).run()
-    assert {"GH: γ = 2", "Pin 1: γ = 8"} <= set(legend(app))
     click(app, "Pin curve")
+    assert [pin["gamma"] for pin in live_data(app)["pins"]] == [1, 8]
     click(app, "Unpin")
-    assert app.session_state["pin"] == (Setting(gamma=8),)
+    assert [pin["gamma"] for pin in live_data(app)["pins"]] == [1]
     click(app, "Reset")
-    assert (app.slider(key="gamma").value, app.session_state["pin"]) == (3.5, ())
+    assert (live_data(app)["values"], live_data(app)["pins"]) == (asdict(State().setting), [])
 
 
 @pytest.mark.parametrize(
-    ("preset", "curves"),
+    ("preset", "view", "names", "curves"),
     [
-        ("Figure 1a: a and b", [f"a = {a}, b = {b}" for a in (0.5, 1.5) for b in (0.5, 1.5)]),
-        ("Figure 1b: γ", [f"γ = {gamma}" for gamma in (0, 0.5, 1, 2)]),
-        ("Figure 2: spike and tail", ["α = 0.5", "α = 1", "Gamma(1, 1)", "Half-Cauchy"]),
-        ("Figure 3: posteriors", [f"γ = {gamma}" for gamma in (0, 0.5, 1, 5, 10)]),
+        ("Figure 1a: a and b", "Factor κ", "a b", list(itertools.product((0.5, 1.5), repeat=2))),
+        ("Figure 1b: γ", "Factor κ", "gamma", [(0,), (0.5,), (1,), (2,)]),
+        ("Figure 2: spike and tail", "Spike and tail", "alpha", [(0.5,), (1,)]),
+        ("Figure 3: posteriors", "κ by count", "gamma", [(0,), (0.5,), (1,), (5,), (10,)]),
     ],
 )
-def test_a_figures_preset_shows_that_figures_curves(run_page, preset, curves):
+def test_a_figures_preset_shows_that_figures_curves(
+    run_page, live_data, preset, view, names, curves
+):
     app = run_page("explorer", a="3", pin="1_1_1_1_1_1")
-    app.menu_button(key="explorer_preset").click(preset).run()
-    assert sorted(name.split(": ")[-1] for name in legend(app)) == sorted(curves)
+    shown = live_data(app.menu_button(key="explorer_preset").click(preset).run())
+    drawn = [
+        tuple(each[name] for name in names.split()) for each in (shown["values"], *shown["pins"])
+    ]
+    assert (sorted(drawn), shown["view"], shown["stretched"]) == (curves, view, False)
     assert PRESETS[preset].note in [caption.value for caption in app.caption]
 
 
@@ -81,49 +120,11 @@ def test_the_named_priors_are_what_they_say():
     assert tpb.gamma == tpb.a + tpb.b
 
 
-def test_working_backwards_says_when_it_cannot(run_page):
+def test_working_backwards_says_when_it_cannot(run_page, live_data):
     app = run_page("explorer", a="5")
     app.menu_button(key="explorer_noise").click(1).run()
     assert "Lower a or α" in app.warning[0].value
-    assert app.slider(key="gamma").value == 3.5
-
-
-@pytest.mark.parametrize("view", EVERY_VIEW, ids=str)
-@pytest.mark.parametrize("pins", [(), (Setting(a=2, y=9),)], ids=["alone", "pinned"])
-def test_the_code_reproduces_the_curves(view, pins):
-    setting, shown = Setting(0.7, 1.2, 0.9, 6, 0.03, 7), {}
-    exec(words.source(view, setting, pins), shown)
-    name = "Pin" if pins else "GH"
-    drawn = [t.y for t in draw(view, setting, pins).data if (t.name or "").startswith(name)]
-    assert len(drawn) == len(shown["curves"]) > 1
-    for ours, theirs in zip(drawn, shown["curves"], strict=True):
-        assert ours == pytest.approx(theirs)
-
-
-@pytest.mark.parametrize("view", EVERY_VIEW, ids=str)
-def test_axes_stay_still_and_curves_stay_in_sight_at_every_extreme(view):
-    layout = draw(view, Setting()).to_dict()["layout"]
-    assert all("range" in axis for name, axis in layout.items() if "axis" in name)
-    for setting in CORNERS:
-        assert view.takeaway(setting)
-        figure = draw(view, setting).to_dict()
-        assert figure["layout"] == layout
-        for trace in view.curves(setting, "GH", {}):
-            assert np.isfinite(trace["y"]).all()
-            if view.stretched:
-                assert 0 < trace["y"].argmax() < len(trace["y"]) - 1, setting
-
-
-@pytest.mark.parametrize("view", EVERY_VIEW, ids=str)
-@pytest.mark.parametrize("sweep", SWEEPS)
-def test_a_sweeps_frames_match_the_sliders(view, sweep):
-    figure = go.Figure(draw(view, Setting(), sweep=sweep).to_dict())
-    assert [step.args[0][0] for step in figure.layout.sliders[0].steps] == [
-        frame.name for frame in figure.frames
-    ]
-    still = draw(view, replace(Setting(), **{sweep: LIMITS[sweep][1]}))
-    for moved, expected in zip(figure.frames[-1].data, still.data, strict=False):
-        assert list(moved.y) == pytest.approx(list(expected.y))
+    assert live_data(app)["values"]["gamma"] == 3.5
 
 
 def test_numbers_in_sentences():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from shrinklab.pages.explorer.views import VIEWS
+from shrinklab.pages.learn.controls import read_values
 from shrinklab.pages.learn.lessons import STEPS
 from shrinklab.pages.sandbox import controls
 
@@ -11,13 +11,11 @@ CONTROLS = ("button_group", "slider", "select_slider", "selectbox", "multiselect
 CONTROLS += ("number_input", "toggle")
 # Each state shows controls that the page's other states do not.
 STATES = [
-    *(("learn", {"learn_step": number}) for number in STEPS),
-    *(("explorer", {"view": view}) for view in list(VIEWS)[1::2]),
     *(("sandbox", {"sandbox_tab": tab}) for tab in ("Sparsity", "Close-up", "Paper")),
     ("sandbox", {"sandbox_methods": "Two groups (FDR)"}),
-    *((page, {}) for page in ("learn", "explorer", "sandbox")),
+    ("sandbox", {}),
 ]
-NOT_CONTROLS = {"learn": [], "explorer": ["pin"], "sandbox": ["sandbox_tab"]}
+NOT_CONTROLS = {"sandbox": ["sandbox_tab"]}
 
 
 def values(app):
@@ -35,3 +33,11 @@ def test_junk_in_every_key_gives_the_defaults(run_page, monkeypatch, page, state
         # An empty list of methods is a real choice, and this is how a link spells it.
         none = {"sandbox_methods": []} if page == "sandbox" and not junk else {}
         assert values(app) == defaults | ({} if "sandbox_methods" in state else none), junk
+
+
+@pytest.mark.parametrize("number", STEPS)
+def test_junk_in_a_lessons_keys_gives_its_defaults(number):
+    defaults = {each.name: each.default for each in STEPS[number].controls}
+    for junk in JUNK:
+        address = {f"learn_{number}_{name}": [junk] for name in defaults}
+        assert read_values(number, address) == defaults

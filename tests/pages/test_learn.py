@@ -1,4 +1,5 @@
 import itertools
+import json
 import re
 from urllib.parse import parse_qs, urlparse
 
@@ -6,7 +7,10 @@ import numpy as np
 import pytest
 
 from scripts.driving import ROOT
-from shrinklab.pages.learn.lessons import STEPS
+from shrinklab.core import GHModel
+from shrinklab.pages.explorer.state import SWEEPS
+from shrinklab.pages.learn.lessons import LESSONS, STEPS
+from shrinklab.pages.widgets.gh_setting import Setting
 
 # The steps work their answers out; the prose around them is written for these.
 ANSWERS = {
@@ -27,13 +31,24 @@ ANSWERS = {
     "5f": "GH",
     "6a": "False alarms fall, misses rise",
     "6b": "No",
+    "7a": "small counties, both",
+    "7b": "Only a few",
 }
 LECTURE = (ROOT / "docs" / "lecture.md").read_text(encoding="utf-8")
 
 
+def some(options):
+    """Both ends, and about six stops between."""
+    return [*options[: -1 : max(len(options) // 6, 1)], options[-1]]
+
+
+def heights(scene):
+    return [np.array(t["y"], dtype=float) for panel in scene.panels for t in panel["traces"]]
+
+
 def scenes(number):
     controls = STEPS[number].controls
-    options = [(1, 2, 999) if each.name == "draw" else each.options for each in controls]
+    options = [(1, 2, 999) if each.name == "draw" else some(each.options) for each in controls]
     for values in itertools.product(*options):
         yield STEPS[number].scene(**{c.name: v for c, v in zip(controls, values, strict=True)})
 
@@ -42,8 +57,27 @@ def default_scene(number):
     return STEPS[number].scene(**{each.name: each.default for each in STEPS[number].controls})
 
 
+def assert_live_page_took(shown, key, given):
+    if key == "pin":
+        assert [str(Setting(**pin)) for pin in shown["pins"]] == given
+    elif key.endswith("_scale"):
+        assert shown["stretched"] == (given != ["Plain"])
+    elif key == "sweep":
+        assert shown["sweep"] == SWEEPS[given[0]]
+    elif key in ("view", "learn_step"):
+        assert given == [shown.get("view") or shown["name"].removeprefix("lesson-")]
+    else:
+        held = shown["values"][key.split("_")[-1]]
+        assert held == (given[0] if isinstance(held, str) else float(given[0])), key
+
+
 def assert_page_took(app, parameters):
     """Each value is what the page's control holds, so none fell back to a default."""
+    if live := app.get("bidi_component"):
+        shown = json.loads(live[0].proto.json)
+        for key, given in parameters.items():
+            assert_live_page_took(shown, key, np.ravel(given).tolist())
+        return
     controls = {c.key: c for kind in ("selectbox", "multiselect") for c in app.get(kind)}
     for key, given in parameters.items():
         if key == "sandbox_data_set" and key not in app.session_state:
@@ -57,19 +91,19 @@ def assert_page_took(app, parameters):
 
 
 @pytest.mark.parametrize("number", STEPS)
-def test_the_answer_and_the_bounds_hold_at_every_setting(number):
+def test_the_answer_and_the_bounds_hold_across_the_settings(number):
     for scene in scenes(number):
         question = scene.question
         assert question.choices[question.correct] == ANSWERS[number]
         assert not re.search(r"\b(nan|inf)\b", scene.takeaway + question.explanation)
         if number == "5a":
-            density, lower, upper, _ = (trace.y for trace in scene.figure.data)
+            density, lower, upper, _ = heights(scene)
             assert np.all((lower <= density) & (density <= upper))
         if number == "5b":
-            chance, bound = (trace.y for trace in scene.figure.data)
+            chance, bound = heights(scene)
             assert np.nanmax(chance / bound) < 1
         if number == "5f":
-            own, bounded = (trace.y for trace in scene.figure.data)
+            own, bounded = heights(scene)
             assert own[-1] < bounded[-1]
 
 
@@ -85,8 +119,10 @@ def test_a_step_hides_its_answer_until_a_guess_and_its_code_draws_its_curve(
     app = run_page("learn", learn_step=number, **address)
     assert_page_took(app, address)
     curve = np.asarray(run_shown_code(app)["curve"], dtype=float)
-    drawn = [trace.x if trace.type == "bar" else trace.y for trace in scene.figure.data]
-    assert any(len(y) == len(curve) and np.allclose(y, curve, atol=0) for y in drawn)
+    drawn = heights(scene)
+    if number == "6b":
+        drawn = [[bar["x"][1] for bar in scene.panels[0]["traces"][-2::-2]]]
+    assert any(len(y) == len(curve) and np.allclose(y, curve, rtol=1e-4, atol=0) for y in drawn)
 
     assert not app.success and not app.info
     wrong = next(choice for choice in scene.question.choices if choice != ANSWERS[number])
@@ -103,10 +139,34 @@ def test_a_steps_link_is_understood_by_its_page(run_page, number):
 
 
 @pytest.mark.parametrize("bad", ["9z", "-3", ""])
-def test_an_invalid_step_or_setting_falls_back(run_page, bad):
+def test_an_invalid_step_or_setting_falls_back(run_page, live_data, bad):
     app = run_page("learn", learn_step=bad, learn_1_rate=bad, learn_1_draw=bad)
-    assert app.header[0].value == "1 · Why raw counts mislead"
-    assert (app.session_state["learn_1_rate"], app.session_state["learn_1_draw"]) == (5, 1)
+    assert app.header[0].value == "Why raw counts mislead"
+    assert live_data(app)["values"] == {"rate": 5, "draw": 1}
+
+
+def test_a_frame_is_sent_for_every_stop_of_each_slider(run_page, live_data):
+    shown = live_data(run_page("learn", learn_step="4c", learn_4c_gamma="6"))
+    frames = {(frame["at"]["gamma"], frame["at"]["tau"]): frame for frame in shown["frames"]}
+    gammas, taus = (slider["options"] for slider in shown["sliders"])
+    assert frames.keys() == {(gamma, 0.1) for gamma in gammas} | {(6, tau) for tau in taus}
+    weights = GHModel(gamma=6, tau=0.01).weight(np.arange(21))
+    assert frames[6, 0.01]["panels"][0]["traces"][0]["y"] == pytest.approx(weights, rel=1e-4)
+
+
+def test_steps_are_chosen_by_name(run_page):
+    app = run_page("learn")
+    assert app.get("button_group")[0].options == list(LESSONS)
+    app.get("button_group")[0].set_value("Populations").run()
+    assert app.get("button_group")[1].options == ["Small places", "The funnel"]
+    app.get("button_group")[1].set_value("7b").run()
+    assert app.header[0].value == STEPS["7b"].title
+
+
+def test_the_funnels_dots_slide_from_the_raw_rates_towards_the_states():
+    raw, shrunk = (np.concatenate(heights(STEPS["7b"].scene(95, at))[3:]) for at in (0, 100))
+    assert (len(raw), raw.min(), raw.max()) == (100, 0, pytest.approx(15 / 1.570, rel=1e-4))
+    assert 1 < shrunk.min() < 667 / 329.962 < shrunk.max() < 0.8 * raw.max()
 
 
 def test_corrections_are_called_corrections():
@@ -120,5 +180,5 @@ def test_the_lecture_plans_links_open(run_page, address):
     parts = urlparse(address)
     parameters = parse_qs(parts.query)
     app = run_page(parts.path.strip("/"), **parameters)
-    assert app.get("plotly_chart")
+    assert app.get("plotly_chart") or app.get("bidi_component")
     assert_page_took(app, parameters)

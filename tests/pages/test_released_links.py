@@ -5,11 +5,14 @@ released_links.json maps a page and the parameters that reveal its controls to t
 
 import json
 from pathlib import Path
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qs, parse_qsl
 
 import pytest
 
+from shrinklab.pages.explorer.state import State
+from shrinklab.pages.learn.controls import read_step, read_values
 from shrinklab.pages.sandbox import controls
+from shrinklab.pages.widgets.gh_setting import LIMITS
 
 RELEASED = json.loads(Path(__file__).with_name("released_links.json").read_text(encoding="utf-8"))
 
@@ -26,7 +29,30 @@ def linked_controls(app, page):
     return found
 
 
-@pytest.mark.parametrize("address", RELEASED)
+# These two read their addresses themselves, so each released value is put to their readers.
+LIVE = [address for address in RELEASED if address.startswith(("explorer", "learn"))]
+
+
+def read_back(page, parameters, key):
+    if page == "explorer":
+        state = State.from_link(parameters)
+        return getattr(state.setting if key in LIMITS else state, key)
+    if key == "learn_step":
+        return read_step(parameters)
+    return read_values(read_step(parameters), parameters)[key.split("_")[-1]]
+
+
+@pytest.mark.parametrize("address", LIVE)
+def test_live_pages_take_every_released_value(address):
+    page, _, query = address.partition("?")
+    for key, released in RELEASED[address].items():
+        # A draw has no options, and was any whole number from 1 to 999.
+        for value in released.values() if isinstance(released, dict) else released or (1, 999):
+            held = read_back(page, parse_qs(query) | {key: [str(value)]}, key)
+            assert held == (value if isinstance(held, str) else float(value)), key
+
+
+@pytest.mark.parametrize("address", [address for address in RELEASED if address not in LIVE])
 def test_released_parameters_and_options_remain(run_page, monkeypatch, address):
     monkeypatch.setattr(controls, "DEFAULT_REPLICATES", 2)
     page, _, query = address.partition("?")

@@ -7,9 +7,9 @@ import numpy as np
 from shrinklab.analysis.charts.theme import BOUND, REFERENCE
 from shrinklab.analysis.wording import number, percent
 from shrinklab.core import GHModel, theory
-from shrinklab.pages.widgets.curves import curve, linear, logarithmic, panels
 from shrinklab.pages.widgets.gh_setting import Setting
 
+from .curves import curve, linear, logarithmic, panel
 from .links import to_explorer
 from .step import Control, Question, Scene, Step, count_control, gamma_control, program, tau_control
 
@@ -23,7 +23,7 @@ def _spike_and_tail(alpha: float, reach: int) -> Scene:
     traces = [
         curve("GH", rates, density, "gh"),
         curve("Bounds", rates, lower, BOUND | {"width": 1.5}),
-        curve("Bounds", rates, upper, BOUND | {"width": 1.5}, showlegend=False),
+        curve("Bounds", rates, upper, BOUND | {"width": 1.5}),
         curve("Gamma(1, 1)", rates, theory.gamma_pdf(rates), REFERENCE),
     ]
     fall = np.divide(*model.theta_pdf([100, 1000]))
@@ -34,13 +34,13 @@ def _spike_and_tail(alpha: float, reach: int) -> Scene:
         "The grey dashed gamma has neither. GH lies between the paper's red dashed bounds, after "
         "a **correction** at α = 1 (α is the ½ that we add to each count). On these log scales, "
         "each step along an axis multiplies.",
-        figure=panels(
-            traces,
-            (
+        panels=[
+            panel(
+                traces,
                 logarithmic("Rate θ (log scale)", 1 / reach, reach),
                 logarithmic("Prior density (log scale)", 0.01 / reach**1.5, 3 * reach**0.5),
-            ),
-        ),
+            )
+        ],
         takeaway=f"Over this range the upper bound is at most {number((upper / lower).max())} "
         "times the lower one, so they pin GH down closely.",
         alt="The GH prior density of the rate between two close bounds, on log scales. A gamma "
@@ -85,10 +85,16 @@ def _large_counts(gamma: float, tau: float) -> Scene:
         "that κ is above ½: that most of the count should be thrown away. The paper promises that "
         "beyond γ this stays under the red dashed bound, which falls to zero as the count "
         "grows. The bound is safe, but far from tight.",
-        figure=panels(
-            [curve("GH", counts, chance, "gh"), curve("The paper's bound", counts, bound, BOUND)],
-            (linear("Count y", 0, 40), logarithmic("Chance that κ > ½ (log scale)", 1e-12, 10)),
-        ),
+        panels=[
+            panel(
+                [
+                    curve("GH", counts, chance, "gh"),
+                    curve("The paper's bound", counts, bound, BOUND),
+                ],
+                linear("Count y", 0, 40),
+                logarithmic("Chance that κ > ½ (log scale)", 1e-12, 10),
+            )
+        ],
         takeaway=f"At a count of 20 the chance is {number(chance[20])}, against a bound of "
         f"{number(bound[20])}.",
         alt="The chance of heavy shrinkage falls steeply with the count, below the paper's bound.",
@@ -132,15 +138,13 @@ def _small_tau(gamma: float, y: int) -> Scene:
         "its κ is under 0.1: that it is kept nearly whole. Read from right to left: as τ shrinks, "
         "the chance falls to zero. The paper calls the red dashed line a bound. Our "
         "**correction**: it has the right slope, but GH can lie above it.",
-        figure=panels(
-            [curve("GH", taus, chances, "gh"), curve("The paper's formula", taus, rate, BOUND)],
-            (
-                logarithmic(
-                    "Global shrinkage τ (log scale)", 0.03, 1, tickvals=[0.03, 0.1, 0.3, 1]
-                ),
+        panels=[
+            panel(
+                [curve("GH", taus, chances, "gh"), curve("The paper's formula", taus, rate, BOUND)],
+                logarithmic("Global shrinkage τ (log scale)", 0.03, 1, ticks=[0.03, 0.1, 0.3, 1]),
                 logarithmic("Chance that κ < 0.1 (log scale)", 1e-15, 10),
-            ),
-        ),
+            )
+        ],
         takeaway=f"For a count of {y} at γ = {gamma:g}, the chance {verdict}.",
         alt="On log scales, the chance of keeping a small count falls with τ, in the end parallel "
         "to the paper's formula.",
@@ -169,6 +173,7 @@ def _small_tau(gamma: float, y: int) -> Scene:
 
 
 SPIKE_AND_TAIL = Step(
+    "Spike and tail",
     "A spike at zero and a heavy tail",
     (
         Control(
@@ -183,11 +188,13 @@ SPIKE_AND_TAIL = Step(
     _spike_and_tail,
 )
 LARGE_COUNTS = Step(
+    "Large counts",
     "As the count grows, shrinkage stops",
     (gamma_control(_GAMMAS, 2), tau_control((0.1, 0.3, 0.5, 0.7, 0.9), 0.7)),
     _large_counts,
 )
 SMALL_TAU = Step(
+    "Small counts",
     "As τ shrinks, small counts vanish",
     (gamma_control((7, 8, 9, 10), 10), count_control(5, 5)),
     _small_tau,

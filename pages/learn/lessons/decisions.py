@@ -8,8 +8,8 @@ from shrinklab.analysis.charts.theme import FLAGGED, GUIDE, NEUTRAL, TRUTH
 from shrinklab.analysis.wording import number
 from shrinklab.core import fit
 from shrinklab.core.simulation import CONTESTANTS, SCENARIOS, Design, Study, run_study
-from shrinklab.pages.widgets.curves import curve, dots, linear, panels, ranked_bars
 
+from .curves import curve, dots, linear, panel, ranked_bars
 from .links import to_sandbox
 from .step import DRAW, Control, Question, Scene, Step, gamma_control, program
 
@@ -37,7 +37,7 @@ def _flags(gamma: float, draw: int) -> Scene:
         for name, keep, fill, symbol, size in (
             ("Not flagged", ~result.flagged, NEUTRAL, "circle", 6),
             ("Flagged", result.flagged, FLAGGED, "diamond", 9),
-            ("True signal", data.is_signal, TRUTH, "circle-open", 16),
+            ("True signal", data.is_signal, TRUTH, "ring", 16),
         )
     ]
     if result.threshold is not None:
@@ -48,7 +48,7 @@ def _flags(gamma: float, draw: int) -> Scene:
         "the high group, the rust-red diamonds. Magenta rings mark the true signals among "
         f"these {design.n} simulated units. A diamond with no ring is a false alarm, and a ring "
         "with no diamond is a miss.",
-        figure=panels(traces, (linear("Unit", 1, design.n), linear("Weight", -0.02, 1))),
+        panels=[panel(traces, linear("Unit", 1, design.n), linear("Weight", -0.02, 1))],
         takeaway=f"Flagged: {result.flagged.sum()}. False alarms: {false}. Signals missed: "
         f"{missed} of {data.is_signal.sum()}.",
         alt="Each unit's weight, with a line that splits flagged units from the rest and rings "
@@ -94,7 +94,7 @@ def _where_gh_loses(task: str, rates: str) -> Scene:
         "(Kiefer-Wolfowitz), which learns the prior's whole shape from the counts. Each "
         f"bar is a mean over {design.replicates} simulated sets of {design.n} units; the whiskers "
         "show its standard error.",
-        figure=ranked_bars(scores, title),
+        panels=[ranked_bars(scores, title)],
         takeaway=f"At {task.lower()} on these rates, GH comes {_PLACES[ranking.index('gh')]}.{tie}",
         alt=f"Bars that rank four methods at {task.lower()}, with the best on top.",
         question=Question(
@@ -121,11 +121,13 @@ def _where_gh_loses(task: str, rates: str) -> Scene:
 
 
 FLAGS = Step(
+    "Flags",
     "From weights to decisions",
     (gamma_control((0.5, 1, 1.5, 2, 3, 4, 6, 8), 0.5), DRAW),
     _flags,
 )
 WHERE_GH_LOSES = Step(
+    "Flags or estimates",
     "Where GH loses",
     (
         Control("task", "Job", tuple(_TASKS), "Flagging", "Find the signals, or estimate rates."),

@@ -6,8 +6,8 @@ from shrinklab.analysis.charts.theme import TRUTH, colour, line
 from shrinklab.analysis.wording import number, percent
 from shrinklab.core import fit, theory
 from shrinklab.core.simulation import Design, answer
-from shrinklab.pages.widgets.curves import beaded, curve, dots, linear, panels
 
+from .curves import beaded, curve, dots, linear, panel
 from .links import to_sandbox
 from .step import DRAW, Control, Question, Scene, Step, direction, program
 
@@ -29,16 +29,22 @@ def _one_weight(weight: float) -> Scene:
         "share one gamma distribution, a standard curve for positive numbers. It multiplies every "
         "count (plus ½) by the same **weight**. Try to lay the violet Global line through all the "
         "magenta crosses, the true rates.",
-        figure=panels(
-            [
-                curve(
-                    "Global estimate", counts, theory.global_mean(counts, weight), line("global", 4)
-                ),
-                dots("True rates", data.count, data.rate, TRUTH, "x"),
-                curve("Raw count", counts, counts, line("naive", 1.5)),
-            ],
-            (linear("Count y", 0, 20), linear("Estimate or true rate", 0, 20)),
-        ),
+        panels=[
+            panel(
+                [
+                    curve(
+                        "Global estimate",
+                        counts,
+                        theory.global_mean(counts, weight),
+                        line("global", 4),
+                    ),
+                    dots("True rates", data.count, data.rate, TRUTH, "x"),
+                    curve("Raw count", counts, counts, line("naive", 1.5)),
+                ],
+                linear("Count y", 0, 20),
+                linear("Estimate or true rate", 0, 20),
+            )
+        ],
         takeaway=f"At a weight of {weight:g} the estimates miss the noise by {number(now[0])} on "
         f"average, and the signals by {number(now[1])}.",
         alt="A straight line of estimates against the count, with true rates in two clusters.",
@@ -75,13 +81,16 @@ def _robbins(n: int, draw: int) -> Scene:
         "rate behind a count y, compare how many units had one more with how many had y. The pink "
         "Robbins line uses only that ratio. The grey Oracle knows how the true rates were "
         "made, and no method can beat it on average. Draw again, then add units.",
-        figure=panels(
-            [
-                beaded("Robbins", counts, estimate, {"color": colour("robbins"), "width": 2}),
-                curve("Oracle", counts, best, "oracle"),
-            ],
-            (linear("Count y", 0, reach), linear("Estimate", 0, max(60, estimate.max()))),
-        ),
+        panels=[
+            panel(
+                [
+                    beaded("Robbins", counts, estimate, {"color": colour("robbins"), "width": 2}),
+                    curve("Oracle", counts, best, "oracle"),
+                ],
+                linear("Count y", 0, reach),
+                linear("Estimate", 0, max(60, estimate.max())),
+            )
+        ],
         takeaway=f"Robbins is furthest out at a count of {counts[worst]}, seen in "
         f"{units[worst]:,} of {n:,} units: {number(estimate[worst])} against the oracle's "
         f"{number(best[worst])}.",
@@ -111,11 +120,13 @@ def _robbins(n: int, draw: int) -> Scene:
 
 
 ONE_WEIGHT = Step(
+    "One weight for all",
     "One global prior shrinks the signal too",
     (Control("weight", "Weight", _WEIGHTS, 0.5, "The share of every count that is kept."),),
     _one_weight,
 )
 ROBBINS = Step(
+    "Robbins' formula",
     "Robbins' formula is erratic",
     (
         Control("n", "Number of units", (200, 500, 2000, 10000), 500, "How many counts we see."),

@@ -5,9 +5,9 @@ import numpy as np
 from shrinklab.analysis.charts.theme import BOUND, REFERENCE
 from shrinklab.analysis.wording import number
 from shrinklab.core import GHModel, theory
-from shrinklab.pages.widgets.curves import beaded, curve, linear, logarithmic, panels
 from shrinklab.pages.widgets.gh_setting import Setting
 
+from .curves import beaded, curve, linear, logarithmic, panel
 from .links import to_explorer
 from .step import Control, Question, Scene, Step, direction, gamma_control, program, tau_control
 
@@ -33,13 +33,16 @@ def _false_alarms(noise: float, tau: float) -> Scene:
         "Flagging a noise unit is a false alarm, or **type I error**. The blue GH line is its "
         "exact chance, which moves in steps because counts are whole numbers. The paper promises "
         "that, for a small enough τ, it stays under the red dashed bound.",
-        figure=panels(
-            [beaded("GH", gammas, errors, "gh"), curve("The paper's bound", gammas, bound, BOUND)],
-            (
+        panels=[
+            panel(
+                [
+                    beaded("GH", gammas, errors, "gh"),
+                    curve("The paper's bound", gammas, bound, BOUND),
+                ],
                 linear("Noise threshold γ", 0.5, 10),
                 logarithmic("Chance of a false alarm (log scale)", 1e-12, 1),
-            ),
-        ),
+            )
+        ],
         takeaway=f"The chance is {number(error(1, noise))} for the horseshoe (γ = 1) and "
         f"{number(error(5, noise))} at γ = 5. {verdict}",
         alt="The chance of a false alarm falls steadily with γ on a log scale, beside its bound.",
@@ -76,18 +79,18 @@ def _tail_robustness(gamma: float, tau: float) -> Scene:
         text="The chart compares the estimated log rate with the "
         "log of the count: a gap of zero means no shrinkage, and below zero means pulled down. The "
         "paper promises that the blue GH curve climbs to the red dashed limit of zero. The violet "
-        "dotted Global prior of step 2a never does, however large the count.",
-        figure=panels(
-            [
-                curve("GH", counts, gap, "gh"),
-                curve("Global, weight ½", counts, rigid, "global"),
-                curve("The paper's limit", [1, 10_000], [0, 0], BOUND),
-            ],
-            (
-                logarithmic("Count y (log scale)", 1, 10_000, exponentformat="none"),
+        "dotted prior with one global weight never does, however large the count.",
+        panels=[
+            panel(
+                [
+                    curve("GH", counts, gap, "gh"),
+                    curve("Global, weight ½", counts, rigid, "global"),
+                    curve("The paper's limit", [1, 10_000], [0, 0], BOUND),
+                ],
+                logarithmic("Count y (log scale)", 1, 10_000),
                 linear("Estimated log rate − log count", -4, 0.2),
-            ),
-        ),
+            )
+        ],
         takeaway=f"At a count of {counts[-1]:,.0f} the gap is {number(gap[-1])} for GH and "
         f"{number(rigid[-1])} for the global prior.",
         alt="The gap between the estimated log rate and the log count closes for GH as the count "
@@ -126,13 +129,13 @@ def _super_efficiency(mean: float, tau: float) -> Scene:
         "on counts above zero: its **Kullback-Leibler risk**. The lines add these up. Thanks to "
         "its spike, blue GH ends up paying less than the grey dashed prior, which has no "
         "spike: its density is bounded.",
-        figure=panels(
-            [curve("GH", sizes, risk, "gh"), curve("Bounded prior", sizes, bounded, REFERENCE)],
-            (
+        panels=[
+            panel(
+                [curve("GH", sizes, risk, "gh"), curve("Bounded prior", sizes, bounded, REFERENCE)],
                 logarithmic("Counts seen from the unit (log scale)", 1, 1e8),
                 linear("Total penalty so far", 0, 19),
-            ),
-        ),
+            )
+        ],
         takeaway=f"After {sizes[-1]:,.0f} zeros GH has paid {number(risk[-1], 3)} and the bounded "
         f"prior {number(bounded[-1], 3)}.",
         alt="Total Kullback-Leibler risk against the number of counts seen. GH's line ends lower "
@@ -164,6 +167,7 @@ def _super_efficiency(mean: float, tau: float) -> Scene:
 
 
 FALSE_ALARMS = Step(
+    "False alarms",
     "False alarms fall as γ rises",
     (
         Control("noise", "Average rate of the noise", _NOISE_RATES, 0.1, "How loud the noise is."),
@@ -172,11 +176,13 @@ FALSE_ALARMS = Step(
     _false_alarms,
 )
 TAIL_ROBUSTNESS = Step(
+    "Tail robustness",
     "Huge counts are left alone",
     (gamma_control(_GAMMAS, 3), tau_control((0.01, 0.1, 0.3, 1), 0.3)),
     _tail_robustness,
 )
 SUPER_EFFICIENCY = Step(
+    "Super-efficiency",
     "A true rate of zero is learnt quickly",
     (
         Control(

@@ -1,6 +1,6 @@
 """Links that open another page in a lesson's state.
 
-They name every setting, defaults too, because the page would otherwise keep the visitor's own.
+Those to the sandbox name every setting, because it would otherwise keep the visitor's own.
 """
 
 from collections.abc import Sequence
@@ -21,9 +21,9 @@ def to_explorer(view: str, setting: Setting, *pins: Setting, scale: str = "") ->
     parameters: dict[str, str | list[str]] = {
         **{name: f"{value:g}" for name, value in asdict(setting).items()},
         "view": view,
-        "sweep": "Off",
-        "pin": [str(pin) for pin in pins if pin != setting] or "none",
     }
+    if others := [str(pin) for pin in pins if pin != setting]:
+        parameters["pin"] = others
     if scale:
         parameters["rate_scale" if view == "Rate θ" else "kappa_scale"] = scale
     return Link("explorer", "Open this prior in the explorer", parameters)

@@ -1,20 +1,23 @@
 """Lesson 3: κ, the U-shaped prior, and τ."""
 
 import numpy as np
+from scipy.special import expit
 
 from shrinklab.analysis.charts.theme import BELIEF, GUIDE, REFERENCE, line
 from shrinklab.analysis.wording import number, percent
 from shrinklab.core import GHModel, theory
-from shrinklab.pages.widgets import densities
-from shrinklab.pages.widgets.curves import curve, in_panel, linear, panels, shaded
-from shrinklab.pages.widgets.gh_setting import Setting
+from shrinklab.pages.widgets.gh_setting import TAUS, Setting
 
+from .curves import beaded, curve, linear, panel, shaded
 from .links import to_explorer
 from .step import Control, Question, Scene, Step, count_control, direction, program, tau_control
 
 _ORANGE = line("horseshoe", 3) | {"dash": "solid"}
-_KAPPAS = "kappa = 1 / (1 + np.exp(-3 * np.sinh(np.linspace(-2.8, 2.8, 161))))"
-_TAUS = (0.01, 0.03, 0.1, 0.3, 1)
+# Dense near both ends, where the poles are.
+_KAPPAS = expit(3 * np.sinh(np.linspace(-2.8, 2.8, 161)))
+_KAPPA_AXIS = linear("Factor κ (0 keeps, 1 erases)", 0, 1)
+_KAPPA_CODE = "kappa = 1 / (1 + np.exp(-3 * np.sinh(np.linspace(-2.8, 2.8, 161))))"
+_TAUS = [tau for tau in TAUS if 0.01 <= tau <= 1]
 
 
 def _own_factor(kappa: float, y: int) -> Scene:
@@ -27,13 +30,16 @@ def _own_factor(kappa: float, y: int) -> Scene:
         "away the **shrinkage factor** κ (kappa), so that the weight is 1 − κ. The turquoise "
         "curve is the **posterior**: what we believe about a unit's rate θ after seeing its count, "
         "the grey dotted line. For now, you choose κ.",
-        figure=panels(
-            [
-                shaded(curve("Posterior of the rate", rates, belief, BELIEF)),
-                curve("Observed count", [y, y], [0, top], GUIDE),
-            ],
-            (linear("Rate θ", 0, 18), linear("Density (higher is more plausible)", 0, top)),
-        ),
+        panels=[
+            panel(
+                [
+                    shaded(curve("Posterior of the rate", rates, belief, BELIEF)),
+                    curve("Observed count", [y, y], [0, top], GUIDE),
+                ],
+                linear("Rate θ", 0, 18),
+                linear("Density (higher is more plausible)", 0, top),
+            )
+        ],
         takeaway=f"With κ = {kappa:g}, a count of {y} gives an estimate of {number(estimate)}, "
         "the mean of the turquoise curve.",
         alt="The posterior density of one unit's rate, with its count marked.",
@@ -60,20 +66,23 @@ def _own_factor(kappa: float, y: int) -> Scene:
 
 def _u_shape(y: int) -> Scene:
     model = GHModel()
-    prior, posterior = model.kappa(), model.kappa(y)
+    prior, posterior = (model.kappa(count).pdf(_KAPPAS) for count in (None, y))
     zero, ten, now = 1 - model.weight([0, 10, y])
     return Scene(
         text="We do not know a unit's κ, so κ gets a prior too. We expect each unit to be either "
         "signal (κ near 0) or noise (κ near 1), and seldom in between. That is the grey U-shaped "
         "curve, known as the **horseshoe**. The unit's own count then tips the balance, giving the "
         "orange posterior. This is **local** shrinkage.",
-        figure=panels(
-            [
-                densities.kappa_curve("Prior", prior, REFERENCE, logit=False),
-                shaded(densities.kappa_curve("Posterior", posterior, _ORANGE, logit=False)),
-            ],
-            (densities.kappa_axis(logit=False), linear("Density", 0, 10)),
-        ),
+        panels=[
+            panel(
+                [
+                    curve("Prior", _KAPPAS, prior, REFERENCE),
+                    shaded(curve("Posterior", _KAPPAS, posterior, _ORANGE)),
+                ],
+                _KAPPA_AXIS,
+                linear("Density", 0, 10),
+            )
+        ],
         takeaway=f"After a count of {y}, κ averages {number(now)}, so the unit's weight is "
         f"{number(1 - now)}.",
         alt="A U-shaped prior density of κ between 0 and 1, and its posterior for one count.",
@@ -92,7 +101,7 @@ def _u_shape(y: int) -> Scene:
         r"\text{weight}=1-E[\kappa\mid y]=\frac{y+\frac12}{y+\alpha+1}."
         "\n$$",
         link=to_explorer("Factor κ", Setting(gamma=1, tau=1, y=y), scale="Plain"),
-        code=program(_KAPPAS, f"curve = GHModel(gamma=1, tau=1).kappa({y}).pdf(kappa)"),
+        code=program(_KAPPA_CODE, f"curve = GHModel(gamma=1, tau=1).kappa({y}).pdf(kappa)"),
     )
 
 
@@ -105,19 +114,27 @@ def _global_tau(tau: float) -> Scene:
         "all units, the **global shrinkage** τ (tau), sets that lean: the smaller, the stronger. "
         "The orange curves show the prior of κ and each count's weight; the grey dashed ones stay "
         "at τ = 1. A κ for each unit and one τ for all make **local-global** shrinkage.",
-        figure=panels(
-            [
-                shaded(densities.kappa_curve(name, model.kappa(), _ORANGE, logit=False)),
-                densities.kappa_curve("τ = 1, to compare", wide.kappa(), REFERENCE, logit=False),
-                *in_panel(2, curve(name, counts, weights, _ORANGE, mode="lines+markers")),
-                *in_panel(2, curve("τ = 1, to compare", counts, wide.weight(counts), REFERENCE)),
-            ],
-            (densities.kappa_axis(logit=False), linear("Prior density", 0, 3)),
-            (linear("Count y", 0, 10), linear("Weight", 0, 1, dtick=0.5)),
-        ),
+        panels=[
+            panel(
+                [
+                    shaded(curve(name, _KAPPAS, model.kappa().pdf(_KAPPAS), _ORANGE)),
+                    curve("τ = 1, to compare", _KAPPAS, wide.kappa().pdf(_KAPPAS), REFERENCE),
+                ],
+                _KAPPA_AXIS,
+                linear("Prior density", 0, 3),
+            ),
+            panel(
+                [
+                    beaded(name, counts, weights, _ORANGE),
+                    curve("τ = 1, to compare", counts, wide.weight(counts), REFERENCE),
+                ],
+                linear("Count y", 0, 10),
+                linear("Weight", 0, 1),
+            ),
+        ],
         takeaway=f"At τ = {tau:g} the prior expects {percent(float(model.kappa().sf(0.5)))} of "
         f"units to have κ above ½, and a zero gets a weight of {number(weights[0])}.",
-        alt="Above, the prior density of κ. Below, the weight against the count.",
+        alt="First the prior density of κ, then the weight against the count.",
         question=Question(
             f"Take τ from 1 down to {_TAUS[0]}. Which count loses more of its weight?",
             ("A count of 0", "Both lose the same share", "A count of 10"),
@@ -138,6 +155,7 @@ def _global_tau(tau: float) -> Scene:
 
 
 OWN_FACTOR = Step(
+    "A factor for each unit",
     "Give each unit its own shrinkage",
     (
         Control(
@@ -151,5 +169,12 @@ OWN_FACTOR = Step(
     ),
     _own_factor,
 )
-U_SHAPE = Step("A U-shaped prior lets the count decide", (count_control(10, 0),), _u_shape)
-GLOBAL_TAU = Step("τ says how rare the signals are", (tau_control(_TAUS, 0.3),), _global_tau)
+U_SHAPE = Step(
+    "The U-shaped prior",
+    "A U-shaped prior lets the count decide",
+    (count_control(10, 0),),
+    _u_shape,
+)
+GLOBAL_TAU = Step(
+    "Global shrinkage τ", "τ says how rare the signals are", (tau_control(_TAUS, 0.3),), _global_tau
+)

@@ -6,8 +6,8 @@ from scipy.stats import poisson
 from shrinklab.analysis.charts.theme import NEUTRAL, TRUTH
 from shrinklab.analysis.wording import number, percent
 from shrinklab.core.simulation import Design
-from shrinklab.pages.widgets.curves import curve, dots, linear, panels
 
+from .curves import curve, dots, linear, panel
 from .links import to_sandbox
 from .step import DRAW, Control, Question, Scene, Step, direction, program
 
@@ -26,10 +26,13 @@ def _scene(rate: float, draw: int) -> Scene:
         f"other {signals} are **signals**, with a rate of {rate:g}. In real life we see only "
         "the grey dots: one Poisson **count** from each unit. Draw again, and watch the dots "
         "jump while the rates stay put.",
-        figure=panels(
-            [truth, dots("Raw count", units, data.count, NEUTRAL, "circle")],
-            (linear("Unit", 1, design.n), linear("Count or rate", 0, max(20, data.count.max()))),
-        ),
+        panels=[
+            panel(
+                [truth, dots("Raw count", units, data.count, NEUTRAL, "circle")],
+                linear("Unit", 1, design.n),
+                linear("Count or rate", 0, max(20, data.count.max())),
+            )
+        ],
         takeaway=f"In this draw {strays} of the {design.n - signals} noise units had a count above "
         f"zero, which overstates a rate of {low:g} at least {1 / low:g} times.",
         alt="True rates as a line and counts as dots, for each unit. Some units with a very low "
@@ -58,6 +61,7 @@ def _scene(rate: float, draw: int) -> Scene:
 
 
 RAW_COUNTS = Step(
+    "Chance in a count",
     "Why raw counts mislead",
     (
         Control(

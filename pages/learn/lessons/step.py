@@ -4,10 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import plotly.graph_objects as go
-
 from shrinklab.pages.widgets.tuning import GAMMA_HELP, TAU_HELP
 
+from .curves import Panel
 from .links import Link
 
 DRAWS = range(1, 1000)
@@ -23,6 +22,10 @@ class Control:
     default: Any
     help: str
 
+    @property
+    def slides(self) -> bool:
+        return self.name != "draw" and not isinstance(self.default, str)
+
 
 @dataclass(frozen=True)
 class Question:
@@ -36,10 +39,10 @@ class Question:
 
 @dataclass(frozen=True)
 class Scene:
-    """`code` sets `curve` to the values of one of the figure's traces."""
+    """`code` sets `curve` to the values of one of the panels' traces."""
 
     text: str
-    figure: go.Figure
+    panels: list[Panel]
     takeaway: str
     alt: str
     question: Question
@@ -50,6 +53,9 @@ class Scene:
 
 @dataclass(frozen=True)
 class Step:
+    """`name` is for the menu, and `title` states the point."""
+
+    name: str
     title: str
     controls: tuple[Control, ...]
     scene: Callable[..., Scene]
@@ -83,7 +89,9 @@ def program(*lines: str) -> str:
     imports = ["import numpy as np"] if "np." in body else []
     for module, uses in (
         ("core", ("GHModel(", "fit(", "theory.")),
+        ("core.checks.funnel", ("funnel_limits(",)),
         ("core.simulation", ("Design(", "run_study(")),
+        ("data.bundled", ("bundled_table(",)),
     ):
         if names := [use[:-1] for use in uses if use in body]:
             imports.append(f"from shrinklab.{module} import {', '.join(names)}")

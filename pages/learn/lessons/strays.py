@@ -6,13 +6,13 @@ from shrinklab.analysis.charts.theme import line
 from shrinklab.analysis.wording import number, percent
 from shrinklab.core import GHModel, theory
 from shrinklab.core.simulation import Design
-from shrinklab.pages.widgets.curves import beaded, curve, linear, panels
-from shrinklab.pages.widgets.gh_setting import Setting
+from shrinklab.pages.widgets.gh_setting import TAUS, Setting
 
+from .curves import beaded, curve, linear, panel
 from .links import to_explorer, to_sandbox
 from .step import Control, Question, Scene, Step, direction, gamma_control, program, tau_control
 
-_TAUS = (0.0001, 0.001, 0.01, 0.1, 0.3, 1)
+_TAUS = [tau for tau in TAUS if tau <= 1]
 _ZEROS = (0.5, 0.7, 0.8, 0.9, 0.95, 0.99)
 _WEIGHT_AXIS = linear("Weight", 0, 1)
 
@@ -26,10 +26,13 @@ def _horseshoe(tau: float) -> Scene:
         "**stray 1**, and among thousands of units there will be many. We would like them to get a "
         "weight near zero. The orange Horseshoe line gives the weight of each count. Perhaps a "
         "small enough τ will do it?",
-        figure=panels(
-            [beaded("Horseshoe", counts, weights, "horseshoe")],
-            (linear("Count y", 0, 6), _WEIGHT_AXIS),
-        ),
+        panels=[
+            panel(
+                [beaded("Horseshoe", counts, weights, "horseshoe")],
+                linear("Count y", 0, 6),
+                _WEIGHT_AXIS,
+            )
+        ],
         takeaway=f"At τ = {tau:g}, a 0 has a weight of {number(weights[0])} and a 1 has a weight "
         f"of {number(weights[1])}.",
         alt="The horseshoe's weight for counts from 0 to 6.",
@@ -63,14 +66,17 @@ def _zero_inflation(zeros: float) -> Scene:
         text="The usual remedy for sparse counts is **zero inflation**: say that some share of the "
         "units have a rate of exactly zero, and give the rest one gamma prior. The olive "
         "Zero-inflated line is the estimate under that prior. The violet dotted Global line is "
-        "the estimate from the gamma alone, as in step 2a.",
-        figure=panels(
-            [
-                beaded("Zero-inflated", counts, now, "zip"),
-                curve("Global", counts, theory.global_mean(counts, 0.8), line("global", 2)),
-            ],
-            (linear("Count y", 0, 3, dtick=1), linear("Estimate", 0, 3)),
-        ),
+        "the estimate from the gamma alone, with one weight for all.",
+        panels=[
+            panel(
+                [
+                    beaded("Zero-inflated", counts, now, "zip"),
+                    curve("Global", counts, theory.global_mean(counts, 0.8), line("global", 2)),
+                ],
+                linear("Count y", 0, 3, ticks=range(4)),
+                linear("Estimate", 0, 3),
+            )
+        ],
         takeaway=f"With {zeros:.0%} of rates exactly zero, a 0 is estimated as {number(now[0])} "
         f"and a 1 as {number(now[1])}.",
         alt="Estimates for counts from 0 to 3, with and without zero inflation.",
@@ -83,13 +89,13 @@ def _zero_inflation(zeros: float) -> Scene:
             f"{number(few[0])} to {number(many[0])}. A rate of exactly zero can never give a 1, so "
             "every stray 1 is counted among the signals.",
         ),
-        maths=r"Let $\theta=0$ with probability $p$, and otherwise follow the gamma of step 2a, "
+        maths=r"Let $\theta=0$ with probability $p$, and otherwise follow one global gamma prior, "
         r"here with weight $w=0.8$. Since $P(y\ge1\mid\theta=0)=0$,"
         "\n\n$$\n"
         r"E[\theta\mid y]=w\,(y+\alpha)\quad\text{for every }y\ge1\text{ and every }p<1."
         "\n$$\n\n"
         "When the gamma is fitted to data, many stray 1s do lower $w$, but for the true signals "
-        "too: the fault of step 2a again.",
+        "too: the fault of one weight for all, again.",
         link=to_sandbox(Design("contaminated"), ["zip", "horseshoe", "gh"], "Flagging"),
         code=program(f"curve = theory.zero_inflated_mean(np.arange(4), {zeros}, weight=0.8)"),
     )
@@ -105,13 +111,16 @@ def _threshold(gamma: float, tau: float) -> Scene:
         "letter gamma, no relation of the gamma distribution). Counts well below γ are treated "
         "like zeros. The result is the **Gauss hypergeometric (GH)** prior, the blue line. At "
         "γ = 1 it is the horseshoe, the orange dashed line.",
-        figure=panels(
-            [
-                beaded("GH", counts, weights, "gh"),
-                curve("Horseshoe", counts, horseshoe, "horseshoe"),
-            ],
-            (linear("Count y", 0, 20), _WEIGHT_AXIS),
-        ),
+        panels=[
+            panel(
+                [
+                    beaded("GH", counts, weights, "gh"),
+                    curve("Horseshoe", counts, horseshoe, "horseshoe"),
+                ],
+                linear("Count y", 0, 20),
+                _WEIGHT_AXIS,
+            )
+        ],
         takeaway=f"A stray 1 gets a weight of {number(weights[1])} from GH and "
         f"{number(horseshoe[1])} from the horseshoe. GH's weight first passes ½ at a count of "
         f"{theory.first_kept(model)}.",
@@ -135,8 +144,11 @@ def _threshold(gamma: float, tau: float) -> Scene:
     )
 
 
-HORSESHOE = Step("The horseshoe keeps every stray 1", (tau_control(_TAUS, 1),), _horseshoe)
+HORSESHOE = Step(
+    "The horseshoe", "The horseshoe keeps every stray 1", (tau_control(_TAUS, 1),), _horseshoe
+)
 ZERO_INFLATION = Step(
+    "Zero inflation",
     "Zero inflation does not help",
     (
         Control(
@@ -146,7 +158,11 @@ ZERO_INFLATION = Step(
     _zero_inflation,
 )
 THRESHOLD = Step(
+    "The threshold γ",
     "γ sets how much counts as noise",
-    (gamma_control([step / 2 for step in range(2, 21)], 2), tau_control(_TAUS[1:-1], 0.1)),
+    (
+        gamma_control([step / 4 for step in range(4, 41)], 2),
+        tau_control([tau for tau in TAUS if 0.001 <= tau <= 0.3], 0.1),
+    ),
     _threshold,
 )

@@ -1,0 +1,77 @@
+"""The README's pictures: `python -m scripts.build_pictures [explorer] [map]`. Needs Chromium."""
+
+import io
+import sys
+
+from PIL import Image
+from playwright.sync_api import Page
+
+from . import driving
+
+DOCS = driving.ROOT / "docs"
+_MAP = "analyse?analyse_example=Sudden+infant+deaths+in+North+Carolina&analyse_tab=Map"
+_LARGEST_GIF = 1_000_000
+_GIF_WIDTH = 1000
+# The slider, the key that moves it, presses a frame, frames, and milliseconds a frame.
+_MOVES = (
+    ("Observed count y", "ArrowLeft", 1, 4, 350),
+    ("Observed count y", "ArrowRight", 1, 7, 350),
+    ("Noise threshold γ", "ArrowRight", 4, 16, 90),
+    ("Noise threshold γ", "ArrowLeft", 4, 16, 90),
+    ("Observed count y", "ArrowLeft", 1, 3, 350),
+)
+_PAUSE = 900
+
+
+def explorer(page: Page, url: str) -> None:
+    page.goto(f"{url}/explorer")
+    driving.settle(page)
+    box = page.locator(".live").bounding_box()
+    assert box
+    area = (box["x"] - 20, box["y"] - 14, box["x"] + box["width"] + 20, box["y"] + box["height"])
+    frames, durations = [], []
+    for name, key, presses, count, duration in _MOVES:
+        page.get_by_role("slider", name=name).focus()
+        for _ in range(count):
+            for _ in range(presses):
+                page.keyboard.down(key)
+            page.evaluate("new Promise(requestAnimationFrame)")
+            frame = Image.open(io.BytesIO(page.screenshot())).convert("RGB").crop(area)
+            frame.thumbnail((_GIF_WIDTH, _GIF_WIDTH), Image.Resampling.BOX)
+            frames.append(frame)
+            durations.append(duration)
+        page.keyboard.up(key)
+        durations[-1] = _PAUSE
+    # With one palette and no dithering, each frame stores only what moved.
+    palette = frames[-1].quantize(48, Image.Quantize.FASTOCTREE)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    gif = io.BytesIO()
+    first.save(gif, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
+    if gif.tell() >= _LARGEST_GIF:
+        sys.exit(f"The animation would take {gif.tell():,} bytes. Use fewer frames.")
+    (DOCS / "explorer.gif").write_bytes(gif.getvalue())
+
+
+def analysts_map(page: Page, url: str) -> None:
+    page.goto(f"{url}/{_MAP}")
+    driving.settle(page)
+    if not page.get_by_role("tab", name="Map", selected=True).count():
+        sys.exit(f"/{_MAP} did not open on a Map tab.")
+    chart = page.get_by_test_id("stPlotlyChart").filter(visible=True).first.bounding_box()
+    assert chart
+    page.set_viewport_size({"width": 1366, "height": round(chart["y"] + chart["height"]) + 16})
+    driving.settle(page)
+    page.screenshot(path=DOCS / "analyse-map.png")
+
+
+def main() -> None:
+    pictures = {"explorer": explorer, "map": analysts_map}
+    if unknown := set(sys.argv[1:]) - set(pictures):
+        sys.exit(f"Unknown picture {unknown.pop()!r}. Choose from: {', '.join(pictures)}.")
+    with driving.serve() as server, driving.chromium() as browser:
+        for name in sys.argv[1:] or pictures:
+            pictures[name](browser.new_page(viewport={"width": 1366, "height": 768}), server.url)
+
+
+if __name__ == "__main__":
+    main()

@@ -3,7 +3,10 @@
 import statistics
 import time
 import tracemalloc
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+# The work, what was measured, the target and the verdict.
+Rows = Iterator[tuple[str, str, str, str]]
 
 
 def median_seconds(*jobs: Callable[[], object], repeats: int) -> list[float]:
@@ -36,3 +39,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
 
 def verdict(met: object) -> str:
     return "met" if met else "**missed**"
+
+
+def skipped(work: str, missing: str) -> tuple[str, str, str, str]:
+    return work, f"skipped: needs {missing}", "", ""

@@ -4,7 +4,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -14,23 +13,15 @@ import pandas as pd
 from scripts.driving import ROOT, find_chromium
 from shrinklab.core import fit
 from shrinklab.core.numerics.arrays import Floats, Integers
-from shrinklab.core.simulation import Design, run_study, study_steps
-from shrinklab.core.simulation.paper import TABLE_1
-from shrinklab.pages.sandbox.controls import DEFAULT_METHODS, DEFAULT_REPLICATES, YARDSTICKS
+from shrinklab.core.simulation import Design
 
-from . import explorer_latency, peers
-from .measuring import median_seconds, peak_bytes, print_table, verdict
-
-Rows = Iterator[tuple[str, str, str, str]]
+from . import explorer_latency, gains, peers
+from .measuring import Rows, median_seconds, peak_bytes, print_table, skipped, verdict
 
 
 def _everything(counts: Integers, method: str, exposure: Floats | None = None) -> object:
     result = fit(counts, method, exposure)
     return result.mean, result.weight, result.flagged
-
-
-def _skipped(work: str, missing: str) -> tuple[str, str, str, str]:
-    return work, f"skipped: {missing} is not installed", "", ""
 
 
 def large() -> Rows:
@@ -50,7 +41,7 @@ def large() -> Rows:
 
 def mixsqp() -> Rows:
     if not peers.has_mixsqp():
-        yield _skipped("`kw` against mixsqp", "r-cran-mixsqp")
+        yield skipped("`kw` against mixsqp", "r-cran-mixsqp")
         return
     for work, design, data_sets in (
         ("500 counts (median of 5 data sets)", Design("folded_t", 500, 0.2), 5),
@@ -76,7 +67,7 @@ def mixsqp() -> Rows:
 def jags() -> Rows:
     work = "`gh` with intervals, 200 counts"
     if not peers.has_jags():
-        yield _skipped(work, "jags")
+        yield skipped(work, "jags")
         return
     counts = Design("contaminated").draw(0).count
     result = fit(counts)
@@ -139,27 +130,38 @@ def csv() -> Rows:
 def explorer() -> Rows:
     work = "Explorer, key press to redraw"
     if not find_chromium():
-        yield _skipped(work, "Chromium")
+        yield skipped(work, "Chromium")
         return
     ours, bare = explorer_latency.measure()
     measured = f"{ours / bare:.2f}× a bare page ({1e3 * ours:.0f} ms against {1e3 * bare:.0f})"
     yield work, measured, "2×", verdict(ours <= 2 * bare)
 
 
-def studies() -> Rows:
-    design, names = Design(replicates=DEFAULT_REPLICATES), [*DEFAULT_METHODS, *YARDSTICKS]
-    (seconds,) = median_seconds(lambda: run_study(design, names, workers=2), repeats=3)
-    work = "The sandbox's default run, two workers already started"
-    yield work, f"{seconds:.1f} s", "about 2 s", verdict(seconds < 2.5)
-    began = time.perf_counter()
-    list(study_steps(TABLE_1.designs(), list(TABLE_1.published), intervals=False, workers=2))
-    seconds = time.perf_counter() - began
-    work = "Table 1: 6,000 data sets, seven estimators, two workers"
-    yield work, f"{seconds:.0f} s", "about 30 s", verdict(seconds < 36)
+def analyse() -> Rows:
+    data = Design("exposures", 100, signal=5).draw(0)
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "in.csv")
+        sites = [f"site {row}" for row in range(100)]
+        pd.DataFrame({"site": sites, "cases": data.count, "exposure": data.exposure}).to_csv(
+            source, index=False
+        )
+        commands = [ROOT / "cli.py", "analyse", source], ["-c", "import pandas, scipy.special"]
+        run = partial(subprocess.run, check=True, capture_output=True)
+        jobs = [partial(run, [sys.executable, *command]) for command in commands]
+        ours, floor = median_seconds(*jobs, repeats=9)
+    yield (
+        "`analyse`, 100 rows, the whole process",
+        f"{ours / floor:.2f}× importing pandas and scipy.special "
+        f"({ours:.2f} s against {floor:.2f})",
+        "2×",
+        verdict(ours <= 2 * floor),
+    )
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (large, mixsqp, jags, scaling, csv, explorer, studies)}
+    own = large, mixsqp, jags, scaling, csv, analyse, explorer
+    since_release = gains.auto, gains.studies, gains.intervals, gains.certified
+    parts = {part.__name__: part for part in (*own, *since_release)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"Unknown part {unknown.pop()!r}. Choose from: {', '.join(parts)}.")
     rows = (row for name in sys.argv[1:] or parts for row in parts[name]())

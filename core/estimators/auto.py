@@ -16,7 +16,7 @@ from shrinklab.core.gh.family import HeavyTails
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import Floats, log_sum_exp
 from shrinklab.core.numerics.caching import cached_property
-from shrinklab.core.numerics.evidence import VAGUE, importance_sample, laplace_evidence
+from shrinklab.core.numerics.evidence import VAGUE, Draws, importance_sample, laplace_evidence
 from shrinklab.core.numerics.optimise import Hyperprior, Optimum, Problem, maximise
 from shrinklab.core.priors import GammaMixture, Posterior
 from shrinklab.core.priors.gamma_groups import GammaGroups
@@ -37,6 +37,7 @@ _MOST_GROUPS = 10
 _OUT_OF_THE_LEAD = 4.0
 _OUT_OF_THE_RUNNING = 10.0
 _SMALLEST_SHARE = 1e-3
+_GLANCE = 64
 # An optimum only places the sampler, whose points lie further than this below it.
 _TOLERANCE = 0.4
 
@@ -61,12 +62,7 @@ def estimate(cells: Cells) -> BayesEstimate:
     candidates = [c for c in candidates if c.rough_evidence > best - _OUT_OF_THE_RUNNING]
 
     few = len(summary) <= 100
-    draws = [
-        importance_sample(c.problem, c.optimum, 256 if few else 128, rounds=2)
-        if c.rough_evidence > best - _OUT_OF_THE_LEAD
-        else importance_sample(c.problem, c.optimum, 64, rounds=1)
-        for c in candidates
-    ]
+    draws = [_sample(c, best - _OUT_OF_THE_LEAD, 256 if few else 128) for c in candidates]
     evidence = np.array([each.log_evidence for each in draws])
     evidence += np.log([candidate.prior_odds for candidate in candidates])
     shares = np.exp(evidence - log_sum_exp(evidence))
@@ -80,6 +76,15 @@ def estimate(cells: Cells) -> BayesEstimate:
         by_family[candidates[at].family] += float(share)
     weight = partial(_weight, typical=max(1.0, cells.pooled_rate))
     return BayesEstimate(GammaMixture.average(priors, shares), weight, {"shares": by_family})
+
+
+def _sample(candidate: _Candidate, lead: float, size: int) -> Draws:
+    """A glance will do for a candidate that it confirms to be short of the `lead`."""
+    if candidate.rough_evidence < lead:
+        glance = importance_sample(candidate.problem, candidate.optimum, _GLANCE, rounds=1)
+        if glance.log_evidence + math.log(candidate.prior_odds) < lead:
+            return glance
+    return importance_sample(candidate.problem, candidate.optimum, size, rounds=2)
 
 
 def _weight(posterior: Posterior, typical: float) -> Floats:

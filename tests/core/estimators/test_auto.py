@@ -3,6 +3,7 @@ import pytest
 from scipy import special, stats
 
 from shrinklab.core import fit
+from shrinklab.core.estimators import auto
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.numerics.evidence import importance_sample
 from shrinklab.core.numerics.optimise import Hyperprior, maximise
@@ -45,3 +46,16 @@ def test_counts_in_the_thousands_are_pooled_within_their_groups():
     counts = generator.poisson(rates)
     error = np.mean((fit(counts, "auto").mean - rates) ** 2)
     assert error < 0.05 * np.mean((counts - rates) ** 2)
+
+
+def test_quick_sampling_gives_the_shares_of_thorough_sampling(monkeypatch):
+    def shares():
+        fits = (fit(Design(seed=9).draw(k).count, "auto") for k in range(40))
+        return np.array([list(each.hyperparameters["shares"].values()) for each in fits])
+
+    def thoroughly(candidate, lead, size):
+        return importance_sample(candidate.problem, candidate.optimum, 1024, rounds=3)
+
+    quick = shares()
+    monkeypatch.setattr(auto, "_sample", thoroughly)
+    assert np.abs(quick - shares()).max() < 0.15

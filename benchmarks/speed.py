@@ -128,13 +128,10 @@ def csv() -> Rows:
 
 
 def explorer() -> Rows:
-    work = "Explorer, key press to redraw"
-    if not find_chromium():
-        yield skipped(work, "Chromium")
-        return
-    ours, bare = explorer_latency.measure()
-    measured = f"{ours / bare:.2f}× a bare page ({1e3 * ours:.0f} ms against {1e3 * bare:.0f})"
-    yield work, measured, "2×", verdict(ours <= 2 * bare)
+    if find_chromium():
+        yield from explorer_latency.report()
+    else:
+        yield skipped("Explorer", "Chromium")
 
 
 def analyse() -> Rows:

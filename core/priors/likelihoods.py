@@ -48,7 +48,7 @@ def _log_coefficient(count: Floats, shape: Floats) -> Floats:
 
 
 class Coefficients:
-    """The negative binomial's log coefficients for these sorted counts, at shape after shape.
+    """The negative binomial's log coefficients for these counts, at shape after shape.
 
     The counts run along the last axis, where `shape` has length one.
     """
@@ -58,8 +58,8 @@ class Coefficients:
         self._count = count[starts]
         self._sizes = run_sizes(starts, len(count)) if len(starts) < len(count) else None
         # For small counts, a sum of log(shape + j) is much cheaper than log Γ.
-        self._small = count[-1] <= _SMALL_COUNT and not (self._count % 1).any()
-        self._terms = np.arange(count[-1] if self._small else 0)
+        self._small = count.max() <= _SMALL_COUNT and not (self._count % 1).any()
+        self._terms = np.arange(count.max() if self._small else 0)
         self._summed = (self._terms[:, None] < self._count).astype(float)
         self._log_factorial = gammaln(self._count + 1)
 

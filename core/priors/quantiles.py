@@ -18,11 +18,14 @@ from shrinklab.core.numerics.arrays import (
 def mixture_quantile(
     target: Floats, mixture: Integers, mass: Floats, shape: Floats, log_scale: Floats
 ) -> Floats:
-    """Each mixture's `target` quantile. The gammas are listed flat, in order of their `mixture`.
+    """Each mixture's `target` quantile. The gammas are listed flat, each with its `mixture`.
 
     Halley's method on logit CDF against log θ, which is nearly a line, inside a shrinking bracket.
-    It takes about two evaluations, where SciPy's bracketing solvers take twelve.
+    It takes about two evaluations, far fewer than SciPy's bracketing solvers.
     """
+    if np.count_nonzero(mixture[1:] < mixture[:-1]):
+        order = mixture.argsort()
+        return mixture_quantile(target, mixture[order], mass[order], shape[order], log_scale[order])
     starts = run_starts(mixture)
     sizes = run_sizes(starts, len(mixture))
     total = partial(np.add.reduceat, indices=starts)

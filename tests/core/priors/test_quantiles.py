@@ -3,6 +3,7 @@ import pytest
 from scipy import special
 
 from shrinklab.core.priors import GammaMixture
+from shrinklab.core.priors.quantiles import mixture_quantile
 
 
 def random_mixture(kind, generator):
@@ -28,3 +29,9 @@ def test_each_quantile_has_its_probability_below_it(kind, probability):
             for nudge in (1 - 1e-7, 1 + 1e-7)
         )
         assert np.all((below <= probability + 1e-12) & (probability - 1e-12 <= above))
+
+
+def test_gammas_may_be_listed_in_any_order():
+    target, shape = np.array([0.1, 0.8]), np.array([7.0, 2.0, 7.0])
+    found = mixture_quantile(target, np.array([1, 0, 1]), np.ones(3), shape, np.zeros(3))
+    np.testing.assert_allclose(found, special.gammaincinv([2, 7], target), rtol=1e-8)

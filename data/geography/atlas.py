@@ -22,6 +22,7 @@ _HEADINGS: dict[Kind, re.Pattern[str]] = {
     "countries": re.compile("countr|nation|iso|m49"),
 }
 _OTHER_CODES = re.compile(r"zip|zcta|post|plz|kreis|^ags$|insee|commune|cbsa")
+_COUNTY_CODE = re.compile(r"(\d{7}US|')?\d{4,5}(\.0+)?")
 _MOST_COLUMNS = 30  # beyond these, only a heading can draw attention to a column
 _MOST_AREAS = 5000
 _GLANCE = 40
@@ -95,13 +96,12 @@ def _readings(name: str, column: pd.Series, states: list[pd.Series]) -> Iterator
     wordy = not numeric and np.median([len(text) for text in glance]) > 3
     for kind, pattern in _HEADINGS.items():
         headed = bool(pattern.search(heading))
-        fewest, share = (3, 0.7) if headed else (5, 0.75) if wordy else (10, 0.95)
+        fewest, share = (
+            (3, 0.7) if headed else (5, 0.75) if wordy else (10, 0.95 if numeric else 0.9)
+        )
         if numeric and kind == "us_counties":
             # Six digits are some other code, though 030001 would lose its zero as 30001 does.
-            if (
-                sum(bool(re.fullmatch(r"(\d{7}US|')?\d{4,5}(\.0+)?", t)) for t in glance)
-                < len(glance) / 2
-            ):
+            if np.mean([bool(_COUNTY_CODE.fullmatch(text)) for text in glance]) < 0.5:
                 continue
         elif numeric:
             # Most small numbers are some state's or country's code, as row numbers would be.

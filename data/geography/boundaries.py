@@ -112,7 +112,7 @@ def _from_frame(frame: "GeoDataFrame") -> Layer:
     attributes = pd.DataFrame(frame.select_dtypes(exclude="geometry"))
     if frame.index.name is not None and frame.index.name not in attributes:
         attributes = attributes.reset_index()
-    return Layer(attributes, frame.geometry.to_numpy(), frame.crs.to_wkt() if frame.crs else None)
+    return Layer(attributes, frame.geometry.to_numpy(), frame.crs.to_wkt() if frame.crs else "")
 
 
 def _from_bytes(content: bytes, layer: str | None) -> Layer:

@@ -91,9 +91,9 @@ def _cell(value: object) -> object:
     return value.encode(errors="replace").decode() if isinstance(value, str) else value
 
 
-def _crs(member: object) -> str | None:
+def _crs(member: object) -> str:
     if member is None:
-        return None
+        return "EPSG:4326"
     properties = member.get("properties") if isinstance(member, dict) else None
     if not isinstance(properties, dict):
         return ""

@@ -30,7 +30,7 @@ def read_geopackage(content: bytes, layer: str | None) -> Layer:
             database.execute("PRAGMA trusted_schema = OFF")
             database.set_authorizer(_stored_values_only)
             return _read(database, layer)
-        except sqlite3.Error:
+        except (sqlite3.Error, UnicodeDecodeError):  # SQLite's message may quote the damage
             raise DataError(
                 "The file is an SQLite database, but not a GeoPackage of plain tables, or it is "
                 "damaged. Save the layer again as a GeoPackage."
@@ -84,13 +84,13 @@ def _read(database: sqlite3.Connection, layer: str | None) -> Layer:
     return Layer(table.drop(columns=binary), shapes, _crs(database, chosen.get("srs_id")), names)
 
 
-def _crs(database: sqlite3.Connection, wanted: object) -> str | None:
+def _crs(database: sqlite3.Connection, wanted: object) -> str:
     for row in _select(database, "gpkg_spatial_ref_sys").to_dict("records"):
         definition = str(row.get("definition"))
         if row.get("srs_id") == wanted and "undefined" not in definition[:30].lower():
             code = f"{row.get('organization')}:{row.get('organization_coordsys_id')}"
             return harmless_crs(code) or harmless_crs(definition)
-    return None
+    return ""
 
 
 def _wkb(blob: object) -> bytes | None:

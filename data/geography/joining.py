@@ -1,9 +1,7 @@
 """Which area each row of a table belongs to, in the user's boundaries or in bundled ones."""
 
-import re
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -16,12 +14,9 @@ from shrinklab.data.table import find_name
 
 from .atlas import Kind, recognise
 from .boundaries import Boundaries, read_boundaries
-from .ids import area_labels, as_texts, bare_key, match_ids, named
+from .id_columns import guess_pair
+from .ids import area_labels, as_texts, match_ids, named
 
-_SAMPLE = 2000
-_ID_HEADING = re.compile(
-    r"(id|code|key|no|nr|num|number|fips|fp)$|^(id|cod|area|region|district|county|zone|ward|tract)"
-)
 _TITLES = {"us_counties": "US counties", "us_states": "US states", "countries": "countries"}
 _TERRITORIES = ("60", "66", "69", "72", "78")
 # Areas that took the place of others in the 2020s. A table has the old or the new.
@@ -73,7 +68,9 @@ def join_areas(
         theirs = [find_name(boundary_id, theirs, "boundary column")]
     pair: tuple[str, str] | None = (ours[0], theirs[0])
     if len(ours) * len(theirs) > 1:
-        pair = _guess(frame[ours], attributes[theirs], id is not None or boundary_id is not None)
+        pair = guess_pair(
+            frame[ours], attributes[theirs], id is not None or boundary_id is not None
+        )
     if pair is None or (area := match_ids(frame[pair[0]], attributes[pair[1]])).max(initial=-1) < 0:
         raise DataError(
             f"The table and the boundaries have no ids in common. The table has "
@@ -132,39 +129,6 @@ def _relevant(kind: Kind, codes: pd.Series, used: pd.Series) -> NDArray[np.bool_
         dropped = old if used.str.match(new).sum() > used.str.match(old).sum() else new
         keep &= ~codes.str.match(dropped)
     return keep.to_numpy(bool)
-
-
-def _guess(frame: pd.DataFrame, attributes: pd.DataFrame, told: bool) -> tuple[str, str] | None:
-    """The pair of columns with most ids in common, trusting small numbers least."""
-    ours = {name: _keys(frame[name], _SAMPLE) for name in frame}
-    theirs = {name: _keys(attributes[name], len(attributes))[0] for name in attributes}
-    scores = {}
-    for (column, (keys, step)), (other, known) in product(ours.items(), theirs.items()):
-        common = keys & known
-        enough = 1 if told else max(2, min(len(keys), len(known) / step) / 2)
-        if len(common) < enough:
-            continue
-        alike = bare_key(column) == bare_key(other)
-        headed = bool(_ID_HEADING.search(column.lower()))
-        trust = 1.0
-        # Counts and row numbers match any column that numbers the features.
-        if all(k.isdecimal() and len(k) < 9 and int(k) <= 2 * len(attributes) for k in common):
-            if not (alike or told or (headed and _ID_HEADING.search(other.lower()))):
-                continue
-            trust = 0.8 if alike else 0.4
-        elif not headed and all(key.isdecimal() for key in common):
-            trust = 0.7  # perhaps a population that both files hold
-        scores[column, other] = (trust * len(common) * step, alike, headed)
-    return max(scores, key=scores.__getitem__, default=None)
-
-
-def _keys(column: pd.Series, most: int) -> tuple[set[str], int]:
-    """Keys of every so many different values, and how many that is."""
-    if column.dtype.kind == "f" and (column.dropna() % 1 != 0).mean() > 0.5 and most > _SAMPLE:
-        return set(), 1  # a long column of measurements
-    values = as_texts(column).unique()
-    step = max(1, -(-len(values) // most))
-    return set(map(bare_key, values[::step].tolist())) - {""}, step
 
 
 def _examples(frame: pd.DataFrame) -> str:

@@ -16,13 +16,14 @@ MAX_VERTICES = 10_000_000
 _EPSG = re.compile(r"EPSG\W[\d.:/]*?(\d{4,6})$|\[\"EPSG\", ?\"?(\d{4,6})\"?\]\s*\]$", re.IGNORECASE)
 _PLAIN_WKT = re.compile(r"(PROJ|GEO[GD])CR?S\[|COMPD_CS\[|COMPOUNDCRS\[")
 # Each way in which WKT can name a grid or a settings file for PROJ to open.
+_EXTENSION = re.compile(r',\s*EXTENSION\["\w*",\s*"[^"]*"\]')
 _NAMES_A_FILE = re.compile(r"[={]|FILE|EXTENSION|MODEL", re.IGNORECASE)
 
 
 class Layer(NamedTuple):
     attributes: pd.DataFrame
     geometry: NDArray  # shapely geometries, None where there is none or it cannot be read
-    crs: str | None  # None if none is declared; "" if the declaration cannot be used
+    crs: str  # "" if none is declared, or the declaration cannot be used
     names: tuple[str, ...] = ()  # the file's layers of polygons, with this one first
 
 
@@ -51,4 +52,5 @@ def harmless_crs(declared: str) -> str:
         return "EPSG:4326"
     if code := _EPSG.search(declared):
         return f"EPSG:{code[1] or code[2]}"
+    declared = _EXTENSION.sub("", declared)
     return declared if _PLAIN_WKT.match(declared) and not _NAMES_A_FILE.search(declared) else ""

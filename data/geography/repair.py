@@ -63,7 +63,7 @@ def _require_polygons(shapes: NDArray) -> None:
         )
 
 
-def _frame(declared: str | None, shapes: NDArray) -> tuple[CRS | None, list[str]]:
+def _frame(declared: str, shapes: NDArray) -> tuple[CRS | None, list[str]]:
     west, south, east, north = shapely.total_bounds(shapes)
     in_degrees = west >= -360 and east <= 360.01 and south >= -90.01 and north <= 90.01
     if declared:
@@ -71,17 +71,13 @@ def _frame(declared: str | None, shapes: NDArray) -> tuple[CRS | None, list[str]
             crs = CRS(declared).to_2d()
             to_degrees = Transformer.from_crs(crs, 4326, always_xy=True)
             longitude, latitude = to_degrees.transform(*shapely.get_coordinates(shapes)[::97].T)
-            if np.isfinite(longitude).all() and (np.abs(latitude) <= 90.01).all():
+            if (np.abs(longitude) <= 360.01).all() and (np.abs(latitude) <= 90.01).all():
                 return crs, []
         except ProjError:
             pass  # reported below
-    if in_degrees and declared is None:
-        return CRS(4326), []
-    fault = (
-        "name no coordinate system" if declared is None else "have an unusable coordinate system"
-    )
     outcome = "taken to be in longitude and latitude" if in_degrees else "drawn as they are"
-    return CRS(4326) if in_degrees else None, [f"The boundaries {fault}, and are {outcome}."]
+    note = f"The boundaries have no usable coordinate system, and are {outcome}."
+    return CRS(4326) if in_degrees else None, [note]
 
 
 def _whole_across_antimeridian(shapes: NDArray) -> NDArray:

@@ -50,7 +50,7 @@ def read_shapefile(archive: zipfile.ZipFile, members: list[str], layer: str | No
     elif _is_utf8(parts["dbf"]):
         parts["cpg"] = b"UTF-8"
     declared = part(stem, "prj", 20_000).decode("latin-1").removeprefix("ï»¿")
-    return _read(parts)._replace(crs=harmless_crs(declared) if declared else None, names=names)
+    return _read(parts)._replace(crs=harmless_crs(declared), names=names)
 
 
 def _check_index(index: bytes) -> None:
@@ -78,4 +78,4 @@ def _read(parts: dict[str, bytes]) -> Layer:
             frame = pyogrio.read_dataframe(packed.getvalue(), force_2d=True, on_invalid="fix")
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError):
         raise DataError("The shapefile is damaged or cut short. Save it again.") from None
-    return Layer(frame.drop(columns=frame.geometry.name), frame.geometry.to_numpy(), None)
+    return Layer(frame.drop(columns=frame.geometry.name), frame.geometry.to_numpy(), "")

@@ -90,6 +90,11 @@ def test_damaged_files_get_a_message(kind, tmp_path):
         read_boundaries(content[: len(content) // 2])
 
 
+def test_a_damaged_schema_gets_a_message(tmp_path):
+    with pytest.raises(DataError, match="damaged"):
+        read_boundaries(geopackage(tmp_path).replace(b"CREATE TABLE", b"CREATE T\xabBLE"))
+
+
 def test_tables_are_not_boundaries():
     table = b"type,count\nFeature,3\n"
     for content in (
@@ -283,7 +288,9 @@ def test_a_coordinate_system_cannot_point_anywhere(mock, tmp_path):
             zipped(members | {"areas.prj": text}),
             geopackage(tmp_path, sql=sql),
         ):
-            assert "unusable coordinate system" in read_boundaries(content).notes[0]
+            crs = read_boundaries(content).crs
+            assert crs.equals(4326, ignore_axis_order=True)
+            assert address not in crs.srs and "private" not in crs.srs
         (tmp_path / "map.gpkg").unlink()
     assert requests == []
 

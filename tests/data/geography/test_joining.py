@@ -65,6 +65,12 @@ def test_names_outrank_row_numbers_and_counts_join_nothing():
     assert join_areas(counts, areas, "CASES", "id").area.tolist() == [0, 1, 2]
 
 
+def test_counts_and_measurements_in_both_files_are_no_ids():
+    columns = {"area": [0.125, 0.375, 0.625], "deaths": [50, 50, 70]}
+    with pytest.raises(DataError, match="no ids in common"):
+        join_areas(table(**columns), strip(**columns))
+
+
 def test_features_that_share_an_id_are_one_area():
     join = join_areas(table(name=["a", "b", "c"]), strip(name=["a", "b", "a", "c"]))
     assert shapely.area(join.boundaries.geometry[join.area]).tolist() == [2, 1, 1]

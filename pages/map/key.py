@@ -71,7 +71,7 @@ def size_key(
         "y": np.zeros(len(values)),
         "text": [f"{value:,g}" for value in values],
         "textposition": "middle right",
-        "marker": scale.marker(values),
+        "marker": scale.marker(values, 3),
         "unselected": {"marker": {"opacity": 0.8}, "textfont": {"color": NEUTRAL}},
         "cliponaxis": False,
         "hoverinfo": "skip",

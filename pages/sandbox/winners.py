@@ -63,7 +63,8 @@ def show_winners(choices: Choices) -> None:
             )
     st.caption(
         "A split tile is a tie: these data sets cannot tell the best method, on top, from those "
-        "under it. More data sets break more ties. GH is made for flagging sparse signals in "
+        "under it. The tiles set the share and strength of the signals, and each takes half of "
+        "the sidebar's data sets; more break more ties. GH is made for flagging sparse signals in "
         "noise, and Auto for estimating rates; try other true rates to see how far that holds."
     )
     explain_methods(choices.entered)

@@ -14,10 +14,12 @@ _NEVER = (
     vocabulary.DERIVED
     | vocabulary.MEASURE
     | vocabulary.MONEY
+    | {"distance", "stay", "lost"}
     | vocabulary.LATITUDE
     | vocabulary.LONGITUDE
 )
 _BASES = vocabulary.AT_RISK | vocabulary.EXTENT
+_GENERIC = (["n"], ["total"], ["units"], ["size"], ["sample", "size"])
 # How a column came to be a candidate, best first. The last is only ever offered.
 _EXPECTED, _NAMED, _USUAL, _SCALES, _DOUBTFUL = range(5)
 
@@ -47,10 +49,13 @@ def rank_exposures(count: Profile, columns: list[Profile]) -> tuple[Profile | No
     foretold = [set(c.words) - vocabulary.EXPECTED for c in numeric if c.says(vocabulary.EXPECTED)]
     outcomes = [c for c in numeric if c.could_count or set(c.words) in foretold]
     theirs = {word for c in outcomes if not c.says(_BASES) for word in c.words}
+    events = sum(np.nansum(c.numbers) for c in columns if c.could_count)
     found = []
     for column in numeric:
         known = (count.numbers >= 0) & (column.numbers >= 0)
         y, x = count.numbers[known], column.numbers[known]
+        if column.words in _GENERIC and x.sum() < 3 * (events - np.nansum(column.numbers)):
+            continue  # the sum of the other counts
         if (kind := _kind(column, count, y, x)) is not None:
             own = set(column.words) - _BASES - vocabulary.COUNT_PREFIX - {"of", "number", "count"}
             pairing = 1 if own & set(count.words) else -bool(own & theirs and kind < _SCALES)
@@ -77,10 +82,14 @@ def _kind(
         return None
     usual = not column.says(vocabulary.IDENTIFIER | vocabulary.DAY)
     outcome = column.says(vocabulary.COUNT - vocabulary.AT_RISK - {"count", "anzahl", "nombre"})
+    # A name such as "staff" or "km" is believed unless the counts do better without it.
+    named = _DOUBTFUL if len(y) >= 20 and _misfit(y, x) > 1.15 * _misfit(y, x**0) else _USUAL
     if usual and not outcome and column.says(vocabulary.AT_RISK):
-        return _USUAL if np.mean(x >= y) >= 0.9 and x.sum() > 1.5 * y.sum() else None
+        return named if np.mean(x >= y) >= 0.9 and x.sum() > 1.5 * y.sum() else None
+    if column.words in _GENERIC and (x >= y).all() and x.sum() > 5 * y.sum():
+        return named
     if usual and column.says(vocabulary.EXTENT) and not count.says(vocabulary.EXTENT):
-        return _USUAL
+        return named
     if outcome or column.is_identifier or not _scales(y[x > 0], x[x > 0]):
         return None
     # Whole numbers not far above the counts are most likely another outcome.
@@ -131,7 +140,8 @@ def _winner(found: list[_Candidate]) -> _Candidate | None:
     rivals = [
         one
         for one in found[1:]
-        if (one.kind, one.pairing) == (first.kind, first.pairing)
+        if (one.kind == first.kind or one.column.says(_BASES))
+        and one.pairing == first.pairing
         and one.misfit < 2 * max(first.misfit, 1)
         and not _in_proportion(one.column.numbers, first.column.numbers)
     ]

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from shrinklab.data import strings
 
-from .sums import HINT, PROOF, Amounts, Floats, Index, compare, compare_cells, mostly
+from .sums import HINT, PROOF, Amounts, Floats, Index, Match, compare, compare_cells, mostly
 
 _MOST_LEVELS = 4
 _LONGEST_CODE = 12
@@ -24,7 +24,7 @@ NOTHING = Finding(np.zeros(0, np.intp), 0.0)
 
 
 def strongest(*findings: Finding) -> Finding:
-    return max(NOTHING, *findings, key=lambda finding: finding.bits)
+    return max((NOTHING, *findings), key=lambda finding: finding.bits)
 
 
 def _running(amounts: Amounts) -> Amounts:
@@ -54,32 +54,47 @@ def whole(amounts: Amounts) -> Finding:
     return Finding(top, bits if size > 4 else min(bits, HINT))
 
 
+def crowned(amounts: Amounts, found: Finding) -> Finding:
+    """A finding is borne out if, without it, one entry is the sum of all the others."""
+    others = np.delete(np.arange(len(amounts)), found.entries)
+    if found.bits <= 0 or len(others) < 5 or not (top := whole(amounts.take(others))).bits:
+        return found
+    return Finding(np.append(found.entries, others[top.entries]), found.bits + top.bits)
+
+
 def leading(amounts: Amounts, order: Index, ends: Index | None = None, prior: float = 0) -> Finding:
     """The first few entries in `order`, if they make up one or more whole levels above the rest.
 
     They may end anywhere, or only at `ends`. `prior` is the evidence that a name gives.
     """
     size, free = len(order), ends is None
-    running = _running(amounts.take(order))
     sizes = np.cumsum(amounts.sizes[order])
     best = NOTHING
     for levels in range(1, _MOST_LEVELS + 1):
+        share = sizes[-1] * levels / (levels + 1)
         if free:
-            crossing = np.searchsorted(sizes, sizes[-1] * levels / (levels + 1))
+            crossing = np.searchsorted(sizes, share)
             ends = np.array([crossing, crossing + 1])
         assert ends is not None
         cuts = ends[(ends >= max(levels, 1 + free)) & (2 * ends <= levels * (size - ends))]
+        # Most tables end here, with no cut at anything like the right share.
+        if not len(cuts := cuts[np.abs(sizes[cuts - 1] - share) <= 0.2 * share]):
+            continue
+        running = _running(amounts.take(order))
         upper = _between(running, 0 * cuts, cuts)
         rest = _between(running, cuts, 0 * cuts + size)
         upper = replace(upper, values=upper.values / levels)
         spread = rest.values / (cuts if free else 1)
         match = compare(upper, rest, size - cuts, np.zeros_like(spread), spread)
-        bits = match.fits * match.telling * (match.bits + prior - 2 * free - np.log2(levels))
+        bits = match.fits * match.telling * (match.bits - 2 * free - np.log2(levels))
+        bits += match.fits * match.telling * prior * ((cuts > 1) | (prior > PROOF))
         best = strongest(best, *(Finding(order[:k], b) for k, b in zip(cuts, bits, strict=True)))
     return best
 
 
-def by_class(amounts: Amounts, classes: Index, upper: np.ndarray | None = None) -> Finding:
+def by_class(
+    amounts: Amounts, classes: Index, prior: float, upper: np.ndarray | None = None
+) -> Finding:
     """Whole classes that are levels above the rest. `upper` marks those whose name says so."""
     members = np.bincount(classes)
     present = np.flatnonzero(members)
@@ -88,7 +103,9 @@ def by_class(amounts: Amounts, classes: Index, upper: np.ndarray | None = None) 
     rank = np.zeros(len(members), np.intp)
     rank[ranked] = np.arange(len(ranked))
     order, ends = np.argsort(rank[classes], kind="stable"), np.cumsum(members[ranked])[:-1]
-    found = leading(amounts, order, ends)
+    found = leading(amounts, order, ends, prior)
+    if len(ends) > 1 and ends[0] == 1:  # the levels under a lone country, to be `crowned` by it
+        found = strongest(found, crowned(amounts, leading(amounts, order[1:], ends[1:] - 1, prior)))
     if upper is None:
         return found
     named = ends[np.logical_and.accumulate(upper[ranked])[:-1]]
@@ -110,10 +127,27 @@ def by_code(amounts: Amounts, codes: pa.Array) -> Finding:
         match = compare_cells(amounts, totals, parts, cell)
         if mostly(match.fits, match.telling):
             live[totals[match.reaches]] = False
-            # That so many fit, where the codes said they would, is evidence in itself.
-            bits += match.bits.sum() + 2 * (np.sum(match.fits & match.telling) - 1)
-            bits -= 8 * np.sum(~match.fits & match.telling)
+            bits += _foretold(match)
     return Finding(np.flatnonzero(~live), bits)
+
+
+def by_name(amounts: Amounts, names: pa.Array, parent_names: pa.Array) -> Finding:
+    """Entries that another column names as the parent of others."""
+    size = len(amounts)
+    codes = strings.distinct(pa.concat_arrays([names, parent_names]))[1].astype(np.intp)
+    heads = np.isin(codes[:size], codes[size:]) & ~strings.is_blank(names)
+    if heads.all() or not heads.any():
+        return NOTHING
+    totals, cell = np.flatnonzero(heads), np.where(heads, codes[:size], codes[size:])
+    match = compare_cells(amounts, totals, np.flatnonzero(~heads), cell)
+    fitting = mostly(match.fits, match.telling)
+    return Finding(totals[match.reaches], _foretold(match)) if fitting else NOTHING
+
+
+def _foretold(match: Match) -> float:
+    """That sums fit just where codes or names said they would is evidence in itself."""
+    each = np.where(match.fits, np.where(match.bits > 0, match.bits + 6, 1), -8)
+    return float(each[match.telling].sum() - 3)
 
 
 def by_runs(amounts: Amounts, order: Index) -> Finding:
@@ -128,13 +162,16 @@ def by_runs(amounts: Amounts, order: Index) -> Finding:
     heads, stops, bits = heads[chosen], stops[chosen], bits[chosen]
     filled = np.append(0, np.cumsum(amounts.sizes > 0))
     outside = filled[-1] - (filled[stops] - filled[heads]).sum()
-    if np.sum(bits > 0) > 1 and 4 * outside <= filled[-1] and bits.sum() - 4 * outside >= PROOF:
-        return Finding(order[heads], bits.sum() - 4 * outside)
+    tiled = NOTHING
+    if np.sum(bits > -1) > 1 and 4 * outside <= filled[-1]:
+        # One entry may be left over as the grand total.
+        tiled = Finding(order[heads], bits.sum() - 4 * max(0, outside - 1))
     # Where runs do not fill the table, each had the whole of it in which to turn up by chance.
     bits -= np.log2(2 * size)
     strong = bits >= HINT
     proven = np.sum(strong & (stops - heads > 3)) >= 3
-    return Finding(order[heads[strong]], bits[strong].sum() if proven else HINT * strong.any())
+    scattered = Finding(order[heads[strong]], bits[strong].sum() if proven else HINT * strong.any())
+    return tiled if tiled.bits >= PROOF else strongest(tiled, scattered)
 
 
 def _runs(amounts: Amounts) -> tuple[Index, Index, Floats]:
@@ -143,7 +180,7 @@ def _runs(amounts: Amounts) -> tuple[Index, Index, Floats]:
     ends = np.append(0, np.cumsum(sizes))
     heads = np.flatnonzero(sizes[:-1] > 0)
     target = ends[heads + 1] + sizes[heads]
-    stops = np.searchsorted(ends, target).clip(max=len(sizes))
+    stops = np.searchsorted(ends, target).clip(heads + 2, len(sizes))
     stops -= (target - ends[stops - 1] < ends[stops] - target) & (stops > heads + 2)
     close = np.abs(ends[stops] - target) <= 0.01 * sizes[heads]
     heads, stops = heads[close], stops[close]

@@ -14,7 +14,9 @@ from .numerals import read_degrees, read_numerals, without_status
 
 _SAMPLE_ROWS = 2000
 _DATE = r"^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([ T]|$)"
-_NO_VALUE = f"^$|{vocabulary.MISSING}|{vocabulary.SUPPRESSED}"
+_CATEGORY = vocabulary.LABEL | vocabulary.STRATUM | vocabulary.LEVEL
+_ABSENT = f"^$|{vocabulary.MISSING}"
+_NO_VALUE = f"{_ABSENT}|{vocabulary.SUPPRESSED}"
 
 
 class Profile:
@@ -26,7 +28,9 @@ class Profile:
         self.words = vocabulary.words(header) if table.header_row != 0 else []
         self.is_unnamed = table.header_row != 0 and header.strip() in ("", "#")
         sample = pc.utf8_trim_whitespace(strings.to_arrow(table.frame[name]).take(rows))
-        given = ~strings.matches(sample, _NO_VALUE)
+        # As ages or years, "0-4", "85+" and "2019-20" are names and hide nothing.
+        spans = self.says(vocabulary.STRATUM | vocabulary.YEAR) and not self.says(vocabulary.COUNT)
+        given = ~strings.matches(sample, _ABSENT if spans else _NO_VALUE)
         self.cells = sample.filter(given)
         self.codes = strings.distinct(sample)[1]
         self.filled = 1 - strings.is_blank(sample).mean()
@@ -35,7 +39,7 @@ class Profile:
         readable = ~np.isnan(values)
         self.values = values[readable]
         self.numbers = np.full(len(rows), np.nan)  # `values`, each in its row
-        self.numbers[given] = numerals.likeliest
+        self.numbers[given] = numerals.likeliest.clip(-1e30, 1e30)
         self.is_numeric = 2 * len(self.values) >= max(1, len(self.cells))
         # 1.234 may be a whole number, but not in a column that proves its decimal mark.
         whole = (values == np.floor(values)) | (numerals.ambiguous & (not numerals.marks))
@@ -68,7 +72,13 @@ class Profile:
         if self.named_exposure or self.named_count or self.says(vocabulary.DERIVED):
             return False
         years = self.is_whole and ((self.values >= 1900) & (self.values <= 2100)).all()
-        return bool(self.says(vocabulary.TIME) or self.is_date or years)
+        return bool(self.named_time or self.is_date or years)
+
+    @property
+    def named_time(self) -> bool:
+        """A column "Year" holds years, but "Year 2021" holds that year's numbers."""
+        dated = any(re.fullmatch(r"(19|20)\d\d", word) for word in self.words)
+        return self.says(vocabulary.TIME) and not dated
 
     @property
     def is_key(self) -> bool:
@@ -77,7 +87,7 @@ class Profile:
             return False
         if not self.is_numeric:
             return not self.named_count or self.levels > 0
-        named = self.says(vocabulary.STRATUM | vocabulary.LABEL) and not self.named_count
+        named = self.says(_CATEGORY) and not self.named_count
         return self.is_identifier or (named and (self.is_whole or self.variety < 0.2))
 
     @cached_property
@@ -105,7 +115,7 @@ class Profile:
         """Whether the column names or places its row, and so counts nothing."""
         if self.named_count:
             return False
-        if self.is_unnamed or self.says(vocabulary.IDENTIFIER | vocabulary.TIME):
+        if self.is_unnamed or self.says(vocabulary.IDENTIFIER) or self.named_time:
             return True
         if self.words and (self.words[-1] in ("no", "nr") or self.words[1:][-1:] == ["number"]):
             return not self.named_exposure
@@ -130,7 +140,7 @@ class Profile:
             # Odd values in a column called "count" deserve a message about them, not silence.
             return self.is_whole or (len(self.words) == 1 and len(self.values) > 0)
         other = vocabulary.LATITUDE | vocabulary.LONGITUDE | vocabulary.MEASURE | vocabulary.DERIVED
-        names_unit = bool(self.words) and self.words[-1] in vocabulary.LABEL | vocabulary.STRATUM
+        names_unit = bool(self.words) and self.words[-1] in _CATEGORY
         return self.is_whole and not (
             self.is_identifier or self.named_exposure or names_unit or self.says(other)
         )

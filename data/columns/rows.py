@@ -32,7 +32,10 @@ class Rows:
         if part == "exposure":
             # Rounding hides the last bit of a sum such as 0.1 + 0.2.
             values = self.measures[part]
-            cells = pa.array(np.where(values > 1e-3, values.round(12), values), mask=~known)
+            cells = pa.array(
+                np.where((values > 1e-3) & (values < 1e6), values.clip(0, 1e6).round(9), values),
+                mask=~known,
+            )
             return strings.to_series(cells.cast(strings.TEXT).fill_null(""))
         cells = pa.array(self.counts, mask=~known).cast(strings.TEXT)
         if (censored := self.at_most > self.counts).any():

@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 from shrinklab.data import strings
 
 from . import vocabulary
-from .screening import TOTAL_ROW, Screen
+from .screening import SUM_ROW, TOTAL_ROW, Screen
 from .sums import PROOF, Amounts, Index, Match, compare_cells, mostly
 
 _PLAIN = f"{vocabulary.TOTAL}|{vocabulary.ALL}"
 _ANY = f"{_PLAIN}|{vocabulary.WITH_TOTAL}|{vocabulary.LIKE_ALL}"
 _MOST_PATTERNS = 32
+_MOST_CATEGORIES = 120
 
 
 class Subtotals:
@@ -45,7 +46,26 @@ class Subtotals:
         for column, rows, plain in self.marked:
             if len(rows := rows[self.screen.codes[rows] == 0]):
                 self.screen.leave_out(self._confirmed(column, rows, plain), TOTAL_ROW, column)
-        return bool(np.count_nonzero(self.screen.codes) > before)
+        return bool(np.count_nonzero(self.screen.codes) > before) or self._leave_out_category()
+
+    def _leave_out_category(self) -> bool:
+        """A category with no telling name, such as "0-99", that is everywhere the others' sum."""
+        screen, in_use = self.screen, self.screen.in_use
+        for key in screen.keys:
+            if not 3 <= key.levels <= _MOST_CATEGORIES:
+                continue
+            codes = screen.distinct(key.name)[1]
+            sums = np.bincount(codes, self.amounts.sizes * in_use)
+            if not 0.45 * sums.sum() < sums.max() < 0.6 * sums.sum():
+                continue
+            largest = codes == sums.argmax()
+            rows, parts = np.flatnonzero(in_use & largest), np.flatnonzero(in_use & ~largest)
+            for totals, cell in self._margins(key.name, rows, parts):
+                match = compare_cells(self.amounts, totals, parts, cell)
+                if mostly(match.parts > 1, match.telling) and _adds_up(match, 2 * PROOF):
+                    screen.leave_out(totals[match.reaches], SUM_ROW, key.name)
+                    return True
+        return False
 
     def warn(self, kept: NDArray[np.bool_]) -> None:
         """Point out the rows that are named "Total" but were not shown to be."""
@@ -82,6 +102,9 @@ class Subtotals:
         match = compare_cells(self.amounts, rows, parts, 0 * marks)
         outer = (rows < parts[0]) | (rows > parts[-1])
         if plain:
+            # "Oak, All ages" may be all that is known of Oak.
+            named = ~strings.is_blank(self.screen.cells(self.screen.label).take(rows))
+            outer &= ~named | (column == self.screen.label)
             return rows[match.reaches & match.telling & (match.fits | outer)]
         least = 2 if self.screen.cells(column)[rows[0]].as_py().strip() else 3
         found = (match.bits >= 6) | (outer & match.fits & match.telling & (match.parts >= least))

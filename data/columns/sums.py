@@ -4,12 +4,13 @@ Evidence is in bits: a sum that matches where one in 2**b would by chance gives 
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 PROOF = 13.0
-HINT = 7.0
+HINT = 6.5
 _PER_GAP = 10  # what a suppressed cell seldom exceeds
 _NEAR = 0.03  # a total may hold a few events that were assigned to no part
 
@@ -46,7 +47,7 @@ class Amounts:
         )
         return replace(self, values=np.array(values, float), gaps=np.array(gaps, float))
 
-    @property
+    @cached_property
     def sizes(self) -> Floats:
         """The measure that tells rows apart best, as a population does better than a count."""
         binding = slice(self.binding)
@@ -84,8 +85,11 @@ def compare(totals: Amounts, sums: Amounts, parts: Index, largest: Floats, sprea
     rounding = np.where(step == 1, 0, np.minimum(step * np.sqrt(parts), 0.1 * total)) + 1e-9 * total
     unknown = totals.gaps > 0
     exact = (excess >= -rounding) & (excess <= rounding + _PER_GAP * sums.gaps) & ~unknown
-    bits = exact * np.log2(np.maximum(1, (spread + step) / (2 * np.abs(excess) + step)))
     near = exact | unknown | (np.abs(excess) <= _NEAR * total) | ((sums.gaps > 0) & (excess > 0))
+    closeness = np.log2((spread + step) / (2 * np.abs(excess) + step)) - 2 * ~exact
+    bits = (near * ~unknown * closeness.clip(0)).sum(axis=0)
+    # Where the populations agree to the last digit, the counts may be rounded or incomplete.
+    near |= (bits >= 10) & (np.abs(excess) <= 0.2 * total)
     # Causes of death share one population, which their total repeats.
     shared = np.isclose(total * parts, sums.values) & (total == largest)
     shared[0] = False
@@ -96,7 +100,7 @@ def compare(totals: Amounts, sums: Amounts, parts: Index, largest: Floats, sprea
         reaches=(near | shared | (total >= 0.9 * sums.values))[binding].all(axis=0) & (parts > 0),
         covers=(near | ((total >= largest) & (4 * total >= sums.values)))[0] & (parts > 0),
         telling=((total > 0) | (sums.values > 0) | unknown)[binding].any(axis=0) & (parts > 0),
-        bits=fits * bits.sum(axis=0),
+        bits=fits * bits,
     )
 
 

@@ -67,9 +67,8 @@ def _closing_total(screen: Screen, counts: Sequence[Numbers]) -> None:
     if len(rows := np.flatnonzero(numbered)) < 2:
         return
     for name, cell in frame.iloc[rows[-1]].items():
-        # "Total" may be one of a column's categories, and Soma is a town.
-        plain = re.match(vocabulary.TOTAL, cell, re.I) and not re.match(r"\s*s[ou]m+a", cell, re.I)
-        if plain and (frame[name] == cell).sum() == 1:
+        # "Total" may be one of a column's categories.
+        if re.match(vocabulary.TOTAL, cell, re.IGNORECASE) and (frame[name] == cell).sum() == 1:
             screen.leave_out(rows[-1:], TOTAL_ROW, name)
     below = frame.iloc[rows[-1] + 1 :]
     lone = (below.iloc[:, 1:] == "").all(axis=1).to_numpy()
@@ -103,18 +102,22 @@ def _findings(screen: Screen, amounts: Amounts) -> Iterator[parents.Finding]:
     rows = np.flatnonzero(screen.in_use)
     original = _originals(screen, rows, amounts)
     single = np.flatnonzero(original == np.arange(len(rows)))
-    given = amounts.take(rows[single]) if len(single) < len(amounts) else amounts
-    found = _search(screen, given, rows[single])
-    yield parents.Finding(rows[np.isin(original, single[found.entries])], found.bits)
+    distinct = rows[single]
+    given = amounts.take(distinct) if len(distinct) < len(amounts) else amounts
+    if (found := _search(screen, given, distinct)).bits:
+        yield parents.Finding(rows[np.isin(original, single[found.entries])], found.bits)
     for key in screen.keys:
         if key.variety == 1 or key.levels < 3 or (key.variety > 0.99 and len(rows) > MOST_SEARCHED):
             continue
-        entry = strings.combined([0 * single, screen.distinct(key.name)[1][rows[single]]])
+        entry = screen.distinct(key.name)[1].astype(np.intp)
+        if len(distinct) < len(entry):
+            entry = pd.factorize(entry[distinct])[0]
         first = strings.first_places(entry)
-        found = _search(screen, given.pooled(entry, len(first)), rows[single[first]])
+        if not (found := _search(screen, given.pooled(entry, len(first)), distinct[first])).bits:
+            continue
         within = np.isin(entry, found.entries)
         # A total is large because its rows are, not because it has many.
-        if within.any() and given.sizes[within].mean() > 1.5 * given.sizes[~within].mean():
+        if given.sizes[within].mean() > 1.5 * given.sizes[~within].mean():
             yield parents.Finding(rows[np.isin(original, single[within])], found.bits)
 
 
@@ -142,29 +145,34 @@ def _search(screen: Screen, amounts: Amounts, rows: Index) -> parents.Finding:
         return found[0]
     forwards = np.arange(len(rows))
     for order in (forwards, forwards[::-1]):
-        found += [parents.by_runs(amounts, order), parents.leading(amounts, order)]
+        found += [parents.leading(amounts, order), parents.leading(amounts, order[1:])]
+        found.append(parents.by_runs(amounts, order))
     found.append(parents.leading(amounts, np.argsort(-amounts.sizes, kind="stable")))
     for key in screen.keys:
         cells = screen.cells(key.name).take(rows)
         names, classes = strings.distinct(pc.utf8_trim_whitespace(cells))
         if 1 < len(names) <= min(_MOST_CLASSES, len(rows) / 2):
             upper = strings.matches(names, vocabulary.UPPER_LEVEL)
-            found.append(parents.by_class(amounts, classes.astype(np.intp), upper))
+            prior = 6 * key.says(vocabulary.LEVEL - {"type"})
+            found.append(parents.by_class(amounts, classes.astype(np.intp), prior, upper))
         elif len(names) > 1 and not key.is_time:
-            found += [parents.by_class(amounts, look) for look in _looks(cells)]
+            found += [parents.by_class(amounts, *look) for look in _looks(cells)]
             if (codes := _codes(cells)) is not None:
                 found.append(parents.by_code(amounts, codes))
-    return parents.strongest(*found)
+        if key.name != screen.label and 1 < len(names) < len(rows) and not key.is_numeric:
+            found.append(parents.by_name(amounts, screen.cells(screen.label).take(rows), cells))
+    return parents.strongest(*(parents.crowned(amounts, finding) for finding in found))
 
 
-def _looks(cells: pa.Array) -> Iterator[Index]:
-    """Ways in which names and codes show their level: indents, capitals, length, first signs."""
+def _looks(cells: pa.Array) -> Iterator[tuple[Index, float]]:
+    """Ways in which names and codes may show their level, each with the evidence that it is."""
     indent = pc.subtract(pc.utf8_length(cells), pc.utf8_length(pc.utf8_ltrim(cells, " .-\t\u00a0")))
     first = pc.utf8_slice_codeunits(cells, 0, 3)
-    for look in (indent, pc.utf8_is_upper(cells), pc.utf8_length(cells), first):
+    capitals, length = pc.utf8_is_upper(cells), pc.utf8_length(cells)
+    for look, prior in ((indent, 9), (capitals, 6), (length, 0), (first, 0)):
         kinds, classes = strings.distinct(look)
         if 1 < len(kinds) <= min(_MOST_CLASSES, len(cells) / 2):
-            yield classes.astype(np.intp)
+            yield classes.astype(np.intp), prior
 
 
 def _codes(cells: pa.Array) -> pa.Array | None:

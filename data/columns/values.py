@@ -65,7 +65,7 @@ class Numbers:
     def _assume_mark(self, ambiguous: NDArray[np.bool_], whole: bool) -> str | None:
         screen, numerals, table = self.screen, self.numerals, self.screen.table
         with_comma = (numerals.with_point > numerals.with_comma)[ambiguous]
-        if table.format != "text" and not with_comma.any():
+        if self.column in table.stored_numbers and not with_comma.any():
             return "."
         if with_comma.any() != with_comma.all():
             return None

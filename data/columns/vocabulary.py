@@ -20,6 +20,7 @@ COUNT = CASUALTIES | _set(
     "count counts cases events attacks incidents mutations alleles tumours tumors claims "
     "accidents crashes defects failures errors complaints crimes infections readmissions "
     "admissions visits calls clicks reads hits goals observed occurrences tally freq frequency "
+    "thefts burglaries burglary larceny robberies robbery assaults assault offences offenses "
     "numerator anzahl falle nombre cas casos conteo aantal antal todesfalle sterbefalle unfalle "
     "deces obitos muertes defunciones decessi casi zgony случаи случаев"
 )
@@ -40,12 +41,14 @@ EXPOSURE_PHRASES = (
     *("person years", "person days", "person time", "patient years", "patient days", "at risk"),
     *("bed days", "device days", "catheter days", "line days", "policy years", "hours worked"),
     *("vehicle miles", "vehicle km", "flight hours", "allele number"),
+    *("person months", "person weeks", "person hours", "patient months", "child years"),
 )
 # Those to whom events happen. Beside a population they are the events themselves.
 AT_RISK = _set(
     "births livebirths deliveries pregnancies admissions discharges patients procedures operations "
     "surgeries policies policyholders holders insured employees workers staff students pupils "
-    "enrolment enrollment households dwellings people persons customers users visitors visits "
+    "enrolment enrollment enrolled beds households dwellings people persons customers users "
+    "visitors visits "
     "sessions impressions trials attempts tests tested screened inspected inspections produced "
     "flights departures trips vehicles drivers passengers orders shipments transactions animals "
     "geburten lebendgeborene patienten beschaftigte haushalte vertrage naissances menages "
@@ -55,7 +58,7 @@ AT_RISK = _set(
 # How long, far or large: an exposure that may well be smaller than the count.
 EXTENT = _set(
     "miles mileage km kilometres kilometers vmt vkt aadt traffic length hours hectares acres "
-    "effort lange stunden longueur heures horas"
+    "effort duration years months lange stunden longueur heures horas"
 )
 SUBGROUP = _set("male males female females men women white nonwhite black hispanic over under aged")
 IDENTIFIER = _set(
@@ -102,7 +105,7 @@ SUPPRESSED = (
     rf"|\[[a-z]\]|{WITHHELD})$"
 )
 _TOTALS = (
-    "totals?|totale|totaal|totalt|totais|totales|totaux|sum|summe|summa|suma|soma|gesamt|insgesamt"
+    "totals?|totale|totaal|totalt|totais|totales|totaux|sum|summe|gesamt|insgesamt"
     "|zusammen|zwischensumme|gesamtsumme|gesamtergebnis|ensemble|razem|ogółem|celkem|spolu|összesen"
     "|yhteensä|i alt|toplam|ukupno|jumlah|итого|всего|всього|усього|общо|σύνολο|合計|合计|総数|総計"
     "|总计|總計|小計|小计|計|합계|총계|소계|계|전체|المجموع|الإجمالي"
@@ -111,18 +114,20 @@ TOTAL = rf"^\s*((grand|sub|sous|genel)[ -]?)?({_TOTALS})( g[eé]n[eé]ral| geral
 # A category that holds all the others of its column.
 ALL = (
     r"^\s*((all|both|total,?( all)?) (ages?|age groups|sexes|genders|persons|races|causes|years"
-    r"|areas|regions|ethnicities|ethnic groups|categories)( combined)?|_t"
+    r"|areas|regions|ethnicities|ethnic groups|categories)( combined)?|_t|.* (sub)?total"
     r"|alle altersgruppen|beide geschlechter|tous [aâ]ges|les deux sexes|ambos (os )?sexos"
     r"|todas las edades|todas as idades|оба пола|男女計)\s*$"
 )
 # These may be totals, or "Total Wine", "All Saints" and the Swiss village of Alle.
-WITH_TOTAL = rf"(^|[\s(,:_-])({_TOTALS}|subtotal|ergebnis)($|[\s),:_-])|[合小][計计]\s*$"
+WITH_TOTAL = (
+    rf"(^|[\s(,:_-])({_TOTALS}|subtotal|ergebnis|summa|suma|soma)($|[\s),:_-])|[合小][計计]\s*$"
+)
 BARE_ALL = r"^\s*(all|overall|persons|people|both|alle|tous|todos|todas|ambos|tutti)\s*$"
 LIKE_ALL = rf"{BARE_ALL}|^\W*(grand|all|overall|alle|tous|toutes|todos|todas) |^\s*t\s*$"
 # What a column of levels calls a whole country, and the large parts of one.
 UPPER_LEVEL = (
     r"^(country|nation(al)?|bund|pays|pa[ií]s|regions?|région|regi[oó]n|regione|regi[aã]o|state"
-    r"|province|provincia|(bundes)?land|estado|nuts ?[012])$"
+    r"|province|provincia|(bundes)?land|regierungsbezirk|estado|nuts ?[012])$"
 )
 
 

@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+STUDIES := $(wildcard $(patsubst %,benchmarks/%.py,accuracy populations areas))
+PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
-.PHONY: run test lint bench studies load check-install check-image
+.PHONY: run test test-quick lint bench studies load check-python check-install check-image
 
-run: .venv/installed-run
+run: check-python .venv/installed-run
 	$(BIN)/streamlit run app.py $(FLAGS)
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(FLAGS)
+	$(PYTEST) $(FLAGS)
+
+test-quick: .venv/installed-dev
+	$(PYTEST) --ignore=tests/browser -m 'not cluster' $(FLAGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -20,12 +25,19 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.speed $(FLAGS)
 
+# FLAGS names parts. Each is a function in one of these files.
 studies: .venv/installed-dev
-	$(BIN)/python -m benchmarks.accuracy $(FLAGS)
-	$(BIN)/python -m benchmarks.cities_holdout
+ifeq ($(FLAGS),)
+	for file in $(STUDIES) cities_holdout; do $(BIN)/python -m benchmarks.$$(basename $$file .py) || exit; done
+else
+	@for part in $(FLAGS); do \
+	  files=$$(grep -l "^def $$part(" $(STUDIES)) || { echo "No part '$$part' in $(STUDIES)." >&2; exit 1; }; \
+	  for file in $$files; do $(BIN)/python -m benchmarks.$$(basename $$file .py) $$part || exit; done; \
+	done
+endif
 
 load: .venv/installed-dev
-	$(BIN)/python -m benchmarks.load
+	$(BIN)/python -m benchmarks.load $(FLAGS)
 
 check-install: .venv/installed-dev
 	$(BIN)/python -m scripts.check_install
@@ -33,8 +45,10 @@ check-install: .venv/installed-dev
 check-image: .venv/installed-dev
 	bash scripts/check_image.sh
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "shrinklab needs Python 3.11 or later. Try: make run PYTHON=python3.11")'
+check-python:
+	@$(or $(wildcard $(BIN)/python),$(PYTHON)) scripts/check_python.py
+
+$(BIN)/python: | check-python
 	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 
 .venv/installed-run: requirements.txt | $(BIN)/python

@@ -1,7 +1,8 @@
-"""A class of thirty on one server on loopback, against one visitor alone.
+"""Classes of thirty and a hundred on one server on loopback, against one visitor alone.
 
-Twenty-eight browse, pausing 3 to 9 seconds between actions, each with a pasted table of their own.
-One runs the paper's Table 1 again and again, and one uploads a million rows in Chromium.
+Most browse, pausing 3 to 9 seconds between actions, each with a pasted table of their own. One in
+thirty runs the paper's Table 1 again and again, and one in thirty uploads a million rows in
+Chromium. `python -m benchmarks.load PART` runs one part; the last three are in `visits.py`.
 """
 
 import asyncio
@@ -21,11 +22,15 @@ import psutil
 from scripts.driving import PAGES, Server, chromium, serve, settle
 from shrinklab.core.simulation import Design
 
-from .measuring import print_table
+from .measuring import print_table, verdict
+from .parts import run_parts
 from .visitor import Visitor, arrive
+from .visits import counties, fresh_server, large_upload
 
-BROWSERS = 28
 ACTIONS = 15
+ACTIONS_ALONE = 100
+UPLOAD_ROWS = 1_000_000
+CONTROL, STUDY = "Move a slider", "Sandbox: a new study, finished"
 _SEEDS = itertools.count()
 _MARK = re.compile(rb"private(\w+?)mark")
 
@@ -36,6 +41,7 @@ class Record:
     faults: list[str] = field(default_factory=list)
     own_data_seen: int = 0
     tables_done: float = 0
+    told_to_wait: int = 0
 
 
 def _table(owner: str, rows: int) -> str:
@@ -55,14 +61,15 @@ async def _browse(url: str, number: int, actions: int, pause: float, record: Rec
         for action in range(actions):
             await asyncio.sleep(pause * generator.uniform(0.5, 1.5))
             seconds = await visitor.move_a_slider(generator) if action % 5 else None
-            kind = "Move a slider"
+            kind = CONTROL
             if seconds is None:
                 kind, seconds = "Open a page", await visitor.open(generator.choice(PAGES))
                 if visitor.page == "analyse":
                     await visitor.set("analyse_pasting", bool_value=True)
                     await visitor.set("analyse_pasted", string_value=_table(owner, 300))
             elif visitor.page == "sandbox" and visitor.seconds_to_chart is not None:
-                kind = "Sandbox: a new study, finished"
+                kind = STUDY
+                record.told_to_wait += visitor.told_to_wait
                 record.seconds["Sandbox: a new study, first chart"].append(visitor.seconds_to_chart)
             record.seconds[kind].append(seconds)
             _check_privacy(visitor, owner, record)
@@ -83,15 +90,16 @@ async def _study(url: str, record: Record) -> None:
                 return
 
 
-def _upload(url: str, file: Path, record: Record) -> None:
+def _upload(url: str, file: Path, record: Record, delay: float = 0) -> None:
+    time.sleep(delay)
     with chromium() as browser:
         page = browser.new_page()
         page.set_default_timeout(300_000)
         page.goto(f"{url}/analyse")
         settle(page)
         began = time.perf_counter()
-        page.locator("input[type=file]").set_input_files(file)
-        page.get_by_test_id("stMain").get_by_text("1,000,000").first.wait_for()
+        page.locator("input[type=file]").first.set_input_files(file)
+        page.get_by_test_id("stMain").get_by_text("privateuploadermark").first.wait_for()
         settle(page, 300)
         record.seconds["Upload a million rows"].append(time.perf_counter() - began)
         record.faults += page.get_by_test_id("stException").all_inner_texts()
@@ -117,17 +125,15 @@ async def _cpu_share(server: Server, seconds: float) -> float:
     return (used() - before) / seconds
 
 
-async def _class(server: Server, first: int, large_file: Path) -> tuple[Record, list[float]]:
-    print("A class of thirty arrives.", file=sys.stderr)
-    record = Record()
+async def _class(server: Server, size: int, large_file: Path) -> tuple[Record, list[float]]:
+    print(f"A class of {size} arrives.", file=sys.stderr)
+    record, heavy = Record(), max(size // 30, 1)
     memory: list[float] = []
-    background = [
-        asyncio.create_task(job)
-        for job in (_watch_memory(server, memory), _study(server.url, record))
-    ]
+    jobs = [_watch_memory(server, memory), *(_study(server.url, record) for _ in range(heavy))]
+    background = [asyncio.create_task(job) for job in jobs]
     await asyncio.gather(
-        asyncio.to_thread(_upload, server.url, large_file, record),
-        *(_browse(server.url, first + n, ACTIONS, 6, record) for n in range(BROWSERS)),
+        *(asyncio.to_thread(_upload, server.url, large_file, record, 30 * n) for n in range(heavy)),
+        *(_browse(server.url, n, ACTIONS, 6, record) for n in range(size - 2 * heavy)),
     )
     for task in background:
         if task.done():
@@ -143,44 +149,53 @@ def _spread(seconds: list[float]) -> str:
     return f"{median:.2f} s, {high:.2f} s ({len(seconds)})"
 
 
-async def _measure(server: Server, large_file: Path) -> None:
-    print("One visitor goes alone, then three classes follow.", file=sys.stderr)
+async def _measure(server: Server, size: int, large_file: Path) -> tuple[Record, Record]:
+    print("One visitor goes alone.", file=sys.stderr)
     alone = Record()
-    await _browse(server.url, 1000, 60, 0, Record())
-    await _browse(server.url, 1001, 100, 0.1, alone)
+    await _browse(server.url, 1000, ACTIONS_ALONE // 2, 0, Record())
+    await _browse(server.url, 1001, ACTIONS_ALONE, 0.1, alone)
     await asyncio.to_thread(_upload, server.url, large_file, alone)
-    rounds = [await _class(server, first, large_file) for first in (0, 100, 200)]
-    together = Record()
-    for record, _ in rounds:
-        for kind, seconds in record.seconds.items():
-            together.seconds[kind] += seconds
+    together, memory = await _class(server, size, large_file)
     print_table(
-        ["Median, 95th percentile (number)", "Alone", "Thirty at once"],
+        ["Median, 95th percentile (number)", "Alone", f"{size} at once"],
         (
             [kind, _spread(alone.seconds[kind]), _spread(times)]
             for kind, times in sorted(together.seconds.items())
         ),
     )
-    peaks = ", ".join(f"{max(memory):.2f}" for _, memory in rounds)
-    print(f"Peak memory of the server and its workers, in three classes in a row: {peaks} GB.")
-    await asyncio.sleep(5)
-    tables = ", ".join(f"{record.tables_done:.0%}" for record, _ in rounds)
-    print(f"Share of Table 1 done while each class stayed: {tables}.")
-    print(f"Processor use once all have left mid-study: {await _cpu_share(server, 3):.0%}.")
-    own = sum(record.own_data_seen for record, _ in rounds)
-    faults = [fault for record in (alone, *(each for each, _ in rounds)) for fault in record.faults]
+    print(f"Peak memory of the server and its workers: {max(memory):.2f} GB.")
+    await asyncio.sleep(3)
+    print(f"New studies whose visitor was told of the queue: {together.told_to_wait}.")
+    print(f"Runs of Table 1 done while the class stayed: {together.tables_done:.2f}.")
+    print(f"Processor use once all have left mid-study: {await _cpu_share(server, 2):.0%}.")
+    own, faults = together.own_data_seen, alone.faults + together.faults
     print(f"Pages that showed their visitor's own data: {own}. Errors and leaks: {len(faults)}.")
     if faults or not own:
         raise SystemExit("\n".join(faults) or "No private data was seen, so leaks went unchecked.")
+    return alone, together
 
 
-def main() -> None:
+def _judge(size: int, kind: str, percentile: int, target: int) -> None:
     with tempfile.TemporaryDirectory() as folder, serve() as server:
         # By path, because Playwright takes far longer to pass a buffer than the upload does.
         large_file = Path(folder, "large.csv")
-        large_file.write_text(_table("uploader", 1_000_000))
-        asyncio.run(_measure(server, large_file))
+        large_file.write_text(_table("uploader", UPLOAD_ROWS))
+        records = asyncio.run(_measure(server, size, large_file))
+    alone, together = (np.percentile(record.seconds[kind], percentile) for record in records)
+    ratio = together / alone
+    print(
+        f"{kind}, {percentile}th percentile: {ratio:.1f}× one visitor's. "
+        f"Target at most {target}×: {verdict(ratio <= target)}.\n"
+    )
+
+
+def thirty() -> None:
+    _judge(30, STUDY, 50, 4)
+
+
+def hundred() -> None:
+    _judge(100, CONTROL, 95, 5)
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(thirty, hundred, fresh_server, large_upload, counties)

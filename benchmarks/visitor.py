@@ -2,6 +2,7 @@
 
 import asyncio
 import http.client
+import json
 import random
 import time
 import uuid
@@ -55,7 +56,7 @@ class Visitor:
     async def move_a_slider(self, generator: random.Random) -> float | None:
         sliders = [w for kind, w in self.widgets if kind == "slider" and len(w.default) == 1]
         if not sliders:
-            return None
+            return await self._let_go_of_a_live_slider(generator)
         slider = generator.choice(sliders)
         if slider.options:
             option = generator.choice(slider.options)
@@ -63,6 +64,17 @@ class Visitor:
         steps = generator.randint(0, round((slider.max - slider.min) / slider.step))
         value = round(slider.min + steps * slider.step, 9)
         return await self.set(slider.id, double_array_value={"data": [value]})
+
+    async def _let_go_of_a_live_slider(self, generator: random.Random) -> float | None:
+        """The browser draws these itself, and tells the server only where they came to rest."""
+        for kind, component in self.widgets:
+            data = json.loads(component.json or "{}") if kind == "bidi_component" else {}
+            if data.get("sliders"):
+                slider = generator.choice(data["sliders"])
+                values = data["values"] | {slider["name"]: generator.choice(slider["options"])}
+                move = {"id": generator.random(), "values": values}
+                return await self.set(component.id, json_value=json.dumps({"move": move}))
+        return None
 
     async def _run(self, query: str = "") -> float:
         """Seconds from the request until the script has finished and all its output has come."""

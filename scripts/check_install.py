@@ -16,7 +16,7 @@ from shrinklab.core import fit
 from shrinklab.core.simulation import Design, run_study
 from shrinklab.data import read_table
 
-assert not any(importlib.util.find_spec(name) for name in ("core", "data", "pages"))
+assert not any(importlib.util.find_spec(name) for name in ("core", "data", "pages", "dask"))
 assert fit([0] * 60 + [1] * 8 + [35]).flagged.sum() == 1
 assert len(read_table("cases\\n1\\n2\\n").frame) == 2
 assert run_study(Design(replicates=4), ["gh"], workers=2).scores.shape[0] == 4
@@ -35,6 +35,10 @@ def _use(tools: Path, folder: Path) -> None:
     table = _run(tools / "shrinklab", "fit", "-", folder=folder, text=_COUNTS)
     if table.count("true") != 1:
         raise RuntimeError(f"shrinklab fit should have flagged one row:\n{table}")
+    _run(tools / "shrinklab", "analyse", "-", folder=folder, text=_COUNTS)
+    study = (tools / "shrinklab", "study", "--replicates=2", "--methods=gh")
+    if len(_run(*study, folder=folder).splitlines()) != 3:
+        raise RuntimeError("shrinklab study should have written two rows.")
     with serve([str(tools / "shrinklab")], folder) as server:
         check_pages(server.url)
 

@@ -19,12 +19,12 @@ def tour(browser: Browser, url: str) -> list[str]:
             page.goto(f"{url}/{name}")
             settle(page)
             faults += page.get_by_test_id("stException").all_inner_texts()
-            if not page.locator(".js-plotly-plot").count():
+            if not page.locator(".js-plotly-plot, .live .curve").count():
                 faults.append(f"no chart on /{name}")
             faults += page.get_by_role("dialog").all_inner_texts()
             if page.get_by_test_id("stAppDeployButton").count():
                 faults.append("the Deploy button shows, so the bundled settings were not read")
-        page.locator("input[type=file]").set_input_files(
+        page.locator("input[type=file]").first.set_input_files(
             {"name": "wards.csv", "mimeType": "text/csv", "buffer": b"\n".join(_ROWS)}
         )
         page.get_by_test_id("stMain").get_by_text("Highpeak").first.wait_for()

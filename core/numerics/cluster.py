@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import logging
 import pickle
 import queue
 import time
@@ -61,11 +62,15 @@ def _connect(address: str) -> Iterator[Any]:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError:
         raise ValueError(f"No Dask scheduler answers at {address}. Is it running?") from None
+    # Dask would print the traceback of its attempt to reconnect, above our own message.
+    log, quiet = logging.getLogger("distributed.client"), lambda record: not record.exc_info
+    log.addFilter(quiet)
     try:
         yield client
     finally:
         with contextlib.suppress(OSError):
             client.close()
+        log.removeFilter(quiet)
 
 
 def _exchange(

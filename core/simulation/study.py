@@ -17,7 +17,7 @@ from .scenarios import SCENARIOS
 from .scoring import BY_FDR, CONTESTANTS, METRICS, ORACLE, answer_sample, score
 
 # Rough cost of one fit to 200 counts, in fits of default GH. It sizes batches and limits.
-_COSTS = {"auto": 40, "smoothed_robbins": 15, "two_groups": 8, BY_FDR: 8, "naive": 0, "robbins": 0}
+_COSTS = {"auto": 14, "smoothed_robbins": 15, "two_groups": 8, BY_FDR: 8, "naive": 0, "robbins": 0}
 _BATCH_WORK = 400
 
 

@@ -1,6 +1,7 @@
 """What the server does once, before its first visitor and after its last."""
 
 import asyncio
+import gc
 import signal
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -23,8 +24,10 @@ async def lifespan(_: object) -> AsyncIterator[None]:
     _stop_quietly_on_signals()
     import_module("shrinklab.pages.sandbox.runner").warm_up()
     # Now, because visitors who import these at the same moment can find them half made.
-    for name in ("pandas", "plotly.graph_objects", "shrinklab.data"):
+    for name in ("pandas", "plotly.graph_objects", "shrinklab.analysis"):
         import_module(name)
+    # No visitor's data exists yet. Sparing the collector the rest keeps its pauses short.
+    gc.freeze()
     _announce()
     tidying = asyncio.create_task(keep_tidy())
     try:

@@ -72,6 +72,7 @@ visits.SWEEP_SECONDS = 0.3
 # As on an idle server, where nothing sets the collector off.
 gc.disable()
 gc.collect = collect
+gc.freeze = lambda: None  # It would hide objects from the search.
 gc.callbacks.append(note_collection)
 threading.Thread(target=answer, daemon=True).start()
 del sys.argv[0]

@@ -11,7 +11,6 @@ from . import driving
 DOCS = driving.ROOT / "docs"
 _MAP = "analyse?analyse_example=Sudden+infant+deaths+in+North+Carolina&analyse_tab=Map"
 _LARGEST_GIF = 1_000_000
-_GIF_WIDTH = 1000
 # The slider, the key that moves it, presses a frame, frames, and milliseconds a frame.
 _MOVES = (
     ("Observed count y", "ArrowLeft", 1, 4, 350),
@@ -36,9 +35,7 @@ def explorer(page: Page, url: str) -> None:
             for _ in range(presses):
                 page.keyboard.down(key)
             page.evaluate("new Promise(requestAnimationFrame)")
-            frame = Image.open(io.BytesIO(page.screenshot())).convert("RGB").crop(area)
-            frame.thumbnail((_GIF_WIDTH, _GIF_WIDTH), Image.Resampling.BOX)
-            frames.append(frame)
+            frames.append(Image.open(io.BytesIO(page.screenshot())).convert("RGB").crop(area))
             durations.append(duration)
         page.keyboard.up(key)
         durations[-1] = _PAUSE

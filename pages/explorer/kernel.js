@@ -23,9 +23,23 @@ function logSum(base, slope, times) {
   for (let j = 0; j < base.length; j++) top = max(top, base[j] + times * slope[j]);
   for (let j = 0; j < base.length; j++) {
     const gap = base[j] + times * slope[j] - top;
-    if (gap > -30) sum += exp(gap);
+    if (gap > -22) sum += exp(gap);
   }
   return top + log(sum);
+}
+
+// Where a rising function is zero. Bisection brings it close, and secants finish in a few steps.
+function root(miss, low, high) {
+  let below = miss(low), above = miss(high);
+  while (high - low > 0.02) {
+    const middle = (low + high) / 2, found = miss(middle);
+    found < 0 ? ([low, below] = [middle, found]) : ([high, above] = [middle, found]);
+  }
+  while (abs(high - low) > 1e-8 && above !== below) {
+    [low, below, high] = [high, above, high - (above * (high - low)) / (above - below)];
+    above = miss(high);
+  }
+  return high;
 }
 
 // Where `y` is optional, leaving it out gives the prior and giving it the posterior.
@@ -42,7 +56,8 @@ export function ghModel({ a, b, alpha, gamma, tau }) {
   const kernel = (at, y) =>
     (gamma - b - (y ?? 0)) * softplus(-at) - (a + (y === undefined ? 0 : alpha)) * softplus(at) - gamma * softplus(bend - at);
   const before = u.map((at, j) => kernel(at) + logWidths[j]), afterZero = u.map((at, j) => kernel(at, 0) + logWidths[j]);
-  const logTotal = (y) => logSum(y === undefined ? before : afterZero, logKept, y ?? 0);
+  const mixtures = new Map(), totals = {};
+  const logTotal = (y) => (totals[y] ??= logSum(y === undefined ? before : afterZero, logKept, y ?? 0));
 
   function logitPdf(logits, y) {
     const total = logTotal(y);
@@ -73,25 +88,21 @@ export function ghModel({ a, b, alpha, gamma, tau }) {
       return sum;
     },
 
-    // The prior's density, times the Poisson likelihood if there is a count.
+    // The prior's density, times the Poisson likelihood if there is a count. The two share one sum.
     thetaPdf(thetas, y) {
-      const base = before.map((at, j) => at - alpha * u[j]), rates = u.map((at) => -exp(-at));
-      const shape = alpha + (y ?? 0), front = logTotal(y) + logGamma(shape);
-      return thetas.map((theta) => exp(logSum(base, rates, theta) + (shape - 1) * log(theta) - (y === undefined ? 0 : theta) - front));
+      if (!mixtures.has(thetas)) {
+        const base = before.map((at, j) => at - alpha * u[j]), rates = u.map((at) => -exp(-at));
+        mixtures.set(thetas, thetas.map((theta) => logSum(base, rates, theta)));
+      }
+      const shape = alpha + (y ?? 0), front = logTotal(y) + logGamma(shape), sums = mixtures.get(thetas);
+      return thetas.map((theta, i) => exp(sums[i] + (shape - 1) * log(theta) - (y === undefined ? 0 : theta) - front));
     },
 
     thetaCdf: (theta, y) => rateCdf(y)(theta),
 
     interval(y) {
       const cdf = rateCdf(y);
-      return [0.05, 0.95].map((share) => {
-        let [below, above] = [-120, 7];
-        while (above - below > 2e-7) {
-          const middle = (below + above) / 2;
-          cdf(exp(middle)) < share ? (below = middle) : (above = middle);
-        }
-        return exp(below);
-      });
+      return [0.05, 0.95].map((share) => exp(root((at) => cdf(exp(at)) - share, -120, 7)));
     },
   };
 }

@@ -28,7 +28,7 @@ function reachOf(settings) {
   const loft = most(({ a, b, alpha, gamma, tau }) => (max(alpha, 1) * (b + gamma * max(tau ** 2 - 1, 0))) / a);
   return {
     size: depth > 16 || loft > 600 ? 2 : depth > 10.5 || count > 30 || loft > 60 ? 1 : 0,
-    counts: [15, 30, 60, 150].find((reach) => reach > max(count, most(({ gamma }) => 1.3 * gamma)) - (reach === 30)) ?? 300,
+    counts: [15, 30, 60, 150].find((reach) => reach > max(count, most(({ gamma }) => 1.3 * gamma))) ?? 300,
   };
 }
 
@@ -40,7 +40,7 @@ function kappaAxis(logit, { size }, few) {
   return axis(title, [-8, -12, -14][size], [12, 17, 26][size], { ticks: few ? [ticks[1], ticks[3]] : ticks, symbol: "logit κ =" });
 }
 const rateAxis = (logged, { size, counts }) =>
-  logged ? axis("True rate θ (log scale)", [1e-5, 1e-8, 1e-16][size], [100, 1000, 1e5][size], { log: true }) : axis("True rate θ", 0, 1.5 * max(counts, 30) - (counts > 150 ? 50 : 0));
+  logged ? axis("True rate θ (log scale)", [1e-5, 1e-8, 1e-16][size], [100, 1000, 1e5][size], { log: true }) : axis("True rate θ", 0, min(1.5 * max(counts, 30), 400));
 const countAxis = (counts) =>
   counts > 60 ? axis("Count y (square-root scale)", 0, counts, { power: 0.5, ticks: [0, 10, 50, 150, 300].map((at) => [at, at]) }) : axis("Count y", 0, counts);
 const heightAxis = (stretched, top) => (stretched ? axis("Density (peak = 1)", 0, 1.05, { ticks: [] }) : axis("Density", 0, top));
@@ -58,17 +58,20 @@ function threshold(first) {
 const hint = (squeezed, scale) => (squeezed ? ` The ${scale} scale opens it out.` : "");
 
 const band = (from, to, top, { guide }) => ({ x: [from, to], y: [top, top], color: guide.color, fill: 0.14 });
+const noiseSide = (logit, styles) => (logit ? band(0, 26, 5, styles) : band(0.5, 1, 5, styles));
 const handle = (x, y, { gh }) => [34, 18].map((size) => ({ x: [x], y: [y], marker: "circle", size, color: gh.color + (size > 20 ? "40" : "") }));
 const horseshoe = (setting) => weights(ghModel({ ...setting, a: 0.5, b: 0.5, gamma: 1 }));
 
 function weightPanel(model, setting, counts, styles, rival = horseshoe(setting)) {
-  const { y } = setting, weight = model.weight(y), first = firstKept(model), onLeft = y > 0.6 * counts;
-  const where = [onLeft ? y : y + counts * (counts > 60 ? 0.01 : 0.035), weight + (weight > 0.2 ? -0.1 : 0.07)];
+  const { y } = setting, weight = model.weight(y), first = firstKept(model);
+  // The label keeps clear of the curve: above its flat foot, beside its rise, and below its top.
+  const aside = y + 0.1 * counts, flat = model.weight(Math.ceil(aside)) < 0.1;
+  const place = weight > 0.2 ? [y, weight - 0.11, y > 0.7 * counts ? "end" : "start"] : flat ? [y, 0.14, "start"] : y > 0.4 * counts ? [y, weight + 0.12, "end"] : [aside, 0.06, "start"];
   return {
     title: "What each count keeps", x: countAxis(counts), y: WEIGHT_AXIS, drag: "y", takeaway: threshold(first), fill: 0,
     under: [band(0, first - 0.5, 1, styles), { ...rival, name: "Horseshoe", ...styles.horseshoe }],
     over: handle(y, weight, styles),
-    notes: [note(`y = ${y}`, ...where, onLeft ? "end" : "start", { color: styles.gh.color, size: 1.2 }), note("Drag the dot", counts, 0.05, "end", { color: styles.guide.color })],
+    notes: [note(`y = ${y}`, ...place, { color: styles.gh.color, size: 1.2 }), note("Drag the dot", counts, 0.05, "end", { color: styles.guide.color })],
   };
 }
 
@@ -93,7 +96,7 @@ export const VIEWS = {
       const side = (name, share, anchor) => note(`${name} ${percent(share).replace("under ", "<").replace("over ", ">")}`, 0, 1.27, anchor, { size: 1.1 });
       return [
         {
-          title: "Signal or noise?", x: kappa, y: height, under: [band(0, kappa.high, height.high, styles), priors[0]],
+          title: "Signal or noise?", x: kappa, y: height, under: [noiseSide(true, styles), priors[0]],
           notes: [side("Signal", signal, "end"), side("Noise", 1 - signal, "start"), ...namePeaks(priors[0], own[0], kappa, styles)],
         },
         {
@@ -124,13 +127,13 @@ export const VIEWS = {
   "Factor κ": {
     alt: "Densities of the shrinkage factor κ: first the prior, then the posterior.",
     curves: (model, { y }, logit) => [undefined, y].map((count) => kappaCurve(model, count, logit)),
-    panels(model, { y }, { reach, stretched }) {
+    panels(model, { y }, { reach, stretched, styles }) {
       const [before, after] = [undefined, y].map(model.kappaMean);
       const takeaway = `κ is the share shrunk away: on average ${percent(before)} before the count is seen and ${percent(after)} after.${hint(!stretched && abs(after - 0.5) > 0.48, "logit")}`;
       // On the plain scale a pole runs off the top, so notes give the probability at the ends.
       const ends = (count) => [note(`${percent(model.kappaCdf(0.05, count))} below 0.05`, 0.05, 4.8, "start"), note(`${percent(1 - model.kappaCdf(0.95, count))} above 0.95`, 0.95, 4.2, "end")];
       return [["Prior of κ"], [`Posterior of κ, after a count of ${y}`, y]].map(([title, count]) => (
-        { title, takeaway, x: kappaAxis(stretched, reach), y: heightAxis(stretched, 5), notes: stretched ? [] : ends(count) }));
+        { title, takeaway, x: kappaAxis(stretched, reach), y: heightAxis(stretched, 5), under: [noiseSide(stretched, styles)], notes: stretched ? [] : ends(count) }));
     },
   },
 
@@ -138,11 +141,11 @@ export const VIEWS = {
     alt: "Posterior densities of κ in five panels, for counts of 0, 1, 2, 5 and 10.",
     ignores: "y",
     curves: (model, _, logit) => SOME_COUNTS.map((count) => kappaCurve(model, count, logit)),
-    panels(model, _, { reach, stretched }) {
+    panels(model, _, { reach, stretched, styles }) {
       const [zero, ten] = [0, 10].map(model.kappaMean);
       const takeaway = `Larger counts move the posterior of κ to the left: a 0 loses ${percent(zero)} on average and a 10 loses ${percent(ten)}.${hint(!stretched && zero > 0.98, "logit")}`;
       const height = heightAxis(stretched, 5);
-      return SOME_COUNTS.map((count) => ({ title: `Count ${count}`, takeaway, x: kappaAxis(stretched, reach, true), y: count ? { ...height, title: "" } : height }));
+      return SOME_COUNTS.map((count) => ({ title: `Count ${count}`, takeaway, x: kappaAxis(stretched, reach, true), y: count ? { ...height, title: "" } : height, under: [noiseSide(stretched, styles)] }));
     },
   },
 

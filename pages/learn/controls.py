@@ -38,7 +38,7 @@ def choose_lesson(key: str) -> None:
         options=list(LESSONS),
         required=True,
         label_visibility="collapsed",
-        wrap=True,
+        wrap=False,
     )
 
 
@@ -63,7 +63,7 @@ def choose_step(key: str) -> None:
         format_func=lambda each: STEPS[each].name,
         required=True,
         label_visibility="collapsed",
-        wrap=True,
+        wrap=False,
     )
 
 

@@ -18,7 +18,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
 with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
     controls.choose_step(key)
 
-words, picture = st.columns([2, 3], gap="large")
+words, picture = st.columns([2, 3], gap="medium")
 with words:
     st.header(STEPS[key].title, anchor=False)
     controls.show_text(scene.text)

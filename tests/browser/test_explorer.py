@@ -69,6 +69,20 @@ def test_the_first_screen_follows_every_held_slider_without_the_server(visit):
     expect(page.locator("code")).to_contain_text(repr(GHModel(**now)))
 
 
+def test_the_dot_stays_under_the_mouse_to_the_end_of_its_axis(visit):
+    page = visit("/explorer")
+    dot = page.locator(f"{CHART} circle").last
+    x, y = along(dot, 0.5)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(1360, y, steps=4)
+    drawn(page)
+    assert values(page)["y"] == 15
+    assert along(dot, 0.5)[0] > 1250
+    page.mouse.up()
+    page.wait_for_url(re.compile("y=15"))
+
+
 def test_a_copied_link_reproduces_the_view_and_its_pins(visit):
     page = visit("/explorer?view=Factor κ")
     # With no pause, so that a move and a click reach the server together.

@@ -163,14 +163,14 @@ FUNNEL = Step(
     (
         Control(
             "level",
-            "Width of the funnel, %",
+            "Funnel holds, %",
             (80, 90, 95, 99, 99.8),
             95,
-            "How much it should hold.",
+            "The share of counties that chance alone would keep inside.",
         ),
         Control(
             "shrink",
-            "From raw rate to estimate, %",
+            "Shrinkage applied, %",
             range(0, 101, 5),
             0,
             "At 0 the dots are raw rates, and at 100 they are shrunken estimates.",

@@ -16,7 +16,7 @@ const sliderRow = ({ name, label, help, typed, sweep }) => `<div class="slider" 
 // `picture(values, data, seen)` gives { sentence, takeaway, alt, panels }, or nothing to keep the last.
 // `seen` holds every position since the hand came down, so that axes need not shrink under it.
 function mount(root, picture, first) {
-  let data, send, values, boxes, seen = [], sent = first.heard, unsent = false, keyDown = false, due, playing, swept;
+  let data, send, values, boxes, seen = [], sent = first.heard, unsent = false, keyDown = false, due, playing, swept, dragged;
   root.innerHTML = FRAME;
   const find = (selector) => root.querySelector(selector), svg = find("svg"), tip = find(".tip");
   find(".sliders").innerHTML = first.sliders.map(sliderRow).join("");
@@ -24,7 +24,7 @@ function mount(root, picture, first) {
   function draw() {
     due = null;
     showers.forEach((show) => show());
-    const shown = picture(values, data, [...seen, values]), width = root.clientWidth;
+    const shown = picture(values, data, dragged ? [dragged.from] : [...seen, values]), width = root.clientWidth;
     if (!shown || !width) return;
     find(".sentence").innerHTML = shown.sentence ?? "";
     find(".takeaway").textContent = shown.takeaway;
@@ -92,7 +92,6 @@ function mount(root, picture, first) {
   });
 
   // A panel with `drag` lets its horizontal axis, which starts at zero, be dragged, in whole numbers.
-  let dragged;
   const under = ({ offsetX: x, offsetY: y }) => boxes?.find((b) => x > b.left - 15 && x < b.right + 15 && y > b.top && y < b.bottom + 15);
   function drag({ offsetX }) {
     const { left, right, panel: { x, drag: name } } = dragged.box;
@@ -101,7 +100,7 @@ function mount(root, picture, first) {
   svg.onpointerdown = (event) => {
     const box = under(event);
     if (!box?.panel.drag || event.button) return;
-    [dragged, playing] = [{ box, was: values[box.panel.drag] }, null];
+    [dragged, playing] = [{ box, from: values }, null];
     svg.setPointerCapture(event.pointerId);
     if (event.pointerType === "mouse") drag(event);
   };
@@ -109,7 +108,7 @@ function mount(root, picture, first) {
   svg.onpointerup = svg.onpointercancel = (event) => {
     if (!dragged) return;
     // The browser cancels a touch that turns out to be a scroll.
-    event.type === "pointerup" ? drag(event) : move(dragged.box.panel.drag, dragged.was);
+    event.type === "pointerup" ? drag(event) : move(dragged.box.panel.drag, dragged.from[dragged.box.panel.drag]);
     dragged = null;
     letGo();
   };

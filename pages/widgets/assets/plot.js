@@ -89,12 +89,27 @@ function axes({ title, x, y }, { left, right, top, bottom, X, Y }, font) {
 
 const indent = (y, font) => font * ((y.title ? 1.5 : 0.4) + (y.ticks?.length === 0 ? 0 : y.log ? 3.2 : 2));
 
+// Drawing costs by the point, so leave out those off the axis and those that do not bend the line.
+function thinned(points, left, right) {
+  const kept = [];
+  points.forEach(([x, y], i) => {
+    const [last, next] = [kept.at(-1), points[i + 1]];
+    if (next?.[0] < left || last?.[0] > right) return;
+    if (last && next) {
+      const [across, up] = [next[0] - last[0], next[1] - last[1]];
+      if (Math.abs(across * (y - last[1]) - up * (x - last[0])) < 0.12 * Math.hypot(across, up)) return;
+    }
+    kept.push(points[i]);
+  });
+  return kept;
+}
+
 function contents({ traces, notes = [] }, { left, right, top, bottom, X, Y }, font) {
   let lines = "", marks = "";
   const near = (value) => Math.round(10 * Math.min(Math.max(value, -1e4), 1e4)) / 10;
   for (const trace of traces) {
-    const points = trace.x.flatMap((x, i) => (trace.y[i] === null ? [] : [[near(X(x)), near(Y(trace.y[i]))]]));
-    lines += stroke(trace, points, bottom);
+    const points = trace.x.map((x, i) => [near(X(x)), near(Y(trace.y[i]))]).filter((_, i) => trace.y[i] !== null);
+    lines += stroke(trace, trace.shape ? points : thinned(points, left, right), bottom);
     if (trace.marker) marks += points.filter(([x, y]) => x <= right + 1 && y >= top - 1).map(([x, y]) => marker(trace, x, y)).join("");
   }
   for (const { text, x, y, anchor, color = "currentColor", size = 1 } of notes) {

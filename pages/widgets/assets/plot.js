@@ -97,7 +97,8 @@ function thinned(points, left, right) {
     if (next?.[0] < left || last?.[0] > right) return;
     if (last && next) {
       const [across, up] = [next[0] - last[0], next[1] - last[1]];
-      if (Math.abs(across * (y - last[1]) - up * (x - last[0])) < 0.12 * Math.hypot(across, up)) return;
+      const length = Math.hypot(across, up);
+      if (length < 16 && Math.abs(across * (y - last[1]) - up * (x - last[0])) < 0.12 * length) return;
     }
     kept.push(points[i]);
   });

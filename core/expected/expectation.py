@@ -24,7 +24,6 @@ from .widening import widened
 
 _FAINT_PRIOR = 1e-9
 _UNBOUNDED_VARIANCE = 1e5
-_HIGH_LEVERAGE = 0.5
 _WIDEST_LOG_RATIO = 20.0
 
 
@@ -92,7 +91,7 @@ def expect(
     if theta == math.inf and design.terms:
         notes.append("Given the covariates, the counts vary no more than chance would make them.")
 
-    log_ratio, variance, leverage = fit.left_out
+    (log_ratio, variance), alone = fit.left_out, fit.high_leverage
     if graph:
         fit, aside = smooth(fit, graph)
         plain, log_ratio, variance = fit, fit.left_out[0], _error_variance(fit)
@@ -101,7 +100,7 @@ def expect(
                 f"{_units(aside)} far out of line with the neighbours, and so not used to say "
                 "what to expect of others."
             )
-    if (alone := leverage > _HIGH_LEVERAGE).any() and (rest := exposed & ~alone).any():
+    if alone.any() and (rest := exposed & ~alone).any():
         log_ratio = log_ratio.clip(log_ratio[rest].min(), log_ratio[rest].max())
         if design.terms:
             notes.append(

@@ -45,7 +45,7 @@ def smooth(start: Fit, graph: Graph) -> tuple[Fit, Booleans]:
     fit, point = _most_likely(replace(start, theta=POISSON), graph, point)
     aside = np.zeros(len(start.counts), dtype=bool)
     for _ in range(_REFITS):
-        extreme = _extreme(start.counts, start.offset, *fit.left_out[:2])
+        extreme = _extreme(start.counts, start.offset, *fit.left_out)
         if (extreme == aside).all() or not start.counts[~extreme].any():
             break
         aside = extreme

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from shrinklab.core.numerics.arrays import Floats, safe_log
+from shrinklab.core.numerics.arrays import Booleans, Floats, safe_log
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.priors.likelihoods import negative_binomial
 
@@ -77,6 +77,10 @@ class Fit:
     def weight(self) -> Floats:
         return self.mean * (1 + self.counts / self.theta) / (1 + self.mean / self.theta) ** 2
 
+    @property
+    def expected_weight(self) -> Floats:
+        return self.mean / (1 + self.mean / self.theta)
+
     @cached_property
     def curvature(self) -> "Curvature":
         return Curvature.of(self, self.weight)
@@ -84,7 +88,7 @@ class Fit:
     @property
     def covariance(self) -> Floats:
         """Of the slopes, from the expected information, as R's glm.nb gives it."""
-        return Curvature.of(self, self.mean / (1 + self.mean / self.theta)).covariance
+        return Curvature.of(self, self.expected_weight).covariance
 
     def climb(self, curvature: "Curvature | None" = None, tolerance: float = 1e-11) -> "Fit":
         """The mode. A curvature is costly, so one is kept for as long as it makes fast progress."""
@@ -139,12 +143,16 @@ class Fit:
         return self.value + float(times @ saturated)
 
     @cached_property
-    def left_out(self) -> tuple[Floats, Floats, Floats]:
-        """Each log ratio and its variance had the unit's count not been seen, and its leverage."""
+    def left_out(self) -> tuple[Floats, Floats]:
+        """Each unit's log ratio and its variance, had its count not been seen."""
         variance = self.curvature.variance()
-        leverage = variance * self.weight
-        variance = variance / np.maximum(1 - leverage, 1e-14)
-        return self.log_ratio - variance * self.score, variance, leverage
+        variance = variance / np.maximum(1 - variance * self.weight, 1e-14)
+        return self.log_ratio - variance * self.score, variance
+
+    @property
+    def high_leverage(self) -> Booleans:
+        """Whether a unit's count says, or could say, more about its mean than all the others."""
+        return self.left_out[1] * np.maximum(self.weight, self.expected_weight) > 1
 
 
 @dataclass(frozen=True)

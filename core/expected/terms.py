@@ -18,7 +18,7 @@ MOST_LEVELS = 100
 # deviation.
 _LEVEL_SPREAD = 1.0
 _SLOPE_SPREAD = 2.5
-_COLLINEAR = 1e-5
+_COLLINEAR = 1e-3
 
 
 @dataclass(frozen=True)

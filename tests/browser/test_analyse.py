@@ -1,8 +1,10 @@
 import io
 
+import geopandas as gpd
 import pandas as pd
 import psutil
 import pytest
+import shapely
 from playwright.sync_api import expect
 
 from scripts.driving import settle
@@ -61,7 +63,7 @@ def test_the_file_and_choices_survive_another_page_and_reach_the_downloads(visit
 
     other = visit(page.url)
     assert "towns.csv" not in other.locator("body").inner_text()
-    expect(other.get_by_text("flags by GH (γ = 0")).to_be_visible()
+    expect(other.get_by_text("--gamma 0.0").first).to_be_visible()
 
 
 def test_markup_shows_as_typed_in_the_page_and_the_offline_report(visit, browser, tmp_path):
@@ -104,3 +106,26 @@ def test_a_large_upload_never_touches_the_disk(visit, server):
     before = process.io_counters().write_chars
     upload(page, "large.csv", pd.concat([TOWNS.assign(text="x" * 200)] * 1000))
     assert process.io_counters().write_chars - before < 3_000_000
+
+
+def test_boundaries_give_a_map_whose_areas_can_be_clicked_and_saved(visit):
+    page = visit("/analyse")
+    upload(page, "towns.csv", TOWNS.assign(population=range(900, 952)))
+    squares = [shapely.box(at % 8, 40 + at // 8, at % 8 + 1, 41 + at // 8) for at in range(53)]
+    areas = gpd.GeoDataFrame({"name": [f"T{at}" for at in range(53)]}, geometry=squares, crs=4326)
+    page.get_by_text("Boundaries for a map").click()
+    file = {"name": "areas.geojson", "mimeType": "text/json", "buffer": areas.to_json().encode()}
+    page.get_by_test_id("stSidebar").locator("input[type=file]").set_input_files(file)
+    open_tab(page, "Map")
+    expect(page.get_by_text("52 of 52 rows found an area")).to_be_visible()
+    assert "had no row" in page.get_by_test_id("stMain").text_content()
+    highest = page.locator(".js-plotly-plot .subplot.xy .point").first
+    highest.scroll_into_view_if_needed()
+    highest.hover(force=True)
+    expect(page.locator(".hovertext")).to_contain_text("Expected")
+    highest.click(force=True)
+    expect(page.locator("td", has_text="t51")).to_be_attached(timeout=60_000)
+    open_tab(page, "Download")
+    saved = gpd.read_file(io.BytesIO(download(page, "Download GeoJSON")))
+    assert saved["town"][saved["flagged"]].tolist() == ["t50", "t51"]
+    assert saved.geometry[51].equals(squares[51])

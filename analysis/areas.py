@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,9 @@ from shrinklab.data.geography.joining import (
 
 from .options import Options
 from .source import Source
+
+if TYPE_CHECKING:
+    from .charts.shapes import Shapes
 
 BORDERS, NEAREST = "borders", "nearest"
 _MOST_UNITS = 500_000
@@ -72,6 +75,12 @@ class Areas:
         return self._match(
             self._fitted_rows, self.options.get("id"), self.options.get("boundary_id")
         )
+
+    @cached_property
+    def shapes(self) -> "Shapes":
+        from .charts.shapes import drawable  # Slow to import.
+
+        return drawable(self.join.boundaries)
 
     def of_every_row(self) -> Join:
         """For saving: rows with no estimate keep their outlines too."""

@@ -45,7 +45,7 @@ def html_report(found: Findings, comparison: Comparison | None = None) -> str:
     sections = {heading: list(map(_chart, group)) for heading, group in panels(found).items()}
     if found.units.areas.exist:
         join = found.units.areas.join
-        said = [join.sentence, *join.notes, join.boundaries.credit]
+        said = [join.sentence, *join.notes, found.units.areas.shapes.note]
         sections["Map"].append(_tag("p", " ".join(said), "aside"))
     if comparison:
         sections[_CHECKS] += [
@@ -103,13 +103,11 @@ def _maps(found: Findings) -> list[Panel]:
     if not areas.exist and (latitude is None or np.isnan(latitude).all()):
         return []
     from .charts import places  # Slow to import.
-    from .charts.choropleth import drawable
 
     if not areas.exist:
         return [places.estimates_on_map(found.rows, places.project(found.rows))]
-    shapes = drawable(areas.join.boundaries)
     views = [False, True] if found.rows.by_ratio else [False]
-    return [places.estimates_by_area(found.rows, areas.join, shapes, view) for view in views]
+    return [places.estimates_by_area(found.rows, areas, view) for view in views]
 
 
 def _helped(found: Findings) -> list[str]:

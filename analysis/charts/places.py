@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from shrinklab.analysis.areas import Areas
 from shrinklab.analysis.rows import Rows
 from shrinklab.analysis.wording import number
-from shrinklab.data.geography.joining import Join
 from shrinklab.data.geography.outlines import CREDIT, ProjectedMap, map_points
 from shrinklab.data.strings import plural
 
-from .choropleth import Shapes, choropleth
+from .choropleth import choropleth
 from .maps import map_axes, outline_traces
 from .panel import MOST_POINTS, Panel, hover_texts, kinds, thin
 from .theme import figure
@@ -59,7 +59,7 @@ def estimates_on_map(shown: Rows, projected: ProjectedMap) -> Panel:
 
 
 def estimates_by_area(
-    shown: Rows, join: Join, shapes: Shapes, as_ratios: bool = False, stacked: bool = False
+    shown: Rows, areas: Areas, as_ratios: bool = False, stacked: bool = False
 ) -> Panel:
     raw, estimate = shown.raw.copy(), shown.estimate
     raw[shown.assessment.baseline.hidden] = np.nan
@@ -73,8 +73,8 @@ def estimates_by_area(
             "Ratio to the expected count",
         )
     chart = choropleth(
-        shapes,
-        join.area,
+        areas.shapes,
+        areas.join.area,
         {f"Raw {noun}": raw, "Estimate": estimate},
         hover=hover_texts(shown, np.arange(len(raw))),
         high=shown.flagged,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shrinklab.core.analysis import Analysis, Work, analyse_work
-from shrinklab.core.checks.cautions import NOT_SPARSE
+from shrinklab.core.checks.cautions import FEWEST_UNITS, NOT_SPARSE, about_the_data
 from shrinklab.core.checks.ratios import FDR, RATIO, RatioFlags, flag_against
 from shrinklab.core.estimators import METHODS
 from shrinklab.core.numerics.arrays import Booleans, Floats
@@ -102,7 +102,10 @@ class Assessment:
     def cautions(self) -> list[str]:
         """Only for the prior that gives the rates: one tuned for flags is not meant to fit."""
         for_sparse_counts = self.rule != BY_RATIO or self.analysis.rates.method != "auto"
-        found = self.analysis.rates.cautions
+        rates = self.analysis.rates
+        # A few units cannot show a prior to fit badly, and the test costs more than their fit.
+        few = rates.sample.cells.units < FEWEST_UNITS
+        found = about_the_data(rates.sample.cells) if few else rates.cautions
         return [each for each in found if for_sparse_counts or not each.startswith(NOT_SPARSE)]
 
     @cached_property

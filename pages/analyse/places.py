@@ -47,7 +47,7 @@ def show_map(found: Findings, data: Memory, memory: Memory) -> None:
 
     try:
         if found.units.areas.exist:
-            _show_areas(found, data, memory)
+            _show_areas(found, memory)
             return
         projected = data.keep("projection", lambda: places.project(found.rows))
     except ValueError as problem:
@@ -58,9 +58,10 @@ def show_map(found: Findings, data: Memory, memory: Memory) -> None:
     )
 
 
-def _show_areas(found: Findings, data: Memory, memory: Memory) -> None:
-    from shrinklab.analysis.charts import choropleth, places
+def _show_areas(found: Findings, memory: Memory) -> None:
+    from shrinklab.analysis.charts import places
 
+    areas = found.units.areas
     chart, chosen = st.container(), st.container()
     help = "A ratio is the estimate over what was expected, so 1 is as expected."
     view = one_of(
@@ -69,10 +70,8 @@ def _show_areas(found: Findings, data: Memory, memory: Memory) -> None:
     look = view == "Ratio", "Mobi" in st.context.headers.get("User-Agent", "")
     with chart:
         with st.spinner("Drawing the areas"):
-            join = found.units.areas.join
-            shapes = data.keep("shapes", lambda: choropleth.drawable(join.boundaries))
             panel = memory.given(look).keep(
-                "map", lambda: places.estimates_by_area(found.rows, join, shapes, *look)
+                "map", lambda: places.estimates_by_area(found.rows, areas, *look)
             )
         event = show_chart(*panel, is_map=True, on_select="rerun", selection_mode="points")
     clicked = [
@@ -80,14 +79,14 @@ def _show_areas(found: Findings, data: Memory, memory: Memory) -> None:
         for point in event.selection.points
         if "customdata" in point
     ]
-    if clicked and (unit := int(clicked[0])) < len(join.area):
+    if clicked and (unit := int(clicked[0])) < len(areas.join.area):
         with chosen:
             show_rows(found, found.counts.rows[[unit]])
             if found.units.periods:
                 show_history(found, unit)
-    notes = () if found.units.areas.are_own else join.notes
+    notes = () if areas.are_own else areas.join.notes
     st.caption(
         literal(
-            " ".join(["Click an area for its row.", join.sentence, *notes, join.boundaries.credit])
+            " ".join(["Click an area for its row.", areas.join.sentence, *notes, areas.shapes.note])
         )
     )

@@ -58,7 +58,9 @@ def test_its_examples_and_shown_code_run(prefix, tmp_path):
     maf = b"Hugo_Symbol\tVariant_Classification\tHGVSp_Short\nTP53\tMissense_Mutation\tp.R175H\n"
     (tmp_path / "cohort.maf.gz").write_bytes(gzip.compress(maf))
     code = (HERE / "code.txt").read_text(encoding="utf-8")
-    python(RUN_EACH, re.sub(r"from (shrinklab\.)?(core|data)\b", rf"from {prefix}\2", code), tmp_path)
+    python(
+        RUN_EACH, re.sub(r"from (shrinklab\.)?(core|data)\b", rf"from {prefix}\2", code), tmp_path
+    )
 
 
 def test_a_callers_own_core_package_is_left_alone(tmp_path):

@@ -8,6 +8,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
 import pytest
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
@@ -147,3 +148,22 @@ def test_a_senseless_budget_stops_the_server_from_starting(monkeypatch, given):
     monkeypatch.setenv(VARIABLE, given)
     with pytest.raises(SystemExit, match="must be a number of megabytes"):
         budget_bytes()
+
+
+def test_a_worker_killed_mid_study_costs_its_visitor_nothing(server):
+    async def visit():
+        async with arrive(server.url) as visitor:
+            query = "sandbox_methods=KW&sandbox_replicates=20"
+            study = asyncio.create_task(visitor.open("sandbox", query))
+            while not (
+                workers := [c for c in family.children() if "popen_loky" in str(c.cmdline())]
+            ):
+                assert not study.done()
+                await asyncio.sleep(0.02)
+            workers[0].kill()
+            await study
+            assert visitor.errors == []
+            assert b"comes closest to the true rates" in visitor.received
+
+    family = psutil.Process(server.process.pid)
+    asyncio.run(visit())

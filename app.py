@@ -6,7 +6,7 @@ Streamlit imports this file once to find the server, then runs it as `__main__` 
 import streamlit as st
 from starlette.middleware import Middleware
 
-from shrinklab.pages.server.budget import UploadBudget
+from shrinklab.pages.server.budget import UploadBudget, budget_bytes
 from shrinklab.pages.server.lifespan import lifespan
 from shrinklab.pages.widgets.frame import dress
 
@@ -22,4 +22,5 @@ if __name__ == "__main__":
     dress(page.title)
     page.run()
 else:
+    budget_bytes()  # Refuses a senseless setting before the server starts.
     app = st.App(__file__, lifespan=lifespan, middleware=[Middleware(UploadBudget)])

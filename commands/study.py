@@ -64,6 +64,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--sparsity", type=float, help=f"the share of signals (default {plain.sparsity})")
     add("--signal", type=float, help="multiplies the signals' rates (default 1)")
     add("--contamination", type=float, help="the share of zeros recorded as ones")
+    add(
+        "--expected", type=float, help=f"with populations, the median expected ({plain.expected:g})"
+    )
     add("--fdr", type=float, help=f"the level for two_groups_fdr (default {plain.fdr})")
     add("--replicates", type=int, help=f"data sets ({plain.replicates}; {FULL_SIZE} in a table)")
     add("--seed", type=int, help=f"default {plain.seed}")

@@ -35,12 +35,14 @@ class Study:
 
     def columns(self, contestant: str) -> dict[str, object]:
         """The design and every score, for a table with one row per data set."""
+        settings = vars(self.design) | {"contamination": self.design.stray_share}
+        last = {"expected": settings.pop("expected")}  # The other columns keep their places.
         return {
-            **vars(self.design),
-            "contamination": self.design.stray_share,
+            **settings,
             "data_set": range(1, len(self.scores) + 1),
             "method": contestant,
             **{metric: self.values(contestant, metric) for metric in METRICS},
+            **last,
         }
 
     def summary(self, contestant: str, metric: str) -> tuple[float, float]:

@@ -12,13 +12,11 @@ import uvicorn
 from streamlit import cli_util, config, net_util
 from streamlit.web.server import server_util
 
-from .budget import budget_bytes
 from .visits import keep_tidy
 
 
 @asynccontextmanager
 async def lifespan(_: object) -> AsyncIterator[None]:
-    budget_bytes()
     # Streamlit would ask the internet for this whenever a request comes from an unknown origin.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     _stop_quietly_on_signals()

@@ -5,11 +5,14 @@ import re
 import subprocess
 import sys
 import time
+import urllib.request
 from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
 import pytest
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
@@ -69,9 +72,32 @@ def server():
         yield running
 
 
+@pytest.fixture(scope="module")
+def as_in_the_image():
+    settings = dict(re.findall(r"(STREAMLIT_\w+)=(\S+)", (ROOT / "Dockerfile").read_text()))
+    assert settings["STREAMLIT_SERVER_ADDRESS"] == "0.0.0.0"
+    with watched("cli", **settings, SWEEP_SECONDS="600") as running:
+        yield running
+
+
 def table(word, size=0):
     rows = [f"site {n},{n % 7 == 0:d},{'x' * (size // 100)}\n" for n in range(100)]
     return f"{word},cases,notes\n{''.join(rows)}{word} hill,40,\n".encode()
+
+
+async def prepare_download(visitor):
+    button = next(widget for kind, widget in visitor.widgets if kind == "download_button")
+    asked = {"session_id": visitor.session, "deferred_file": {"file_id": button.deferred_file_id}}
+    await visitor.socket.send(BackMsg(backend_operation_request=asked).SerializeToString())
+    while True:
+        message = ForwardMsg.FromString(await visitor.socket.recv(decode=False))
+        if message.HasField("backend_operation_response"):
+            return visitor.url + message.backend_operation_response.deferred_file.url
+
+
+def fetch(url):
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as answer:
+        return answer.read()
 
 
 def check_no_look_up(server):
@@ -87,12 +113,21 @@ def test_streamlit_run_looks_up_no_address_and_prints_useful_ones(server):
     assert f"this network: http://192.0.2.7:{server.port}" in server.printed
 
 
-def test_nor_does_the_command_with_the_image_s_settings():
-    settings = dict(re.findall(r"(STREAMLIT_\w+)=(\S+)", (ROOT / "Dockerfile").read_text()))
-    assert settings["STREAMLIT_SERVER_ADDRESS"] == "0.0.0.0"
-    with watched("cli", **settings) as server:
-        check_no_look_up(server)
-        assert "192.0.2.7" not in server.printed
+def test_nor_does_the_command_with_the_image_s_settings(as_in_the_image):
+    check_no_look_up(as_in_the_image)
+    assert "192.0.2.7" not in as_in_the_image.printed
+
+
+def test_a_download_survives_the_reruns_of_other_visitors(as_in_the_image):
+    async def visit():
+        async with arrive(as_in_the_image.url) as visitor, arrive(as_in_the_image.url) as other:
+            await visitor.open("analyse", "analyse_tab=Download")
+            address = await prepare_download(visitor)
+            for _ in range(3):
+                await other.open("")
+            assert b"posterior_mean" in fetch(address)
+
+    asyncio.run(visit())
 
 
 def test_a_file_removed_after_a_change_of_page_leaves_memory(server):
@@ -117,7 +152,8 @@ def test_nothing_outlives_a_visit_touches_the_disk_or_collects_after_a_rerun(ser
             await visitor.set("analyse_pasting", bool_value=True)
             await visitor.set("analyse_pasted", string_value=table("Marrowgate").decode())
             await visitor.upload(PICKER, "a.csv", table("Marrowgate", 1_500_000))
-            assert visitor.errors == []
+            await visitor.open("analyse", "analyse_tab=Download")
+            assert "/media/" in await prepare_download(visitor)
             assert server.ask("Marrowgate")
 
     asyncio.run(visit())

@@ -6,6 +6,7 @@ the answer on standard output is a JSON list of what has been noticed and where 
 
 import gc
 import json
+import os
 import runpy
 import socket
 import sys
@@ -68,7 +69,7 @@ net_util._make_blocking_http_get = lambda url, timeout: noticed.append(f"look-up
 net_util._internal_ip = "192.0.2.7"
 tempfile.TemporaryFile = temporary_file
 runner.warm_up = lambda: None
-visits.SWEEP_SECONDS = 0.3
+visits.SWEEP_SECONDS = float(os.environ.get("SWEEP_SECONDS", 0.3))
 # As on an idle server, where nothing sets the collector off.
 gc.disable()
 gc.collect = collect

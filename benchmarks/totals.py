@@ -1,17 +1,19 @@
 """How often totals are found, and how often a real place is taken for one, on invented tables."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import print_table
+from benchmarks.parts import run_parts
 from shrinklab.data import extract_counts, read_table
 
 Rng = np.random.Generator
 Layout = Callable[[Rng, pd.DataFrame], pd.DataFrame]
 MEASURES = ["cases", "population"]
+_TABLES = 50
 _LOOKALIKES = ["Totnes", "Total Wine", "All Saints", "Sumter", "Alle", "Grand Forks", "Soma"]
 
 
@@ -113,6 +115,12 @@ def _numbered(rng: Rng, leaves: pd.DataFrame) -> pd.DataFrame:
     return leaves.assign(id=np.arange(len(leaves)) + 1, type=kinds)
 
 
+def _in_step(rng: Rng, leaves: pd.DataFrame) -> pd.DataFrame:
+    """Columns that rise and fall together, so that where one nearly adds up, all do."""
+    expected = leaves.population * leaves.cases.sum() / leaves.population.sum()
+    return leaves.assign(expected=expected, injuries=rng.poisson(20 * expected))
+
+
 WITH_TOTALS: dict[str, Layout] = {
     "labelled subtotals": _labelled,
     "a level column, shuffled": _level_column,
@@ -127,6 +135,7 @@ WITH_TOTALS: dict[str, Layout] = {
 WITHOUT: dict[str, Layout] = {
     "plain": lambda _, leaves: leaves,
     "largest first": lambda _, leaves: leaves.sort_values("cases", ascending=False),
+    "several columns in proportion": _in_step,
     "numbered, with categories": _numbered,
     'names such as "Total Wine"': _lookalikes,
     "a place equal to its neighbours' sum": _coincidence,
@@ -158,24 +167,28 @@ def tally(layout: Layout, mean: float, population: bool, tables: int, seed: int)
     return result
 
 
-def _rows(layouts: dict[str, Layout], tables: int, seed: int) -> Iterator[list[str]]:
-    for number, (name, layout) in enumerate(layouts.items()):
-        settings = [(mean, population) for population in (True, False) for mean in (0.5, 30)]
-        cells = [tally(layout, *given, tables, seed + number) for given in settings]
-        yield [name, *(f"{c.found} / {c.warned} / {c.lost}" for c in cells)]
+def _study(layouts: dict[str, Layout], seed: int) -> None:
+    print(f"Of {_TABLES} tables: all totals found / otherwise warned / a real place lost\n")
+    settings = {
+        f"mean {mean}, {'with population' if population else 'counts only'}": (mean, population)
+        for population in (True, False)
+        for mean in (0.5, 30)
+    }
+
+    def row(number: int, name: str) -> list[str]:
+        cells = (tally(layouts[name], *at, _TABLES, seed + number) for at in settings.values())
+        return [name, *(f"{cell.found} / {cell.warned} / {cell.lost}" for cell in cells)]
+
+    print_table(["Layout", *settings], (row(*layout) for layout in enumerate(layouts)))
 
 
-def totals(tables: int = 100, seed: int = 2000) -> None:
-    print(f"Of {tables} tables: all totals found / otherwise warned / a real place lost\n")
-    headings = [
-        "sparse, population",
-        "dense, population",
-        "sparse, counts only",
-        "dense, counts only",
-    ]
-    print_table(["with totals", *headings], _rows(WITH_TOTALS, tables, seed))
-    print_table(["with none", *headings], _rows(WITHOUT, tables, seed + 100))
+def with_totals() -> None:
+    _study(WITH_TOTALS, 2000)
+
+
+def without_totals() -> None:
+    _study(WITHOUT, 3000)
 
 
 if __name__ == "__main__":
-    totals()
+    run_parts(with_totals, without_totals)

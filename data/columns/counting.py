@@ -4,20 +4,17 @@ from collections.abc import Sequence
 from functools import partial, reduce
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from shrinklab.data import limits, strings
+from shrinklab.data import strings
 from shrinklab.data.errors import DataError
 from shrinklab.data.table import Table
 
 from .choices import Choices, Names, guess_count, resolve
-from .counts import Counts, Parts, free_name
+from .counts import Counts, parts_of
 from .grouping import group_rows
-from .measures import CountColumn, read_exposure, read_place
+from .measures import CountColumn, read_exposures
 from .mixing import warn_of_mixing
-from .rows import Rows, add_zeros, check_units
+from .rows import add_zeros, check_units, file_rows
 from .screening import TOTALS, Screen
 from .selecting import Where, select
 from .suppression import given_range
@@ -94,8 +91,8 @@ def extract_counts(
         column.read(blank_is_zero=blank_is_zero, censor=False, bare=None)
     for column in counted:
         column.read(blank_is_zero=blank_is_zero, censor=censor, bare=bare)
-    exposures = _read_exposures(screen, counted, sizes)
-    rows = _file_rows(screen, choices, counted, tallies, exposures)
+    exposures = read_exposures(screen, counted, sizes)
+    rows = file_rows(screen, choices, counted, tallies, exposures)
     warn_of_mixing(screen, choices, rows.measures.get("exposure"))
     output_row = np.arange(len(table.frame))
     if keys:
@@ -131,7 +128,7 @@ def extract_counts(
     find_parts = None
     if keys or len(counted) > 1:
         cells = [c.low for c in counted], [c.high for c in counted], exposures
-        find_parts = partial(_parts, screen.in_use, output_row, index, *cells)
+        find_parts = partial(parts_of, screen.in_use, output_row, index, *cells)
     return Counts(
         shape="events" if keys else "frequencies" if frequency else "units",
         counts=rows.counts[index],
@@ -153,89 +150,4 @@ def extract_counts(
         exposure_columns=choices.exposures,
         total_lines=tuple(table.lines[screen.left_out_as(*TOTALS)].tolist()),
         _find_parts=find_parts,
-    )
-
-
-def _read_exposures(
-    screen: Screen, counted: list[CountColumn], sizes: list[Numbers]
-) -> list[NDArray[np.float64]]:
-    """An exposure for each column of counts, or none."""
-    if not sizes:
-        return []
-    exposures = [read_exposure(size) for size in sizes]
-    if len(exposures) != len(counted):
-        exposures = [reduce(np.add, exposures)] * max(1, len(counted))
-    problem = ", but its count is positive, and events cannot happen at zero exposure."
-    for index, values in enumerate(exposures):
-        impossible = (values == 0) & (counted[index].low > 0 if counted else True)
-        screen.refuse(impossible, sizes[index % len(sizes)].column, problem, "exposure is zero")
-    return exposures
-
-
-def _file_rows(
-    screen: Screen,
-    choices: Choices,
-    counted: list[CountColumn],
-    tallies: list[CountColumn],
-    exposures: list[NDArray[np.float64]],
-) -> Rows:
-    table, columns = screen.table, choices.columns
-    units = counts = at_most = np.ones(len(table.frame), np.int64)
-    if counted:
-        counts = at_most = reduce(np.add, (column.low for column in counted))
-    if any(column.high is not column.low for column in counted):
-        at_most = reduce(np.add, (column.high for column in counted))
-    if len(counted) > 1:
-        large = np.sum([column.high for column in counted], 0, float) > limits.MAX_COUNT
-        screen.refuse(
-            large, columns["count"], ", and its row's sum is too large.", "count is too large"
-        )
-    if tallies:
-        units = tallies[0].low
-        screen.leave_out(np.flatnonzero(units == 0), "no units", columns["frequency"])
-    measures = {"exposure": reduce(np.add, exposures)} if exposures else {}
-    if "latitude" in columns:
-        measures |= read_place(screen, columns["latitude"], columns["longitude"])
-
-    if name := columns.get("label") or columns.get("group_by"):
-        labels = screen.cells(name)
-    else:
-        word, numbers = ("count", counts) if tallies else (table.line_word, table.lines)
-        labels = pc.binary_replace_slice(pa.array(numbers).cast(strings.TEXT), 0, 0, word + " ")
-    notes = pa.array(screen.reasons, strings.TEXT).take(screen.codes)
-    unfitted = int(units[~screen.in_use & screen.is_unit].sum())
-    frame = table.frame.copy(deep=False)
-    rows = Rows(frame, labels, notes, units * screen.in_use, counts, at_most, measures, unfitted)
-    for part, summed in (
-        ("count", counted),
-        ("exposure", max(exposures, choices.exposures, key=len)),
-    ):
-        if len(summed) > 1:
-            columns[part] = free_name(f"total_{part}", frame)
-            frame[columns[part]] = rows.written(part, screen.in_use)
-    return rows
-
-
-def _parts(
-    in_use: NDArray[np.bool_],
-    output_row: NDArray[np.int64],
-    index: NDArray[np.intp],
-    lows: list[NDArray[np.int64]],
-    highs: list[NDArray[np.int64]],
-    exposures: list[NDArray[np.float64]],
-) -> Parts:
-    used, width = np.flatnonzero(in_use), max(1, len(lows))
-
-    def cells(columns: list[np.ndarray]) -> np.ndarray:
-        return np.column_stack([values[used] for values in columns]).ravel()
-
-    count = cells(lows) if lows else np.ones(len(used), np.int64)
-    at_most = cells(highs) if highs else count
-    return Parts(
-        unit=np.repeat(np.searchsorted(index, output_row[used]), width),
-        row=np.repeat(used, width),
-        column=np.tile(np.arange(width), len(used)),
-        count=count,
-        at_most=at_most if (at_most > count).any() else None,
-        exposure=cells(exposures) if exposures else None,
     )

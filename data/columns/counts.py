@@ -139,3 +139,28 @@ def _spread(values: np.ndarray, unit: NDArray[np.int64]) -> ArrayLike:
     if values.dtype.kind in "iu":
         return pd.arrays.IntegerArray(picked, missing)
     return strings.to_series(pa.array(picked, mask=missing).cast(strings.TEXT).fill_null(""))
+
+
+def parts_of(
+    in_use: NDArray[np.bool_],
+    output_row: NDArray[np.int64],
+    index: NDArray[np.intp],
+    lows: list[NDArray[np.int64]],
+    highs: list[NDArray[np.int64]],
+    exposures: list[NDArray[np.float64]],
+) -> Parts:
+    used, width = np.flatnonzero(in_use), max(1, len(lows))
+
+    def cells(columns: list[np.ndarray]) -> np.ndarray:
+        return np.column_stack([values[used] for values in columns]).ravel()
+
+    count = cells(lows) if lows else np.ones(len(used), np.int64)
+    at_most = cells(highs) if highs else count
+    return Parts(
+        unit=np.repeat(np.searchsorted(index, output_row[used]), width),
+        row=np.repeat(used, width),
+        column=np.tile(np.arange(width), len(used)),
+        count=count,
+        at_most=at_most if (at_most > count).any() else None,
+        exposure=cells(exposures) if exposures else None,
+    )

@@ -1,5 +1,7 @@
 """Read a table's columns as counts, exposures and places, and leave out the rows that fail."""
 
+from functools import reduce
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -68,7 +70,7 @@ class CountColumn(Numbers):
         elif self._adds_up():
             screen.notes.append(f"Read {cells} as 0, since the other rows add up to the total.")
         else:
-            if len(dashes) or np.nanmin(self.rough, initial=np.inf) == 1:
+            if np.nanmin(self.rough, initial=np.inf) <= (5 if len(dashes) else 1):
                 screen.warnings.append(
                     f"The column has no 0, so the {cells} may mean zero. If so, use "
                     "--blank-is-zero: without those rows the rates come out too high."
@@ -84,7 +86,7 @@ class CountColumn(Numbers):
         return bool(known > 0 and levels > 0 and (known in totals or levels % known == 0))
 
 
-def read_exposure(numbers: Numbers) -> NDArray[np.float64]:
+def _read_exposure(numbers: Numbers) -> NDArray[np.float64]:
     values = numbers.settled(whole=False)
     _leave_out_missing(numbers, values, "exposure")
     problem = ", but an exposure cannot be negative."
@@ -115,3 +117,19 @@ def _leave_out_missing(numbers: Numbers, values: NDArray[np.float64], what: str)
     ):
         rows = numbers.gaps_like(pattern)
         numbers.screen.leave_out(rows[np.isnan(values[rows])], f"{what} {kind}", numbers.column)
+
+
+def read_exposures(
+    screen: Screen, counted: list[CountColumn], sizes: list[Numbers]
+) -> list[NDArray[np.float64]]:
+    """An exposure for each column of counts, or none."""
+    if not sizes:
+        return []
+    exposures = [_read_exposure(size) for size in sizes]
+    if len(exposures) != len(counted):
+        exposures = [reduce(np.add, exposures)] * max(1, len(counted))
+    problem = ", but its count is positive, and events cannot happen at zero exposure."
+    for index, values in enumerate(exposures):
+        impossible = (values == 0) & (counted[index].low > 0 if counted else True)
+        screen.refuse(impossible, sizes[index % len(sizes)].column, problem, "exposure is zero")
+    return exposures

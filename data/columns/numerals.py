@@ -31,7 +31,8 @@ _DEGREE_SPELLINGS = (
 )
 # Marks that agencies put after a number: 14 p, 9 bp, 12*, 7 (e), 5 [r], 30E.
 _STATUS = (
-    r"(\d)(\s+[bdefnprsu]{1,3}|[Eepr]|\s*([*†‡§#¹²³]+|\([a-zA-Z]{1,2}\)|\[[a-zA-Z, ]{1,5}\]))\s*$"
+    r"(\d)([\s\pZ]+[bdefnprsu]{1,3}|[Eepr]"
+    r"|[\s\pZ]*([*†‡§#¹²³]+|\([a-zA-Z]{1,2}\)|\[[a-zA-Z, ]{1,5}\]))[\s\pZ]*$"
 )
 
 

@@ -84,7 +84,9 @@ def leading(amounts: Amounts, order: Index, ends: Index | None = None, prior: fl
         upper = _between(running, 0 * cuts, cuts)
         rest = _between(running, cuts, 0 * cuts + size)
         upper = replace(upper, values=upper.values / levels)
-        spread = rest.values / (cuts if free else 1)
+        spread = rest.values
+        if free:  # then chance need only land on the end of some entry
+            spread = np.minimum(spread / cuts, amounts.values[:, order[cuts - 1]] / levels)
         match = compare(upper, rest, size - cuts, np.zeros_like(spread), spread)
         bits = match.fits * match.telling * (match.bits - 2 * free - np.log2(levels))
         bits += match.fits * match.telling * prior * ((cuts > 1) | (prior > PROOF))

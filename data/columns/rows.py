@@ -1,6 +1,7 @@
 """The rows of the output: the file's own, or one for each group, with the numbers to fit."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,11 @@ from numpy.typing import NDArray
 
 from shrinklab.data import limits, strings
 from shrinklab.data.errors import DataError
+
+from .choices import Choices
+from .counts import free_name
+from .measures import CountColumn, read_place
+from .screening import Screen
 
 _NO_EVENT = "(units with no event)"
 
@@ -77,3 +83,47 @@ def add_zeros(rows: Rows, total: int, columns: dict[str, str], notes: list[str])
         at_most=np.append(rows.at_most, 0),
         measures={part: np.append(values, np.nan) for part, values in rows.measures.items()},
     )
+
+
+def file_rows(
+    screen: Screen,
+    choices: Choices,
+    counted: list[CountColumn],
+    tallies: list[CountColumn],
+    exposures: list[NDArray[np.float64]],
+) -> Rows:
+    table, columns = screen.table, choices.columns
+    units = counts = at_most = np.ones(len(table.frame), np.int64)
+    if counted:
+        counts = at_most = reduce(np.add, (column.low for column in counted))
+    if any(column.high is not column.low for column in counted):
+        at_most = reduce(np.add, (column.high for column in counted))
+    if len(counted) > 1:
+        large = np.sum([column.high for column in counted], 0, float) > limits.MAX_COUNT
+        screen.refuse(
+            large, columns["count"], ", and its row's sum is too large.", "count is too large"
+        )
+    if tallies:
+        units = tallies[0].low
+        screen.leave_out(np.flatnonzero(units == 0), "no units", columns["frequency"])
+    measures = {"exposure": reduce(np.add, exposures)} if exposures else {}
+    if "latitude" in columns:
+        measures |= read_place(screen, columns["latitude"], columns["longitude"])
+
+    if name := columns.get("label") or columns.get("group_by"):
+        labels = screen.cells(name)
+    else:
+        word, numbers = ("count", counts) if tallies else (table.line_word, table.lines)
+        labels = pc.binary_replace_slice(pa.array(numbers).cast(strings.TEXT), 0, 0, word + " ")
+    notes = pa.array(screen.reasons, strings.TEXT).take(screen.codes)
+    unfitted = int(units[~screen.in_use & screen.is_unit].sum())
+    frame = table.frame.copy(deep=False)
+    rows = Rows(frame, labels, notes, units * screen.in_use, counts, at_most, measures, unfitted)
+    for part, summed in (
+        ("count", counted),
+        ("exposure", max(exposures, choices.exposures, key=len)),
+    ):
+        if len(summed) > 1:
+            columns[part] = free_name(f"total_{part}", frame)
+            frame[columns[part]] = rows.written(part, screen.in_use)
+    return rows

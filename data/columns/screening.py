@@ -144,7 +144,7 @@ class Screen:
                 f"{self.table.line_word}{'s' * (total > 1)} {strings.listed(examples, total)}."
             )
             if reason in TOTALS:
-                notes[-1] += f" To put a {self.table.line_word} back, use --keep-row."
+                notes[-1] += f" To put a {self.table.line_word} back, use --keep-rows."
             if reason.startswith("count") and strings.matches(typed, r"^\s*[<≤]").any():
                 notes[-1] += " Without these small counts, the other low rates come out too high."
         reasons = pa.array(self.reasons, strings.TEXT).take(codes)

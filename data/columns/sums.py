@@ -87,7 +87,10 @@ def compare(totals: Amounts, sums: Amounts, parts: Index, largest: Floats, sprea
     exact = (excess >= -rounding) & (excess <= rounding + _PER_GAP * sums.gaps) & ~unknown
     near = exact | unknown | (np.abs(excess) <= _NEAR * total) | ((sums.gaps > 0) & (excess > 0))
     closeness = np.log2((spread + step) / (2 * np.abs(excess) + step)) - 2 * ~exact
-    bits = (near * ~unknown * closeness.clip(0)).sum(axis=0)
+    closeness = near * ~unknown * closeness.clip(0)
+    bits = (exact * closeness).sum(axis=0)
+    # Measures rise and fall together, so near misses count once, and only beside an exact sum.
+    bits += (bits > 0) * (~exact * closeness).max(axis=0)
     # Where the populations agree to the last digit, the counts may be rounded or incomplete.
     near |= (bits >= 10) & (np.abs(excess) <= 0.2 * total)
     # Causes of death share one population, which their total repeats.

@@ -33,7 +33,7 @@ def leave_out_totals(
     kept = np.isin(screen.table.lines, keep)
     for line in set(keep).difference(screen.table.lines[kept].tolist()):
         raise DataError(
-            f"--keep-row names {screen.table.line_word} {line}, which is not a row of the table."
+            f"--keep-rows names {screen.table.line_word} {line}, which is not a row of the table."
         )
     _closing_total(screen, counts)
     doubtful = np.zeros(0, np.intp)

@@ -110,7 +110,7 @@ def test_a_column_for_each_year(exposure, cells):
         ({"where": ["deaths=9", "sex=F"]}, "all the conditions"),
         ({"group_by": "county", "exposure": "people"}, "Line 3.*--sum-exposure"),
         ({"exposure": "people", "sum_exposure": True}, "--group-by"),
-        ({"keep_rows": [40]}, "--keep-row names line 40"),
+        ({"keep_rows": [40]}, "--keep-rows names line 40"),
         ({"suppressed": "few"}, "--suppressed takes a range"),
         ({"suppressed": "9-1"}, "--suppressed takes a range"),
     ],

@@ -68,7 +68,9 @@ def test_ranges_add_up_in_groups():
     assert counts.parts.at_most.tolist() == [4, 0, 9, 20]
 
 
-@pytest.mark.parametrize("typed", ["14 p", "14*", "14 (e)", "14 bp", "14E", "14 [r]", "14†"])
+@pytest.mark.parametrize(
+    "typed", ["14 p", "14*", "14 (e)", "14 bp", "14E", "14 [r]", "14†", "14\u00a0p"]
+)
 def test_a_status_mark_is_not_part_of_the_count(typed):
     counts = extract([typed, 0, 3])
     assert counts.counts.tolist() == [14, 0, 3]

@@ -83,8 +83,10 @@ def test_a_town_with_only_its_total_keeps_it():
         f"u,cases\nTotnes,17\n{towns(PLAIN)}",
         f"u,cases,pop\nBig,30,5000\n{towns(SIZED)}",
         "town,against,cases\n" + towns("{town},Persons,{pop}\n{town},Property,{n}"),
+        "u,cases,pop,expected\nCapital,13470,134700,13470.5\n"
+        + towns("{town},{pop},{pop}0,{pop}.1"),
     ],
-    ids=["brand", "Soma", "Totnes", "a hotspot", "Persons"],
+    ids=["brand", "Soma", "Totnes", "a hotspot", "Persons", "half the country"],
 )
 def test_what_only_looks_like_a_total_is_fitted(text):
     counts = extract(text)

@@ -65,7 +65,9 @@ def _extreme(counts: Floats, offset: Floats, log_ratio: Floats, variance: Floats
 def _most_likely(fit: Fit, graph: Graph, guess: Floats) -> tuple[Fit, Floats]:
     units, degree = len(graph.degree), graph.degree.mean()
     curvature, lowest = None, math.inf
-    scale = math.sqrt(units)  # Keeps the optimiser's first step modest.
+    # About the curvature in log σ, so that the optimiser's first step is of the right length.
+    scale = 1 + float(np.sum(fit.counts / (fit.counts + 20))) / 2
+    tolerance = 0.01 + 2e-5 * units
 
     @cache
     def log_determinant(rho: float) -> float:
@@ -86,10 +88,10 @@ def _most_likely(fit: Fit, graph: Graph, guess: Floats) -> tuple[Fit, Floats]:
     def stop(intermediate_result: Any) -> None:
         nonlocal lowest
         gain, lowest = lowest - intermediate_result.fun, intermediate_result.fun
-        if gain * scale < 0.01:
+        if gain * scale < tolerance:
             raise StopIteration
 
-    options = {"eps": 1e-3, "gtol": 0.1 / scale, "ftol": 1e-12, "maxfun": 90}
+    options = {"eps": 1e-3, "gtol": 5 * tolerance / scale, "ftol": 1e-12, "maxfun": 90}
     best = minimize(loss, guess, bounds=_BOUNDS, options=options, callback=stop).x
     loss(best)
     return fit, best

@@ -10,10 +10,14 @@ from shrinklab.pages.sandbox.controls import DEFAULT_METHODS, DEFAULT_REPLICATES
 from .measuring import Rows, verdict
 from .released import Job, against_release
 
+_IN_BOTH = "folded_t contaminated two_points two_gammas dense lognormal exposures"
+
 
 def auto() -> Rows:
-    study = "[run_study(Design(each, replicates=20), ['auto']) for each in SCENARIOS]"
-    jobs: list[Job] = [("Auto in a study, n = 200: 20 data sets of each scenario", study, 4)]
+    study = f"[run_study(Design(each, replicates=20), ['auto']) for each in {_IN_BOTH.split()}]"
+    jobs: list[Job] = [
+        ("Auto in a study, n = 200: 20 data sets of each of seven scenarios", study, 4)
+    ]
     for rows, tables in ((20, 40), (300, 10), (3000, 4)):
         work = f"Auto with intervals, {tables} tables of {rows:,} rows with exposures"
         each = f"for counts, exposure in [table({rows}, 20, seed) for seed in range({tables})]"

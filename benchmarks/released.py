@@ -18,7 +18,7 @@ _SCRIPT = """
 import time
 import numpy as np
 from core import fit
-from core.simulation import SCENARIOS, Design, run_study, study_steps
+from core.simulation import Design, run_study, study_steps
 from core.simulation.paper import TABLE_1
 
 def table(rows, typical, seed=0):

@@ -82,7 +82,7 @@ def _by_patches(function: CellFunction, count: Floats, log_exposure: Floats) -> 
         members = patches.pop()
         if len(members) <= _WORTH_INTERPOLATING * len(_NODES):
             continue
-        points = place[:, members]
+        points = place.take(members, axis=1)  # Indexing would give an order that is slow to reduce.
         low, high = points.min(axis=1), points.max(axis=1)
         if (high - low).min() < 1e-9:
             continue

@@ -14,6 +14,9 @@ from shrinklab.core.numerics.arrays import (
     run_starts,
 )
 
+# Beyond this, rounding leaves the density too few digits to integrate.
+_TOO_SHARP = 3000.0
+
 
 def mixture_quantile(
     target: Floats, mixture: Integers, mass: Floats, shape: Floats, log_scale: Floats
@@ -21,7 +24,7 @@ def mixture_quantile(
     """Each mixture's `target` quantile. The gammas are listed flat, each with its `mixture`.
 
     Halley's method on logit CDF against log θ, which is nearly a line, inside a shrinking bracket.
-    It takes about two evaluations, far fewer than SciPy's bracketing solvers.
+    The CDF is costly, so over a short move it is updated by integrating the density instead.
     """
     if np.count_nonzero(mixture[1:] < mixture[:-1]):
         order = mixture.argsort()
@@ -36,40 +39,57 @@ def mixture_quantile(
     variance = total(mass * (variances + (centres - centre.repeat(sizes)) ** 2))
     root, low, high = _first_guess(target, centre, variance)
     # A few narrow gammas can bend the CDF much more than the mixture's width suggests.
-    sharpness = np.cbrt(1 + total(mass * shape * np.sqrt(shape)))
+    sharpness = total(mass * (shape + 4) ** 3.5) ** (1 / 7)
 
-    log_gamma, goal, last_move = gammaln(shape), logit(target), high - low
+    log_gamma, goal, move = gammaln(shape), logit(target), high - low
     found, unsolved = np.empty(len(target)), np.arange(len(target))
+    far, cdf = np.ones(len(target), dtype=bool), np.zeros(len(target))
     for _ in range(200):
         log_ratio = root.repeat(sizes) - log_scale
-        ratio = bounded_exp(log_ratio)
-        cdf = np.minimum(np.maximum(total(mass * gammainc(shape, ratio)), TINY), 1 - 1e-16)
-        densities = mass * bounded_exp(shape * log_ratio - ratio - log_gamma)
-        density = total(densities) + TINY
-        slope = np.minimum(np.maximum(density / (cdf * (1 - cdf)), 1e-100), 1e100)
-        bend = total(densities * (shape - ratio)) / density - slope * (1 - 2 * cdf)
+        ratio = np.exp(np.minimum(log_ratio, 100))
+        terms = mass * np.exp(np.minimum(shape * log_ratio - ratio - log_gamma, 30))
+        rise = shape - ratio
+        density = np.array([total(terms), total(terms * rise), total(terms * (rise**2 - ratio))])
+        cdf += _hermite_half(move, density, -1)
+        if far.any():
+            at = slice(None) if far.all() else far.repeat(sizes)
+            terms[at] = mass[at] * gammainc(shape[at], ratio[at])
+            cdf[far] = total(terms)[far]
+        cdf = np.minimum(np.maximum(cdf, TINY), 1 - 1e-16)
+        slope = np.maximum(density[0] / np.maximum(cdf * (1 - cdf), 1e-100), 1e-100)
+        bend = density[1] / (density[0] + TINY) - slope * (1 - 2 * cdf)
         newton = (goal - logit(cdf)) / slope
-        move = newton / np.maximum(1 + newton * bend / 2, 0.5)
+        halley = newton / np.maximum(1 + newton * bend / 2, 0.5)
         low, high = np.where(newton > 0, root, low), np.where(newton > 0, high, root)
-        trusted = (root + move >= low) & (root + move <= high) & (np.abs(move) <= 0.7 * last_move)
-        root = found[unsolved] = np.where(trusted, root + move, (low + high) / 2)
-        last_move = np.where(trusted, np.abs(move), (high - low) / 2)
-        # Halley's error is about the cube of Newton's move, in units of the local width.
-        near = np.abs(newton) * np.maximum(np.maximum(slope, np.abs(bend)), sharpness) < 2e-3
-        live = ~(trusted & near) & (last_move > 1e-12)
+        trusted = (root + halley >= low) & (root + halley <= high)
+        trusted &= np.abs(halley) <= 0.7 * np.abs(move)
+        move = np.where(trusted, halley, (low + high) / 2 - root)
+        root = found[unsolved] = root + move
+        # In units of the local width, Halley's error is the cube of this and Hermite's the seventh.
+        reach = np.maximum(np.abs(newton), np.abs(move))
+        reach *= np.maximum(np.maximum(slope, np.abs(bend)), sharpness)
+        live = (reach > 2e-3) & (np.abs(move) > 1e-12)
         if not live.any():
             break
+        far = (reach > 0.2) | (sharpness > _TOO_SHARP)
+        cdf += _hermite_half(move, density, 1)
         if not live.all():
             kept = live.repeat(sizes)
             mass, shape, log_scale, log_gamma = (
                 each[kept] for each in (mass, shape, log_scale, log_gamma)
             )
-            unsolved, sizes, root, low, high, goal, sharpness, last_move = (
-                each[live]
-                for each in (unsolved, sizes, root, low, high, goal, sharpness, last_move)
+            state = unsolved, sizes, root, low, high, goal, sharpness, move, far, cdf
+            unsolved, sizes, root, low, high, goal, sharpness, move, far, cdf = (
+                each[live] for each in state
             )
             total = partial(np.add.reduceat, indices=sizes.cumsum() - sizes)
     return bounded_exp(found)
+
+
+def _hermite_half(length: Floats, derivatives: Floats, sign: int) -> Floats:
+    """One end's part in Hermite's rule for an integral: sign 1 at the start and −1 at the stop."""
+    value, first, second = derivatives
+    return np.asarray(length * (value / 2 + length * (sign / 10 * first + length / 120 * second)))
 
 
 def _log_moments(shape: Floats) -> tuple[Floats, Floats]:

@@ -26,6 +26,7 @@ from shrinklab.core.numerics.arrays import Floats, Integers
 
 from .area_tables import Contest, Map, contests, simulate
 from .measuring import print_table, verdict
+from .parts import run_parts
 
 PEERS = ("EBest", "EBlocal", "glm.nb", "MRF")
 
@@ -195,14 +196,5 @@ def tracts() -> None:
     print_table(["", "8,500 areas", "85,000", "Ratio", "Target"], rows)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (holdout, field, mgcv, tracts)}
-    if unknown := set(sys.argv[1:]) - set(parts):
-        sys.exit(f"Unknown part {unknown.pop()!r}. Choose from: {', '.join(parts)}.")
-    for name in sys.argv[1:] or parts:
-        print(f"## {name}\n")
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(holdout, field, mgcv, tracts)

@@ -168,3 +168,9 @@ def test_units_with_no_exposure_change_nothing_and_still_get_a_rate():
 def test_what_cannot_be_fitted_is_refused_by_name(counts, covariate, message):
     with pytest.raises(ValueError, match=message):
         expect(counts, None, {"z": covariate})
+
+
+def test_a_level_of_one_is_expected_to_lie_midway_between_the_other_levels():
+    kind = np.repeat(["alone", "low", "high"], [1, 30, 30])
+    found = expect(np.repeat([200, 10, 90], [1, 30, 30]), None, {"kind": kind})
+    assert found.expected[0] == pytest.approx(math.sqrt(10 * 90), rel=0.01)

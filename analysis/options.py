@@ -87,7 +87,7 @@ OTHERS = _options(
 OPTIONS = READING | COLUMNS | ROWS | ADJUSTING | FITTING | OTHERS
 
 # --h would be one dash away from -h, for help.
-_FLAGS = {"h": "--smoothing", "covariates": "--covariate", "keep_rows": "--keep-row"}
+_FLAGS = {"h": "--smoothing", "covariates": "--covariate"}
 
 
 def flag_name(keyword: str) -> str:

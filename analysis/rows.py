@@ -26,12 +26,12 @@ class Rows:
     per: int
 
     @cached_property
-    def first_unit(self) -> NDArray[np.intp]:
-        return np.flatnonzero(np.diff(self.counts.rows, prepend=-1))
+    def first_unit(self) -> NDArray[np.int32]:
+        return np.flatnonzero(np.diff(self.counts.rows, prepend=-1)).astype(np.int32)
 
     @property
-    def units(self) -> NDArray[np.intp]:
-        return np.diff(self.first_unit, append=len(self.counts.rows))
+    def units(self) -> NDArray[np.int32]:
+        return np.diff(self.first_unit, append=np.int32(len(self.counts.rows)))
 
     def by_row(self, values: NDArray[Any]) -> NDArray[Any]:
         return values if len(values) == len(self.first_unit) else values[self.first_unit]

@@ -1,6 +1,6 @@
 """Counts ready to fit, and the way back from a fit to the user's rows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from shrinklab.data import strings
 
 from .guessing import Shape
+
+_MOST_COPIED = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,19 +109,24 @@ class Counts:
         first = np.flatnonzero(np.diff(self.rows, prepend=-1))
         unit = np.full(len(self.frame), -1)
         unit[self.rows[first]] = first
-        output = self.frame.copy(deep=False)
+        # Copies of millions of results would double the memory that they take.
+        shared = len(self.rows) == len(first) == len(unit) > _MOST_COPIED
+        taken, added = list(self.frame.columns), {}
         for name, given in columns.items():
             values = np.asarray(given)
             if values.shape != self.counts.shape:
                 raise ValueError(f"{name} has {values.size} entries for {len(self.counts)} units.")
-            output[free_name(name, output)] = _spread(values, unit)
+            taken.append(free_name(name, taken))
+            added[taken[-1]] = values if shared else _spread(values, unit)
         if not strings.is_blank(strings.to_arrow(self.row_notes)).all():
-            output[free_name("note", output)] = self.row_notes
+            added[free_name("note", taken)] = self.row_notes.array
+        output = pd.concat([self.frame, pd.DataFrame(added, self.frame.index, copy=False)], axis=1)
+        output.attrs = self.frame.attrs
         return output
 
 
-def free_name(name: str, frame: pd.DataFrame) -> str:
-    taken = {column.casefold() for column in frame.columns}
+def free_name(name: str, frame: Iterable[str]) -> str:
+    taken = {column.casefold() for column in frame}
     free, copy = name, 1
     while free.casefold() in taken:
         copy += 1

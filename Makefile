@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-STUDIES := $(wildcard $(patsubst %,benchmarks/%.py,accuracy populations areas))
+STUDIES := $(patsubst %,benchmarks/%.py,accuracy populations areas totals)
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 .PHONY: run test test-quick lint bench studies load check-python check-install check-image

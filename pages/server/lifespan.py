@@ -58,6 +58,8 @@ def _stop_quietly_on_signals() -> None:
     server = getattr(signal.getsignal(signal.SIGTERM), "__self__", None)
     if not isinstance(server, uvicorn.Server):
         return
+    # It would also wait for ever on a browser that is slow to let go.
+    server.config.timeout_graceful_shutdown = 3
 
     def stop(*_: object) -> None:
         server.force_exit, server.should_exit = server.should_exit, True

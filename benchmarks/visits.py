@@ -100,7 +100,7 @@ def large_upload() -> None:
             settle(page, 600)
             note("Analysed")
             page.get_by_role("tab", name="Download").click()
-            with page.expect_download() as download:
+            with page.expect_download(timeout=900_000) as download:
                 page.get_by_role("button", name="Download CSV").first.click()
             saved = download.value.path()
             note("Downloaded")

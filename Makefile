@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 STUDIES := $(patsubst %,benchmarks/%.py,accuracy populations areas totals)
+# Published tables that the project may not contain: see docs/adjusting.md.
+export SAMPLES ?= $(wildcard ../shared/samples/areas)
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 .PHONY: run test test-quick lint bench studies load check-python check-install check-image

@@ -23,7 +23,7 @@ WITH_OUTLINES = (".geojson", ".gpkg")
 _SCALES = (100, 1000, 100_000, 10**6, 10**9, 10**12)
 _SCALED = {"posterior_mean": "rate", "lower": "lower", "upper": "upper"}
 _PLAIN_NUMBER = r"(-?(0|[1-9]\d{0,14})(\.\d+)?(e[-+]\d+)?)?"
-_MOST_DOUBLE_ROWS = 1_000_000
+_MOST_DOUBLE_ROWS = 100_000
 
 
 def rate_scale(baseline: Baseline, asked: float | None = None) -> int:

@@ -1,6 +1,5 @@
 """Seeded studies of the estimators' accuracy. Name parts to run only those."""
 
-import sys
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -11,6 +10,7 @@ from shrinklab.core.simulation import CONTESTANTS, SCENARIOS, Design, Study, run
 from shrinklab.core.simulation.paper import TABLE_1, TABLE_2, PaperTable
 
 from .measuring import print_table, verdict
+from .parts import run_parts
 
 # Not a seed that was used to choose auto's hyperpriors.
 SEED = 2026
@@ -124,14 +124,5 @@ def noise() -> None:
     print_table(["Rate", *headings], rows)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (table1, table2, auto, unseen, fdr, noise)}
-    if unknown := set(sys.argv[1:]) - set(parts):
-        sys.exit(f"Unknown part {unknown.pop()!r}. Choose from: {', '.join(parts)}.")
-    for name in sys.argv[1:] or parts:
-        print(f"## {name}\n")
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(table1, table2, auto, unseen, fdr, noise)

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from scripts.driving import ROOT, find_chromium
+from shrinklab.analysis import analyse_table
 from shrinklab.core import fit
 from shrinklab.core.numerics.arrays import Floats, Integers
 from shrinklab.core.simulation import Design
@@ -155,8 +156,27 @@ def analyse() -> Rows:
     )
 
 
+def groups() -> Rows:
+    generator, size, number = np.random.default_rng(0), 10, 20_000
+    people = generator.integers(1000, 90_000, size * number)
+    cases = generator.poisson(people * generator.gamma(4, 2.5e-5, len(people)))
+    gene, site = np.divmod(np.arange(len(people)), size)
+    names = {"gene": np.char.add("g", gene.astype(str)), "site": np.char.add("s", site.astype(str))}
+    table, seconds = pd.DataFrame(names | {"cases": cases, "population": people}), []
+    for part in (table[:1000], table[: len(table) // 20], table):  # The first starts the workers.
+        began = time.perf_counter()
+        fitted = analyse_table(part, by="gene", workers=2).summary["units"].notna().sum()
+        seconds.append(time.perf_counter() - began)
+    yield (
+        f"`--by`, {number:,} groups of {size} rows, two workers",
+        f"{seconds[2] / seconds[1]:.1f}× the time of 1,000 ({seconds[2]:.0f} s); {fitted:,} fitted",
+        "",
+        "",
+    )
+
+
 def main() -> None:
-    own = large, mixsqp, jags, scaling, csv, analyse, explorer
+    own = large, mixsqp, jags, scaling, csv, analyse, groups, explorer
     since_release = gains.auto, gains.studies, gains.intervals, gains.certified
     parts = {part.__name__: part for part in (*own, *since_release)}
     if unknown := set(sys.argv[1:]) - set(parts):

@@ -19,7 +19,7 @@ from shrinklab.data import limits, to_csv, write_csv
 from shrinklab.data.export import replacing
 
 from . import fit
-from .console import Progress, say, step
+from .console import Progress, exit_status, say, step
 from .options import parse
 
 _NOT_WRITTEN = {".xls", ".xlsm", ".ods", ".parquet", ".json", ".tsv", ".html", ".zip"}
@@ -28,17 +28,9 @@ _MOST_GROUPS_SHOWN = 20
 
 def run(command: str, given: list[str]) -> int:
     arguments = parse(command, given)
-    try:
-        # A result's notes already say when KW missed its optimum.
-        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            _analyse(arguments, brief=command == "fit")
-    except BrokenPipeError:
-        raise
-    except (ValueError, OSError, MemoryError) as problem:
-        reason = "There is not enough memory." if isinstance(problem, MemoryError) else problem
-        say(f"shrinklab {command}: {reason}")
-        return 1
-    return 0
+    # A result's notes already say when KW missed its optimum.
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        return exit_status(command, lambda: _analyse(arguments, brief=command == "fit"))
 
 
 def _analyse(arguments: argparse.Namespace, brief: bool) -> None:

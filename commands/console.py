@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 PATIENCE_SECONDS = 1.0
@@ -16,6 +16,19 @@ def say(message: str) -> None:
     """Users' labels may hold control characters, which a terminal would obey."""
     shown = (char if char.isprintable() or char == "\n" else " " for char in message)
     print("".join(shown), file=sys.stderr, flush=True)
+
+
+def exit_status(command: str, work: Callable[[], None]) -> int:
+    """1, after one message, if the work meets a file or setting that cannot be used."""
+    try:
+        work()
+    except BrokenPipeError:
+        raise
+    except (ValueError, OSError, MemoryError) as problem:
+        reason = "There is not enough memory." if isinstance(problem, MemoryError) else problem
+        say(f"shrinklab {command}: {reason}")
+        return 1
+    return 0
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from shrinklab.core.simulation.paper import FULL_SIZE, TABLE_1, TABLE_2, PaperTa
 from shrinklab.core.simulation.study import can_enter
 from shrinklab.data import save, write_csv
 
-from .console import say
+from .console import exit_status, say
 
 _TABLES = {1: TABLE_1, 2: TABLE_2}
 _METHODS = ("gh", "gh_likelihood", "auto", "horseshoe", "kw", "naive", "oracle")
@@ -29,15 +29,7 @@ examples:
 
 def run(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
-    try:
-        _study(options)
-    except BrokenPipeError:
-        raise
-    except (ValueError, OSError, MemoryError) as problem:
-        reason = "There is not enough memory." if isinstance(problem, MemoryError) else problem
-        say(f"shrinklab study: {reason}")
-        return 1
-    return 0
+    return exit_status("study", lambda: _study(options))
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -2,17 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from scipy.special import stdtrit
 
-from .scoring import METRICS
 from .study import Study
-
-
-def gain(study: Study, contestant: str, metric: str) -> tuple[float, float]:
-    """`Study.gain` in any loss. Raw counts flag nothing, so flags are set against no flags."""
-    return replace(study, scores=study.scores[:, :, [METRICS.index(metric)]]).gain(contestant)
 
 
 def beats(study: Study, first: str, second: str, metric: str) -> bool:

@@ -54,19 +54,21 @@ class Study:
         return float(values.mean()), float(values.std(ddof=1) / math.sqrt(len(values)))
 
     def ranked(self, metric: str) -> list[str]:
-        """The contestants from the lowest mean up."""
-        return sorted(self.contestants, key=lambda name: self.summary(name, metric)[0])
+        """The contestants from the lowest mean up, then any that sat out."""
+        means = [self.summary(name, metric)[0] for name in self.contestants]
+        return [self.contestants[at] for at in np.argsort(means, kind="stable")]
 
     def differ(self, first: str, second: str, metric: str) -> bool:
         """Whether two means are more than two standard errors apart, on the same data sets."""
         gap = self.values(first, metric) - self.values(second, metric)
         return bool(abs(gap.mean()) > 2 * gap.std() / math.sqrt(len(gap)))
 
-    def gain(self, contestant: str) -> tuple[float, float]:
-        """The share of the oracle's improvement on raw counts that is achieved, with its error."""
-        naive, own, best = (
-            self.values(name, "squared_error") for name in ("naive", contestant, ORACLE)
-        )
+    def gain(self, contestant: str, metric: str = "squared_error") -> tuple[float, float]:
+        """The share of the oracle's improvement on raw counts that is achieved, with its error.
+
+        Raw counts flag nothing, so "misclassified" is set against no flags.
+        """
+        naive, own, best = (self.values(name, metric) for name in ("naive", contestant, ORACLE))
         attainable = (naive - best).mean()
         if attainable <= 0:
             return math.nan, math.nan

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from shrinklab.analysis.charts.theme import FAINT, GUIDE, NEUTRAL, axis, colour, figure, translucent
 from shrinklab.core.simulation import CONTESTANTS, Study
-from shrinklab.core.simulation.contest import beats, gain
+from shrinklab.core.simulation.contest import beats
 
 _LOWEST_GAIN = -1.0  # One hopeless method would otherwise squash the others' bars.
 _MOST_BANDS = 4
@@ -18,7 +18,7 @@ _BARS_END, _DUELS_START = 0.54, 0.59
 def gains_and_duels(study: Study, rivals: Sequence[str], metric: str) -> go.Figure:
     """A row for each rival: its gain as a bar, then its result against each of the others."""
     labels = [CONTESTANTS[name] for name in rivals]
-    gains, errors = np.transpose([gain(study, name, metric) for name in rivals])
+    gains, errors = np.transpose([study.gain(name, metric) for name in rivals])
     ends = np.nan_to_num(gains).clip(_LOWEST_GAIN)
     errors_drawn = np.where(gains > _LOWEST_GAIN, errors, 0)
     figures = [

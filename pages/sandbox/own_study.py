@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from shrinklab.core.simulation import CONTESTANTS, Design, Study, answer
-from shrinklab.core.simulation.contest import gain, leaders
+from shrinklab.core.simulation.contest import leaders
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.choice import whole_number
 from shrinklab.pages.widgets.code import show_code
@@ -90,7 +90,7 @@ def _verdict(study: Study, rivals: list[str], metric: str) -> str:
     design = study.design
     if metric == "misclassified" and design.scenario == "folded_t" and not design.stray_share:
         text += " Here any count over 0 is a signal; for noise, try “Zeros with stray ones”."
-    if math.isnan(gain(study, best, metric)[0]):
+    if math.isnan(study.gain(best, metric)[0]):
         text += " Even the oracle gains nothing here, so there are no bars."
     return text
 

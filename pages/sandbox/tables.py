@@ -7,7 +7,6 @@ import pandas as pd
 
 from shrinklab.core.simulation import CONTESTANTS, Study
 from shrinklab.core.simulation.paper import PaperTable
-from shrinklab.core.simulation.scoring import METRICS
 
 COLUMN_HELP = {
     "Squared error": "Mean of (estimate − true rate)², ± its Monte Carlo standard error.",
@@ -54,22 +53,8 @@ def ranked_table(study: Study, metric: str) -> pd.DataFrame:
 
 def every_score(studies: Sequence[Study]) -> pd.DataFrame:
     """One row per data set and method."""
-    parts = [
-        pd.DataFrame(
-            {
-                **vars(study.design),
-                "contamination": study.design.stray_share,
-                "data_set": range(1, study.design.replicates + 1),
-                "method": name,
-                **{metric: study.values(name, metric) for metric in METRICS},
-            }
-        )
-        for study in studies
-        for name in study.contestants
-    ]
-    table = pd.concat(parts, ignore_index=True)
-    table["expected"] = table.pop("expected")  # Last, so that the other columns keep their places.
-    return table
+    parts = [pd.DataFrame(study.columns(name)) for study in studies for name in study.contestants]
+    return pd.concat(parts, ignore_index=True)
 
 
 def beside_the_paper(table: PaperTable, studies: Sequence[Study]) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from importlib import import_module
 import streamlit as st
 import uvicorn
 from streamlit import cli_util, config, net_util
+from streamlit.runtime.pages_manager import PagesManager
 from streamlit.web.server import server_util
 
 from .visits import keep_tidy
@@ -19,6 +20,8 @@ from .visits import keep_tidy
 async def lifespan(_: object) -> AsyncIterator[None]:
     # Streamlit would ask the internet for this whenever a request comes from an unknown origin.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    # Seeing a folder named pages/, it would answer a first deep link with "Page not found".
+    PagesManager.uses_pages_directory = False
     _stop_quietly_on_signals()
     import_module("shrinklab.pages.sandbox.runner").warm_up()
     # Now, because visitors who import these at the same moment can find them half made.

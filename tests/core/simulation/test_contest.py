@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from shrinklab.core.simulation import Design, Study
-from shrinklab.core.simulation.contest import beats, gain, leaders
+from shrinklab.core.simulation.contest import beats, leaders
 from shrinklab.core.simulation.scoring import METRICS
 
 
@@ -30,4 +30,4 @@ def test_leaders_are_the_best_and_those_that_it_cannot_beat():
 
 def test_gain_in_flags_runs_from_no_flags_to_the_oracle():
     study = study_of(naive=[10, 30], gh=[4, 15], oracle=[2, 10])
-    assert gain(study, "gh", "misclassified") == pytest.approx((0.75, 0))
+    assert study.gain("gh", "misclassified") == pytest.approx((0.75, 0))

@@ -94,6 +94,5 @@ def _help_for_reading(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def history(units: Units, unit: int) -> pd.DataFrame:
-    if not units.periods:
-        raise ValueError("A history needs periods: give period, or a count column for each.")
+    assert units.periods
     return units.periods.history(unit, float(units.baseline.expected[unit]))

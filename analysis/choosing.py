@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from shrinklab.data import ColumnGuess, DataError, Table, exposures_for
 from shrinklab.data.strings import listed, quoted
 
+from .layout import wider_area
 from .options import Options, as_list
 from .periods import period_choices
 
@@ -84,7 +85,8 @@ def _choose_unit(table: Table, guess: ColumnGuess, options: Options) -> None:
     ]
     if not (free := [name for name in names if name not in within]):
         raise DataError("Name the column that identifies each unit with --group-by.")
-    options["group_by"] = free[0]
+    wider = wider_area(table, free[0])
+    options["group_by"] = [wider, free[0]] if wider and wider not in within else free[0]
     if free[-1] != free[0]:
         options.setdefault("label", free[-1])
 
@@ -133,7 +135,7 @@ def _choose_count(table: Table, guess: ColumnGuess, choice: Choice, cautious: bo
 def events_doubt(guess: ColumnGuess) -> str:
     return (
         f"Each row looks like one event, so rows were counted by {quoted(guess.group_by or '')}. "
-        "Choose other units with --group-by."
+        "Check that this is the unit you mean."
     )
 
 

@@ -57,7 +57,12 @@ class Findings:
     @property
     def warnings(self) -> list[str]:
         """What may make the answer wrong."""
-        found = [*self.units.choice.doubts, *self.counts.warnings, *sentences.cautions(self)]
+        found = [
+            *self.units.choice.doubts,
+            *self.counts.warnings,
+            *self.units.warnings,
+            *sentences.cautions(self),
+        ]
         return list(map(self.spell, found))
 
     @property
@@ -79,6 +84,10 @@ class Findings:
         """One unit's count in each period, and what was expected."""
         if not len(found := np.flatnonzero(self.counts.labels == str(label))):
             raise ValueError(f"No unit is labelled {label!r}.")
+        if not self.units.periods:
+            raise ValueError(
+                self.spell("A history needs two or more pooled periods: see --period.")
+            )
         return adjustments.history(self.units, int(found[0]))
 
     @property

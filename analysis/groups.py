@@ -1,6 +1,7 @@
 """Each cause, year or gene analysed on its own, with one table for them all."""
 
 import os
+import re
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -30,6 +31,7 @@ from .source import Source
 from .steps import conclude, prepare
 
 MOST_GROUPS = 200_000
+_MOST_WARNINGS = 5
 _GROUPS_A_TASK, _ROWS_A_TASK = 8, 5000
 _Outcome = tuple[pd.DataFrame | None, dict[str, Any]]
 _Task = tuple[list[Source], ColumnGuess, Choice]
@@ -117,7 +119,7 @@ def analyse_groups(
 
     summary = pd.DataFrame(facts, columns=_SUMMARY).astype(dict.fromkeys(_SUMMARY[:5], "Int64"))
     summary["note"] = summary["note"].map(spell)
-    if (failed := summary["units"].isna()).all():
+    if summary["units"].isna().all():
         raise DataError(f"No group could be fitted. In the first: {facts[0]['note']}")
     names = [keys.iloc[rows[0]] for rows in groups]
     whole = _together(table, column, names, groups, frames, list(summary["note"]), options)
@@ -128,15 +130,10 @@ def analyse_groups(
         f"and {(summary['flagged_low'] > 0).sum():,} with low ones."
     )
     verdict = " ".join([*sentences.raw_counts(choice), verdict])
-    doubts = choice.doubts + [
-        f"{plural(int(failed.sum()), 'group')} could not be fitted; the summary's notes say why."
-    ] * bool(failed.any())
-    noted = int((~failed & (summary["note"] != "")).sum())
-    notes = [
-        *table.notes,
-        *choice.notes,
-        *[f"The summary has notes on {plural(noted, 'fitted group')}."] * bool(noted),
-    ]
+    doubts = [*choice.doubts, *_commonest_warnings(names, facts)]
+    notes = [*table.notes, *choice.notes]
+    if left_out := summary["left_out"].sum():
+        notes.append(f"Left out {plural(left_out, 'row')} in all; the summary's notes say why.")
     return GroupFindings(
         summary, spell(verdict), list(map(spell, doubts)), list(map(spell, notes)), recipe, whole
     )
@@ -153,6 +150,17 @@ _SUMMARY = [
     "verdict",
     "note",
 ]
+
+
+def _commonest_warnings(names: list[str], facts: tuple[dict[str, Any], ...]) -> list[str]:
+    """One example of each kind, which differ in more than their numbers and names."""
+    kinds: dict[str, list[str]] = {}
+    for name, fact in zip(names, facts, strict=True):
+        for warning in fact["warnings"]:
+            kind = re.sub(r'"[^"]*"|[\d,.]+|s\b', "", warning)[:24]
+            kinds.setdefault(kind, []).append(f"{quoted(name)}: {warning}")
+    commonest = sorted(kinds.values(), key=len, reverse=True)[:_MOST_WARNINGS]
+    return [f"In {plural(len(said), 'group')}, such as {said[0]}" for said in commonest]
 
 
 def _part(source: Source, rows: NDArray[np.intp]) -> Source:
@@ -187,11 +195,11 @@ def _analyse_one(source: Source, guess: ColumnGuess, choice: Choice) -> _Outcome
             baseline.pooled_rate,
         )
         note = " ".join([*found.warnings, *found.notes])
-        return found.output(), dict(
-            zip(_SUMMARY, (*facts, found.assessment.rule, found.verdict, note), strict=True)
-        )
+        known = zip(_SUMMARY, (*facts, found.assessment.rule, found.verdict, note), strict=True)
+        return found.output(), dict(known, warnings=found.warnings)
     except ValueError as problem:
-        return None, {"flags_by": "", "verdict": "Not fitted.", "note": str(problem)}
+        said = {"note": str(problem), "warnings": [f"Not fitted. {problem}"]}
+        return None, {"flags_by": "", "verdict": "Not fitted.", **said}
 
 
 def _together(

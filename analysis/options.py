@@ -45,7 +45,7 @@ ROWS = _options(
 )
 ADJUSTING = _options(
     strata=("Strata", "Age, sex or the like. Each unit's rows become one, standardised for these."),
-    period=("Period", "The year or date, by which each unit's rows are pooled."),
+    period=("Pool the periods", "The year or date, by which each unit's rows are pooled."),
     first_period=("First period", "The first period to pool."),
     last_period=("Last period", "The last period to pool. The fit is checked on it."),
     covariates=("Covariates", "Columns that may explain the rates: x, log(x) or category(x)."),
@@ -124,4 +124,10 @@ def for_python(message: str) -> str:
 
 
 def for_page(message: str) -> str:
+    """The page shows its controls for grouping only once a row is said to be an event."""
+    message = re.sub(
+        r'--group-by ("[^"]*") --group-by ("[^"]*")', r"--group-by \2 and “Within” \1", message
+    )
+    message = message.replace("--period columns", "--period")
+    message += " Set “Each row is” to “One event” to group." * ("--group-by" in message)
     return _respelled(message, lambda name: f"“{OPTIONS[name].label}”")

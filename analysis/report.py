@@ -106,7 +106,7 @@ def _maps(found: Findings) -> list[Panel]:
 
     if not areas.exist:
         return [places.estimates_on_map(found.rows, places.project(found.rows))]
-    views = [False, True] if found.rows.by_ratio else [False]
+    views = [True, False] if found.rows.by_ratio else [False]
     return [places.estimates_by_area(found.rows, areas, view) for view in views]
 
 

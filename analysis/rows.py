@@ -86,10 +86,8 @@ class Rows:
 
     @cached_property
     def raw(self) -> NDArray[np.float64]:
-        """The count over the exposure: 0 with no exposure, and a suppressed count's midpoint."""
-        count = self.by_row(self.counts.counts).astype(float)
-        if self.counts.at_most is not None:
-            count = (count + self.by_row(self.counts.at_most)) / 2
+        """The count over the exposure, or 0 with none. A suppressed count is as filled in."""
+        count = self.by_row(self.assessment.baseline.counts).astype(float)
         if self.counts.exposure is None:
             return count
         exposure = self.by_row(self.counts.exposure)

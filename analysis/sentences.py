@@ -67,7 +67,7 @@ def mixed_rows(units: Units) -> list[str]:
         return []
     ways = joined([flag_name(part) for part in units.repeats_by], "or")
     place = quoted(units.counts.columns["label"])
-    return [f"This compares rows, not places: each {place} has several. Combine them with {ways}."]
+    return [f"This compares rows, not places: each {place} has several. Use {ways}."]
 
 
 def verdict(found: "Findings") -> str:
@@ -229,6 +229,19 @@ def cautions(found: "Findings") -> list[str]:
     return [trend, *(each for each in assessment.cautions if "fits these counts badly" not in each)]
 
 
+def _common_outcome(found: "Findings") -> list[str]:
+    baseline = found.assessment.baseline
+    if baseline.exposure is None or baseline.is_expected or not 0.3 < baseline.pooled_rate < 1:
+        return []
+    if (baseline.counts > baseline.exposure).any() or (baseline.exposure % 1).any():
+        return []
+    return [
+        f"If these are proportions, the outcome is common ({percent(baseline.pooled_rate)}), and "
+        "the Poisson model overstates the noise. Intervals are too wide and flags too few. Count "
+        "the rarer outcome, or lower --ratio."
+    ]
+
+
 def notes(found: "Findings") -> list[str]:
     units, counts, expectation = found.units, found.counts, found.assessment.baseline.expectation
     names = units.periods.names if units.periods else []
@@ -241,6 +254,7 @@ def notes(found: "Findings") -> list[str]:
         *units.choice.notes,
         *([pooled] if pooled else []),
         *units.notes,
+        *([] if found.brief else _common_outcome(found)),
         *(expectation.notes if expectation else ()),
         # The verdict already tells of one common rate.
         *(note for note in found.assessment.analysis.notes if "one common rate" not in note),

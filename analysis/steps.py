@@ -7,17 +7,18 @@ from shrinklab.data import ColumnGuess
 
 from .areas import Areas
 from .choosing import Choice
+from .counting import take_counts
 from .findings import Findings
 from .options import FITTING, Options, pick
 from .output import rate_scale
 from .recipe import Recipe
 from .source import Source
-from .units import Units, make_units, take_counts
+from .units import Units, make_units
 
 
 def prepare(source: Source, guess: ColumnGuess, choice: Choice) -> Units:
     return make_units(
-        guess, choice, Areas(source, take_counts(source.table, choice), choice.options)
+        guess, choice, Areas(source, take_counts(source.table, guess, choice), choice.options)
     )
 
 

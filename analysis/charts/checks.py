@@ -109,6 +109,12 @@ def unit_history(history: pd.DataFrame, label: str) -> Panel:
         "y": history["expected"],
         "line": line("common"),
     }
+    if "at_most" in history:
+        reach = {"array": history["at_most"] - history["count"], "arrayminus": [0] * len(history)}
+        bars |= {
+            "name": "Observed, with any suppressed range",
+            "error_y": reach | {"color": NEUTRAL, "symmetric": False},
+        }
     shared = {"x": periods, "hovertemplate": "%{x}: %{y:,.3~r}"}
     chart = figure(
         [bars | shared, curve | shared],

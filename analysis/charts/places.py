@@ -84,5 +84,7 @@ def estimates_by_area(
         stacked=stacked,
     )
     takeaway = f"Raw {noun}s beside the estimates, on one scale. Flags are outlined."
+    if shown.by_ratio and not as_ratios:
+        takeaway += " Rates include what was allowed for; ratios do not."
     alt = f"Two maps on one colour scale: each area's raw {noun}, and its estimate."
     return Panel(chart, "ratio-map" if as_ratios else "area-map", takeaway, alt)

@@ -14,8 +14,8 @@ def standardise(
 
     `unit` and `stratum` are codes from 0. Sum the result by unit, or by unit and period.
     """
-    counts = check_counts(count)
-    exposures = check_exposure(exposure, counts)
+    counts = np.asarray(count, dtype=float)  # A suppressed count's likely value is fractional.
+    exposures = check_exposure(exposure, check_counts(np.ceil(counts)))
     if not len(unit) == len(stratum) == len(counts):
         raise ValueError(f"Each of the {len(counts):,} counts needs one unit and one stratum.")
     if min(np.min(unit), np.min(stratum)) < 0 or np.max(unit) >= units:

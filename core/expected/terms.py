@@ -19,6 +19,7 @@ MOST_LEVELS = 100
 _LEVEL_SPREAD = 1.0
 _SLOPE_SPREAD = 2.5
 _COLLINEAR = 1e-3
+_SMALLEST_GROUP = 5
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,9 @@ def _number(
         precisions = [_LEVEL_SPREAD**-2 / 2]
     filled = np.where(known, values, centre).clip(seen.min(), seen.max())
     terms = [Term(Effect(name, step=step), filled / scale - centre / scale, centre, scale)]
-    if missing := (~known & exposed).sum():
+    if 0 < (missing := (~known & exposed).sum()) < _SMALLEST_GROUP:
+        notes.append(f"{name} is missing for {missing:,} of the units, which get its average.")
+    elif missing:
         notes.append(f"{name} is missing for {missing:,} of the units, which form a group apart.")
         terms.append(Term(Effect(name, MISSING, "its average"), ~known * 1.0))
         precisions.append(_LEVEL_SPREAD**-2 / 2)

@@ -40,19 +40,21 @@ class Baseline:
         exposure: ArrayLike | None = None,
         *,
         at_most: ArrayLike | None = None,
+        ranges: Ranges | None = None,
         is_expected: bool = False,
         standardised: Floats | None = None,
         covariates: Mapping[str, ArrayLike] | None = None,
         neighbours: Any = None,
     ) -> "Baseline":
-        """A count below its `at_most` is the low end of a range. `standardised` holds expected
-        counts from strata; it, `covariates` and `neighbours` are as in `core.expected`."""
+        """A count below its `at_most` is the low end of a range, or else `ranges` has them all.
+
+        `standardised` holds expected counts from strata. It, `covariates` and `neighbours` are as
+        in `core.expected`.
+        """
         given = check_counts(counts)
         exposures = None if exposure is None else check_exposure(exposure, given)
-        ranges, size = (
-            Ranges.of(given, at_most),
-            exposures if standardised is None else standardised,
-        )
+        ranges = ranges or Ranges.of(given, at_most)
+        size = exposures if standardised is None else standardised
         filled = ranges.fill_in(given, size) if ranges else given
         if standardised is None and not covariates and neighbours is None:
             return cls(filled, exposures, ranges, None, is_expected)

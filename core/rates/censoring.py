@@ -22,13 +22,24 @@ _GOLDEN = 0.6180339887
 _TABLE_ENTRIES = 2**18
 
 
+def check_width(widest: int) -> None:
+    if widest > WIDEST_RANGE:
+        raise ValueError(
+            f"A suppressed count's range is {widest:,} wide; the limit is {WIDEST_RANGE:,}."
+        )
+
+
 @dataclass(frozen=True)
 class Ranges:
-    """The units whose counts are hidden, and the ends of each one's range."""
+    """The units whose counts are hidden, and the ends of each one's range.
+
+    `log_weights` has, for each count in each range, the chance of what was published given it.
+    """
 
     units: Integers
     low: Integers
     high: Integers
+    log_weights: list[Floats] | None = None
 
     @classmethod
     def of(cls, counts: Integers, at_most: ArrayLike | None) -> "Ranges | None":
@@ -37,10 +48,7 @@ class Ranges:
         high = check_counts(at_most)
         if len(high) != len(counts) or (high < counts).any():
             raise ValueError("at_most needs one value for each count, and none below its count.")
-        if (widest := (high - counts).max()) > WIDEST_RANGE:
-            raise ValueError(
-                f"A suppressed count's range is {widest:,} wide; the limit is {WIDEST_RANGE:,}."
-            )
+        check_width((high - counts).max())
         units = np.flatnonzero(high > counts)
         return cls(units, counts[units], high[units]) if len(units) else None
 
@@ -55,6 +63,8 @@ class Ranges:
         share[order] = (0.5 + np.arange(len(order)) * _GOLDEN) % 1
         filled = counts.copy()
         filled[self.units] = self.low + share * (self.high - self.low + 1)
+        if self.log_weights:  # Such a range is far wider than its likely part.
+            filled[self.units] = self.low + (self.high - self.low) // 4
         filled[size == 0] = counts[size == 0]
         for method, rounds in _ROUNDS.items():
             for _ in range(rounds):
@@ -100,4 +110,7 @@ class Ranges:
             for at in np.array_split(same, blocks):
                 count = (self.low[at, None] + np.arange(width, dtype=float)).ravel()
                 each = prior.posterior(count, np.repeat(log_exposure[at], width))
-                yield at, normalise(each.log_marginal.reshape(len(at), width))[0], each
+                logs = each.log_marginal.reshape(len(at), width)
+                if self.log_weights:
+                    logs = logs + [self.log_weights[unit] for unit in at]
+                yield at, normalise(logs)[0], each

@@ -84,8 +84,10 @@ def _kind(
     outcome = column.says(vocabulary.COUNT - vocabulary.AT_RISK - {"count", "anzahl", "nombre"})
     # A name such as "staff" or "km" is believed unless the counts do better without it.
     named = _DOUBTFUL if len(y) >= 20 and _misfit(y, x) > 1.15 * _misfit(y, x**0) else _USUAL
+    # A common outcome, such as passing an exam, comes close to its denominator but not past it.
+    bounded = len(y) >= 8 and (x >= y).all() and (x > y).mean() > 0.5
     if usual and not outcome and column.says(vocabulary.AT_RISK):
-        return named if np.mean(x >= y) >= 0.9 and x.sum() > 1.5 * y.sum() else None
+        return named if bounded or (np.mean(x >= y) >= 0.9 and x.sum() > 1.5 * y.sum()) else None
     if column.words in _GENERIC and (x >= y).all() and x.sum() > 5 * y.sum():
         return named
     if usual and column.says(vocabulary.EXTENT) and not count.says(vocabulary.EXTENT):
@@ -94,7 +96,7 @@ def _kind(
         return None
     # Whole numbers not far above the counts are most likely another outcome.
     alike = column.is_whole and x.sum() < 10 * y.sum()
-    if alike and x.sum() < 2 * y.sum():
+    if alike and x.sum() < 2 * y.sum() and not bounded:
         return None
     return _DOUBTFUL if alike or column.says(vocabulary.SUBGROUP) else _SCALES
 

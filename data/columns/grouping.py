@@ -14,7 +14,7 @@ from .choices import Choices
 from .counts import free_name
 from .measures import HIDDEN
 from .rows import Rows
-from .screening import TOTAL_ROW, Screen
+from .screening import TOTAL_ROW, TOTALS, Screen
 
 
 def group_rows(rows: Rows, screen: Screen, choices: Choices) -> tuple[Rows, NDArray[np.int64]]:
@@ -27,6 +27,9 @@ def group_rows(rows: Rows, screen: Screen, choices: Choices) -> tuple[Rows, NDAr
     codes = _group_reasons(screen, group, first, keys[-1])
     members = np.flatnonzero((group >= 0) & screen.is_unit)
     used = np.flatnonzero(screen.in_use)
+    zeros = np.zeros(0, np.intp)
+    if screen.filters and not (choices.counts or choices.sum_exposure):
+        zeros = _without_such_events(screen, group, first)
 
     def add_up(values: NDArray[np.int64] | NDArray[np.float64]) -> NDArray[np.float64]:
         return np.asarray(np.bincount(group[used], values[used], size), float)
@@ -43,6 +46,10 @@ def group_rows(rows: Rows, screen: Screen, choices: Choices) -> tuple[Rows, NDAr
         known = known[~np.isnan(values[known])]
         measures[part] = np.full(size, np.nan)
         measures[part][group[known]] = values[known]  # backwards, so the first is written last
+    if "exposure" in measures:
+        measures["exposure"][zeros] = rows.measures["exposure"][first[zeros]]
+        zeros = zeros[measures["exposure"][zeros] > 0]
+    codes[zeros] = 0
     if choices.sum_exposure:
         measures["exposure"] = add_up(rows.measures["exposure"])
     elif "exposure" in measures:
@@ -110,6 +117,22 @@ def _group_reasons(
     if len(spoilt) and not screen.left_out_as(f"count {HIDDEN}").any():
         screen.notes.append("To fit such groups on their other rows, use --skip-bad-rows.")
     return codes
+
+
+def _without_such_events(
+    screen: Screen, group: NDArray[np.int64], first: NDArray[np.intp]
+) -> NDArray[np.intp]:
+    """Groups whose events are all of other kinds or years. A filter on the state picks groups."""
+    rows = np.flatnonzero(group >= 0)
+    several = np.bincount(group[rows]) > 1
+    empty = np.bincount(group[rows], screen.is_unit[rows]) == 0
+    empty &= ~screen.left_out_as(*TOTALS)[first]
+    for column, kept in screen.filters.items():
+        value = screen.distinct(column)[1]
+        varies = np.bincount(group[rows], value[rows] != value[first][group[rows]]) > 0
+        if varies.sum() <= 0.2 * several.sum():
+            empty &= kept[value[first]]
+    return np.flatnonzero(empty)
 
 
 def _labels(screen: Screen, choices: Choices, first: NDArray[np.intp]) -> pa.Array:

@@ -39,6 +39,7 @@ class Screen:
         self.codes = np.zeros(len(table.frame), np.int16)  # an index into `reasons`
         self.no_units = {*TOTALS, *BELOW}  # the reasons which say that a row is no unit
         self.measured: set[str] = set()  # the columns read as counts or exposures
+        self.filters: dict[str, NDArray[np.bool_]] = {}  # which distinct values --where keeps
         self._columns: list[str | None] = [None]
         self._distinct: dict[str, tuple[pa.Array, NDArray[np.int32]]] = {}
         for reason in dict.fromkeys(table.set_aside.values()):

@@ -19,8 +19,7 @@ Where = Mapping[str, str | Sequence[str]] | Sequence[str]
 
 def select(screen: Screen, where: Where) -> None:
     """Leave out the rows that fail a condition. Values for one column are alternatives."""
-    conditions = _conditions(screen.table, where)
-    for column, wanted in conditions.items():
+    for column, wanted in conditions(screen.table, where).items():
         names, codes = screen.distinct(column)
         chosen = np.zeros(len(names), bool)
         for value in wanted:
@@ -34,12 +33,13 @@ def select(screen: Screen, where: Where) -> None:
             chosen |= found
         reason = f"{column} is not {strings.listed(wanted, len(wanted)).replace(', ', ' or ')}"
         screen.no_units.add(reason)
+        screen.filters[column] = chosen
         screen.leave_out(np.flatnonzero(~chosen[codes]), reason, column)
-    if conditions and not screen.in_use.any():
+    if screen.filters and not screen.in_use.any():
         raise DataError("No row meets all the conditions of --where at once.")
 
 
-def _conditions(table: Table, where: Where) -> dict[str, list[str]]:
+def conditions(table: Table, where: Where) -> dict[str, list[str]]:
     pairs: list[tuple[str, object]] = []
     if isinstance(where, Mapping):
         for name, given in where.items():
@@ -53,10 +53,10 @@ def _conditions(table: Table, where: Where) -> dict[str, list[str]]:
             whole = (name for name in table.columns if text.startswith(f"{name}="))
             name = max(whole, key=len, default=text.partition("=")[0])
             pairs.append((name, text[len(name) + 1 :]))
-    conditions: dict[str, list[str]] = {}
+    wanted: dict[str, list[str]] = {}
     for name, value in pairs:
-        conditions.setdefault(table.column(name), []).append(str(value).strip())
-    return conditions
+        wanted.setdefault(table.column(name), []).append(str(value).strip())
+    return wanted
 
 
 def _matching(names: pa.Array, value: str) -> NDArray[np.bool_]:

@@ -48,7 +48,7 @@ AT_RISK = _set(
     "births livebirths deliveries pregnancies admissions discharges patients procedures operations "
     "surgeries policies policyholders holders insured employees workers staff students pupils "
     "enrolment enrollment enrolled beds households dwellings people persons customers users "
-    "visitors visits "
+    "visitors visits children adults candidates respondents participants eligible "
     "sessions impressions trials attempts tests tested screened inspected inspections produced "
     "flights departures trips vehicles drivers passengers orders shipments transactions animals "
     "geburten lebendgeborene patienten beschaftigte haushalte vertrage naissances menages "

@@ -28,7 +28,13 @@ def choose_columns(table: Table, guess: ColumnGuess, control: Controls) -> tuple
     )
     guessed = {role: getattr(guess, role) for role in (*_NEEDED[shape], *_ROLES)}
     if shape == "events":
-        guessed |= {"count": None, "label": None, "group_by": guess.group_by or guess.label}
+        # Rows with counts and populations are parts of units, to be added up.
+        parts = control.own and guess.shape == "units" and guess.exposure
+        guessed |= {
+            "count": guess.count if parts else None,
+            "label": None,
+            "group_by": guess.group_by or guess.label,
+        }
     nothing = "(none)"
     while nothing in table.columns:
         nothing = f"({nothing})"

@@ -65,7 +65,12 @@ def _show_areas(found: Findings, memory: Memory) -> None:
     chart, chosen = st.container(), st.container()
     help = "A ratio is the estimate over what was expected, so 1 is as expected."
     view = one_of(
-        st.segmented_control, "Colour by", ("Rate", "Ratio"), key="analyse_map", help=help, **LINKED
+        st.segmented_control,
+        "Colour by",
+        ("Rate", "Ratio")[:: -1 if found.rows.by_ratio else 1],
+        key="analyse_map",
+        help=help,
+        **LINKED,
     )
     look = view == "Ratio", "Mobi" in st.context.headers.get("User-Agent", "")
     with chart:

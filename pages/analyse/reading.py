@@ -8,11 +8,12 @@ import streamlit as st
 
 from shrinklab.analysis import choosing, sentences
 from shrinklab.analysis.areas import Areas
-from shrinklab.analysis.options import Options, for_page
+from shrinklab.analysis.counting import take_counts
+from shrinklab.analysis.options import Options, as_list, for_page
 from shrinklab.analysis.periods import WIDE
 from shrinklab.analysis.recipe import Recipe
 from shrinklab.analysis.source import Source, read_source
-from shrinklab.analysis.units import Units, make_units, take_counts
+from shrinklab.analysis.units import Units, make_units
 from shrinklab.data import ColumnGuess, guess_columns
 from shrinklab.data.examples import examples
 from shrinklab.data.table import SEPARATORS
@@ -112,8 +113,10 @@ def _choose(file: File, status: Any) -> Reading:
         )
         with fair:
             options |= adjusting.choose_parts(table, guess, control, of_table)
-    if options.get("period") == WIDE and options["exposure"] == guess.exposure:
-        del options["exposure"]  # Each period may have its own.
+    if options.get("period") == WIDE:
+        usual = choosing.likely_exposures(table, guess, as_list(options["count"]))[0]
+        if options["exposure"] == usual:
+            del options["exposure"]  # Each period may have its own.
     memory = Memory((file.token, dict(options)), shared=not own and "total_units" not in options)
     choice = memory.attempt("choice", lambda: choosing.choose_columns(table, guess, options))
     reading = Reading(file, source, guess, choice, memory, control, exposure_key)
@@ -127,9 +130,9 @@ def _take_units(reading: Reading, status: Any, fair: Any) -> None:
     try:
         if "by" not in options:
             with status, st.spinner("Taking the counts"):
-                counts = memory.attempt("counts", lambda: take_counts(table, reading.choice))
+                counts = memory.attempt("counts", lambda: take_counts(table, guess, reading.choice))
     finally:
-        if "suppressed" in options or (counts and counts.unknown_range):
+        if {"suppressed", "by"} & set(options) or (counts and counts.unknown_range):
             with status:
                 rows.ask_for_range(control)
         rows.offer_totals(counts.total_lines if counts else (), control, table)

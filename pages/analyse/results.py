@@ -70,12 +70,10 @@ def offer_mends(reading: Reading) -> None:
         _offer("This compares raw counts, not rates.", buttons)
     if repeats := reading.units and reading.units.repeats_by:
         values = {reading.control.key(n): n == "period" or value for n, value in repeats.items()}
-        steps = ["pool the periods"] * ("period" in repeats)
-        steps += [f"standardise for {joined(repeats['strata'])}"] if "strata" in repeats else []
-        _offer(
-            "This compares rows, and each place has several.",
-            {f"Combine them: {joined(steps)}": values},
-        )
+        steps = [f"standardise for {joined(repeats['strata'])}"] if "strata" in repeats else []
+        steps += ["pool the periods"] * ("period" in repeats)
+        label = f"Combine them: {joined(steps)}" if steps else f"Analyse each {repeats['by']}"
+        _offer("This compares rows, and each place has several.", {label: values})
 
 
 def _offer(problem: str, buttons: dict[str, Options]) -> None:

@@ -36,7 +36,7 @@ def test_a_group_that_cannot_be_fitted_gets_a_note_and_stops_no_other(found):
     assert set(found.table["cause"][unfitted]) == {"c5"}
     assert "cannot be negative" in found.table["note"][5]
     assert "`skip_bad_rows`" in found.summary["note"][5]
-    assert "1 group could not be fitted" in found.warnings[0]
+    assert any(each.startswith('In 1 group, such as "c5": Not fitted.') for each in found.warnings)
 
 
 def test_workers_change_nothing_and_progress_is_told(table, found):

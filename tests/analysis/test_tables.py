@@ -259,3 +259,142 @@ def test_degenerate_tables_get_a_report(counts, sizes, tmp_path):
     found = analyse_table(table.assign(population=sizes[-len(counts) :]) if sizes else table)
     found.report(tmp_path / "report.html")
     assert found.table["posterior_mean"].notna().all()
+
+
+def by_age(seed=0, towns=150):
+    generator = np.random.default_rng(seed)
+    index = [[f"t{n}" for n in range(towns)], ["0-24", "25-44", "45-64", "65-74", "75+"]]
+    table = pd.MultiIndex.from_product(index, names=["town", "age"]).to_frame(index=False)
+    size = generator.lognormal(8, 0.8, towns).repeat(5) * generator.uniform(0.7, 1.3, 5 * towns)
+    table["population"] = size.astype(int)
+    mean = table["population"] * np.tile([2, 4, 9, 20, 50], towns) * 1e-4
+    mean *= generator.gamma(10, 0.1, towns).repeat(5)
+    truth = (
+        mean.groupby(table["town"], sort=False).sum()
+        / table.groupby("town", sort=False)["population"].sum()
+    )
+    return table.assign(deaths=generator.poisson(mean)), truth.to_numpy()
+
+
+@pytest.mark.parametrize("options", [{"strata": "age"}, {"group_by": "town", "sum_exposure": True}])
+def test_suppressed_cells_that_are_added_up_give_unbiased_rates_and_honest_intervals(options):
+    table, truth = by_age()
+    hidden = table["deaths"].between(1, 9)
+    assert hidden.mean() > 0.5
+    whole = analyse_table(table, **options).table
+    found = analyse_table(
+        table.assign(deaths=table["deaths"].astype(str).mask(hidden, "1-9")), **options
+    ).table
+    assert found["posterior_mean"].mean() == pytest.approx(whole["posterior_mean"].mean(), rel=0.04)
+    assert ((found["lower"] <= truth) & (truth <= found["upper"])).mean() > 0.84
+    assert (found["upper"] - found["lower"]).mean() > (whole["upper"] - whole["lower"]).mean()
+
+
+def yearly(periods=(2019, 2020, 2021)):
+    table = long_table().query("age == '65+'").drop(columns="age")
+    return table.assign(year=table["year"].map(dict(zip((2019, 2020, 2021), periods, strict=True))))
+
+
+def test_namesakes_stay_apart_when_periods_are_pooled():
+    table = yearly()
+    number = table["town"].str[1:].astype(int)
+    table = table.assign(
+        state=np.where(number % 2, "Ohio", "Iowa"), town="t" + (number // 2).astype(str)
+    )
+    found = analyse_table(table, period="year")
+    assert len(found.table) == 40
+    assert found.verdict.endswith("as high: t0, Ohio.")
+    assert analyse_table(table, where={"year": 2020}).verdict == found.verdict
+
+
+def test_a_population_repeated_for_each_cause_is_counted_once():
+    one = yearly()
+    table = pd.concat([one.assign(cause=name) for name in ("Heart", "Cancer")])
+    found = analyse_table(table, period="year")
+    assert (
+        found.table["population"].tolist()
+        == one.groupby("town", sort=False)["population"].sum().tolist()
+    )
+    assert found.table["deaths"].sum() == table["deaths"].sum()
+    assert "`by`" in analyse_table(table.query("year == 2020")).verdict
+
+
+@pytest.mark.parametrize(
+    "periods",
+    [
+        ("10/15/2020", "11/01/2020", "01/20/2021"),
+        ("15/10/2020", "01/11/2020", "20/01/2021"),
+        ("01/11/2020", "01/12/2020", "01/01/2021"),
+        ("FY2020", "FY2021", "FY2022"),
+        ("Nov 2020", "Mar 2021", "Apr 2021"),
+        ("Q4 2020", "Q1 2021", "Q2 2021"),
+    ],
+)
+def test_periods_are_in_order_of_time_whatever_the_files(periods):
+    found = analyse_table(yearly(periods)[::-1], period="year", first_period=periods[1])
+    assert found.history("t1")["period"].tolist() == list(periods[1:])
+
+
+def test_a_filter_on_the_period_narrows_the_range():
+    found = analyse_table(yearly(), first_period=2020, where={"year": [2019, 2021]})
+    assert found.table["deaths"].sum() == yearly().query("year == 2021")["deaths"].sum()
+
+
+def test_double_counting_and_missing_periods_get_warnings():
+    table = by_age()[0]
+    assert analyse_table(table, strata="age").warnings == []
+    assert (
+        "overlapping" in analyse_table(table.replace("45-64", "Under 75"), strata="age").warnings[0]
+    )
+    assert (
+        "overlapping"
+        in analyse_table(yearly(("2017-19", "2018-20", "2019-21")), period="year").warnings[0]
+    )
+    assert analyse_table(yearly(("2010-10", "2010-11", "2010-12")), period="year").warnings == []
+    assert (
+        "5 rows in the file twice"
+        in analyse_table(pd.concat([SIDS, SIDS[:5]], ignore_index=True)).warnings[0]
+    )
+    epidemic = (
+        yearly()
+        .eval("deaths = deaths * (1 + 3 * (year == 2021))")
+        .query("town != 't5' or year == 2021")
+    )
+    assert "Periods are missing for 1 unit" in analyse_table(epidemic, period="year").warnings[0]
+    mended = analyse_table(epidemic, period="year", strata="year")
+    assert mended.verdict.endswith("as high: t1.")
+
+
+def test_a_missing_covariate_does_not_explain_a_hotspot_away():
+    table = SIDS.assign(x=[np.nan, *range(99)])
+    table.loc[0, "deaths"] = 40
+    assert analyse_table(table, covariates="x").table["flagged"][0]
+
+
+def test_places_with_only_other_kinds_of_event_are_zeros_but_other_states_are_not():
+    events = pd.DataFrame({"town": [*"AAABBCCDD"], "kind": [*"xyxyyxyxy"], "state": [*"NNNNNNNSS"]})
+    found = analyse_table(events, group_by="town", where={"kind": "x", "state": "N"})
+    assert dict(zip(found.counts.labels, found.counts.counts, strict=True)) == {
+        "A": 2,
+        "B": 0,
+        "C": 1,
+    }
+
+
+@pytest.mark.parametrize(
+    "names", [("vaccinated", "children"), ("passed", "pupils"), ("yes", "asked")]
+)
+def test_the_denominator_of_a_common_outcome_is_used_or_offered(names):
+    generator = np.random.default_rng(0)
+    size = generator.integers(50, 2000, 60)
+    columns = generator.binomial(size, generator.beta(8, 2, 60)), size
+    found = analyse_table(
+        pd.DataFrame(
+            {"school": [f"s{n}" for n in range(60)], **dict(zip(names, columns, strict=True))}
+        )
+    )
+    if names[1] == "asked":
+        assert found.verdict.startswith('This compares raw counts, not rates: "asked"')
+    else:
+        assert found.counts.exposure.tolist() == size.tolist()
+        assert "the outcome is common" in " ".join(found.notes)

@@ -6,9 +6,10 @@ from scipy import stats
 
 from shrinklab.core import fit, flag_by_ratio
 from shrinklab.core.rates import Baseline, assess
+from shrinklab.core.rates.hidden_parts import ranges_of_sums
 from shrinklab.core.rates.posteriors import Posteriors
 
-POINTS = (np.arange(20_000) + 0.5) / 20_000
+POINTS = (np.arange(100_000) + 0.5) / 100_000
 
 
 def counties(seed, n=600, size=20, high=0.05, low=0.0, spread=0.0):
@@ -147,3 +148,17 @@ def test_a_high_region_is_high_for_the_table_but_not_for_its_kind():
     assert np.median(found.columns["posterior_mean"][old]) == pytest.approx(0.003, rel=0.05)
     rates = Posteriors(found.analysis.rates, baseline)
     assert rates.rate_exceedance(found.columns["upper"][5])[5] == pytest.approx(0.05, abs=1e-4)
+
+
+def test_a_sum_of_ranges_has_the_likelihood_of_its_parts():
+    low, high, mean = (
+        np.array([1, 1, 14, 0]),
+        np.array([9, 4, 14, 0]),
+        np.array([3.0, 0.5, 12, 0.4]),
+    )
+    ranges = ranges_of_sums(low, high, mean, np.zeros(4, int))
+    totals, ratios = np.arange(ranges.low[0], ranges.high[0] + 1), np.array([[0.5], [1], [2]])
+    by_total = stats.poisson.pmf(totals, ratios * mean.sum()) @ np.exp(ranges.log_weights[0])
+    parts = stats.poisson(ratios * mean)
+    by_parts = (parts.cdf(high) - parts.cdf(low - 1)).prod(axis=1)
+    np.testing.assert_allclose(by_total / by_total[1], by_parts / by_parts[1], rtol=1e-6)

@@ -38,7 +38,7 @@ def rate_scale(baseline: Baseline, asked: float | None = None) -> int:
 
 
 def scale_for(rate: float) -> int:
-    return next((per for per in _SCALES if per * rate >= 1), _SCALES[-1]) if 0 < rate < 0.5 else 1
+    return next((per for per in _SCALES if per * rate >= 1), _SCALES[-1]) if 0 < rate < 0.95 else 1
 
 
 def scaled_rates(columns: Any, per: int) -> dict[str, Any]:

@@ -141,4 +141,6 @@ class Periods:
         share *= expected / (share.sum() or 1)
         seen = {"count": own.get("at_least", own["counts"])}
         seen |= {"at_most": own["at_most"]} if "at_most" in own else {}
-        return pd.DataFrame({"period": self.names, **seen, "expected": share})
+        return pd.DataFrame({"period": self.names, **seen, "expected": share}).reset_index(
+            drop=True
+        )

@@ -16,6 +16,7 @@ from .theme import NEUTRAL, as_text, axis, figure, translucent
 
 _MOST_POINTS = 3000
 _MOST_LABELS = 7
+_ABOVE, _BELOW = {"yanchor": "bottom", "yshift": 3}, {"yanchor": "top", "yshift": -3}
 
 
 def leading_chart(shown: Rows) -> Panel:
@@ -113,6 +114,7 @@ def _labels(
     wanted = [*shown.first(shown.flagged, 4), *shown.first(shown.low, 2, -1)]
     wanted += [*shown.first(outside, 4), *shown.first(outside, 2, -1)]
     placed: dict[int, NDArray[Any]] = {}
+    middle = np.log(2)  # Where the scale puts its knee, the common rate.
     for row in wanted:
         at = (np.array([x[row], y[row]]) - ranges[:, 0]) / np.ptp(ranges, axis=1)
         clear = all((np.abs(at - other) > (0.22, 0.07)).any() for other in placed.values())
@@ -127,7 +129,8 @@ def _labels(
                 "text": as_text(shorten(label.split(",")[0], 18)),
                 "showarrow": False,
             },
-            **{"yanchor": "bottom", "yshift": 3, "font": {"size": 12}},
+            **(_BELOW if at[1] > 0.1 and y[row] < middle else _ABOVE),
+            "font": {"size": 12},
             "xanchor": "right" if at[0] > 0.88 else "left" if at[0] < 0.12 else "center",
         }
         for (row, at), label in zip(placed.items(), labels, strict=True)

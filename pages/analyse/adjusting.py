@@ -21,6 +21,7 @@ from .source import Memory
 _PAIRS = "pairs"
 _NEIGHBOURS = {BORDERS: "Shared borders", NEAREST: "The nearest few", _PAIRS: "A file of pairs"}
 _MOST_HISTORIES = 5000
+MOST_EFFECTS_ON_TOP = 3
 
 
 def choose_parts(table: Table, guess: ColumnGuess, control: Controls, memory: Memory) -> Options:
@@ -91,7 +92,7 @@ def show_help(found: Findings, memory: Memory) -> None:
             st.dataframe(table, hide_index=True, alt="Held-out deviance of each model.")
             st.caption(literal(how))
     with right:
-        for sentence in found.effects["sentence"]:
+        for sentence in found.effects["sentence"][MOST_EFFECTS_ON_TOP:]:
             st.markdown(literal(sentence))
         if found.units.periods:
             rows = found.rows.top(_MOST_HISTORIES)

@@ -9,7 +9,7 @@ import streamlit as st
 from shrinklab.analysis import choosing, sentences
 from shrinklab.analysis.areas import Areas
 from shrinklab.analysis.counting import take_counts
-from shrinklab.analysis.options import Options, as_list, for_page
+from shrinklab.analysis.options import ADJUSTING, Options, as_list, for_page
 from shrinklab.analysis.periods import WIDE
 from shrinklab.analysis.recipe import Recipe
 from shrinklab.analysis.source import Source, read_source
@@ -109,7 +109,10 @@ def _choose(file: File, status: Any) -> Reading:
     fair = st.sidebar.empty()
     if guess.shape != "frequencies" and (own or guess.covariates or guess.exposure):
         fair = fair.expander(
-            "Compare fairly", bool(guess.strata or guess.period), icon=":material/balance:"
+            "Compare fairly",
+            bool(guess.strata or guess.period)
+            or any(control.key(name) in st.query_params for name in ADJUSTING),
+            icon=":material/balance:",
         )
         with fair:
             options |= adjusting.choose_parts(table, guess, control, of_table)

@@ -15,11 +15,11 @@ from shrinklab.data.strings import plural
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.text import literal, refuse
 
+from .adjusting import MOST_EFFECTS_ON_TOP
 from .reading import Reading
 from .source import Memory
 
 _MOST_OPEN_LETTERS = 150
-_MOST_EFFECTS = 3
 _LATEST = "_remembered_analyse_findings"
 _FUNNEL = (
     "Each point is a unit's raw rate, and its tail ends at its estimate: the rate most in keeping "
@@ -54,11 +54,10 @@ def show_verdict(found: Findings, reading: Reading) -> None:
         offer_mends(reading)
         st.subheader(literal(sentences.verdict(found)), anchor=False)
         effects = list(found.effects["sentence"])
-        said = [
-            found.meaning,
-            *sentences.answers(found),
-            *effects * (len(effects) <= _MOST_EFFECTS),
-        ]
+        said = [found.meaning, *sentences.answers(found), *effects[:MOST_EFFECTS_ON_TOP]]
+        said += ["The other effects are under “Did it help?”."] * (
+            len(effects) > MOST_EFFECTS_ON_TOP
+        )
         st.markdown("  \n".join(map(literal, said)))
     show_notes(found.warnings, found.notes, len(found.counts.left_out))
 

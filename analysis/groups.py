@@ -26,13 +26,15 @@ from .areas import as_file
 from .choosing import Choice
 from .options import FITTING, as_list, pick
 from .recipe import Recipe
-from .rows import RATES
 from .source import Source
+from .stacking import Piece, stacked
 from .steps import conclude, prepare
 
 MOST_GROUPS = 200_000
 _MOST_WARNINGS = 5
 _GROUPS_A_TASK, _ROWS_A_TASK = 8, 5000
+_TALLIES = ("units", "left_out", "events", "flagged", "flagged_low")
+_OTHER_FACTS = ("pooled_rate", "flags_by", "verdict", "note")
 _Outcome = tuple[pd.DataFrame | None, dict[str, Any]]
 _Task = tuple[list[Source], ColumnGuess, Choice]
 
@@ -50,7 +52,7 @@ class GroupFindings:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """As `Findings.table`, for all the groups."""
+        """Every group's rows with their results."""
         return output.with_numbers(self._output, self._output.select_dtypes("str").columns)
 
     def output(self) -> pd.DataFrame:
@@ -89,67 +91,56 @@ def analyse_groups(
 ) -> GroupFindings:
     table, options = source.table, dict(choice.options)
     column = table.column(options.pop("by"))
-    if column in (
-        name for part in ("count", "exposure", "group_by") for name in as_list(options.get(part))
-    ):
+    if any(column in as_list(options.get(part)) for part in ("count", "exposure", "group_by")):
         raise DataError(f"{quoted(column)} is in use, so it cannot also be given to --by.")
     # A bad setting is one mistake, not one for each group.
     assess(Baseline.of([0, 1]), **pick(options, FITTING)).comparisons()
     if not isinstance(options.get("boundaries"), Boundaries | None):
         options["boundaries"] = read_boundaries(as_file(options["boundaries"]))
-    keys = table.frame[column].str.strip()
-    members = keys.groupby(keys, sort=False).indices
-    if len(members) > MOST_GROUPS:
-        raise DataError(
-            f"{quoted(column)} has {len(members):,} values; the limit for --by is {MOST_GROUPS:,}."
-        )
-    groups = sorted(members.values(), key=lambda rows: rows[0])
-    size = max(1, min(_GROUPS_A_TASK, _ROWS_A_TASK * len(groups) // len(keys)))
+    groups = _rows_of_each(table, column)
+    parts = [_part(source, rows) for rows in groups.values()]
     each = Choice(options | {"per": 1}, carry=choice.carry)
-    parts = [_part(source, rows) for rows in groups]
+    size = max(1, min(_GROUPS_A_TASK, _ROWS_A_TASK * len(parts) // len(table.frame)))
     tasks = [(parts[at : at + size], guess, each) for at in range(0, len(parts), size)]
     done: dict[int, list[_Outcome]] = {}
-    for at, outcomes in run_tasks(
-        _analyse, tasks, workers=1 if len(tasks) < 3 else workers, scheduler=scheduler
-    ):
+    workers = 1 if len(tasks) < 3 else workers  # Starting workers would take longer.
+    for at, outcomes in run_tasks(_analyse, tasks, workers=workers, scheduler=scheduler):
         done[at] = outcomes
         if progress:
             progress(len(done) / len(tasks))
     frames, facts = zip(*(outcome for at in sorted(done) for outcome in done[at]), strict=True)
 
-    summary = pd.DataFrame(facts, columns=_SUMMARY).astype(dict.fromkeys(_SUMMARY[:5], "Int64"))
-    summary["note"] = summary["note"].map(spell)
+    summary = pd.DataFrame(facts, columns=[*_TALLIES, *_OTHER_FACTS])
+    summary = summary.astype(dict.fromkeys(_TALLIES, "Int64")).assign(
+        note=summary["note"].map(spell)
+    )
     if summary["units"].isna().all():
         raise DataError(f"No group could be fitted. In the first: {facts[0]['note']}")
-    names = [keys.iloc[rows[0]] for rows in groups]
-    whole = _together(table, column, names, groups, frames, list(summary["note"]), options)
-    summary.insert(0, free_name(column, summary), names)
-    verdict = (
-        f"{plural(len(summary), 'group')} by {quoted(column)}: {(summary['flagged'] > 0).sum():,} "
-        f"with high units ({summary['flagged'].sum():,} in all), "
-        f"and {(summary['flagged_low'] > 0).sum():,} with low ones."
-    )
-    verdict = " ".join([*sentences.raw_counts(choice), verdict])
-    doubts = [*choice.doubts, *_commonest_warnings(names, facts)]
+    pieces = list(map(Piece, groups, groups.values(), frames, summary["note"]))
+    summary.insert(0, free_name(column, summary), list(groups))
+    verdict = " ".join([*sentences.raw_counts(choice), _verdict(summary, column)])
+    doubts = [*choice.doubts, *_commonest_warnings(list(groups), facts)]
     notes = [*table.notes, *choice.notes]
     if left_out := summary["left_out"].sum():
         notes.append(f"Left out {plural(left_out, 'row')} in all; the summary's notes say why.")
-    return GroupFindings(
-        summary, spell(verdict), list(map(spell, doubts)), list(map(spell, notes)), recipe, whole
+    said = spell(verdict), list(map(spell, doubts)), list(map(spell, notes))
+    return GroupFindings(summary, *said, recipe, stacked(table, column, pieces, options))
+
+
+def _rows_of_each(table: Table, column: str) -> dict[str, NDArray[np.intp]]:
+    """In order of first appearance."""
+    keys = table.frame[column].str.strip()
+    if (number := keys.nunique()) > MOST_GROUPS:
+        raise DataError(f"{quoted(column)} has {number:,} values; --by allows {MOST_GROUPS:,}.")
+    return dict(sorted(keys.groupby(keys).indices.items(), key=lambda group: group[1][0]))
+
+
+def _verdict(summary: pd.DataFrame, column: str) -> str:
+    high, low = ((summary[name] > 0).sum() for name in ("flagged", "flagged_low"))
+    return (
+        f"{plural(len(summary), 'group')} by {quoted(column)}: {high:,} with high units "
+        f"({summary['flagged'].sum():,} in all), and {low:,} with low ones."
     )
-
-
-_SUMMARY = [
-    "units",
-    "left_out",
-    "events",
-    "flagged",
-    "flagged_low",
-    "pooled_rate",
-    "flags_by",
-    "verdict",
-    "note",
-]
 
 
 def _commonest_warnings(names: list[str], facts: tuple[dict[str, Any], ...]) -> list[str]:
@@ -185,60 +176,18 @@ def _analyse(task: _Task) -> list[_Outcome]:
 def _analyse_one(source: Source, guess: ColumnGuess, choice: Choice) -> _Outcome:
     try:
         found = conclude(prepare(source, guess, choice), choice.options, Recipe("", {}))
-        baseline, counts = found.units.baseline, found.counts
-        flags = found.assessment.flagged.sum(), found.assessment.low.sum()
-        facts = (
-            len(counts.counts),
-            len(counts.left_out),
-            counts.counts.sum(),
-            *flags,
-            baseline.pooled_rate,
-        )
-        note = " ".join([*found.warnings, *found.notes])
-        known = zip(_SUMMARY, (*facts, found.assessment.rule, found.verdict, note), strict=True)
-        return found.output(), dict(known, warnings=found.warnings)
+        return found.output(), {
+            "units": len(found.counts.counts),
+            "left_out": len(found.counts.left_out),
+            "events": found.counts.counts.sum(),
+            "flagged": found.assessment.flagged.sum(),
+            "flagged_low": found.assessment.low.sum(),
+            "pooled_rate": found.units.baseline.pooled_rate,
+            "flags_by": found.assessment.rule,
+            "verdict": found.verdict,
+            "note": " ".join([*found.warnings, *found.notes]),
+            "warnings": found.warnings,
+        }
     except ValueError as problem:
         said = {"note": str(problem), "warnings": [f"Not fitted. {problem}"]}
         return None, {"flags_by": "", "verdict": "Not fitted.", **said}
-
-
-def _together(
-    table: Table,
-    column: str,
-    names: list[str],
-    groups: list[NDArray[np.intp]],
-    frames: tuple[pd.DataFrame | None, ...],
-    notes: list[str],
-    options: dict[str, Any],
-) -> pd.DataFrame:
-    """The groups' outputs in one table, in the file's order where its rows are kept."""
-    keeps_rows = not options.get("group_by") and "total_units" not in options
-    note, pieces = free_name("note", table.frame), []
-    for name, rows, frame, why in zip(names, groups, frames, notes, strict=True):
-        if frame is None:
-            own = table.frame.take(rows) if keeps_rows else pd.DataFrame(index=[0])
-            frame = own.assign(**{note: f"group not fitted: {why}"})
-        pieces.append(frame.set_axis(rows) if keeps_rows else frame.assign(**{column: name}))
-    fitted = next(piece for piece, frame in zip(pieces, frames, strict=True) if frame is not None)
-    whole = pd.concat(pieces, ignore_index=not keeps_rows).sort_index().reset_index(drop=True)
-    order = [*[column] * (not keeps_rows), *fitted.columns, *whole.columns]
-    whole = whole[list(dict.fromkeys(order))]
-    for name, cells in whole.items():
-        kind = fitted[name].dtype.kind if name in fitted else cells.dtype.kind
-        if kind in "biO":
-            whole[name] = (
-                cells.fillna("")
-                if kind == "O"
-                else cells.astype("boolean" if kind == "b" else "Int64")
-                if cells.hasnans
-                else cells
-            )
-    if options.get("exposure"):
-        rates = {
-            name: whole[free] for name in RATES if (free := free_name(name, table.frame)) in whole
-        }
-        per = options.get("per") or output.scale_for(rates["posterior_mean"].mean())
-        whole = whole.assign(**output.scaled_rates(rates, per))
-    whole = whole[sorted(whole.columns, key=lambda name: name == note)]
-    whole.attrs = fitted.attrs
-    return whole

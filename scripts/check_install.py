@@ -12,13 +12,17 @@ from .tour import check_pages
 _COUNTS = "cases\n" + "0\n" * 60 + "1\n" * 8 + "35\n"
 _SCRIPT = """
 import importlib.util
+from shrinklab.analysis import analyse_table
 from shrinklab.core import fit
 from shrinklab.core.simulation import Design, run_study
 from shrinklab.data import read_table
+from shrinklab.data.examples import examples
+from shrinklab.data.pik3ca import somatic  # A released path that has moved.
 
 assert not any(importlib.util.find_spec(name) for name in ("core", "data", "pages", "dask"))
 assert fit([0] * 60 + [1] * 8 + [35]).flagged.sum() == 1
 assert len(read_table("cases\\n1\\n2\\n").frame) == 2
+assert "area-map" in analyse_table(examples()[3].content, neighbours="borders").charts
 assert run_study(Design(replicates=4), ["gh"], workers=2).scores.shape[0] == 4
 """
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from shrinklab.analysis import Findings, adjustments
 from shrinklab.analysis.areas import BORDERS, NEAREST
 from shrinklab.analysis.charts.checks import unit_history
 from shrinklab.analysis.covariates import offered_terms
-from shrinklab.analysis.options import Options, as_list
+from shrinklab.analysis.options import ADJUSTING, Options, as_list
 from shrinklab.analysis.periods import WIDE, periods_of
 from shrinklab.data import ColumnGuess, Table
 from shrinklab.pages.widgets.chart import show_chart
@@ -22,6 +23,16 @@ _PAIRS = "pairs"
 _NEIGHBOURS = {BORDERS: "Shared borders", NEAREST: "The nearest few", _PAIRS: "A file of pairs"}
 _MOST_HISTORIES = 5000
 MOST_EFFECTS_ON_TOP = 3
+
+
+def open_section(guess: ColumnGuess, control: Controls) -> DeltaGenerator | None:
+    """The place for these controls, if the file has anything for them."""
+    if guess.shape == "frequencies" or not (control.own or guess.covariates or guess.exposure):
+        return None
+    wanted = (
+        guess.strata or guess.period or any(control.key(n) in st.query_params for n in ADJUSTING)
+    )
+    return st.sidebar.expander("Compare fairly", bool(wanted), icon=":material/balance:")
 
 
 def choose_parts(table: Table, guess: ColumnGuess, control: Controls, memory: Memory) -> Options:

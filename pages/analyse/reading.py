@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -9,15 +10,16 @@ import streamlit as st
 from shrinklab.analysis import choosing, sentences
 from shrinklab.analysis.areas import Areas
 from shrinklab.analysis.counting import take_counts
-from shrinklab.analysis.options import ADJUSTING, Options, as_list, for_page
+from shrinklab.analysis.options import Options, as_list, for_page
 from shrinklab.analysis.periods import WIDE
 from shrinklab.analysis.recipe import Recipe
 from shrinklab.analysis.source import Source, read_source
 from shrinklab.analysis.units import Units, make_units
-from shrinklab.data import ColumnGuess, guess_columns
+from shrinklab.data import ColumnGuess, Counts, guess_columns
 from shrinklab.data.examples import examples
 from shrinklab.data.table import SEPARATORS
 from shrinklab.pages.widgets.text import literal, refuse
+from shrinklab.pages.widgets.upload import Upload
 
 from . import adjusting, rows
 from .columns import choose_columns, doubts_about
@@ -45,6 +47,12 @@ class Reading:
     exposure_key: str
     files: dict[str, str] = field(default_factory=dict)
     units: Units | None = None
+
+    def add(self, options: Options, upload: Upload | None = None, holding: str = "") -> None:
+        """More options, of which the one named `holding` may be an upload's content."""
+        self.choice = replace(self.choice, options=self.choice.options | options)
+        self.memory = self.memory.given(options | ({holding: upload.token} if upload else {}))
+        self.files |= {holding: upload.name} if upload else {}
 
     def recipe(self, settings: Options) -> Recipe:
         return Recipe.of(
@@ -106,14 +114,7 @@ def _choose(file: File, status: Any) -> Reading:
     if own:
         with row_options:
             options |= rows.choose_rows(table, "group_by" in columns, control, of_table)
-    fair = st.sidebar.empty()
-    if guess.shape != "frequencies" and (own or guess.covariates or guess.exposure):
-        fair = fair.expander(
-            "Compare fairly",
-            bool(guess.strata or guess.period)
-            or any(control.key(name) in st.query_params for name in ADJUSTING),
-            icon=":material/balance:",
-        )
+    if fair := adjusting.open_section(guess, control):
         with fair:
             options |= adjusting.choose_parts(table, guess, control, of_table)
     if options.get("period") == WIDE:
@@ -123,56 +124,58 @@ def _choose(file: File, status: Any) -> Reading:
     memory = Memory((file.token, dict(options)), shared=not own and "total_units" not in options)
     choice = memory.attempt("choice", lambda: choosing.choose_columns(table, guess, options))
     reading = Reading(file, source, guess, choice, memory, control, exposure_key)
-    _take_units(reading, status, fair)
+    counts = _take_counts(reading, status)
+    areas = _find_areas(reading, counts, status) if counts else None
+    if fair:
+        with fair:
+            _adjust(reading, areas)
+    reading.choice = replace(reading.choice, doubts=doubts_about(guess, reading.choice.options))
+
+    def prepare(areas: Areas) -> Units:
+        units = make_units(guess, reading.choice, areas)
+        _ = units.baseline  # The slow part, done under the spinner.
+        return units
+
+    if areas:
+        with status, st.spinner("Working out the expected counts"):
+            reading.units = reading.memory.attempt("units", partial(prepare, areas))
     return reading
 
 
-def _take_units(reading: Reading, status: Any, fair: Any) -> None:
-    source, guess, memory, control = reading.source, reading.guess, reading.memory, reading.control
-    table, options, counts = source.table, dict(reading.choice.options), None
+def _take_counts(reading: Reading, status: Any) -> Counts | None:
+    """None if each group takes its own."""
+    table, choice, control, counts = reading.source.table, reading.choice, reading.control, None
     try:
-        if "by" not in options:
+        if "by" not in choice.options:
             with status, st.spinner("Taking the counts"):
-                counts = memory.attempt("counts", lambda: take_counts(table, guess, reading.choice))
-    finally:
-        if {"suppressed", "by"} & set(options) or (counts and counts.unknown_range):
+                counts = reading.memory.attempt(
+                    "counts", partial(take_counts, table, reading.guess, choice)
+                )
+    finally:  # These controls may be the way out of a refusal.
+        if {"suppressed", "by"} & set(choice.options) or (counts and counts.unknown_range):
             with status:
                 rows.ask_for_range(control)
         rows.offer_totals(counts.total_lines if counts else (), control, table)
-    areas, more = None, {}
     if counts:
         if not control.own:
             st.caption(literal(sentences.reading(table, counts)))
         rows.show_left_out(table, counts)
-    if counts and control.own and counts.shape != "frequencies" and source.outlines is None:
+    return counts
+
+
+def _find_areas(reading: Reading, counts: Counts, status: Any) -> Areas:
+    source = reading.source
+    if reading.control.own and counts.shape != "frequencies" and source.outlines is None:
         with st.sidebar:
-            outlines, file = choose_boundaries(table, control, status)
-        if file:
-            options, reading.files["boundaries"] = options | outlines, file.name
-            memory = memory.given(file.token, outlines.get("id"), outlines.get("boundary_id"))
-    if counts:
-        areas = memory.keep("areas", lambda: Areas(source, counts, options))
-    if guess.shape != "frequencies" and (control.own or guess.covariates or guess.exposure):
-        with fair:
-            more = adjusting.choose_covariates(table, guess, options, control)
-            neighbours, pairs = adjusting.choose_neighbours(
-                bool(areas and areas.exist), bool(options.get("latitude")), control
-            )
-        memory = memory.given(more, pairs.token if pairs else neighbours)
-        more = more | neighbours
-        reading.files |= {"neighbours": pairs.name} if pairs else {}
-    options = options | more
-    choice = replace(reading.choice, options=options, doubts=doubts_about(guess, options))
-    reading.choice, reading.memory = choice, memory
-    if areas:
+            reading.add(*choose_boundaries(source.table, reading.control, status), "boundaries")
+    return reading.memory.keep("areas", lambda: Areas(source, counts, reading.choice.options))
 
-        def prepare() -> Units:
-            units = make_units(guess, choice, areas)
-            _ = units.baseline  # The slow part, done under the spinner.
-            return units
 
-        with status, st.spinner("Working out the expected counts"):
-            reading.units = memory.attempt("units", prepare)
+def _adjust(reading: Reading, areas: Areas | None) -> None:
+    options, control = reading.choice.options, reading.control
+    reading.add(adjusting.choose_covariates(reading.source.table, reading.guess, options, control))
+    places = bool(areas and areas.exist), bool(options.get("latitude"))
+    reading.add(*adjusting.choose_neighbours(*places, control), "neighbours")
 
 
 def _reading_options(token: str) -> Options:

@@ -8,6 +8,7 @@ from starlette.middleware import Middleware
 
 from shrinklab.pages.server.budget import UploadBudget, budget_bytes
 from shrinklab.pages.server.lifespan import lifespan
+from shrinklab.pages.server.streaming import DOWNLOADS
 from shrinklab.pages.widgets.frame import dress
 
 PAGES = ("start", "learn", "explorer", "sandbox", "hotspots", "map", "analyse")
@@ -23,4 +24,6 @@ if __name__ == "__main__":
     page.run()
 else:
     budget_bytes()  # Refuses a senseless setting before the server starts.
-    app = st.App(__file__, lifespan=lifespan, middleware=[Middleware(UploadBudget)])
+    app = st.App(
+        __file__, lifespan=lifespan, routes=[DOWNLOADS], middleware=[Middleware(UploadBudget)]
+    )

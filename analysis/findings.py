@@ -1,8 +1,9 @@
 """The result of analysing a table."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from shrinklab.core import Comparison
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.rates import Assessment
 from shrinklab.data import Counts
+from shrinklab.data.export.csv import gzipped_pieces
 
 from . import adjustments, output, sentences
 from .recipe import Recipe
@@ -111,10 +113,14 @@ class Findings:
         """`table`, with the input's cells as they were typed."""
         return self.counts.with_results(self.columns)
 
-    @cached_property
+    def gzipped_csv(self) -> Iterator[bytes]:
+        """`output` as a download, made piece by piece."""
+        return gzipped_pieces(self.counts.with_results_in_parts(self.rows.results_of))
+
+    @property
     def columns(self) -> dict[str, NDArray[Any]]:
         """The results, with one entry for each fitted unit."""
-        return output.result_columns(self)
+        return self.rows.results_of(slice(None))
 
     @property
     def counts(self) -> Counts:
@@ -122,7 +128,8 @@ class Findings:
 
     @cached_property
     def rows(self) -> Rows:
-        return Rows(self.counts, self.assessment, self.columns, self.per)
+        results = partial(output.result_columns, self.assessment, self.counts, self.per, self.brief)
+        return Rows(self.counts, self.assessment, results, self.per)
 
     def __repr__(self) -> str:
         return "\n".join([self.verdict, self.meaning, *self.warnings, *self.notes])

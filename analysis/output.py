@@ -1,7 +1,7 @@
 """The table that an analysis gives back, and the files that it is saved in."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,15 +9,12 @@ from numpy.typing import NDArray
 
 from shrinklab import data
 from shrinklab.core.inputs.validation import check_number
-from shrinklab.core.rates import Baseline
+from shrinklab.core.rates import Assessment, Baseline
 from shrinklab.data import Counts
 from shrinklab.data.export import replacing
 
 from .areas import Areas
 from .source import Source
-
-if TYPE_CHECKING:
-    from .findings import Findings
 
 WITH_OUTLINES = (".geojson", ".gpkg")
 _SCALES = (100, 1000, 100_000, 10**6, 10**9, 10**12)
@@ -48,21 +45,21 @@ def scaled_rates(columns: Any, per: int) -> dict[str, Any]:
     return {f"{new}_per_{per}": columns[n] * per for n, new in _SCALED.items() if n in columns}
 
 
-def result_columns(found: "Findings") -> dict[str, NDArray[Any]]:
-    assessment = found.assessment
-    if found.brief:
-        return assessment.columns
-    more = assessment.comparisons() | scaled_rates(assessment.columns, found.per)
+def result_columns(
+    assessment: Assessment, counts: Counts, per: int, brief: bool, units: Any = slice(None)
+) -> dict[str, NDArray[Any]]:
+    """For the `units` asked for: kept for millions, the comparisons would outweigh the file."""
+    columns = {name: values[units] for name, values in assessment.columns.items()}
+    if brief:
+        return columns
+    more = assessment.comparisons(units) | scaled_rates(columns, per)
     baseline = assessment.baseline
-    if (
-        found.counts.columns.get("exposure", "").casefold() == "expected"
-        and not baseline.expectation
-    ):
+    if counts.columns.get("exposure", "").casefold() == "expected" and not baseline.expectation:
         del more["expected"]  # The file has it already.
     if len(baseline.counts) > _MOST_DOUBLE_ROWS:
         for name, values in more.items():
             more[name] = values.astype(np.float32) if values.dtype.kind == "f" else values
-    return assessment.columns | more
+    return columns | more
 
 
 def typed(output: pd.DataFrame, source: Source, counts: Counts) -> pd.DataFrame:

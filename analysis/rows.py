@@ -1,5 +1,6 @@
 """The results as they are shown: row by row, with rates on a scale that people read."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.rates import BY_RATIO, Assessment
+from shrinklab.core.rates.baseline import divide
 from shrinklab.data import Counts
 
 from .wording import shorten
@@ -22,8 +24,12 @@ class Rows:
 
     counts: Counts
     assessment: Assessment
-    results: dict[str, NDArray[Any]]
+    results_of: Callable[[Any], dict[str, NDArray[Any]]]
     per: int
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(self.results_of(slice(1)))
 
     @cached_property
     def first_unit(self) -> NDArray[np.int32]:
@@ -38,7 +44,9 @@ class Rows:
 
     def column(self, name: str, rows: Any = slice(None)) -> NDArray[Any]:
         """One of the results, with rates on the scale of `per`."""
-        values = self.by_row(self.results[name])[rows]
+        units = rows if len(self.first_unit) == len(self.counts.rows) else self.first_unit[rows]
+        kept = self.assessment.columns
+        values = kept[name][units] if name in kept else self.results_of(units)[name]
         return values * self.per if name in RATES and self.per > 1 else values
 
     @property
@@ -72,7 +80,7 @@ class Rows:
     def raw_name(self) -> str:
         return f"Raw {self.noun}"
 
-    @cached_property
+    @property
     def estimate(self) -> NDArray[np.float64]:
         return self.column("posterior_mean")
 
@@ -82,20 +90,26 @@ class Rows:
 
     @cached_property
     def low(self) -> NDArray[np.bool_]:
-        return self.column("flagged_low") if "flagged_low" in self.results else self.flagged & False
-
-    @cached_property
-    def raw(self) -> NDArray[np.float64]:
-        """The count over the exposure, or 0 with none. A suppressed count is as filled in."""
-        count = self.by_row(self.assessment.baseline.counts).astype(float)
-        if self.counts.exposure is None:
-            return count
-        exposure = self.by_row(self.counts.exposure)
-        return np.divide(count * self.per, exposure, out=np.zeros_like(count), where=exposure > 0)
+        return (
+            self.by_row(self.assessment.low)
+            if "flagged_low" in self.names
+            else self.flagged & False
+        )
 
     @property
-    def score(self) -> NDArray[np.float64]:
-        return self.column("ratio") if self.by_ratio else self.estimate
+    def raw(self) -> NDArray[np.float64]:
+        return self.raw_of(slice(None))
+
+    def raw_of(self, rows: Any) -> NDArray[np.float64]:
+        """The count over the exposure, or 0 with none. A suppressed count is as filled in."""
+        count = self.by_row(self.assessment.baseline.counts)[rows].astype(float)
+        if self.counts.exposure is None:
+            return count
+        exposure = self.by_row(self.counts.exposure)[rows]
+        return divide(count * self.per, exposure, 0.0)
+
+    def score(self, rows: Any = slice(None)) -> NDArray[np.float64]:
+        return self.column("ratio" if self.by_ratio else "posterior_mean", rows)
 
     def labels(self, rows: NDArray[np.intp]) -> list[str]:
         return list(self.counts.row_labels.take(self.counts.rows[self.first_unit[rows]]))
@@ -114,9 +128,9 @@ class Rows:
         """The highest of some rows, or with a `sign` of −1 the lowest."""
         rows = np.flatnonzero(among)[: None if most else 0]
         if len(rows) > most:
-            values = sign * self.score[rows]
+            values = sign * self.score(rows)
             rows = rows[values >= np.partition(values, -most)[-most]]
-        return rows[np.lexsort((-sign * self.raw[rows], -sign * self.score[rows]))[:most]]
+        return rows[np.lexsort((-sign * self.raw_of(rows), -sign * self.score(rows)))[:most]]
 
     def leaders(self, most: int) -> NDArray[np.intp]:
         """The top rows, then the lowest of those flagged low, which get up to a third."""
@@ -155,12 +169,12 @@ class Rows:
         idle = ["weight"] * (assessment.rule == BY_RATIO) + ["raw_rate"] * (self.noun == "count")
         if self.are_ratios and not assessment.baseline.expectation:
             idle += ["expected", "ratio", "ratio_lower", "ratio_upper"]
-        return {n: heading for n, heading in names.items() if n in self.results and n not in idle}
+        return {n: heading for n, heading in names.items() if n in self.names and n not in idle}
 
     def marks(self, rows: Any, suffix: str = "") -> NDArray[np.intp]:
         """1 for high, 2 for low, and otherwise 0."""
         high = self.column(f"flagged{suffix}", rows)
-        low = self.column(f"flagged_low{suffix}", rows) if "flagged_low" in self.results else 0
+        low = self.column(f"flagged_low{suffix}", rows) if "flagged_low" in self.names else 0
         return np.where(high, 1, 2 * low)
 
     def top_table(self, most: int) -> pd.DataFrame:

@@ -264,6 +264,6 @@ def notes(found: "Findings") -> list[str]:
 def renamed(found: "Findings") -> list[str]:
     return [
         f"The file has its own {quoted(name)} column, so the result is called {quoted(free)}."
-        for name in found.columns
+        for name in found.rows.names
         if (free := found.counts.result_name(name)) != name
     ]

@@ -36,5 +36,5 @@ def conclude(
     found = Findings(
         units, assess(units.baseline, **settings, reuse=reuse), recipe, per, brief, spell
     )
-    _ = found.columns  # So that a bad setting is refused now.
+    _ = found.rows.names  # So that a bad setting is refused now.
     return found

@@ -101,7 +101,7 @@ def large_upload() -> None:
             note("Analysed")
             page.get_by_role("tab", name="Download").click()
             with page.expect_download(timeout=900_000) as download:
-                page.get_by_role("button", name="Download CSV").first.click()
+                page.get_by_role("link", name="Download CSV").first.click()
             saved = download.value.path()
             note("Downloaded")
             ratio = _peak_bytes(server) / size

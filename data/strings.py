@@ -15,6 +15,12 @@ def text(value: str) -> pa.Scalar:
     return pa.scalar(value, TEXT)
 
 
+def blanks(length: int) -> pa.Array:
+    """Empty cells that take no memory, since zeros that are never written are never allotted."""
+    offsets = pa.py_buffer(np.zeros(length + 1, np.int64))
+    return pa.Array.from_buffers(TEXT, length, [None, offsets, pa.py_buffer(b"")])
+
+
 def contiguous(column: pa.Array | pa.ChunkedArray) -> pa.Array:
     if isinstance(column, pa.ChunkedArray):
         return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()

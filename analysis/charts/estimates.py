@@ -68,9 +68,9 @@ def _shrinkage_sentence(shown: Rows) -> str:
 def top_rows(shown: Rows) -> Panel:
     """After adjusting, the rows are ranked and drawn by their ratios to the expected count."""
     rows, scale, analysis = shown.leaders(_TOP), Scale.of(shown), shown.assessment.analysis
-    has_intervals = "lower" in shown.results
+    has_intervals = "lower" in shown.names
     names = ("posterior_mean", "lower", "upper") if has_intervals else ("posterior_mean",) * 3
-    values = np.array([shown.raw[rows], *(shown.column(name, rows) for name in names)])
+    values = np.array([shown.raw_of(rows), *(shown.column(name, rows) for name in names)])
     title = "Estimated ratio" if shown.are_ratios else "Estimate" + shown.per_words
     if shown.by_ratio:
         values /= shown.per * shown.by_row(np.asarray(shown.assessment.baseline.rate))[rows]
@@ -145,7 +145,7 @@ def methods_side_by_side(
                 "name": label,
                 "x": x[rows],
                 "y": scale(estimate[rows]),
-                "customdata": np.column_stack([shown.raw[rows], estimate[rows]]),
+                "customdata": np.column_stack([shown.raw_of(rows), estimate[rows]]),
                 "line": line(method, 2),
                 "marker": {
                     "color": colour(method),

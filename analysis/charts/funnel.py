@@ -15,6 +15,7 @@ from .panel import Panel, Scale, points
 from .theme import NEUTRAL, as_text, axis, figure, translucent
 
 _MOST_POINTS = 3000
+_MOST_DOUBLE_POINTS = 1_000_000
 _MOST_LABELS = 7
 _ABOVE, _BELOW = {"yanchor": "bottom", "yshift": 3}, {"yanchor": "top", "yshift": -3}
 
@@ -30,19 +31,21 @@ def leading_chart(shown: Rows) -> Panel:
 
 def funnel(shown: Rows) -> Panel:
     baseline = shown.assessment.baseline
-    expected = baseline.expected
+    spread = overdispersion(baseline.counts, baseline.expected)
     # Units with different expected rates share a funnel only as ratios.
     as_ratios = bool(baseline.expectation) or baseline.is_expected
     unit = shown.per * np.maximum(baseline.rate, 1e-300)
     centre = 1.0 if as_ratios else float(unit)
-    size, raw = expected if as_ratios else baseline.size, shown.raw / unit * centre
-    scale, estimate = Scale(centre), shown.estimate / unit * centre
-    x, y = np.log10(size, out=np.full(len(size), np.nan), where=size > 0), scale(raw)
+    size, scale = baseline.expected if as_ratios else baseline.size, Scale(centre)
+    y = shown.raw / unit * centre
+    least, most = y.min(where=size > 0, initial=0.9 * centre), y.max(initial=1.1 * centre)
+    y = scale(y)
+    x = np.log10(size, out=np.full(len(size), np.nan), where=size > 0)
 
     low, high = np.nanmin(x) - 0.06, np.nanmax(x) + 0.06
     grid = np.linspace(low, high, 120)
     on_grid = 10**grid * (1 if as_ratios else baseline.pooled_rate)
-    spread, traces, outside = overdispersion(baseline.counts, expected), [], []
+    traces, outside = [], []
     chance = "Chance (the middle 80% show no overdispersion)" if spread == 0 else "Chance"
     limits = [(chance, 0.0, "dot")] + [("With overdispersion", spread, "solid")] * bool(spread)
     for name, variance, dash in limits:
@@ -52,8 +55,11 @@ def funnel(shown: Rows) -> Panel:
         traces.append(_lines([*grid, np.nan, *grid], [*lower, np.nan, *upper], look, name))
     middle = scale([centre, centre])
     traces.append(_lines([low, high], middle, {"color": translucent(NEUTRAL, 0.6), "width": 1}))
+    if len(x) > _MOST_DOUBLE_POINTS:
+        x, y = x.astype(np.float32), y.astype(np.float32)
     for rows, trace in points(shown, x, y, _MOST_POINTS):
-        ends = np.column_stack([y[rows], scale(estimate[rows]), np.full(len(rows), np.nan)])
+        estimate = shown.column("posterior_mean", rows) / np.broadcast_to(unit, len(x))[rows]
+        ends = np.column_stack([y[rows], scale(estimate * centre), np.full(len(rows), np.nan)])
         look = {
             "color": translucent(trace["marker"]["color"], 0.45 if len(rows) < 300 else 0.15),
             "width": 1.2,
@@ -62,8 +68,7 @@ def funnel(shown: Rows) -> Panel:
 
     noun = "ratio" if as_ratios else "rate"
     title = "Observed ÷ expected" if as_ratios else shown.raw_name + shown.per_words
-    drawn = raw[size > 0]
-    y_axis = scale.axis(title, min(drawn.min(), 0.9 * centre), max(drawn.max(), 1.1 * centre))
+    y_axis = scale.axis(title, least, most)
     y_axis["range"][1] += 0.06 * np.ptp(y_axis["range"])  # Room for the top label.
     name = "Expected count" if as_ratios else shorten(shown.exposure_name, 30)
     chart = figure(

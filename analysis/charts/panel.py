@@ -64,19 +64,22 @@ class Scale:
         )
 
 
-def thin(x: NDArray[Any], y: NDArray[Any], most: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def thin(x: NDArray[Any], y: NDArray[Any], most: int) -> tuple[NDArray[np.intp], NDArray[Any]]:
     """At most `most` points, one for each occupied square of a grid; and each point's stand-in."""
     if not len(x):
         return np.empty(0, np.intp), np.empty(0, np.intp)
-    across, up = ((v - v.min()) / (np.ptp(v) or 1) for v in (x, y))
     for side in (600, 300, 150, 75, int(most**0.5)):
-        square = (across * (side - 1)).astype(np.intp) * side + (up * (side - 1)).astype(np.intp)
+        square = _steps(x, side) * side + _steps(y, side)
         holder = np.full(side * side, -1)
-        holder[square] = np.arange(len(x))
+        holder[square] = np.arange(len(x), dtype=np.int32)
         occupied = holder >= 0
         if occupied.sum() <= most:
             break
-    return holder[occupied], (np.cumsum(occupied) - 1)[square]
+    return holder[occupied], (np.cumsum(occupied, dtype=np.int32) - 1)[square]
+
+
+def _steps(values: NDArray[Any], side: int) -> NDArray[np.int32]:
+    return ((values - values.min()) / (np.ptp(values) or 1) * (side - 1)).astype(np.int32)
 
 
 def hover_texts(
@@ -140,9 +143,11 @@ def points(
 ) -> Iterator[tuple[NDArray[np.intp], dict[str, Any]]]:
     """A trace for each kind of row, thinned, with the rows that it shows."""
     for among, trace in kinds(shown):
-        rows = np.flatnonzero(among & np.isfinite(x))
-        kept, stand_in = thin(x[rows], y[rows], most // 2)
-        units, rows = np.bincount(stand_in, shown.units[rows]), rows[kept]
+        drawn = among & np.isfinite(x)
+        kept, stand_in = thin(x[drawn], y[drawn], most // 2)
+        units = np.zeros(len(kept), np.int32)
+        np.add.at(units, stand_in, shown.units[drawn])  # bincount would copy both, twice as wide.
+        rows = np.flatnonzero(drawn)[kept]
         if len(rows) > 60:
             trace["marker"] |= {"size": trace["marker"]["size"] - 2, "opacity": 0.7}
         yield rows, trace | {"x": x[rows], "y": y[rows], "text": hover_texts(shown, rows, units)}

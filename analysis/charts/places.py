@@ -61,7 +61,7 @@ def estimates_on_map(shown: Rows, projected: ProjectedMap) -> Panel:
 def estimates_by_area(
     shown: Rows, areas: Areas, as_ratios: bool = False, stacked: bool = False
 ) -> Panel:
-    raw, estimate = shown.raw.copy(), shown.estimate
+    raw, estimate = shown.raw, shown.estimate
     raw[shown.assessment.baseline.hidden] = np.nan
     noun, legend = shown.noun, f"{shown.noun.capitalize()}{shown.per_words}"
     if as_ratios:

@@ -77,21 +77,23 @@ class Assessment:
         self._work.inherited.clear()
         return columns
 
-    def comparisons(self) -> dict[str, NDArray[Any]]:
-        """Each unit against its expected count and against the others. Worked out afresh."""
-        base, flags, rates = self.baseline, self.ratio_flags, self.columns
-        raw, expected = divide(base.counts.astype(float), base.size), base.expected
-        raw[base.hidden] = np.nan
-        columns = {"flagged_low": self.low, "raw_rate": raw, "expected": expected}
+    def comparisons(self, units: Any = slice(None)) -> dict[str, NDArray[Any]]:
+        """The `units` against their expected counts and against the others. Worked out afresh."""
+        base, flags = self.baseline, self.ratio_flags
+        rates = {name: values[units] for name, values in self.columns.items()}
+        size, rate = base.size[units], np.broadcast_to(base.rate, len(base.counts))[units]
+        raw, expected = divide(base.counts[units].astype(float), size), size * rate
+        raw[base.is_hidden[units]] = np.nan
+        columns = {"flagged_low": self.low[units], "raw_rate": raw, "expected": expected}
         names = {"ratio": "posterior_mean", "ratio_lower": "lower", "ratio_upper": "upper"}
-        columns |= {new: divide(rates[n], base.rate) for new, n in names.items() if n in rates}
-        columns["excess"] = rates["posterior_mean"] * base.size - expected
-        columns["probability_high"] = flags.probability_high
-        columns["probability_low"] = flags.probability_low
-        columns |= self._ranks
+        columns |= {new: divide(rates[n], rate) for new, n in names.items() if n in rates}
+        columns["excess"] = rates["posterior_mean"] * size - expected
+        columns["probability_high"] = flags.probability_high[units]
+        columns["probability_low"] = flags.probability_low[units]
+        columns |= {name: values[units] for name, values in self._ranks.items()}
         if self.against == "both":
-            columns["flagged_in_table"] = self.in_table.high
-            columns["flagged_low_in_table"] = self.in_table.low
+            columns["flagged_in_table"] = self.in_table.high[units]
+            columns["flagged_low_in_table"] = self.in_table.low[units]
         return columns
 
     @cached_property
@@ -140,11 +142,7 @@ class Assessment:
             return {"rank": rank}
         best, worst = rank_interval(self.analysis.rates, *self._interval, self.analysis.level)
         best, worst = np.minimum(best, rank), np.maximum(worst, rank)
-        return {
-            "rank": rank,
-            "rank_lower": best.astype(np.int32),
-            "rank_upper": worst.astype(np.int32),
-        }
+        return {"rank": rank, "rank_lower": best, "rank_upper": worst}
 
     def _as_rate(self, values: Floats) -> Floats:
         return values * self.baseline.rate if self.baseline.expectation else values

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from shrinklab.core.checks.cautions import DENSE_MEDIAN
 from shrinklab.core.inputs.validation import check_counts, check_exposure
-from shrinklab.core.numerics.arrays import Floats, Integers
+from shrinklab.core.numerics.arrays import Booleans, Floats, Integers
 from shrinklab.core.numerics.caching import cached_property
 
 from .censoring import Ranges
@@ -105,3 +105,9 @@ class Baseline:
     @property
     def hidden(self) -> Integers:
         return self.ranges.units if self.ranges else np.empty(0, np.intp)
+
+    @cached_property
+    def is_hidden(self) -> Booleans:
+        marks = np.zeros(len(self.counts), dtype=bool)
+        marks[self.hidden] = True
+        return marks

@@ -1,6 +1,7 @@
 """Each unit's place in the league table, and how uncertain that is."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from shrinklab.core.numerics.arrays import Floats, Integers, bounded_exp
@@ -8,6 +9,7 @@ from shrinklab.core.result import Result
 
 _MOST_CELLS = 4000
 _DRAWS = 400_000
+_BLOCK = 100_000
 
 
 def ranks(estimate: Floats) -> Integers:
@@ -16,9 +18,7 @@ def ranks(estimate: Floats) -> Integers:
     return len(estimate) + 1 - np.searchsorted(ascending, estimate, side="right")
 
 
-def rank_interval(
-    result: Result, lower: Floats, upper: Floats, level: float
-) -> tuple[Floats, Floats]:
+def rank_interval(result: Result, lower: Floats, upper: Floats, level: float) -> NDArray[np.int32]:
     """The best and worst rank, given the ends of each rate's interval.
 
     A rank is one more than the number of other units above. That is uncertain through the unit's
@@ -26,16 +26,18 @@ def rank_interval(
     """
     rates, above, variance = _units_above(result)
     tail = (1 - level) / 2
-    # A tie counts in the unit's favour at one end, and against it at the other.
-    top, bottom = np.searchsorted(rates, upper, "right"), np.searchsorted(rates, lower, "left")
-    fewest, most = above[top] - tail, above[bottom] - (1 - tail)
-    middle, own = 1 + (fewest + most) / 2, np.maximum(most - fewest, 0) / 2
-    best, worst = (
-        middle
-        + sign * np.sqrt(own**2 + ndtri(tail) ** 2 * (variance[at] - tail * (1 - tail)).clip(0))
-        for sign, at in ((-1, top), (1, bottom))
-    )
-    return np.rint(best).clip(1, len(lower)), np.rint(worst).clip(1, len(lower))
+    ends = np.empty((2, len(lower)), np.int32)
+    for start in range(0, len(lower), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        # A tie counts in the unit's favour at one end, and against it at the other.
+        top = np.searchsorted(rates, upper[block], "right")
+        bottom = np.searchsorted(rates, lower[block], "left")
+        fewest, most = above[top] - tail, above[bottom] - (1 - tail)
+        middle, own = 1 + (fewest + most) / 2, np.maximum(most - fewest, 0) / 2
+        for end, sign, at in zip(ends, (-1, 1), (top, bottom), strict=True):
+            others = ndtri(tail) ** 2 * (variance[at] - tail * (1 - tail)).clip(0)
+            end[block] = np.rint(middle + sign * np.sqrt(own**2 + others)).clip(1, len(lower))
+    return ends
 
 
 def _units_above(result: Result) -> tuple[Floats, Floats, Floats]:

@@ -1,6 +1,6 @@
 """Counts ready to fit, and the way back from a fit to the user's rows."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -14,6 +14,7 @@ from shrinklab.data import strings
 from .guessing import Shape
 
 _MOST_COPIED = 500_000
+_PART_ROWS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,16 +112,36 @@ class Counts:
         unit[self.rows[first]] = first
         # Copies of millions of results would double the memory that they take.
         shared = len(self.rows) == len(first) == len(unit) > _MOST_COPIED
-        taken, added = list(self.frame.columns), {}
+        added = {}
         for name, given in columns.items():
             values = np.asarray(given)
             if values.shape != self.counts.shape:
                 raise ValueError(f"{name} has {values.size} entries for {len(self.counts)} units.")
-            taken.append(free_name(name, taken))
-            added[taken[-1]] = values if shared else _spread(values, unit)
-        if not strings.is_blank(strings.to_arrow(self.row_notes)).all():
-            added[free_name("note", taken)] = self.row_notes.array
-        output = pd.concat([self.frame, pd.DataFrame(added, self.frame.index, copy=False)], axis=1)
+            added[name] = values if shared else _spread(values, unit)
+        return self._beside(slice(None), added)
+
+    def with_results_in_parts(
+        self, results_of: Callable[[NDArray[np.intp]], Mapping[str, np.ndarray]]
+    ) -> Iterator[pd.DataFrame]:
+        """`with_results` from top to bottom, asking only for the units that each part needs."""
+        for start in range(0, len(self.frame), _PART_ROWS):
+            rows = np.arange(start, min(start + _PART_ROWS, len(self.frame)))
+            units = np.searchsorted(self.rows, rows).clip(max=len(self.rows) - 1)
+            at = np.where(self.rows[units] == rows, rows - start, -1)
+            added = {name: _spread(values, at) for name, values in results_of(units).items()}
+            yield self._beside(slice(start, start + _PART_ROWS), added)
+
+    @cached_property
+    def _has_row_notes(self) -> bool:
+        return not strings.is_blank(strings.to_arrow(self.row_notes)).all()
+
+    def _beside(self, rows: slice, results: Mapping[str, ArrayLike]) -> pd.DataFrame:
+        frame = self.frame.iloc[rows]
+        notes = [("note", self.row_notes.array[rows])] if self._has_row_notes else []
+        added: dict[str, ArrayLike] = {}
+        for name, values in [*results.items(), *notes]:
+            added[free_name(name, [*frame.columns, *added])] = values
+        output = pd.concat([frame, pd.DataFrame(added, frame.index, copy=False)], axis=1)
         output.attrs = self.frame.attrs
         return output
 

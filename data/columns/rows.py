@@ -115,7 +115,8 @@ def file_rows(
     else:
         word, numbers = ("count", counts) if tallies else (table.line_word, table.lines)
         labels = pc.binary_replace_slice(pa.array(numbers).cast(strings.TEXT), 0, 0, word + " ")
-    notes = pa.array(screen.reasons, strings.TEXT).take(screen.codes)
+    reasons = pa.array(screen.reasons, strings.TEXT)
+    notes = reasons.take(screen.codes) if screen.codes.any() else strings.blanks(len(screen.codes))
     unfitted = int(units[~screen.in_use & screen.is_unit].sum())
     frame = table.frame.copy(deep=False)
     rows = Rows(frame, labels, notes, units * screen.in_use, counts, at_most, measures, unfitted)

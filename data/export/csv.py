@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 import numpy as np
@@ -49,6 +50,10 @@ def write_csv(
         return
     names = _as_fields(pa.array(headers(frame), strings.TEXT)).to_pylist()
     stream.write((",".join(names) or '""').encode() + b"\n")
+    _write_rows(frame, stream)
+
+
+def _write_rows(frame: pd.DataFrame, stream: BinaryIO | io.BufferedIOBase) -> None:
     columns = [plain_column(column) for _, column in frame.items()]
     step = max(1, _BATCH_CELLS // len(columns))
     for start in range(0, len(frame), step):
@@ -60,9 +65,28 @@ def write_csv(
 
 
 def write_gzipped_csv(frame: pd.DataFrame, stream: BinaryIO, *, bom: bool = False) -> None:
-    # Digits pack poorly, so a higher level costs much time and saves little space.
-    with gzip.GzipFile("", "wb", compresslevel=1, fileobj=stream) as packed:
+    with _packing(stream) as packed:
         write_csv(frame, packed, bom=bom)
+
+
+def gzipped_pieces(parts: Iterable[pd.DataFrame]) -> Iterator[bytes]:
+    """The parts of a table as one gzipped CSV with a byte-order mark, never held whole."""
+    piece = io.BytesIO()
+    with _packing(piece) as packed:
+        for number, part in enumerate(parts):
+            if number:
+                _write_rows(part, packed)
+            else:
+                write_csv(part, packed, bom=True)
+            yield piece.getvalue()
+            piece.seek(0)
+            piece.truncate()
+    yield piece.getvalue()
+
+
+def _packing(stream: BinaryIO) -> gzip.GzipFile:
+    # Digits pack poorly, so a higher level costs much time and saves little space.
+    return gzip.GzipFile("", "wb", compresslevel=1, fileobj=stream)
 
 
 def _join(*parts: pa.Array | pa.Scalar) -> pa.Array:

@@ -1,10 +1,9 @@
 """Taking the result away. Each file is built in memory, and only when it is asked for."""
 
-import io
+import secrets
 from collections.abc import Callable
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from shrinklab.analysis.findings import Findings
@@ -12,7 +11,9 @@ from shrinklab.analysis.output import WITH_OUTLINES, with_outlines
 from shrinklab.analysis.report import html_report
 from shrinklab.analysis.sentences import renamed
 from shrinklab.data import limits, to_csv, to_excel
-from shrinklab.data.export.csv import write_gzipped_csv
+from shrinklab.pages.server.streaming import offer
+from shrinklab.pages.server.visits import hand_back_memory
+from shrinklab.pages.widgets.memory import remember
 from shrinklab.pages.widgets.state import LINKED
 from shrinklab.pages.widgets.text import literal
 
@@ -20,6 +21,7 @@ from .comparing import comparison_of
 from .source import File, Memory
 
 _EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_ICON = ":material/download:"
 _LONGEST_EXCEL_CELL = 32_767
 _MANY_ROWS = 200_000
 # Past what a spreadsheet can open. The server would gzip plain text in transit, far more slowly.
@@ -35,8 +37,10 @@ def show_downloads(findings: Findings, source: File, data: Memory) -> None:
     with first:
         caption = f"{rows} of your file, in order, with the results after them."
         if len(counts.frame) > _MOST_PLAIN_ROWS:
-            name = recipe.output_name(".csv.gz")
-            _button("Download CSV", lambda: _gzipped(results()), name, "application/gzip")
+            hand_back_memory()
+            token = remember("analyse_download", source.token, secrets.token_urlsafe)
+            saves = f"Saves {literal(recipe.output_name('.csv.gz'))}"
+            st.link_button("Download CSV", offer(findings, token), icon=_ICON, help=saves)
             caption += " At this size it is gzipped."
         else:
             name = recipe.output_name(".csv")
@@ -75,7 +79,7 @@ def show_downloads(findings: Findings, source: File, data: Memory) -> None:
         notes.append(
             f"posterior_mean is per unit of exposure; rate_per_{findings.per} is as shown here."
         )
-    if len(counts.frame) >= _MANY_ROWS:
+    if _MANY_ROWS <= len(counts.frame) <= _MOST_PLAIN_ROWS:
         notes.append("With this many rows, a download takes a while to start.")
     if notes:
         st.caption(literal(" ".join(notes)))
@@ -91,12 +95,6 @@ def _with_outlines(findings: Findings, suffix: str) -> bytes:
     return with_outlines(findings.output(), suffix, findings.units.areas)
 
 
-def _gzipped(frame: pd.DataFrame) -> bytes:
-    stream = io.BytesIO()
-    write_gzipped_csv(frame, stream, bom=True)
-    return stream.getvalue()
-
-
 def _button(
     label: str, build: Callable[[], bytes | str], name: str, kind: str, disabled: bool = False
 ) -> None:
@@ -106,7 +104,7 @@ def _button(
         name,
         kind,
         on_click="ignore",
-        icon=":material/download:",
+        icon=_ICON,
         disabled=disabled,
         help=f"Saves {literal(name)}",
     )
@@ -115,7 +113,7 @@ def _button(
 def _excel_obstacle(findings: Findings) -> str | None:
     """Found beforehand, since a download that fails cannot say why."""
     frame = findings.counts.frame
-    columns = frame.shape[1] + len(findings.columns) + 1
+    columns = frame.shape[1] + len(findings.rows.names) + 1
     if len(frame) * columns > limits.MAX_EXCEL_EXPORT_CELLS or columns > limits.MAX_COLUMNS:
         return f"Too large for a workbook ({limits.MAX_EXCEL_EXPORT_CELLS:,} cells). Use CSV."
     if any(cells.str.len().max() > _LONGEST_EXCEL_CELL for _, cells in frame.items()):

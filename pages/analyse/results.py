@@ -12,6 +12,7 @@ from shrinklab.analysis.steps import conclude
 from shrinklab.analysis.units import Units
 from shrinklab.analysis.wording import joined
 from shrinklab.data.strings import plural
+from shrinklab.pages.server.visits import hand_back_memory
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.text import literal, refuse
 
@@ -20,6 +21,7 @@ from .reading import Reading
 from .source import Memory
 
 _MOST_OPEN_LETTERS = 150
+_MANY_UNITS = 1_000_000
 _LATEST = "_remembered_analyse_findings"
 _FUNNEL = (
     "Each point is a unit's raw rate, and its tail ends at its estimate: the rate most in keeping "
@@ -37,9 +39,15 @@ def find(reading: Reading, units: Units, settings: Options) -> Findings:
     reuse = latest[1].assessment if latest and latest[1].units is units else None
     del latest  # Or the old results would stay in memory beside the new.
 
+    def tidy() -> None:
+        if len(units.counts.counts) > _MANY_UNITS:
+            hand_back_memory()
+
     def compute() -> Findings:
+        tidy()
         found = conclude(units, settings, reading.recipe(settings), for_page, reuse=reuse)
         _ = found.verdict, found.warnings  # The slow parts, done under the spinner.
+        tidy()
         return found
 
     try:

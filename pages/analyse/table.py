@@ -67,7 +67,7 @@ def _in_order(found: Findings, order: str) -> Any:
     if order == "File order":
         return slice(None)
     shown = found.rows
-    ranked = np.lexsort((-shown.score, ~shown.flagged))
+    ranked = np.lexsort((-shown.score(), ~shown.flagged))
     if order == "Flagged only":
         ranked = ranked[(shown.flagged | shown.low)[ranked]]
     fitted = shown.by_row(found.counts.rows)
@@ -101,7 +101,7 @@ def _shown(found: Findings, rows: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
             formats[heading] = st.column_config.NumberColumn(
                 format=_format(name, table[heading]), help=_HELP.get(name)
             )
-    notes = list(output.columns[counts.frame.shape[1] + len(found.columns) :])
+    notes = list(output.columns[counts.frame.shape[1] + len(found.rows.names) :])
     rest = [name for name in counts.frame.columns[:_MOST_COLUMNS] if name not in used]
     return pd.concat([table, output[notes + rest]], axis=1).iloc[rows], formats
 

@@ -5,7 +5,9 @@ Python's collector happens to find it.
 """
 
 import asyncio
+import ctypes
 import gc
+import sys
 import threading
 from typing import Any
 
@@ -19,6 +21,15 @@ _letting_go: set[threading.Thread] = set()
 def collect_soon() -> None:
     """Once this run of the page is over: what it lets go may be caught in a cycle of references."""
     _letting_go.add(threading.current_thread())
+
+
+def hand_back_memory() -> None:
+    """Arrow and glibc keep what a large table's working has freed, and seldom use it again."""
+    import pyarrow as pa  # Not while the server starts.
+
+    pa.default_memory_pool().release_unused()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 async def keep_tidy() -> None:

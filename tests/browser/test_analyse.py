@@ -7,7 +7,7 @@ import pytest
 import shapely
 from playwright.sync_api import expect
 
-from scripts.driving import settle
+from scripts.driving import serve, settle
 from shrinklab.core import fit
 
 COUNTS = [0] * 40 + [1] * 8 + [2, 2, 30, 55]
@@ -64,6 +64,21 @@ def test_the_file_and_choices_survive_another_page_and_reach_the_downloads(visit
     other = visit(page.url)
     assert "towns.csv" not in other.locator("body").inner_text()
     expect(other.get_by_text("--gamma 0.0").first).to_be_visible()
+
+
+def test_a_long_download_is_streamed_under_a_base_path(visit):
+    counts = pd.DataFrame({"cases": COUNTS * 20_200})
+    with serve(base="tools/counts") as server:
+        page = visit(f"{server.url}/analyse")
+        upload(page, "größe.csv", counts)
+        open_tab(page, "Download")
+        with page.expect_download() as saving:
+            page.get_by_role("link", name="Download CSV").click()
+        assert saving.value.suggested_filename == "größe_shrinklab.csv.gz"
+        table = pd.read_csv(saving.value.path(), compression="gzip", usecols=["cases", "flagged"])
+        page.goto("about:blank")
+    assert table["cases"].equals(counts["cases"])
+    assert table["flagged"].equals(counts["cases"] >= 30)
 
 
 def test_markup_shows_as_typed_in_the_page_and_the_offline_report(visit, browser, tmp_path):

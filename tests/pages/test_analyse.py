@@ -17,7 +17,7 @@ from shrinklab.analysis.recipe import Recipe
 from shrinklab.core import analyse, fit
 from shrinklab.data import to_csv
 from shrinklab.data.examples import examples
-from shrinklab.pages.analyse import downloads, reading
+from shrinklab.pages.analyse import reading
 from shrinklab.pages.widgets.text import literal
 
 COUNTS = [0] * 40 + [1] * 8 + [2, 2, 30, 55]
@@ -255,19 +255,22 @@ def test_counted_events_are_not_credited_to_a_column(upload):
     assert 'Columns: rows counted by "town".' in said(upload("town\nAsh\nAsh\nElm\n").caption)
 
 
-def test_a_long_csv_download_is_gzipped(upload, monkeypatch):
-    offered = {}
-
-    def offer(_label, build, name, kind, *_):
-        offered[kind] = name, build
-
-    monkeypatch.setattr(downloads, "_MOST_PLAIN_ROWS", 51)
-    monkeypatch.setattr(downloads, "_button", offer)
-    found = findings(rerun(upload(TOWNS), "Download"))
-    name, build = offered["application/gzip"]
-    assert name == "towns_shrinklab.csv.gz"
-    results = found.output()
-    assert gzip.decompress(build()) == to_csv(results, bom=True)
+@pytest.mark.parametrize(
+    "content",
+    [
+        TOWNS,
+        TOWNS.replace("town,", "note,") + "".join(f"gap{n},\n" for n in range(9)) + "=last,3\n",
+        "town,cases,births\n" + "".join(f"t{n},{n % 9 or '<5'},{90 + n}\n" for n in range(40)),
+        "count,frequency\n0,50\n1,9\n2,0\n3,2\n4,1\n30,1\n",
+    ],
+    ids=["plain", "left out", "suppressed", "frequencies"],
+)
+def test_a_download_made_in_pieces_is_the_whole_output(content, monkeypatch):
+    monkeypatch.setattr("shrinklab.data.columns.counts._PART_ROWS", 4)
+    found = analyse_table(content.encode())
+    pieces = list(found.gzipped_csv())
+    assert len(pieces) > 2
+    assert gzip.decompress(b"".join(pieces)) == to_csv(found.output(), bom=True)
 
 
 def people(seed=0, n=60):

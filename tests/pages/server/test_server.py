@@ -1,4 +1,5 @@
 import asyncio
+import gzip
 import json
 import os
 import re
@@ -8,6 +9,7 @@ import time
 import urllib.request
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.error import HTTPError
 
 import psutil
 import pytest
@@ -158,6 +160,36 @@ def test_nothing_outlives_a_visit_touches_the_disk_or_collects_after_a_rerun(ser
 
     asyncio.run(visit())
     assert server.ask_until_gone("Marrowgate") == []
+
+
+def test_a_long_download_has_its_own_address_which_ends_with_the_file_or_the_visit(server):
+    async def offered(visitor, word):
+        content = f"{word}\n".encode() + b"0\n0\n0\n1\n" * 2**18
+        await visitor.open("analyse", "analyse_tab=Download")
+        await visitor.upload(PICKER, "a.csv.gz", gzip.compress(content))
+        await visitor.open("analyse", "analyse_tab=Download")
+        (link,) = (widget for kind, widget in visitor.widgets if kind == "link_button")
+        return f"{server.url}/{link.url}"
+
+    def check_gone(address):
+        with pytest.raises(HTTPError, match="404") as refusal:
+            fetch(address)
+        refusal.value.close()
+
+    async def visit():
+        async with arrive(server.url) as first, arrive(server.url) as second:
+            removed, left = await offered(first, "Ashgrove"), await offered(second, "Elmstead")
+            assert gzip.decompress(fetch(removed)).startswith(b"\xef\xbb\xbfAshgrove,")
+            check_gone(f"{server.url}/_download/{first.session}")
+            await first.set("_analyse_file_remove", trigger_value=True)
+            assert await asyncio.to_thread(server.ask_until_gone, "Ashgrove") == []
+            check_gone(removed)
+            assert gzip.decompress(fetch(left)).startswith(b"\xef\xbb\xbfElmstead,")
+            return left
+
+    left = asyncio.run(visit())
+    assert server.ask_until_gone("Elmstead") == []
+    check_gone(left)
 
 
 def test_visitors_share_one_budget_for_uploads(server):

@@ -37,6 +37,8 @@ class Rows:
 
     @property
     def units(self) -> NDArray[np.int32]:
+        if len(self.first_unit) == len(self.counts.rows):
+            return np.broadcast_to(np.int32(1), len(self.first_unit))
         return np.diff(self.first_unit, append=np.int32(len(self.counts.rows)))
 
     def by_row(self, values: NDArray[Any]) -> NDArray[Any]:

@@ -56,7 +56,8 @@ def funnel(shown: Rows) -> Panel:
     middle = scale([centre, centre])
     traces.append(_lines([low, high], middle, {"color": translucent(NEUTRAL, 0.6), "width": 1}))
     if len(x) > _MOST_DOUBLE_POINTS:
-        x, y = x.astype(np.float32), y.astype(np.float32)
+        x = x.astype(np.float32)  # Ample for drawing, and half the memory.
+        y = y.astype(np.float32)
     for rows, trace in points(shown, x, y, _MOST_POINTS):
         estimate = shown.column("posterior_mean", rows) / np.broadcast_to(unit, len(x))[rows]
         ends = np.column_stack([y[rows], scale(estimate * centre), np.full(len(rows), np.nan)])

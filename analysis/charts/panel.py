@@ -69,7 +69,8 @@ def thin(x: NDArray[Any], y: NDArray[Any], most: int) -> tuple[NDArray[np.intp],
     if not len(x):
         return np.empty(0, np.intp), np.empty(0, np.intp)
     for side in (600, 300, 150, 75, int(most**0.5)):
-        square = _steps(x, side) * side + _steps(y, side)
+        square = _steps(x, side) * side
+        square += _steps(y, side)
         holder = np.full(side * side, -1)
         holder[square] = np.arange(len(x), dtype=np.int32)
         occupied = holder >= 0

@@ -13,6 +13,7 @@ from typing import Any
 
 from streamlit import runtime
 from streamlit.runtime.state.session_state import SessionState, WStates
+from streamlit.runtime.uploaded_file_manager import UploadedFile, UploadedFileRec
 
 SWEEP_SECONDS = 5
 _letting_go: set[threading.Thread] = set()
@@ -79,5 +80,12 @@ def _drop_stale_widgets_whole(
         }
 
 
+def _copy_sharing_bytes(self: UploadedFile, _: object) -> UploadedFile:
+    """Streamlit copies every widget's value in every run, and so would copy a whole upload."""
+    record = UploadedFileRec(self.file_id, self.name, self.type, self.getvalue())
+    return UploadedFile(record, self._file_urls)
+
+
+UploadedFile.__deepcopy__ = _copy_sharing_bytes  # type: ignore[attr-defined]
 _drop_stale_values = WStates.remove_stale_widgets
 WStates.remove_stale_widgets = _drop_stale_widgets_whole  # type: ignore[assignment]

@@ -1,3 +1,4 @@
+import copy
 import gzip
 import io
 import shlex
@@ -143,7 +144,7 @@ def test_moving_gamma_refits_gh_alone(upload, monkeypatch):
     app.select_slider(key="analyse_gamma").set_value("0")
     rerun(app)
     assert calls == ["gh"]
-    assert findings(app).columns["lower"] is lower
+    assert np.shares_memory(findings(app).columns["lower"], lower)
     assert findings(app).rows.flagged.tolist() == fit(COUNTS, gamma=0).flagged.tolist()
 
 
@@ -271,6 +272,13 @@ def test_a_download_made_in_pieces_is_the_whole_output(content, monkeypatch):
     pieces = list(found.gzipped_csv())
     assert len(pieces) > 2
     assert gzip.decompress(b"".join(pieces)) == to_csv(found.output(), bom=True)
+
+
+def test_a_rerun_does_not_copy_the_upload(upload):
+    picked = upload(TOWNS).session_state["_analyse_file_picker"]
+    twin = copy.deepcopy(picked)
+    assert twin == picked
+    assert twin.getvalue() is picked.getvalue()
 
 
 def people(seed=0, n=60):

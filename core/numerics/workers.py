@@ -146,7 +146,7 @@ def _step_back() -> None:
     """Pages come first, and Ctrl-C is for the parent to handle."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
-        os.nice(4)
+        os.nice(15)
     threading.Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
 
 

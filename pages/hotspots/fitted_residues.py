@@ -1,5 +1,6 @@
 """The chosen residues with their fits, as a table and as code."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from shrinklab.core import Result, fit, flag_by_ratio, flags_by_gamma
 from shrinklab.core.checks.ratios import RatioFlags
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.core.numerics.caching import cached_property
-from shrinklab.pages.widgets.memory import remember
+from shrinklab.pages.widgets.memory import Value, remember, share
 
 from .source import Source
 
@@ -69,9 +70,9 @@ class ProteinView:
 
     @cached_property
     def _by_ratio(self) -> RatioFlags:
-        return remember(
-            "hotspots_ratio",
-            self._inputs,
+        return self._keep(
+            "ratio",
+            None,
             lambda: flag_by_ratio(fit(self.counts, "auto", self.exposure)),
         )
 
@@ -99,9 +100,9 @@ class ProteinView:
 
     def flags_at(self, gammas: NDArray[Any]) -> NDArray[Any]:
         tau = self.overrides.get("tau")
-        return remember(
-            "hotspots_by_gamma",
-            (self._inputs, tau, gammas.tolist()),
+        return self._keep(
+            "by_gamma",
+            (tau, gammas.tolist()),
             lambda: flags_by_gamma(self.counts, gammas, self.exposure, tau=tau),
         )
 
@@ -140,9 +141,9 @@ class ProteinView:
         lines.append('second_tier = by_ratio.high & ~fits["gh"].flagged')
         return "\n".join([*lines, 'print(residues[fits["gh"].flagged], residues[second_tier])'])
 
-    @property
-    def _inputs(self) -> tuple[object, ...]:
-        return self.source.token, self.source.expression, self.with_zeros
+    def _keep(self, name: str, settings: object, compute: Callable[[], Value]) -> Value:
+        inputs = self.source.token, self.source.expression, self.with_zeros, settings
+        return (remember if self.source.private else share)(f"hotspots_{name}", inputs, compute)
 
     def _settings(self, name: str) -> dict[str, Any]:
         return self.overrides if name == "gh" else VARIANTS[name].settings
@@ -150,9 +151,9 @@ class ProteinView:
     def _fit(self, name: str) -> Result | str:
         variant, settings = VARIANTS[name], self._settings(name)
         try:
-            return remember(
-                f"hotspots_fit_{name}",
-                (self._inputs, settings),
+            return self._keep(
+                f"fit_{name}",
+                settings,
                 lambda: fit(self.counts, variant.method, self.exposure, **settings),
             )
         except ValueError as refusal:

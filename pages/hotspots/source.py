@@ -9,7 +9,7 @@ from shrinklab.data.genes import pik3ca
 from shrinklab.data.genes.mutations import DEFAULT_MAX_FREQUENCY, MAX_LENGTH, MutationFile
 from shrinklab.data.genes.residues import ResidueCounts
 from shrinklab.pages.widgets.choice import one_of
-from shrinklab.pages.widgets.memory import remember
+from shrinklab.pages.widgets.memory import remember, share
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 from shrinklab.pages.widgets.text import refuse
 from shrinklab.pages.widgets.upload import Upload, upload
@@ -48,10 +48,12 @@ def choose_source() -> Source:
             return _from_file()
         imports = "from shrinklab.data.genes import pik3ca"
         if kind == GERMLINE:
-            return Source(GERMLINE, pik3ca.germline(), imports, "pik3ca.germline()")
+            protein = share("germline", None, pik3ca.germline)
+            return Source(GERMLINE, protein, imports, "pik3ca.germline()")
         cohorts = _choose_cohorts()
         call = f"pik3ca.somatic({'' if cohorts is None else cohorts})"
-        return Source(TUMOURS, pik3ca.somatic(cohorts), imports, call)
+        protein = share("tumours", cohorts, lambda: pik3ca.somatic(cohorts))
+        return Source(TUMOURS, protein, imports, call)
     except DataError as problem:
         refuse(problem)
 

@@ -1,6 +1,8 @@
 """The chosen cities with their fits, as a table and as code, and where every attack went."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from numpy.typing import NDArray
 from shrinklab.core import METHODS, Result, fit, flags_by_gamma
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.data.geography.cities import LARGE_POPULATION, CityAttacks
-from shrinklab.pages.widgets.memory import remember
+from shrinklab.pages.widgets.memory import Value, remember, share
 from shrinklab.pages.widgets.upload import Upload
 
 MAPPED = ("gh", "horseshoe", "kw")
@@ -48,29 +50,32 @@ class CityView:
 
     @cached_property
     def fits(self) -> dict[str, Result]:
-        return remember(
-            "map_fits",
-            (self._inputs, self.overrides),
-            lambda: {
-                name: fit(self.counts, name, self.exposure, **self._settings(name))
-                for name in MAPPED
-            },
-        )
+        return {
+            name: self.keep(
+                f"fit_{name}",
+                partial(fit, self.counts, name, self.exposure, **self._settings(name)),
+                self._settings(name),
+            )
+            for name in MAPPED
+        }
 
     @cached_property
     def intervals(self) -> dict[str, tuple[NDArray[Any], NDArray[Any]]]:
-        return remember(
-            "map_intervals",
-            (self._inputs, self.overrides),
-            lambda: {name: result.interval(0.9) for name, result in self.fits.items()},
-        )
+        return {
+            name: self.keep(f"interval_{name}", result.interval, self._settings(name))
+            for name, result in self.fits.items()
+        }
 
     @cached_property
     def names(self) -> NDArray[Any]:
         """City and state, with a number where two places share them."""
-        names = self.cities["city"] + ", " + self.cities["state"]
-        repeat = names.groupby(names).cumcount()
-        return names.where(repeat == 0, names + " (" + (repeat + 1).astype("str") + ")").to_numpy()
+        return self.keep("names", lambda: _names(self.cities))
+
+    def keep(self, name: str, compute: Callable[[], Value], settings: object = None) -> Value:
+        """`compute()`, worked out again only for other cities or `settings`."""
+        chosen = self.chosen.decades, self.chosen.countries, self.per_head
+        inputs = self.file and self.file.token, chosen, settings
+        return (remember if self.file else share)(f"map_{name}", inputs, compute)
 
     def share_kept(self, method: str) -> NDArray[Any]:
         """Each estimate over what was observed; NaN where that is zero."""
@@ -87,10 +92,10 @@ class CityView:
 
     def flags_at(self, gammas: NDArray[Any]) -> NDArray[Any]:
         tau = self.overrides.get("tau")
-        return remember(
-            "map_by_gamma",
-            (self._inputs, tau, gammas.tolist()),
+        return self.keep(
+            "by_gamma",
             lambda: flags_by_gamma(self.counts, gammas, self.exposure, tau=tau),
+            (tau, gammas.tolist()),
         )
 
     def table(self) -> pd.DataFrame:
@@ -147,13 +152,14 @@ class CityView:
             lines.append(f'    "{name}": fit(cities["attacks"], "{name}"{shared}{settings}),')
         return "\n".join([*lines, "}", 'print(cities[fits["gh"].flagged])'])
 
-    @property
-    def _inputs(self) -> tuple[object, ...]:
-        token = self.file and self.file.token
-        return token, self.chosen.decades, self.chosen.countries, self.per_head
-
     def _settings(self, name: str) -> dict[str, Any]:
         return self.overrides if name == "gh" else {}
+
+
+def _names(cities: pd.DataFrame) -> NDArray[Any]:
+    names = cities["city"] + ", " + cities["state"]
+    repeat = names.groupby(names).cumcount()
+    return names.where(repeat == 0, names + " (" + (repeat + 1).astype("str") + ")").to_numpy()
 
 
 def _total(attacks: CityAttacks) -> int:

@@ -13,7 +13,7 @@ from shrinklab.pages.widgets.tuning import show_gamma_sensitivity
 
 open_page("Attacks by city")
 view = choose_view()
-ledger = view.ledger()
+ledger = view.keep("ledger", view.ledger)
 
 origin = "in your file" if view.file else "recorded in North America"
 st.markdown(

@@ -97,7 +97,7 @@ def show_panels(view: CityView) -> None:
 
     on_phone = "Mobi" in st.context.headers.get("User-Agent", "")
     look = Look(shown == _SHARE, None if choice == _ALL_FOUR else choice, with_zeros, on_phone)
-    projected = _framed(view, region)
+    projected = view.keep("frame", lambda: _framed(view, region), region)
     with maps:
         show_chart(
             city_panels(view, projected, look),

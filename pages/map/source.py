@@ -6,7 +6,7 @@ from shrinklab.data import DataError, read_table
 from shrinklab.data.geography.cities import LARGE_POPULATION, CityAttacks, bundled_cities
 from shrinklab.data.geography.gtd import read_gtd
 from shrinklab.pages.widgets.choice import one_of
-from shrinklab.pages.widgets.memory import remember
+from shrinklab.pages.widgets.memory import remember, share
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 from shrinklab.pages.widgets.text import literal, refuse
 from shrinklab.pages.widgets.tuning import gh_overrides
@@ -27,7 +27,9 @@ def choose_view() -> CityView:
         "Terrorism Database (GTD), cleaned in the same way.",
         **LINKED,
     )
-    everything, file = _from_file() if source == _FILE else (bundled_cities(), None)
+    everything, file = (
+        _from_file() if source == _FILE else (share("cities", None, bundled_cities), None)
+    )
     prefix, state = (f"_map_{file.token}", PRIVATE) if file else ("map", LINKED)
     with st.sidebar:
         decades = st.pills(
@@ -61,7 +63,12 @@ def choose_view() -> CityView:
     if not (decades and countries):
         st.info(f"Choose at least one {'country' if decades else 'decade'} in the sidebar.")
         st.stop()
-    return CityView(everything, everything.select(decades, countries), per_head, overrides, file)
+    chosen = (remember if file else share)(
+        "map_chosen",
+        (file and file.token, decades, countries),
+        lambda: everything.select(decades, countries),
+    )
+    return CityView(everything, chosen, per_head, overrides, file)
 
 
 def _read(file: Upload) -> tuple[CityAttacks, tuple[str, ...]]:

@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import os
 import signal
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -23,6 +24,8 @@ async def lifespan(_: object) -> AsyncIterator[None]:
     # Seeing a folder named pages/, it would answer a first deep link with "Page not found".
     PagesManager.uses_pages_directory = False
     _stop_quietly_on_signals()
+    # Before NumPy loads. Its threads spin after each small product, on a core that visitors need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     import_module("shrinklab.pages.sandbox.runner").warm_up()
     # Now, because visitors who import these at the same moment can find them half made.
     for name in ("pandas", "plotly.graph_objects", "shrinklab.analysis"):

@@ -1,7 +1,7 @@
-"""A cache for one visitor: it is never shared, and holds only the latest value of each name."""
+"""Caches: a visitor's own, with the latest value of each name, and one for the bundled data."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -20,6 +20,17 @@ def remember(name: str, inputs: object, compute: Callable[[], Value]) -> Value:
     value = compute()
     st.session_state[slot] = (inputs, value)
     return value
+
+
+def share(name: str, inputs: object, compute: Callable[[], Value]) -> Value:
+    """`remember`, for all visitors at once. Never for anything that comes from a visitor's file."""
+    value: Value = _shared(name, repr(inputs), compute)
+    return value
+
+
+@st.cache_resource(max_entries=200, show_spinner=False)
+def _shared(name: str, inputs: str, _compute: Callable[[], Any]) -> Any:
+    return _compute()
 
 
 def forget(prefix: str, token: str) -> None:

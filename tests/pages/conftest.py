@@ -6,6 +6,7 @@ import streamlit
 from streamlit.testing.v1 import AppTest
 
 from scripts.driving import ROOT
+from shrinklab.pages.widgets import memory
 
 
 @pytest.fixture(autouse=True)
@@ -53,3 +54,13 @@ def run_shown_code():
 def live_data():
     """What a page sent to its live sliders and chart."""
     return lambda app: json.loads(app.get("bidi_component")[0].proto.json)
+
+
+@pytest.fixture
+def shared_names(monkeypatch):
+    """The name of everything that a page asks of the cache that all visitors share."""
+    names, shared = [], memory._shared
+    monkeypatch.setattr(
+        memory, "_shared", lambda name, *rest: names.append(name) or shared(name, *rest)
+    )
+    return names

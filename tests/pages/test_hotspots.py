@@ -191,6 +191,13 @@ def test_a_maf_is_counted_by_gene_and_consequence(with_file, run_shown_code):
     assert set(app.query_params) <= {"hotspots_data"}
 
 
+def test_only_bundled_fits_are_shared_between_visitors(with_file, run_page, shared_names):
+    assert labels(with_file(MAF))
+    assert not shared_names
+    run_page("hotspots")
+    assert "hotspots_fit_gh" in shared_names
+
+
 def test_a_gnomad_export_takes_a_cut_off_and_an_exposure(with_file, run_shown_code):
     app = with_file(GNOMAD)
     assert labels(app) == ["G52"]

@@ -159,3 +159,20 @@ def test_another_kind_of_file_gets_a_message(run_page):
     app = run_page("map", map_data="Your file")
     app.file_uploader[0].upload("wards.csv", b"ward,cases\nA,1\nB,2\n").run()
     assert "iyear" in app.error[0].value
+
+
+def test_bundled_fits_are_shared_between_visitors_and_a_files_never(run_page, shared_names):
+    app = run_page("map", map_data="Your file")
+    app.file_uploader[0].upload("gtd.csv", GTD.encode()).run()
+    assert cities_drawn(app)
+    assert not shared_names
+    run_page("map")
+    assert "map_fit_gh" in shared_names
+
+
+def test_one_visitors_gamma_does_not_reach_another(run_page):
+    counts = bundled_cities().table["attacks"]
+    for gamma in ("2", "30", "2"):
+        app = run_page("map", map_gamma=gamma, map_show="Estimates and flags")
+        flagged = next(trace for trace in cities_drawn(app) if trace["name"] == "Flagged")
+        assert len(flagged["text"]) == fit(counts, gamma=float(gamma)).flagged.sum()

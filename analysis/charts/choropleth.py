@@ -22,6 +22,8 @@ from .theme import FLAGGED, LOW, NEUTRAL, figure, translucent
 __all__ = ["Shapes", "choropleth", "drawable"]
 
 _Trace = dict[str, Any]
+# Plotly makes an element for each border and each point, and thousands take it seconds.
+_CROWD = 1000
 _FLAGS = {
     "Flagged high": (FLAGGED, "solid", "triangle-up"),
     "Flagged low": (LOW, "4px,2px", "triangle-down"),
@@ -96,7 +98,7 @@ def _at(points: NDArray) -> _Trace:
 
 
 def _fills(shapes: Shapes, shade: NDArray, colours: list[str]) -> list[_Trace]:
-    border = {"color": translucent("#66707c", 0.7), "width": 0.5 if len(shade) < 1000 else 0.15}
+    border = {"color": translucent("#66707c", 0.7), "width": 0.5}
     traces = []
     for level in np.unique(shade[~np.isnan(shapes.centres[:, 0])]):
         path: _Trace = shapes.path(np.flatnonzero(shade == level))
@@ -112,9 +114,18 @@ def _fills(shapes: Shapes, shade: NDArray, colours: list[str]) -> list[_Trace]:
             }
         elif shapes.picture is not None:
             continue
+        if len(shade) > _CROWD and shapes.picture is None:
+            path |= _unbroken(path["x"], path["y"])
         style = {"mode": "lines", "fill": "toself", "fillcolor": colours[level], "line": border}
         traces.append({**style, "hoverinfo": "skip", **path})
     return traces
+
+
+def _unbroken(x: NDArray, y: NDArray) -> _Trace:
+    """The rings as one outline with no border. It goes to each and back, which fills nothing."""
+    gap = np.isnan(x)
+    line = {"width": 0, "simplify": False}
+    return {"x": np.where(gap, x[0], x), "y": np.where(gap, y[0], y), "line": line}
 
 
 def _flags(shapes: Shapes, flagged: list[NDArray]) -> list[_Trace]:
@@ -173,6 +184,7 @@ def _pointer(shapes: Shapes, area: NDArray, units: NDArray, hover: Sequence[str]
         "marker": {
             "size": 7,
             "opacity": 0,
+            "maxdisplayed": int(len(units) > _CROWD),  # The rest still answer; 0 draws all.
             "color": "black",
             "line": {"color": "white", "width": 1.5},
         },

@@ -11,7 +11,7 @@ from shrinklab.data.strings import plural
 from .choropleth import choropleth
 from .maps import map_axes, outline_traces
 from .panel import MOST_POINTS, Panel, hover_texts, kinds, thin
-from .theme import figure
+from .theme import as_text, figure
 
 _LARGEST_MARKER = 26
 _MOST_INK = 30_000  # Square pixels for all markers together, so that the land still shows.
@@ -76,7 +76,7 @@ def estimates_by_area(
         areas.shapes,
         areas.join.area,
         {f"Raw {noun}": raw, "Estimate": estimate},
-        hover=hover_texts(shown, np.arange(len(raw))),
+        hover=_with_place_names(hover_texts(shown, np.arange(len(raw))), areas),
         high=shown.flagged,
         low=shown.low,
         ratio=as_ratios or (shown.are_ratios and shown.per == 1),
@@ -88,3 +88,14 @@ def estimates_by_area(
         takeaway += " Rates include what was allowed for; ratios do not."
     alt = f"Two maps on one colour scale: each area's raw {noun}, and its estimate."
     return Panel(chart, "ratio-map" if as_ratios else "area-map", takeaway, alt)
+
+
+def _with_place_names(hover: list[str], areas: Areas) -> list[str]:
+    """A table may know a county by its code alone."""
+    if areas.are_own:
+        return hover
+    names = map(as_text, areas.join.boundaries.attributes["name"].to_numpy()[areas.join.area])
+    return [
+        text if name in text else f"{name}<br>{text}"
+        for name, text in zip(names, hover, strict=True)
+    ]

@@ -19,6 +19,8 @@ from .ids import area_labels, as_texts, match_ids, named
 
 _TITLES = {"us_counties": "US counties", "us_states": "US states", "countries": "countries"}
 _TERRITORIES = ("60", "66", "69", "72", "78")
+_DETACHED = ("02", "15")  # Alaska and Hawaii.
+_HALF_THE_STATES = 25
 # Areas that took the place of others in the 2020s. A table has the old or the new.
 _SUCCESSORS = {r"090": r"091", r"02261": r"0206[36]"}
 
@@ -125,6 +127,8 @@ def _relevant(kind: Kind, codes: pd.Series, used: pd.Series) -> NDArray[np.bool_
     if kind != "us_counties":
         return (codes.isin(used) | ~codes.isin(_TERRITORIES)).to_numpy(bool)
     keep = codes.str[:2].isin(used.str[:2])
+    if used.str[:2].nunique() > _HALF_THE_STATES:  # A missing state would look like a lake.
+        keep |= ~codes.str[:2].isin([*_TERRITORIES, *_DETACHED])
     for old, new in _SUCCESSORS.items():
         dropped = old if used.str.match(new).sum() > used.str.match(old).sum() else new
         keep &= ~codes.str.match(dropped)

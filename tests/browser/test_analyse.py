@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from scripts.driving import serve, settle
 from shrinklab.core import fit
+from shrinklab.data.geography.atlas import area_names
 
 COUNTS = [0] * 40 + [1] * 8 + [2, 2, 30, 55]
 TOWNS = pd.DataFrame({"town": [f"t{row}" for row in range(52)], "cases": COUNTS})
@@ -144,3 +145,30 @@ def test_boundaries_give_a_map_whose_areas_can_be_clicked_and_saved(visit):
     saved = gpd.read_file(io.BytesIO(download(page, "Download GeoJSON")))
     assert saved["town"][saved["flagged"]].tolist() == ["t50", "t51"]
     assert saved.geometry[51].equals(squares[51])
+
+
+PIXEL_OF_UNIT = """(plot, unit) => {
+    const pointer = plot._fullData.find((trace) => trace.customdata);
+    const at = pointer.customdata.indexOf(unit), box = plot.getBoundingClientRect();
+    const { xaxis: x, yaxis: y } = plot._fullLayout;
+    return [box.x + x._offset + x.l2p(pointer.x[at]), box.y + y._offset + y.l2p(pointer.y[at])];
+}"""
+
+
+@pytest.mark.parametrize("states", ["32", "[0-3]"], ids=["few areas", "a crowd"])
+def test_an_area_answers_the_pointer_and_a_click_finds_its_row(visit, states):
+    codes = area_names("us_counties")["code"].drop_duplicates()
+    codes = codes[codes.str.match(states) & ~codes.str.match("091")].tolist()
+    page = visit("/analyse", height=1200)
+    cases = [777 if code == "32007" else 3 + row % 5 for row, code in enumerate(codes)]
+    upload(page, "counties.csv", pd.DataFrame({"fips": codes, "cases": cases, "population": 9000}))
+    open_tab(page, "Map")
+    plot = page.locator(".st-key-chart_area-map .js-plotly-plot")
+    plot.locator(".js-fill").first.wait_for()
+    settle(page)
+    pixel = plot.evaluate(PIXEL_OF_UNIT, codes.index("32007"))
+    page.mouse.move(*pixel)
+    expect(page.locator(".hovertext")).to_contain_text("Elko")
+    page.mouse.click(*pixel)
+    row = page.get_by_role("tabpanel").get_by_test_id("stDataFrame")
+    expect(row).to_contain_text("777", timeout=30_000)

@@ -10,9 +10,12 @@ import shapely
 from PIL import Image
 from plotly.colors import unlabel_rgb
 
+from shrinklab.analysis import analyse_table
 from shrinklab.analysis.charts import shapes as shapes_module
 from shrinklab.analysis.charts.choropleth import choropleth, drawable
 from shrinklab.analysis.charts.colour_scale import SHADES, scale_for
+from shrinklab.data import read_table
+from shrinklab.data.examples import examples
 from shrinklab.data.geography.atlas import area_names
 from shrinklab.data.geography.boundaries import read_boundaries
 from shrinklab.data.geography.joining import bundled_areas
@@ -65,6 +68,29 @@ def test_every_point_names_the_unit_under_it():
         list(pointer.customdata)
     ].tolist()
     assert list(pointer.text) == ["abcde"[unit] for unit in pointer.customdata]
+
+
+def test_a_crowd_of_areas_is_filled_by_one_outline_for_each_shade():
+    cells = [shapely.box(x, y, x + 900, y + 900) for x, y in 1000 * np.argwhere(np.ones((40, 40)))]
+    cells[0] -= shapely.box(100, 100, 400, 400)
+    shapes, units = drawable(boundaries(cells)), np.arange(len(cells))
+    panels, none = {"Rate": units % 2}, units < 0
+    figure = choropleth(
+        shapes, units, panels, hover="a" * 1600, high=none, low=none, ratio=False, legend_title=""
+    )
+    even, odd = (trace for trace in figure.data if trace.fill)
+    for trace, own in ((even, cells[::2]), (odd, cells[1::2])):
+        x, y = (39_900 * np.asarray(each, float) for each in (trace.x, trace.y))
+        enclosed = (x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+        assert enclosed == pytest.approx(shapely.area(own).sum(), rel=1e-5)
+        assert trace.line.width == 0
+
+
+def test_a_county_known_by_its_code_is_named_on_hover():
+    table = read_table(examples()[3].content).frame.drop(columns="county")
+    traces = analyse_table(table).charts["area-map"].data
+    texts = next(trace.text for trace in traces if trace.customdata is not None)
+    assert any(text.startswith("Anson") and "37007" in text for text in texts)
 
 
 def test_too_many_areas_become_a_picture_of_the_same_colours(monkeypatch):

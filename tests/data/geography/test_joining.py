@@ -162,6 +162,13 @@ def test_other_codes_get_no_map(frame):
     assert bundled_kind(frame) is None
 
 
+def test_a_national_table_shows_a_missing_state_as_areas_with_no_row():
+    codes = area_names("us_counties")["code"].drop_duplicates()
+    boundaries, join = bundled_areas(table(fips=codes[~codes.str.match("56|02|6|7|091")].tolist()))
+    assert len(join.areas_without_row) == 23  # Wyoming's counties
+    assert not boundaries.attributes["code"].str.match("02|72").any()
+
+
 @pytest.mark.parametrize("connecticut", ["090", "091"])
 def test_bundled_counties_keep_their_borders(connecticut):
     codes = area_names("us_counties")["code"]

@@ -36,15 +36,16 @@ _WATCH = """(chart) => {
 _HOLD = """async (slider, frames) => {
     const chart = slider.getRootNode().querySelector("svg"), times = [];
     const nextFrame = () => new Promise(requestAnimationFrame);
-    let step = 1, last = await nextFrame(), drawn = chart.lastChild.markup;
+    const layers = () => [...chart.children].map((layer) => layer.markup);
+    let step = 1, last = await nextFrame(), drawn = layers();
     while (times.length < frames) {
         if (+slider.value + step > slider.max || +slider.value + step < 0) step = -step;
         slider.value = +slider.value + step;
         slider.dispatchEvent(new Event("input"));
         const now = await nextFrame();
-        if (chart.lastChild.markup === drawn) throw new Error("The curves did not follow.");
+        if (layers().every((each, at) => each === drawn[at])) throw new Error("No curve followed.");
         times.push(now - last);
-        [last, drawn] = [now, chart.lastChild.markup];
+        [last, drawn] = [now, layers()];
     }
     return times;
 }"""

@@ -5,7 +5,7 @@ const FRAME = `<div class="sliders"></div>
   <div class="words"><p role="status"><span class="sentence"></span><span class="takeaway"></span></p><span>
     ${["SVG", "PNG"].map((kind) => `<button value="${kind.toLowerCase()}" aria-label="Save this chart as ${kind}">${kind}</button>`).join(" ")}
   </span></div>
-  <div class="stage"><svg role="img" fill="currentColor"><g></g><g></g><g></g></svg><div class="tip" hidden></div></div>`;
+  <div class="stage"><svg role="img" fill="currentColor"></svg><div class="tip" hidden></div></div>`;
 
 const sliderRow = ({ name, label, help, typed, sweep }) => `<div class="slider" title="${help.replaceAll('"', "&quot;")}">
   <label for="${name}">${label}</label>
@@ -23,8 +23,9 @@ function mount(root, picture, first) {
 
   function draw() {
     due = null;
+    const width = root.clientWidth; // Asked after a change, it would lay the page out twice.
     showers.forEach((show) => show());
-    const shown = picture(values, data, dragged ? [dragged.from] : [...seen, values]), width = root.clientWidth;
+    const shown = picture(values, data, dragged ? [dragged.from] : [...seen, values]);
     if (!shown || !width) return;
     find(".sentence").innerHTML = shown.sentence ?? "";
     find(".takeaway").textContent = shown.takeaway;

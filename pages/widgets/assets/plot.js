@@ -105,21 +105,33 @@ function thinned(points, left, right) {
   return kept;
 }
 
-function contents({ traces, notes = [] }, { left, right, top, bottom, X, Y }, font) {
-  let lines = "", marks = "";
-  const near = (value) => Math.round(10 * Math.min(Math.max(value, -1e4), 1e4)) / 10;
-  for (const trace of traces) {
-    const points = trace.x.map((x, i) => [near(X(x)), near(Y(trace.y[i]))]).filter((_, i) => trace.y[i] !== null);
-    lines += stroke(trace, trace.shape ? points : thinned(points, left, right), bottom);
-    if (trace.marker) marks += points.filter(([x, y]) => x <= right + 1 && y >= top - 1).map(([x, y]) => marker(trace, x, y)).join("");
+const near = (value) => Math.round(10 * Math.min(Math.max(value, -1e4), 1e4)) / 10;
+const pixels = ({ x, y }, { X, Y }) => x.map((at, i) => [near(X(at)), near(Y(y[i]))]).filter((_, i) => y[i] !== null);
+
+// A pin keeps its numbers from frame to frame, and so its line until the axes move.
+const lines = new WeakMap();
+function line(trace, box) {
+  const { left, right, top, bottom, panel } = box, { x, y, name, ...style } = trace;
+  const look = JSON.stringify([left, right, top, bottom, panel.x, panel.y, style]), known = lines.get(y);
+  if (known?.x === x && known.look === look) return known.markup;
+  const points = pixels(trace, box), [width, height] = [right - left, bottom - top + 5];
+  // A nested <svg> clips what runs off the axes.
+  const markup = `<svg x="${left}" y="${top - 3}" width="${width}" height="${height}" viewBox="${left} ${top - 3} ${width} ${height}">${stroke(trace, trace.shape ? points : thinned(points, left, right), bottom)}</svg>`;
+  lines.set(y, { x, look, markup });
+  return markup;
+}
+
+function marks(box, font) {
+  const { right, top, X, Y, panel: { traces, notes = [] } } = box;
+  let svg = "";
+  for (const trace of traces.filter((each) => each.marker)) {
+    svg += pixels(trace, box).filter(([x, y]) => x <= right + 1 && y >= top - 1).map(([x, y]) => marker(trace, x, y)).join("");
   }
   for (const { text, x, y, anchor, color = "currentColor", size = 1 } of notes) {
     const nudge = { start: 7, end: -7 }[anchor] ?? 0;
-    marks += words(text, X(x) + nudge, Y(y) + font / 3, anchor, `fill="${color}" font-weight="600" font-size="${size * font}"`);
+    svg += words(text, X(x) + nudge, Y(y) + font / 3, anchor, `fill="${color}" font-weight="600" font-size="${size * font}"`);
   }
-  // A nested <svg> clips what runs off the axes.
-  const [width, height] = [right - left, bottom - top + 5];
-  return `<svg x="${left}" y="${top - 3}" width="${width}" height="${height}" viewBox="${left} ${top - 3} ${width} ${height}">${lines}</svg>${marks}`;
+  return svg;
 }
 
 // Draws into `svg`, side by side where there is room, and gives each panel's place and scales.
@@ -139,10 +151,11 @@ export function plot(svg, panels, width, tall) {
   for (const [name, value] of Object.entries({ width, height, "font-size": font })) {
     if (svg.getAttribute(name) !== String(value)) svg.setAttribute(name, value);
   }
-  // Text is slow to lay out, so a layer that has not changed is left alone.
-  const layers = [key, ...[axes, contents].map((part) => boxes.map((box) => part(box.panel, box, font)).join(""))];
+  // Laying out is slow, so a layer that has not changed is left alone.
+  const layers = [key, ...boxes.flatMap((box) => [axes(box.panel, box, font), ...box.panel.traces.map((trace) => line(trace, box)), marks(box, font)])];
+  while (svg.children.length > layers.length) svg.lastChild.remove();
   layers.forEach((markup, at) => {
-    const layer = svg.children[at];
+    const layer = svg.children[at] ?? svg.appendChild(document.createElementNS(svg.namespaceURI, "g"));
     if (layer.markup !== markup) layer.innerHTML = layer.markup = markup;
   });
   return boxes;

@@ -1,5 +1,6 @@
 """What surrounds every page: name, logo, style and heading."""
 
+import threading
 from pathlib import Path
 
 import streamlit as st
@@ -8,6 +9,7 @@ _ASSETS = Path(__file__).with_name("assets")
 _ICON, _LOGO, _FRAME = (
     (_ASSETS / name).read_text(encoding="utf-8") for name in ("icon.svg", "logo.svg", "frame.html")
 )
+_CROWD = 8  # Pages share one core, so this many at once take half a second or more.
 
 
 def dress(title: str) -> None:
@@ -17,7 +19,15 @@ def dress(title: str) -> None:
     st.session_state["_dressed"] = title
     st.set_page_config(f"{title} · shrinklab", _ICON, layout="wide", initial_sidebar_state="auto")
     st.logo(_LOGO)
-    st.container(key="frame").html(_FRAME, unsafe_allow_javascript=True)
+    frame = st.container(key="frame")
+    frame.html(_FRAME, unsafe_allow_javascript=True)
+    if (waiting := _visitors_waiting()) >= _CROWD:
+        news = f"The server is busy: {waiting} visitors are waiting. Your page is on its way."
+        frame.html(f'<style>.stApp {{ --crowd: "{news}"; }}</style>')
+
+
+def _visitors_waiting() -> int:
+    return sum(thread.name == "ScriptRunner.scriptThread" for thread in threading.enumerate())
 
 
 def _let_the_link_decide() -> None:

@@ -1,4 +1,12 @@
+import asyncio
+import threading
+from contextlib import AsyncExitStack
+
+from benchmarks.visitor import arrive
 from scripts import driving
+
+NOTICE = "getComputedStyle(document.querySelector('.stApp'), '::after').content"
+LONG_STUDY = "sandbox_tab=Paper&sandbox_table=Table+1&sandbox_seed="
 
 
 def test_a_deep_link_on_a_fresh_server_gets_the_whole_frame(visit):
@@ -19,3 +27,38 @@ def test_charts_save_as_svg_and_png(visit):
             page.get_by_role("button", name=f"Save this chart as {kind}").first.press("Enter")
         assert saving.value.suggested_filename == f"shrinklab-shrinkage.{kind.lower()}"
         assert saving.value.path().read_bytes().startswith(signature)
+
+
+async def wait_in_a_crowd(url, arrived, leave):
+    async with AsyncExitStack() as stack:
+        crowd = [await stack.enter_async_context(arrive(url)) for _ in range(8)]
+        waits = [
+            asyncio.create_task(each.open("sandbox", f"{LONG_STUDY}{seed}"))
+            for seed, each in enumerate(crowd, 70)
+        ]
+        while not all(each.widgets for each in crowd):
+            await asyncio.sleep(0.1)
+        arrived.set()
+        await asyncio.to_thread(leave.wait)
+        for wait in waits:
+            wait.cancel()
+
+
+def test_a_wait_is_blamed_on_a_crowd_only_when_there_is_one(visit, server):
+    page, arrived, leave = visit("/"), threading.Event(), threading.Event()
+    page.goto(f"{server.url}/sandbox?{LONG_STUDY}68")
+    page.get_by_text("Simulating").wait_for()
+    assert page.evaluate(NOTICE) == "none"
+    crowd = threading.Thread(target=asyncio.run, args=[wait_in_a_crowd(server.url, arrived, leave)])
+    crowd.start()
+    try:
+        assert arrived.wait(60)
+        page.goto(f"{server.url}/sandbox?{LONG_STUDY}69")
+        page.wait_for_function(f"document.querySelector('.stApp') && {NOTICE}.includes('busy')")
+        page.get_by_role("link", name="Explorer").click()
+        page.get_by_text("Explore the prior").wait_for()
+        driving.settle(page)
+        assert page.evaluate(NOTICE) == "none"
+    finally:
+        leave.set()
+        crowd.join()

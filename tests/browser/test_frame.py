@@ -2,6 +2,8 @@ import asyncio
 import threading
 from contextlib import AsyncExitStack
 
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
 from benchmarks.visitor import arrive
 from scripts import driving
 
@@ -62,3 +64,12 @@ def test_a_wait_is_blamed_on_a_crowd_only_when_there_is_one(visit, server):
     finally:
         leave.set()
         crowd.join()
+
+
+def test_no_message_relies_on_the_browsers_cache(visit, server):
+    page, frames = visit("/"), []
+    page.on("websocket", lambda socket: socket.on("framereceived", lambda raw: frames.append(raw)))
+    page.goto(f"{server.url}/map")
+    driving.settle(page)
+    assert max(map(len, frames)) > 100_000
+    assert not any(ForwardMsg.FromString(raw).metadata.cacheable for raw in frames)

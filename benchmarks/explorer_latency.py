@@ -36,16 +36,16 @@ _WATCH = """(chart) => {
 _HOLD = """async (slider, frames) => {
     const chart = slider.getRootNode().querySelector("svg"), times = [];
     const nextFrame = () => new Promise(requestAnimationFrame);
-    const layers = () => [...chart.children].map((layer) => layer.markup);
-    let step = 1, last = await nextFrame(), drawn = layers();
+    const curves = () => [...chart.querySelectorAll("g > svg")].map((c) => c.parentNode.markup);
+    let step = 1, last = await nextFrame(), drawn = curves();
     while (times.length < frames) {
         if (+slider.value + step > slider.max || +slider.value + step < 0) step = -step;
         slider.value = +slider.value + step;
         slider.dispatchEvent(new Event("input"));
         const now = await nextFrame();
-        if (layers().every((each, at) => each === drawn[at])) throw new Error("No curve followed.");
+        if (curves().every((each, at) => each === drawn[at])) throw new Error("No curve followed.");
         times.push(now - last);
-        [last, drawn] = [now, layers()];
+        [last, drawn] = [now, curves()];
     }
     return times;
 }"""

@@ -70,11 +70,7 @@ class ProteinView:
 
     @cached_property
     def _by_ratio(self) -> RatioFlags:
-        return self._keep(
-            "ratio",
-            None,
-            lambda: flag_by_ratio(fit(self.counts, "auto", self.exposure)),
-        )
+        return self._keep("ratio", lambda: flag_by_ratio(fit(self.counts, "auto", self.exposure)))
 
     @cached_property
     def tiers(self) -> NDArray[Any]:
@@ -102,8 +98,8 @@ class ProteinView:
         tau = self.overrides.get("tau")
         return self._keep(
             "by_gamma",
-            (tau, gammas.tolist()),
             lambda: flags_by_gamma(self.counts, gammas, self.exposure, tau=tau),
+            (tau, gammas.tolist()),
         )
 
     def table(self) -> pd.DataFrame:
@@ -141,7 +137,7 @@ class ProteinView:
         lines.append('second_tier = by_ratio.high & ~fits["gh"].flagged')
         return "\n".join([*lines, 'print(residues[fits["gh"].flagged], residues[second_tier])'])
 
-    def _keep(self, name: str, settings: object, compute: Callable[[], Value]) -> Value:
+    def _keep(self, name: str, compute: Callable[[], Value], settings: object = None) -> Value:
         inputs = self.source.token, self.source.expression, self.with_zeros, settings
         return (remember if self.source.private else share)(f"hotspots_{name}", inputs, compute)
 
@@ -153,8 +149,8 @@ class ProteinView:
         try:
             return self._keep(
                 f"fit_{name}",
-                settings,
                 lambda: fit(self.counts, variant.method, self.exposure, **settings),
+                settings,
             )
         except ValueError as refusal:
             return f"{variant.label} is left out: {refusal}"

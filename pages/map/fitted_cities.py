@@ -62,7 +62,7 @@ class CityView:
     @cached_property
     def intervals(self) -> dict[str, tuple[NDArray[Any], NDArray[Any]]]:
         return {
-            name: self.keep(f"interval_{name}", result.interval, self._settings(name))
+            name: self.keep(f"interval_{name}", partial(result.interval, 0.9), self._settings(name))
             for name, result in self.fits.items()
         }
 

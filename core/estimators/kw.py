@@ -15,7 +15,7 @@ from shrinklab.core.priors.likelihoods import poisson
 from .estimate import BayesEstimate
 
 CERTIFIED_GAP = 1e-6
-_BASE_POINTS = 300
+BASE_POINTS = 300
 _MOST_POINTS = 2500
 _LARGEST_TABLE = 45_000_000
 _BLOCK = 400
@@ -62,10 +62,10 @@ def _grid(cells: Cells, highest: float, pooled: float) -> tuple[Floats, float]:
     In √rate a count's standard error is 1/(2√exposure). The step is halved around each cell until
     it resolves that, so one huge count cannot leave the small ones without grid points.
     """
-    base_step = math.sqrt(highest) / (_BASE_POINTS - 1)
+    base_step = math.sqrt(highest) / (BASE_POINTS - 1)
     if base_step == 0:
         return np.zeros(1), 0.0
-    base = np.arange(_BASE_POINTS, dtype=float)
+    base = np.arange(BASE_POINTS, dtype=float)
     error = 0.5 / np.sqrt(cells.exposure) / base_step
     centre = np.sqrt(cells.rate) / base_step
     spacing = 0.2

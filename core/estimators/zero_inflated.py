@@ -39,15 +39,21 @@ def _starts(family: GammaGroups) -> Floats:
     if not (cells.equal_exposures and cells.count[0] == 0 and cells.count[-1] > 1):
         zeros = np.outer([0.0, 0.5, 0.8, 0.95, 1.0], cells.count == 0)
         return np.array([family.start(np.column_stack([1 - zero, zero])) for zero in zeros])
-    # At the maximum, the positive counts have their observed mean and share. Match both per shape.
-    shape, target = np.exp(STARTING_LOG_SHAPES), cells.pooled_rate / positive
-    mean = np.full(len(shape), target)
+    return matched_starts(cells.pooled_rate, positive)
+
+
+def matched_starts(pooled: float | Floats, positive: float | Floats) -> Floats:
+    """At the maximum, the positive counts have their observed mean and share. Match both per shape.
+
+    Columns of pooled rates and of shares give a table of points each.
+    """
+    shape, mean = np.exp(STARTING_LOG_SHAPES), pooled / positive
     for _ in range(5):
         seen = -np.expm1(-shape * np.log1p(mean / shape))
-        mean *= (target - 1) / (mean / seen - 1)
-    log_odds = np.log(np.maximum(mean / cells.pooled_rate - 1, 1e-3))
-    log_mean = np.log(np.maximum(mean, cells.pooled_rate))
-    return np.column_stack([log_mean, STARTING_LOG_SHAPES, log_odds])
+        mean = mean * (pooled / positive - 1) / (mean / seen - 1)
+    log_odds = np.log(np.maximum(mean / pooled - 1, 1e-3))
+    log_mean = np.log(np.maximum(mean, pooled))
+    return np.stack(np.broadcast_arrays(log_mean, STARTING_LOG_SHAPES, log_odds), axis=-1)
 
 
 def _not_zero(posterior: GammaPosterior) -> Floats:

@@ -22,3 +22,7 @@ class LikelihoodTable:
     def log_marginal_of(self, masses: Floats) -> Floats:
         """The same, from the masses themselves."""
         return np.asarray(np.log(masses @ self._scaled + TINY) + self._peak)
+
+    def average(self, values: Floats, masses: Floats) -> Floats:
+        """The posterior mean of a value that each gamma has, laid out in the same way."""
+        return np.asarray((masses * values) @ self._scaled / (masses @ self._scaled))

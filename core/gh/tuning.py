@@ -78,41 +78,58 @@ def by_likelihood(
     if gamma is not None and tau is not None:
         return gamma, tau
     cells = cells.summary()
-    low, high = data_span(cells.count, cells.log_exposure)
-    most_gamma = _USUAL_GAMMA_LIMIT if gamma is None else gamma
-    largest_tau = min(10 * math.exp(high / 2), DOMAINS["tau"][1] / 2)
-    least, most = map(math.log, [_SMALLEST_TAU, largest_tau] if tau is None else [tau, tau])
+    search = LikelihoodSearch(cells, a, b, alpha, gamma, tau)
+    starts = search.starts(np.array(cells.pooled_rate + 1 / cells.units))
+    best = maximise(search.problem, starts, tolerance=1e-4).point
+    best_gamma, best_tau = search.hyperparameters(best[None])
+    return best_gamma.item() if gamma is None else gamma, best_tau.item() if tau is None else tau
 
-    # Searching needs fewer digits than the result does, so the step is wider than exact_grid's.
-    step = min(0.5, 1.2 / math.sqrt(min(most_gamma / 4, cells.count.max()) + a + b + alpha))
-    low = min(low, 2 * least, 0) - math.log1p(most_gamma)
-    grid = Grid.spanning(low, max(high, 2 * most, 0) + math.log1p(most_gamma), step, a, b)
-    table = LikelihoodTable(cells, alpha, grid.nodes)
 
-    # The likelihood has a ridge on which γ log τ is constant. These coordinates straighten it.
-    def hyperparameters(points: Floats) -> tuple[Floats, Floats]:
+class LikelihoodSearch:
+    """The likelihood has a ridge on which γ log τ is constant. Points lie on axes along it."""
+
+    def __init__(
+        self, cells: Cells, a: float, b: float, alpha: float, gamma: float | None, tau: float | None
+    ) -> None:
+        low, high = data_span(cells.count, cells.log_exposure)
+        most_gamma = _USUAL_GAMMA_LIMIT if gamma is None else gamma
+        largest_tau = min(10 * math.exp(high / 2), DOMAINS["tau"][1] / 2)
+        least, most = map(math.log, [_SMALLEST_TAU, largest_tau] if tau is None else [tau, tau])
+        self._log_taus = least, most
+        self._gammas = np.array((0.5, 1, 3, most_gamma) if gamma is None else (gamma,))
+
+        # Searching needs fewer digits than a result does, so the step is wider than exact_grid's.
+        step = min(0.5, 1.2 / math.sqrt(min(most_gamma / 4, cells.count.max()) + a + b + alpha))
+        low = min(low, 2 * least, 0) - math.log1p(most_gamma)
+        grid = Grid.spanning(low, max(high, 2 * most, 0) + math.log1p(most_gamma), step, a, b)
+        self.nodes, self.table = grid.nodes, LikelihoodTable(cells, alpha, grid.nodes)
+        self._untilted = log_kernel(grid.nodes, a, b, 0, 1) + grid.log_widths
+        self._kappa, self._rest = expit(-grid.nodes), expit(grid.nodes)
+        lower, upper = np.array([[math.log1p(gamma or 0), -13], [math.log1p(most_gamma), 13]])
+        self.problem = Problem(self._log_marginal, cells.frequency, lower, upper)
+
+    def hyperparameters(self, points: Floats) -> tuple[Floats, Floats]:
+        least, most = self._log_taus
         log_tau = np.sinh(points[:, 1:]) * np.exp(-points[:, :1])
         return np.expm1(points[:, :1]), np.exp(np.minimum(np.maximum(log_tau, least), most))
 
-    untilted = log_kernel(grid.nodes, a, b, 0, 1) + grid.log_widths
-    kappa, rest = expit(-grid.nodes), expit(grid.nodes)
+    def starts(self, typical_rate: Floats) -> Floats:
+        """Indexed by rate if there are several, then by point."""
+        log_taus = np.log(typical_rate)[..., None] * [1, 1, 1, 0.5] + [-4, -1, 0, 1]
+        stretch = np.column_stack([1 + self._gammas, np.ones(len(self._gammas))])
+        second = np.arcsinh(log_taus[..., None, :, None] * stretch[:, None])
+        first = np.broadcast_to(np.log1p(self._gammas)[:, None, None], second.shape)
+        return np.stack([first, second], axis=-1).reshape(*typical_rate.shape, -1, 2)
 
-    def log_marginal(points: Floats) -> Floats:
-        gamma, tau = hyperparameters(points)
-        log_masses = untilted - gamma * np.log(rest + tau**2 * kappa)
-        log_masses -= log_masses.max(axis=1, keepdims=True)
-        masses = np.exp(np.maximum(log_masses, -330))
-        return table.log_marginal_of(masses / masses.sum(axis=1, keepdims=True))
+    def masses(self, points: Floats) -> Floats:
+        """The prior's mass at each of the `nodes`, up to a factor: a row for each point."""
+        gamma, tau = self.hyperparameters(points)
+        logs = np.log(self._rest + tau**2 * self._kappa)
+        logs *= -gamma
+        logs += self._untilted
+        logs -= logs.max(axis=1, keepdims=True)
+        return np.asarray(np.exp(np.maximum(logs, -330, out=logs), out=logs))
 
-    lower, upper = np.array([math.log1p(gamma or 0), -13]), np.array([math.log1p(most_gamma), 13])
-    typical = math.log(cells.pooled_rate + 1 / cells.units) / 2
-    gammas = (0.5, 1, 3, most_gamma) if gamma is None else (gamma,)
-    starts = [
-        (math.log1p(g), math.asinh(log_tau * stretch))
-        for g in gammas
-        for log_tau in (2 * typical - 4, 2 * typical - 1, 2 * typical, typical + 1)
-        for stretch in (1 + g, 1)
-    ]
-    problem = Problem(log_marginal, cells.frequency, lower, upper)
-    best_gamma, best_tau = hyperparameters(maximise(problem, np.array(starts), 1, 1e-4).point[None])
-    return best_gamma.item() if gamma is None else gamma, best_tau.item() if tau is None else tau
+    def _log_marginal(self, points: Floats) -> Floats:
+        masses = self.masses(points)
+        return np.asarray(self.table.log_marginal_of(masses) - np.log(masses.sum(axis=1))[:, None])

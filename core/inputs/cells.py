@@ -19,6 +19,11 @@ class Cells:
     log_exposure: Floats
     frequency: Floats
 
+    @classmethod
+    def up_to(cls, highest: int) -> "Cells":
+        """Each count from zero, once."""
+        return cls(np.arange(highest + 1.0), np.zeros(highest + 1), np.ones(highest + 1))
+
     def __len__(self) -> int:
         return len(self.count)
 

@@ -16,6 +16,7 @@ from .caching import cached_property
 # Takes one row of parameters per candidate; gives one row of cell log-likelihoods for each.
 LogMarginal = Callable[[Floats], Floats]
 
+MOST_STEPS = 200
 _DIFFERENCE = 1e-5
 _LONGEST_STEP = 4.0
 _DAMPING = np.array([1e-8, 1e-8, 1e-8, 1e-8, 0.1, 2, 100])[:, None]
@@ -105,7 +106,7 @@ def _climb(problem: Problem, best: Optimum, tolerance: float) -> Optimum:
     gradient, information = problem.slope(best.point)
     # Scoring is sure-footed but crawls where the model fits badly, so BFGS runs beside it.
     learnt, known = information, None
-    for _ in range(200):
+    for _ in range(MOST_STEPS):
         pull = gradient
         curvatures = information[None] if learnt is information else np.array([information, learnt])
         free = best.point != np.where(gradient > 0, problem.upper, problem.lower)
@@ -115,10 +116,7 @@ def _climb(problem: Problem, best: Optimum, tolerance: float) -> Optimum:
         known = None if bound else (bends[0], axes[0])
         if (steepness := math.sqrt(pull.dot(pull))) < 1e-12:
             break
-        # Newton steps under each curvature matrix, variously damped and stretched.
-        damped = np.abs(bends)[:, None] + _DAMPING * steepness
-        steps = (_STRETCH * (pull @ axes)[:, None] / damped) @ axes.mT
-        steps *= _LONGEST_STEP / np.abs(steps).max(axis=2, keepdims=True, initial=_LONGEST_STEP)
+        steps = trial_steps(pull[None], steepness, bends, axes)
         if max(steps[:, 0].dot(gradient).tolist()) < tolerance:
             break  # Neither full Newton step promises anything more.
         candidates = problem.inside(best.point + steps.reshape(-1, len(pull)))
@@ -133,6 +131,14 @@ def _climb(problem: Problem, best: Optimum, tolerance: float) -> Optimum:
         gradient, information = problem.slope(best.point)
         learnt = _bfgs(learnt, moved, previous - gradient)
     return Optimum(best.point, best.value, known)
+
+
+def trial_steps(pull: Floats, steepness: float | Floats, bends: Floats, axes: Floats) -> Floats:
+    """Newton steps under each curvature matrix, variously damped and stretched. `pull` is a row."""
+    damped = np.abs(bends)[..., None, :] + _DAMPING * steepness
+    steps = (_STRETCH * (pull @ axes) / damped) @ axes.mT
+    steps *= _LONGEST_STEP / np.abs(steps).max(axis=-1, keepdims=True, initial=_LONGEST_STEP)
+    return np.asarray(steps)
 
 
 def _bfgs(curvature: Floats, moved: Floats, fall: Floats) -> Floats:

@@ -14,6 +14,7 @@ from .likelihoods import Coefficients, poisson
 
 _LOG_SHAPES = (-7.0, 21.0)
 _LARGEST_LOG_ODDS = 20.0
+CLEAR_GAIN = 1e-6
 # Many starting points cost little more than one, and save most of the climb.
 STARTING_LOG_SHAPES = np.append(np.arange(-5, 4, 0.2), [4, 5, 7, 10, 14])
 
@@ -149,4 +150,4 @@ class GammaGroups:
         cells = everything.compressed
         own = (self if cells is self.cells else replace(self, cells=cells)).log_marginal(point)
         single = poisson(cells.count, cells.log_exposure, np.array([cells.pooled_rate]))[:, 0]
-        return bool((own - single) @ cells.frequency > 1e-6)
+        return bool((own - single) @ cells.frequency > CLEAR_GAIN)

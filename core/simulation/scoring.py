@@ -1,5 +1,6 @@
 """Each contestant's answer to a data set, and how that answer is scored against the truth."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from shrinklab.core.comparison import VARIANTS
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.numerics.arrays import Booleans, Floats
 from shrinklab.core.result import Result
+from shrinklab.core.stacks import estimate_together
 
 from .design import DataSet, Design
 from .oracle import oracle
@@ -42,6 +44,19 @@ class Answer:
 
 def answer(contestant: str, design: Design, data: DataSet, intervals: bool = True) -> Answer:
     return answer_sample(contestant, design, Sample.of(data.count, data.exposure), intervals)
+
+
+def answer_samples(
+    contestant: str, design: Design, samples: Sequence[Sample], intervals: bool
+) -> Iterator[Answer]:
+    cells = [sample.cells for sample in samples]
+    estimates = [None] * len(cells) if intervals else estimate_together(contestant, cells)
+    for sample, estimate in zip(samples, estimates, strict=True):
+        if estimate:
+            result = Result(VARIANTS[contestant].method, sample, estimate)
+            yield Answer(result.mean, result.flagged, None)
+        else:
+            yield answer_sample(contestant, design, sample, intervals)
 
 
 def answer_sample(contestant: str, design: Design, sample: Sample, intervals: bool) -> Answer:

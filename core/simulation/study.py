@@ -11,14 +11,16 @@ from shrinklab.core.estimators import METHODS
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.numerics.arrays import Floats
 from shrinklab.core.numerics.workers import run_tasks
+from shrinklab.core.stacks import MOST_UNITS, STACKED
 
 from .design import Design
 from .scenarios import SCENARIOS
-from .scoring import BY_FDR, CONTESTANTS, METRICS, ORACLE, answer_sample, score
+from .scoring import BY_FDR, CONTESTANTS, METRICS, ORACLE, answer_samples, score
 
 # Rough cost of one fit to 200 counts, in fits of default GH. It sizes batches and limits.
 _COSTS = {"auto": 14, "smoothed_robbins": 15, "two_groups": 8, BY_FDR: 8, "naive": 0, "robbins": 0}
 _BATCH_WORK = 400
+_MOST_TOGETHER = 256
 
 
 @dataclass(frozen=True)
@@ -90,10 +92,17 @@ def can_enter(contestant: str, design: Design) -> bool:
     return not (refuses and SCENARIOS[design.scenario].log_exposure_spread)
 
 
+def _stacks(design: Design, intervals: bool) -> bool:
+    exposures = SCENARIOS[design.scenario].log_exposure_spread
+    return not (intervals or exposures) and design.n <= MOST_UNITS
+
+
 def work(design: Design, contestants: Sequence[str], intervals: bool) -> float:
     """The study's rough size. One unit is about a millisecond on one core."""
+    sparse = _stacks(design, intervals) and design.signal <= 1
+    costs = _COSTS | dict.fromkeys(STACKED if sparse else (), 0.4)
     per_data_set = sum(
-        _COSTS.get(name, 1.5) + 2 * intervals + design.n / 2e4 for name in contestants
+        costs.get(name, 1.5) + 2 * intervals + design.n / 2e4 for name in contestants
     )
     growth = (max(design.n, 200) / 200) ** 0.25 * max(design.signal, 1) ** 0.5
     if SCENARIOS[design.scenario].log_exposure_spread:
@@ -111,15 +120,22 @@ class Batch:
     intervals: bool
 
     def run(self) -> Floats:
-        design = self.design
-        scores = np.full((len(self.replicates), len(self.contestants), len(METRICS)), np.nan)
-        for row, replicate in enumerate(self.replicates):
-            data = design.draw(replicate)
-            sample = Sample.of(data.count, data.exposure)
-            for column, name in enumerate(self.contestants):
-                if can_enter(name, design):
-                    given = answer_sample(name, design, sample, self.intervals)
-                    scores[row, column] = score(given, data)
+        size = _MOST_TOGETHER if _stacks(self.design, self.intervals) else 1
+        starts = range(0, len(self.replicates), size)
+        return np.concatenate([self._scores(self.replicates[at : at + size]) for at in starts])
+
+    def _scores(self, replicates: range) -> Floats:
+        data_sets = [self.design.draw(each) for each in replicates]
+        samples = [Sample.of(data.count, data.exposure) for data in data_sets]
+        answers = {
+            column: answer_samples(name, self.design, samples, self.intervals)
+            for column, name in enumerate(self.contestants)
+            if can_enter(name, self.design)
+        }
+        scores = np.full((len(samples), len(self.contestants), len(METRICS)), np.nan)
+        for row, data in enumerate(data_sets):  # Row by row, so that contestants can share a fit.
+            for column, given in answers.items():
+                scores[row, column] = score(next(given), data)
         return scores
 
 

@@ -18,6 +18,7 @@ from .numerics.caching import cached_property
 from .priors import DiscretePrior, GammaMixture, Posterior, Prior
 
 _NARROW = 1e8
+_CELLS_WORTH_KEEPING = 32
 
 
 def _log(values: Floats) -> Floats:
@@ -31,7 +32,7 @@ def from_logs(logs: Floats) -> Floats:
 def log_interval(level: float) -> Callable[[Posterior], list[Floats]]:
     """Logs interpolate to a relative error."""
     tail = (1 - check_share("level", level)) / 2
-    return lambda each: [_log(each.quantile(p)) for p in (tail, 1 - tail)]
+    return lambda each: list(_log(each.quantiles(tail, 1 - tail)))
 
 
 class Result:
@@ -147,7 +148,7 @@ class Result:
 
     def interval(self, level: float = 0.9) -> tuple[Floats, Floats]:
         """The equal-tailed credible interval of each rate, as (lower, upper)."""
-        ends = self._spread.ask(log_interval(level), *self.sample.queries)
+        ends = self._ask(self._spread, log_interval(level))
         lower, upper = from_logs(ends) / self.sample.exposure_unit
         if self._spread is not self._prior:
             lower = np.minimum(lower, self._mean / self.sample.exposure_unit)
@@ -156,7 +157,7 @@ class Result:
     def exceedance(self, rate: float) -> Floats:
         """The posterior probability that each unit's rate is above `rate`."""
         scaled = check_number("rate", rate, 0, 1e200) * self.sample.exposure_unit
-        (share,) = self._spread.ask(lambda each: [each.exceedance(scaled)], *self.sample.queries)
+        (share,) = self._ask(self._spread, lambda each: [each.exceedance(scaled)])
         return self.sample.to_rows(share.clip(0, 1))
 
     @property
@@ -174,12 +175,21 @@ class Result:
         within = (self._q_value <= check_share("fdr", fdr)) & self._probably_signals
         return self._flags_to_rows(within & (self.sample.cells.count > 0) & (not self.common_rate))
 
+    def _ask(self, prior: Prior, question: Callable[[Posterior], list[Floats]]) -> Floats:
+        if prior is self._prior and len(self.sample.cells) <= _CELLS_WORTH_KEEPING:
+            return np.array(question(self._posterior))
+        return prior.ask(question, *self.sample.queries)
+
+    @cached_property
+    def _posterior(self) -> Posterior:
+        return self._prior.posterior(*self.sample.queries)
+
     def _summarise(self, estimate: BayesEstimate) -> tuple[Floats, Floats]:
         cells, unit = self.sample.cells, self.sample.exposure_unit
         self.hyperparameters |= {name: rate / unit for name, rate in estimate.rates.items()}
-        log_mean, log_weight, log_marginal = estimate.prior.ask(
+        log_mean, log_weight, log_marginal = self._ask(
+            estimate.prior,
             lambda each: [_log(each.mean), _log(estimate.weight(each)), each.log_marginal],
-            *self.sample.queries,
         )
         self.log_likelihood = float(log_marginal[: len(cells)] @ cells.frequency)
         mean = from_logs(log_mean)

@@ -38,6 +38,7 @@ _OUT_OF_THE_LEAD = 4.0
 _OUT_OF_THE_RUNNING = 10.0
 _SMALLEST_SHARE = 1e-3
 _GLANCE = 64
+_FEW_CELLS = 100
 # An optimum only places the sampler, whose points lie further than this below it.
 _TOLERANCE = 0.4
 
@@ -57,11 +58,13 @@ class _Candidate:
 
 def estimate(cells: Cells) -> BayesEstimate:
     summary = cells.summary(1500)
+    few = len(summary) <= _FEW_CELLS
+    if summary is cells and not few:
+        summary = cells.by_gauss_rules()
     candidates = [*_gamma_candidates(summary), *_heavy_tailed_candidates(summary)]
     best = max(candidate.rough_evidence for candidate in candidates)
     candidates = [c for c in candidates if c.rough_evidence > best - _OUT_OF_THE_RUNNING]
 
-    few = len(summary) <= 100
     draws = [_sample(c, best - _OUT_OF_THE_LEAD, 256 if few else 128) for c in candidates]
     evidence = np.array([each.log_evidence for each in draws])
     evidence += np.log([candidate.prior_odds for candidate in candidates])

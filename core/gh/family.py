@@ -32,7 +32,8 @@ class HeavyTails:
         step = min(0.5, 1.2 / math.sqrt(alpha))
         self._grid = Grid.spanning(self._span[0] - shift, self._span[1] - shift, step, 4, 0.3)
         self._log_scale = np.append(self._grid.nodes, LOG_ZERO)
-        self._scale = np.append(np.exp(self._grid.nodes), 1)
+        self._nodes = np.append(self._grid.nodes, 0)
+        self._scale = np.exp(self._nodes)
         self._log_widths = np.append(self._grid.log_widths, LOG_ZERO)
         self._table = LikelihoodTable(cells, alpha, self._log_scale)
 
@@ -65,8 +66,9 @@ class HeavyTails:
         exp = np.exp(points.T)[:, :, None]
         a, b = 1 + exp[0], exp[1]
         # The mean rate is α τ² b / (a − 1). The last node stands in for zero.
-        ratio = (self._alpha * b / (exp[0] * exp[2])) * self._scale
-        log_masses = self._log_widths + b * np.log(ratio) - (a + b) * np.log1p(ratio)
+        factor = self._alpha * b / (exp[0] * exp[2])
+        log_masses = self._log_widths + b * (np.log(factor) + self._nodes)
+        log_masses -= (a + b) * np.log(1 + factor * self._scale)
         # The floor keeps subnormal numbers, which are very slow, out of the table's product.
         masses = np.exp(np.maximum(log_masses, -300, out=log_masses), out=log_masses)
         odds = exp[3] if len(exp) > 3 else 0.0

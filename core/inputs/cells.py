@@ -49,8 +49,11 @@ class Cells:
 
     @cached_property
     def compressed(self) -> "Cells":
+        return self if len(self) <= _FEW_CELLS else self.by_gauss_rules()
+
+    def by_gauss_rules(self) -> "Cells":
         """Fewer cells that give the same sum for any smooth function of count and exposure."""
-        if self.equal_exposures or len(self) <= _FEW_CELLS:
+        if self.equal_exposures:
             return self
         return Cells(*gauss_rule(self.count, self.log_exposure, self.frequency))
 

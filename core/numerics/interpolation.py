@@ -57,6 +57,10 @@ def _by_runs(function: CellFunction, count: Floats, log_exposure: Floats) -> Ite
     """Interpolate in log exposure within each run of one count."""
     starts = run_starts(count, log_exposure <= LOG_ZERO)
     sizes = run_sizes(starts, len(count))
+    # So wide a run would only fail first.
+    wide = (log_exposure[starts + sizes - 1] - log_exposure[starts] > 4) & (sizes > 72)
+    halves = _halve(starts[wide], sizes[wide], log_exposure)
+    starts, sizes = np.append(starts[~wide], halves[0]), np.append(sizes[~wide], halves[1])
     while (long := sizes > _WORTH_INTERPOLATING).any():
         starts, sizes = starts[long], sizes[long]
         first, last = log_exposure[starts], log_exposure[starts + sizes - 1]

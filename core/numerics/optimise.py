@@ -31,8 +31,8 @@ class Hyperprior:
     scale: Floats
 
     def log_density(self, points: Floats) -> Floats:
-        terms = np.log1p((points - self.centre) ** 2 / self._width)
-        return np.asarray(self._log_peak + terms.dot(self._powers))
+        terms = np.log(self._width + np.square(points - self.centre))
+        return np.asarray(self._log_constant + terms.dot(self._powers))
 
     def precision(self, point: Floats) -> Floats:
         return 5 / (self._width + (point - self.centre) ** 2)
@@ -46,8 +46,8 @@ class Hyperprior:
         return np.full(len(self.scale), -2.5)
 
     @cached_property
-    def _log_peak(self) -> float:
-        return float(np.log(3 / 8 / self.scale).sum())
+    def _log_constant(self) -> float:
+        return float(np.log(12 * self.scale**4).sum())
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,9 @@ class DiscretePosterior:
         below = (np.cumsum(self.probability, axis=1) < probability).sum(axis=1)
         return np.asarray(self.rates[np.minimum(below, len(self.rates) - 1)])
 
+    def quantiles(self, *probabilities: float) -> Floats:
+        return np.array([self.quantile(each) for each in probabilities])
+
     def exceedance(self, rate: float) -> Floats:
         return self.probability @ (self.rates > rate)
 

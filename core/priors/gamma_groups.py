@@ -10,7 +10,7 @@ from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.numerics.optimise import Hyperprior, Problem
 
 from . import GammaMixture
-from .likelihoods import Coefficients, poisson
+from .likelihoods import Coefficients, log1p_for, poisson
 
 _LOG_SHAPES = (-7.0, 21.0)
 _LARGEST_LOG_ODDS = 20.0
@@ -47,7 +47,7 @@ class GammaGroups:
 
     def log_joint(self, points: Floats) -> Floats:
         """Indexed by cell, point and component."""
-        return self._log_joint(points).T
+        return (self._log_joint(points) - self._log_total(points)).T
 
     def log_marginal(self, points: Floats) -> Floats:
         joint = self._log_joint(points)
@@ -55,7 +55,8 @@ class GammaGroups:
             return np.asarray(joint[0])
         peak = joint.max(axis=0)
         joint -= peak
-        return np.asarray(peak + np.log(np.exp(joint, out=joint).sum(axis=0)))
+        peak += np.log(np.exp(joint, out=joint).sum(axis=0))
+        return np.asarray(peak - self._log_total(points))
 
     def membership(self, point: Floats) -> Floats:
         """Indexed by cell, then by point if there are several, then by component."""
@@ -79,23 +80,24 @@ class GammaGroups:
     def _coefficients(self) -> Coefficients:
         return Coefficients(self.cells.count)
 
+    def _log_total(self, points: Floats) -> Floats:
+        return np.log1p(np.exp(points[..., 2 * self.groups :]).sum(axis=-1, keepdims=True))
+
     def _log_joint(self, points: Floats) -> Floats:
-        """Indexed by component, then by point if there are several, then by cell."""
-        cells, size = self.cells, self.groups
-        exp = np.exp(points.T)[..., None]
-        shape, odds = exp[size : 2 * size], exp[2 * size :]
-        scale = exp[:size] / shape
+        """By component, then by point if there are several, then by cell. Masses are as odds."""
+        cells, size, columns = self.cells, self.groups, points.T[..., None]
+        shape, scale = np.exp(columns[size : 2 * size]), np.exp(columns[:size])
+        scale /= shape
         if not cells.equal_exposures:
             scale = scale * cells.exposure
+        at_zero = -shape * log1p_for(scale, shape)
+        if size > 1:
+            at_zero[1:] += columns[2 * size : 3 * size - 1]
         joint = self._coefficients.at(shape)
-        joint -= shape * np.log1p(scale)
-        joint -= cells.count * np.log1p(1 / scale)
+        joint += at_zero
+        joint -= cells.count * log1p_for(1 / scale, cells.count)
         if self.zero:
-            joint = np.concatenate([joint, joint[:1]])
-            joint[-1] = LOG_ZERO * cells.count
-        if len(odds):
-            joint[1:] += points.T[2 * size :, ..., None]
-            joint -= np.log1p(odds.sum(axis=0))
+            return np.concatenate([joint, LOG_ZERO * cells.count + columns[-1:]])
         return joint
 
     def problem(self, hyperprior: Hyperprior | None = None) -> Problem:

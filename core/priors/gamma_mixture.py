@@ -78,15 +78,21 @@ class GammaPosterior:
         return np.asarray(np.exp(log_density) @ self.probability[0] / rate)
 
     def quantile(self, probability: float) -> Floats:
+        return np.asarray(self.quantiles(probability)[0])
+
+    def quantiles(self, *probabilities: float) -> Floats:
+        """A row for each. Solving them together saves most of the time on a small table."""
         at_zero = self.probability @ (self.prior_log_scale <= LOG_ZERO)
-        solved = at_zero < probability - _NEGLIGIBLE
-        quantile = np.zeros(len(self.count))
+        above_zero = np.array(probabilities)[:, None] - at_zero
+        solved = above_zero > _NEGLIGIBLE
+        quantiles = np.zeros(solved.shape)
         if solved.any():
             cell, *gammas = self._listed
-            kept = slice(None) if solved.all() else solved[cell]
-            target = (probability - at_zero[solved]) / (1 - at_zero[solved])
-            quantile[solved] = mixture_quantile(target, cell[kept], *(g[kept] for g in gammas))
-        return quantile
+            row, kept = solved[:, cell].nonzero()
+            target = above_zero[solved] / (1 - at_zero[solved.nonzero()[1]])
+            mixture = row * len(at_zero) + cell[kept]
+            quantiles[solved] = mixture_quantile(target, mixture, *(g[kept] for g in gammas))
+        return quantiles
 
     @cached_property
     def _listed(self) -> tuple[Integers, Floats, Floats, Floats]:

@@ -13,12 +13,22 @@ def softplus(values: Floats) -> Floats:
     return np.maximum(values, 0) + np.log1p(np.exp(-np.abs(values)))
 
 
+def log1p_for(values: Floats, *factors: Floats) -> Floats:
+    """log(1 + values), good enough to be multiplied by the factors.
+
+    np.log is four times faster than np.log1p, and its rounding shows only beside a large factor.
+    """
+    if values.size > 500 and all(factor.max() < 1e4 for factor in factors):
+        return np.log(1 + values)
+    return np.log1p(values)
+
+
 def negative_binomial(
     count: Floats, log_exposure: Floats, shape: Floats, log_scale: Floats
 ) -> Floats:
     """log P(count) when θ is gamma: one row per cell and one column per gamma."""
     log_odds = log_scale + log_exposure[:, None] if np.count_nonzero(log_exposure) else log_scale
-    shared = np.log1p(np.exp(-np.abs(log_odds)))
+    shared = log1p_for(np.exp(-np.abs(log_odds)), shape, count)
     failures = shape * (np.maximum(log_odds, 0) + shared)
     successes = count[:, None] * (np.minimum(log_odds, 0) - shared)
     return _log_coefficients(count, shape) - failures + successes
@@ -58,7 +68,8 @@ class Coefficients:
         self._count = count[starts]
         self._sizes = run_sizes(starts, len(count)) if len(starts) < len(count) else None
         # For small counts, a sum of log(shape + j) is much cheaper than log Γ.
-        self._small = count.max() <= _SMALL_COUNT and not (self._count % 1).any()
+        most = min(_SMALL_COUNT, 6 * len(starts))
+        self._small = count.max() <= most and not (self._count % 1).any()
         self._terms = np.arange(count.max() if self._small else 0)
         self._summed = (self._terms[:, None] < self._count).astype(float)
         self._log_factorial = gammaln(self._count + 1)

@@ -81,7 +81,7 @@ class GammaGroups:
         return Coefficients(self.cells.count)
 
     def _log_total(self, points: Floats) -> Floats:
-        return np.log1p(np.exp(points[..., 2 * self.groups :]).sum(axis=-1, keepdims=True))
+        return np.log(np.exp(points.T[2 * self.groups :]).sum(axis=0) + 1)[..., None]
 
     def _log_joint(self, points: Floats) -> Floats:
         """By component, then by point if there are several, then by cell. Masses are as odds."""

@@ -161,11 +161,13 @@ class GammaMixture(Prior):
     def _averaged(self) -> tuple[Floats, Floats]:
         """Each gamma's log mass over all models, and each model's masses relative to that."""
         peak = self.log_masses.max(axis=0)
-        held = self.log_masses > peak - 600  # exp is slow to underflow.
-        relative = np.zeros(held.shape)
-        relative[held] = np.exp((self.log_masses - peak)[held])
-        average = self.shares @ relative + TINY
-        relative /= average
+        # Most models lack most gammas, and exp is slow to underflow.
+        held = np.flatnonzero(self.log_masses > peak - 600)
+        model, gamma = np.divmod(held, len(peak))
+        masses = np.exp(self.log_masses.take(held) - peak[gamma])
+        average = np.bincount(gamma, masses * self.shares[model], len(peak)) + TINY
+        relative = np.zeros(self.log_masses.shape)
+        relative.put(held, masses / average[gamma])
         return peak + np.log(average), relative
 
     @property

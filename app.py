@@ -9,6 +9,7 @@ from starlette.middleware import Middleware
 from shrinklab.pages.server.budget import UploadBudget, budget_bytes
 from shrinklab.pages.server.lifespan import lifespan
 from shrinklab.pages.server.streaming import DOWNLOADS
+from shrinklab.pages.server.turns import NEW_PAGE_YIELDS, PAGE_LINE
 from shrinklab.pages.widgets.frame import dress
 
 PAGES = ("start", "learn", "explorer", "sandbox", "hotspots", "map", "analyse")
@@ -20,8 +21,9 @@ if __name__ == "__main__":
         for name in PAGES
     ]
     page = st.navigation(pages, position="top")
-    dress(page.title)
-    page.run()
+    is_new = dress(page.title)
+    with PAGE_LINE.turn(NEW_PAGE_YIELDS * is_new):
+        page.run()
 else:
     budget_bytes()  # Refuses a senseless setting before the server starts.
     app = st.App(

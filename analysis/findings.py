@@ -72,7 +72,7 @@ class Findings:
         """What was assumed, repaired or left out."""
         return list(map(self.spell, sentences.notes(self)))
 
-    @property
+    @cached_property
     def effects(self) -> pd.DataFrame:
         """Each covariate's rate ratio, with its interval and a sentence."""
         return adjustments.effects(self.assessment)

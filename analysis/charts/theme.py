@@ -5,6 +5,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from .plain import PlainFigure
+
 NEUTRAL = "#8a94a0"
 FAINT = "rgba(138, 148, 160, 0.22)"
 
@@ -100,4 +102,4 @@ def figure(traces: list[dict[str, Any]], height: int = 380, **layout: Any) -> go
         },
         "hoverlabel": {"namelength": -1},
     }
-    return go.Figure({"data": traces, "layout": base | layout}, _validate=False)
+    return PlainFigure({"data": traces, "layout": base | layout})

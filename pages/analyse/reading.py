@@ -95,8 +95,10 @@ def _choose(file: File, status: Any) -> Reading:
         options = _reading_options(file.token) if own else {}
     decimal = {"decimal": options.pop("decimal")} if "decimal" in options else {}
     of_table = Memory((file.token, dict(options)), shared=not own)
-    with status, st.spinner("Reading the file"):
-        source = of_table.attempt("table", lambda: read_source(file.content, file.name, **options))
+    with status:
+        source = of_table.attempt(
+            "table", lambda: read_source(file.content, file.name, **options), "Reading the file"
+        )
     table = source.table
     if table.sheets and st.session_state.get("_analyse_sheets") != (file.token, table.sheets):
         st.session_state["_analyse_sheets"] = (file.token, table.sheets)
@@ -137,8 +139,10 @@ def _choose(file: File, status: Any) -> Reading:
         return units
 
     if areas:
-        with status, st.spinner("Working out the expected counts"):
-            reading.units = reading.memory.attempt("units", partial(prepare, areas))
+        with status:
+            reading.units = reading.memory.attempt(
+                "units", partial(prepare, areas), "Working out the expected counts"
+            )
     return reading
 
 
@@ -147,9 +151,11 @@ def _take_counts(reading: Reading, status: Any) -> Counts | None:
     table, choice, control, counts = reading.source.table, reading.choice, reading.control, None
     try:
         if "by" not in choice.options:
-            with status, st.spinner("Taking the counts"):
+            with status:
                 counts = reading.memory.attempt(
-                    "counts", partial(take_counts, table, reading.guess, choice)
+                    "counts",
+                    partial(take_counts, table, reading.guess, choice),
+                    "Taking the counts",
                 )
     finally:  # These controls may be the way out of a refusal.
         if {"suppressed", "by"} & set(choice.options) or (counts and counts.unknown_range):

@@ -51,8 +51,8 @@ def find(reading: Reading, units: Units, settings: Options) -> Findings:
         return found
 
     try:
-        with st.spinner(f"Fitting {len(units.counts.counts):,} units"):
-            return reading.memory.given(settings).keep("findings", compute)
+        doing = f"Fitting {len(units.counts.counts):,} units"
+        return reading.memory.given(settings).keep("findings", compute, doing)
     except ValueError as problem:
         refuse(for_page(str(problem)))
 

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -36,12 +37,17 @@ class Memory:
     def given(self, *more: object) -> "Memory":
         return Memory((*self.inputs, *more), self.shared)
 
-    def keep(self, name: str, compute: Callable[[], Value]) -> Value:
+    def keep(self, name: str, compute: Callable[[], Value], doing: str = "") -> Value:
+        """A spinner says what it is `doing`. Each costs a thread, so a kept value gets none."""
         inputs = repr(self.inputs)
-        work = (lambda: _for_everyone(name, inputs, compute)) if self.shared else compute
+
+        def work() -> Value:
+            with st.spinner(doing) if doing else nullcontext():
+                return _for_everyone(name, inputs, compute) if self.shared else compute()
+
         return remember(f"analyse_{name}", inputs, work)
 
-    def attempt(self, name: str, compute: Callable[[], Value]) -> Value:
+    def attempt(self, name: str, compute: Callable[[], Value], doing: str = "") -> Value:
         """A refusal is kept too, so that a large bad file is not read again and again."""
 
         def outcome() -> Value | str:
@@ -50,7 +56,7 @@ class Memory:
             except ValueError as problem:
                 return str(problem)
 
-        if isinstance(kept := self.keep(name, outcome), str):
+        if isinstance(kept := self.keep(name, outcome, doing), str):
             raise ValueError(kept)
         return kept
 

@@ -33,7 +33,7 @@ class ProteinView:
         table = self.source.protein.table
         return table if self.with_zeros else table[table["count"] > 0]
 
-    @property
+    @cached_property
     def counts(self) -> NDArray[Any]:
         return self.residues["count"].to_numpy()
 
@@ -104,6 +104,25 @@ class ProteinView:
 
     def table(self) -> pd.DataFrame:
         """Highest count first."""
+        return pd.DataFrame(self.columns(), self.residues.index[self.order], copy=False)
+
+    @cached_property
+    def order(self) -> NDArray[Any]:
+        return np.argsort(-self.counts, kind="stable")
+
+    def columns(self) -> dict[str, Any]:
+        """The table's, as arrays, which cost far less to rearrange."""
+        fitted: dict[str, NDArray[Any]] = {}
+        for name, result in self.fits.items():
+            label = VARIANTS[name].label
+            fitted[f"{label} flagged"] = result.flagged
+            fitted[f"{label} estimate"] = result.mean
+            fitted[f"{label} weight"] = result.weight
+        fitted["Second tier"] = self.tiers == SECOND_TIER
+        facts = self._keep("facts", self._facts)
+        return facts | {name: values[self.order] for name, values in fitted.items()}
+
+    def _facts(self) -> dict[str, Any]:
         protein, positions = self.source.protein, self.residues["position"]
         columns = {"Residue": self.residues["label"], "Position": positions}
         if protein.domains:
@@ -114,13 +133,7 @@ class ProteinView:
             columns["Allele number"] = self.residues["exposure"].astype("int64")
         if protein.hotspots:
             columns["Recognised hotspot"] = self.recognised
-        for name, result in self.fits.items():
-            label = VARIANTS[name].label
-            columns[f"{label} flagged"] = result.flagged
-            columns[f"{label} estimate"] = result.mean
-            columns[f"{label} weight"] = result.weight
-        columns["Second tier"] = self.tiers == SECOND_TIER
-        return pd.DataFrame(columns).iloc[np.argsort(-self.counts, kind="stable")]
+        return {name: each.array for name, each in pd.DataFrame(columns).iloc[self.order].items()}
 
     def code(self) -> str:
         lines = [self.source.imports, "from shrinklab.core import fit, flag_by_ratio", ""]

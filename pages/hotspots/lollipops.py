@@ -49,13 +49,15 @@ def lollipops(
 
     The `marked` positions are ringed. The axes are fixed, so zooming means a new `window`.
     """
-    rows = residues.assign(marked=residues["position"].isin(marked))
+    # Each step on a DataFrame would cost as much as the whole fit.
+    rows = residues.assign(marked=residues["position"].isin(marked)).to_records(index=False)
     rows = rows[(rows["count"] > 0) | rows["marked"]]
-    rows = rows.sort_values(["marked", "flagged", "count"], ascending=False).head(MOST_LOLLIPOPS)
-    named = rows[rows["flagged"] | rows["marked"]].head(MOST_LABELS).sort_values("position")
+    rows = rows[np.lexsort((-rows["count"], ~rows["flagged"], ~rows["marked"]))][:MOST_LOLLIPOPS]
+    named = rows[rows["flagged"] | rows["marked"]][:MOST_LABELS]
+    named = named[named["position"].argsort()]
     pad = 0.5 + (window[1] - window[0]) / 80
     view = (window[0] - pad, window[1] + pad)
-    largest = max(int(rows["count"].to_numpy().max(initial=0)), 1)
+    largest = max(int(rows["count"].max(initial=0)), 1)
     top = 1.06 * np.sqrt(largest)
 
     label_rows = 1 + (len(named) > LABELS_IN_A_ROW)
@@ -134,15 +136,15 @@ def _uprights(x: Any, bottom: Any, top: Any, line: dict[str, Any]) -> dict[str, 
 
 
 def _heads_and_stems(
-    rows: pd.DataFrame, name: str, fill: str, size: int, unit: str, symbol: str = "circle"
+    rows: NDArray[Any], name: str, fill: str, size: int, unit: str, symbol: str = "circle"
 ) -> list[dict[str, Any]]:
-    height = np.sqrt(rows["count"].to_numpy())
+    height = np.sqrt(rows["count"])
     stems = _uprights(rows["position"], 0, height, {"color": translucent(fill, 0.7), "width": 1})
     heads = {
         "type": "scatter",
         "mode": "markers",
         "name": name,
-        "x": rows["position"].to_numpy(),
+        "x": rows["position"],
         "y": height,
         "customdata": rows["position"].tolist(),
         "marker": {"color": fill, "size": size, "symbol": symbol, "line": {"width": 0}},
@@ -150,20 +152,20 @@ def _heads_and_stems(
         "cliponaxis": False,
         "hovertext": [
             f"<b>{as_text(label)}</b><br>{unit.capitalize()}: {count:,}<br>GH estimate: {mean:.4g}"
-            for label, count, mean in rows[["label", "count", "estimate"]].to_numpy()
+            for label, count, mean in rows[["label", "count", "estimate"]].tolist()
         ],
         "hoverinfo": "text",
     }
     return [stems | {"legendgroup": name}, heads | {"legendgroup": name}]
 
 
-def _rings(rows: pd.DataFrame) -> dict[str, Any]:
+def _rings(rows: NDArray[Any]) -> dict[str, Any]:
     return {
         "type": "scatter",
         "mode": "markers",
         "name": "Chosen in the table",
-        "x": rows["position"].to_numpy(),
-        "y": np.sqrt(rows["count"].to_numpy()),
+        "x": rows["position"],
+        "y": np.sqrt(rows["count"]),
         "marker": {
             "symbol": "circle-open",
             "size": 19,
@@ -177,10 +179,10 @@ def _rings(rows: pd.DataFrame) -> dict[str, Any]:
 
 
 def _labels(
-    named: pd.DataFrame, view: tuple[float, float], label_rows: int
+    named: NDArray[Any], view: tuple[float, float], label_rows: int
 ) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     slot = (view[1] - view[0]) / (LABELS_IN_A_ROW + 1)
-    positions = named["position"].to_numpy(dtype=float)
+    positions = named["position"].astype(float)
     places = spread(positions, slot / label_rows, view[0] + slot / 2, view[1] - slot / 2)
     feet = _FAN + _LABEL_ROW * (np.arange(len(named)) % label_rows)
     line = {"color": translucent(NEUTRAL, 0.7), "width": 1}

@@ -9,14 +9,16 @@ import streamlit as st
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
-from shrinklab.pages.widgets.table import download_csv, searchable_table, with_marks
+from shrinklab.pages.widgets.table import download_csv, flag_marks, searchable_table
 
-from .fitted_residues import PER_ALLELES, SECOND_TIER, ProteinView
+from .fitted_residues import FIRST_TIER, PER_ALLELES, SECOND_TIER, ProteinView
 from .lollipops import MOST_LABELS, MOST_LOLLIPOPS, lollipops
 from .source import Source
 
 _WHOLE, _RANGE = "Whole protein", "Range"
 _FEW_MATCHES = 10
+_TIERS = pd.array(["", FIRST_TIER, SECOND_TIER], dtype="str")
+_TICKS = pd.array(["", "✓ Yes"], dtype="str")
 
 
 def show_along_protein(view: ProteinView) -> None:
@@ -28,10 +30,12 @@ def show_along_protein(view: ProteinView) -> None:
         window = _choose_window(source, prefix)
     marked = _show_table(view, window, prefix)
 
-    residues = view.residues.assign(
-        estimate=gh.mean, flagged=gh.flagged, second=view.tiers == SECOND_TIER
+    residues = pd.DataFrame(
+        {name: view.residues[name].array for name in ("position", "label", "count")}
+        | {"estimate": gh.mean, "flagged": gh.flagged, "second": view.tiers == SECOND_TIER},
+        copy=False,
     )
-    residues = residues[residues["position"].between(*window)]
+    residues = _within(residues, "position", window)
 
     def find_in_table() -> None:
         points = st.session_state["chart_lollipops"]["selection"]["points"]
@@ -51,6 +55,12 @@ def show_along_protein(view: ProteinView) -> None:
             selection_mode="points",
             config={"displayModeBar": False},
         )
+
+
+def _within(table: pd.DataFrame, column: str, window: tuple[int, int]) -> pd.DataFrame:
+    positions = table[column].to_numpy()
+    inside = (window[0] <= positions) & (positions <= window[1])
+    return table if inside.all() else table[inside]
 
 
 def _choose_window(source: Source, prefix: str) -> tuple[int, int]:
@@ -88,14 +98,16 @@ def _choose_window(source: Source, prefix: str) -> tuple[int, int]:
 
 
 def _show_table(view: ProteinView, window: tuple[int, int], prefix: str) -> list[int]:
-    table = with_marks(view.table()).drop(columns=["GH flagged", "Second tier"])
+    columns = view.columns()
+    columns["Tier"] = _TIERS.take(2 * columns.pop("Second tier") + columns.pop("GH flagged"))
+    columns |= {name: flag_marks(columns[name]) for name in columns if name.endswith(" flagged")}
+    if "Recognised hotspot" in columns:
+        columns["Recognised hotspot"] = _TICKS.take(view.recognised[view.order].astype(int))
     # A phone shows only the first few columns.
-    if "Domain" in table:
-        table.insert(3, "Domain", table.pop("Domain"))
-    table.insert(3, "Tier", pd.Series(view.tiers, view.residues.index))
-    if "Recognised hotspot" in table:
-        table["Recognised hotspot"] = np.where(table["Recognised hotspot"], "✓ Yes", "")
-    within = table[table["Position"].between(*window)]
+    first = "Residue", "Position", view.source.protein.unit.capitalize(), "Tier", "Domain"
+    names = [name for name in dict.fromkeys([*first, *columns]) if name in columns]
+    table = pd.DataFrame({n: columns[n] for n in names if not n.endswith(" weight")}, copy=False)
+    within = _within(table, "Position", window)
     shown, event = searchable_table(
         within,
         prefix,
@@ -103,7 +115,7 @@ def _show_table(view: ProteinView, window: tuple[int, int], prefix: str) -> list
         "Residues with their counts, and each method's estimates and flags.",
         private=view.source.private,
         height=min(318, 38 + 35 * len(within)),
-        column_order=[name for name in table if name != "Position" and " weight" not in name],
+        column_order=[name for name in table if name != "Position"],
         column_config=_formats(table),
         on_select="rerun",
     )
@@ -133,16 +145,17 @@ def _takeaway(view: ProteinView, residues: pd.DataFrame, window: tuple[int, int]
     where = "" if window == (1, protein.length) else f" from {window[0]:,} to {window[1]:,}"
     if not mutated:
         return f"No residue{where} has a mutation."
-    flagged = residues[residues["flagged"]]
+    flagged = np.flatnonzero(residues["flagged"].to_numpy())
     text = f"GH flags {len(flagged):,} of the {mutated:,} mutated residues{where}"
     if len(flagged):
-        first = flagged.loc[flagged["count"].idxmax()]
+        first = residues.iloc[flagged[residues["count"].to_numpy()[flagged].argmax()]]
         text += f", led by {first['label']} with {first['count']:,} {protein.unit}"
     text += f". The ratio rule adds a second tier of {residues['second'].sum():,}."
     if protein.unit == "alleles":
         text += " Germline peaks are not cancer hotspots."
     elif known := {spot for spot in protein.hotspots if window[0] <= spot <= window[1]}:
-        found, more = residues[residues["position"].isin(known)][["flagged", "second"]].sum()
+        is_known = residues["position"].isin(known).to_numpy()
+        found, more = (residues[tier].to_numpy()[is_known].sum() for tier in ("flagged", "second"))
         text += (
             f" Of {len(known)} recognised hotspots, GH finds {found} and the second tier {more} "
             f"more, which leaves {len(known) - found - more} missed."

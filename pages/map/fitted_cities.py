@@ -32,7 +32,7 @@ class CityView:
         table = self.chosen.table
         return table[table["large"]] if self.per_head else table
 
-    @property
+    @cached_property
     def counts(self) -> NDArray[Any]:
         return self.cities["attacks"].to_numpy()
 

@@ -17,6 +17,7 @@ import streamlit as st
 from shrinklab.core.numerics.workers import POOL, size_class, usable_cores
 from shrinklab.core.simulation import CONTESTANTS, Design, Study
 from shrinklab.core.simulation.study import Batch, Tally, work
+from shrinklab.pages.server.turns import PAGE_LINE
 from shrinklab.pages.widgets.text import refuse
 
 from .controls import DEFAULT_METHODS, DEFAULT_REPLICATES, YARDSTICKS
@@ -126,6 +127,7 @@ def studies_so_far(
         run = _shared_run(tuple(designs), names, intervals)
     with run.watched():
         while not run.ended.wait(0.2 if shown else 0):
+            PAGE_LINE.step_aside()
             # Like drawing, this lets Streamlit stop a script that is no longer wanted.
             st.session_state.get("_")
             if time.monotonic() < next_news:

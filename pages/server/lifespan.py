@@ -14,6 +14,7 @@ from streamlit import cli_util, config, net_util
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.web.server import server_util
 
+from .bundles import send_in_bundles
 from .visits import keep_tidy
 
 
@@ -24,6 +25,7 @@ async def lifespan(_: object) -> AsyncIterator[None]:
     # Seeing a folder named pages/, it would answer a first deep link with "Page not found".
     PagesManager.uses_pages_directory = False
     _stop_quietly_on_signals()
+    send_in_bundles()
     # Before NumPy loads. Its threads spin after each small product, on a core that visitors need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     import_module("shrinklab.pages.sandbox.runner").warm_up()

@@ -12,7 +12,9 @@ _ICON, _LOGO, _FRAME = (
 _CROWD = 8  # Pages share one core, so this many at once take half a second or more.
 
 
-def dress(title: str) -> None:
+def dress(title: str) -> bool:
+    """Says whether the visitor has only now opened this page."""
+    is_new = st.session_state.get("_dressed") != title
     st.session_state["_arrived"] = st.session_state.get("_dressed", title) != title
     if st.session_state["_arrived"]:
         _let_the_link_decide()
@@ -24,6 +26,7 @@ def dress(title: str) -> None:
     if (waiting := _visitors_waiting()) >= _CROWD:
         news = f"The server is busy: {waiting} visitors are waiting. Your page is on its way."
         frame.html(f'<style>.stApp {{ --crowd: "{news}"; }}</style>')
+    return is_new
 
 
 def _visitors_waiting() -> int:

@@ -1,7 +1,7 @@
 """Sliders and a chart that are drawn in the browser, so that the chart follows a held slider."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -51,7 +51,7 @@ def show_live(
     """`name` also names the saved image. The chart is `headroom` pixels lower than the window."""
     data |= {
         "name": name,
-        "sliders": [asdict(slider) | {"options": list(slider.options)} for slider in sliders],
+        "sliders": [vars(slider) | {"options": list(slider.options)} for slider in sliders],
         "values": dict(values),
         "heard": _latest(name).get("id"),
         "headroom": headroom,

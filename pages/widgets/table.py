@@ -39,7 +39,8 @@ def searchable_table(
     if query:
         table = table[_matches(table, search_in, query)]
     # Arrow, which does the sorting, refuses categories.
-    table = table.astype(dict.fromkeys(table.select_dtypes("category"), "str"))
+    if categories := [name for name, kind in table.dtypes.items() if kind == "category"]:
+        table = table.astype(dict.fromkeys(categories, "str"))
     lazy = "on_select" not in options
     event = st.dataframe(table, hide_index=True, alt=alt, placeholder="", lazy=lazy, **options)
     found = f"{len(table):,} of {rows:,}" if query else f"{rows:,}"

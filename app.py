@@ -9,7 +9,7 @@ from starlette.middleware import Middleware
 from shrinklab.pages.server.budget import UploadBudget, budget_bytes
 from shrinklab.pages.server.lifespan import lifespan
 from shrinklab.pages.server.streaming import DOWNLOADS
-from shrinklab.pages.server.turns import NEW_PAGE_YIELDS, PAGE_LINE
+from shrinklab.pages.server.turns import PAGE_LINE
 from shrinklab.pages.widgets.frame import dress
 
 PAGES = ("start", "learn", "explorer", "sandbox", "hotspots", "map", "analyse")
@@ -22,7 +22,7 @@ if __name__ == "__main__":
     ]
     page = st.navigation(pages, position="top")
     is_new = dress(page.title)
-    with PAGE_LINE.turn(NEW_PAGE_YIELDS * is_new):
+    with PAGE_LINE.turn(urgent=not is_new):
         page.run()
 else:
     budget_bytes()  # Refuses a senseless setting before the server starts.

@@ -71,6 +71,9 @@ def thin(x: NDArray[Any], y: NDArray[Any], most: int) -> tuple[NDArray[np.intp],
     for side in (600, 300, 150, 75, int(most**0.5)):
         square = _steps(x, side) * side
         square += _steps(y, side)
+        if len(x) <= most:  # Far quicker than a whole grid. The last point holds its square.
+            _, from_end, stand_in = np.unique(square[::-1], return_index=True, return_inverse=True)
+            return len(x) - 1 - from_end, stand_in[::-1]
         holder = np.full(side * side, -1)
         holder[square] = np.arange(len(x), dtype=np.int32)
         occupied = holder >= 0

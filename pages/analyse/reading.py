@@ -18,6 +18,7 @@ from shrinklab.analysis.units import Units, make_units
 from shrinklab.data import ColumnGuess, Counts, guess_columns
 from shrinklab.data.examples import examples
 from shrinklab.data.table import SEPARATORS
+from shrinklab.pages.server.turns import PAGE_LINE
 from shrinklab.pages.widgets.text import literal, refuse
 from shrinklab.pages.widgets.upload import Upload
 
@@ -95,10 +96,14 @@ def _choose(file: File, status: Any) -> Reading:
         options = _reading_options(file.token) if own else {}
     decimal = {"decimal": options.pop("decimal")} if "decimal" in options else {}
     of_table = Memory((file.token, dict(options)), shared=not own)
+
+    def read_file() -> Source:
+        if own:
+            PAGE_LINE.join(urgent=False)
+        return read_source(file.content, file.name, **options)
+
     with status:
-        source = of_table.attempt(
-            "table", lambda: read_source(file.content, file.name, **options), "Reading the file"
-        )
+        source = of_table.attempt("table", read_file, "Reading the file")
     table = source.table
     if table.sheets and st.session_state.get("_analyse_sheets") != (file.token, table.sheets):
         st.session_state["_analyse_sheets"] = (file.token, table.sheets)

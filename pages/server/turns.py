@@ -11,32 +11,37 @@ from contextlib import contextmanager
 
 # In seconds. A page that takes longer, as with a large file, goes on beside the others.
 LONGEST_TURN = 0.15
-# A control should answer at once, but a new page may take a moment.
-NEW_PAGE_YIELDS = 1.0
+# A control should answer at once, but a new page or file may take a moment.
+HEAD_START = 2.0
 
 
 class Line:
-    def __init__(self, longest_turn: float = LONGEST_TURN) -> None:
-        self._longest_turn = longest_turn
+    def __init__(self, longest_turn: float = LONGEST_TURN, head_start: float = HEAD_START) -> None:
+        self._longest_turn, self._head_start = longest_turn, head_start
         self._changed = threading.Condition()
         self._places: dict[threading.Thread, float] = {}
         self._served: threading.Thread | None = None
         self._turn_ends = 0.0
 
     @contextmanager
-    def turn(self, yields: float = 0) -> Iterator[None]:
-        """Turns go in order of arrival, as if this one had arrived `yields` seconds later."""
+    def turn(self, urgent: bool) -> Iterator[None]:
+        self.join(urgent)
+        try:
+            yield
+        finally:
+            self.step_aside()
+
+    def join(self, urgent: bool) -> None:
+        """Gives up any turn, and waits for the next. Only the `urgent` get the head start."""
         with self._changed:
-            self._places[me := threading.current_thread()] = time.monotonic() + yields
+            me = threading.current_thread()
+            self._places[me] = time.monotonic() - urgent * self._head_start
+            self.step_aside()
             while me in self._places:
                 if self._served and (left := self._turn_ends - time.monotonic()) > 0:
                     self._changed.wait(left)
                 else:
                     self._call_next()
-        try:
-            yield
-        finally:
-            self.step_aside()
 
     def step_aside(self) -> None:
         """Ends this thread's turn, if it still has one. Call it before waiting for anything."""

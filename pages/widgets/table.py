@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import streamlit as st
 from numpy.typing import ArrayLike
 
@@ -42,7 +43,9 @@ def searchable_table(
     if categories := [name for name, kind in table.dtypes.items() if kind == "category"]:
         table = table.astype(dict.fromkeys(categories, "str"))
     lazy = "on_select" not in options
-    event = st.dataframe(table, hide_index=True, alt=alt, placeholder="", lazy=lazy, **options)
+    # Streamlit would start threads to convert a table that is sent whole.
+    sent = table if lazy else pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
+    event = st.dataframe(sent, hide_index=True, alt=alt, placeholder="", lazy=lazy, **options)
     found = f"{len(table):,} of {rows:,}" if query else f"{rows:,}"
     st.caption(f"Rows: {found}. Click a heading to sort them." if len(table) else "No row matches.")
     return table, event

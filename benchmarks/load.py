@@ -3,10 +3,14 @@
 Most browse, pausing 3 to 9 seconds between actions, each with a pasted table of their own. One in
 thirty runs the paper's Table 1 again and again, and one in thirty uploads a million rows in
 Chromium. `python -m benchmarks.load PART` runs one part; the last three are in `visits.py`.
+
+Each Chromium needs five times the processor time that the server spends on its upload, and a real
+visitor's has a machine of its own. So they are held to one core, except in `hundred_free_browsers`.
 """
 
 import asyncio
 import itertools
+import os
 import random
 import re
 import sys
@@ -90,15 +94,23 @@ async def _study(url: str, record: Record) -> None:
                 return
 
 
-def _upload(url: str, file: Path, record: Record, delay: float = 0) -> None:
+@dataclass(frozen=True)
+class Uploader:
+    file: Path
+    held_to_one_core: bool
+
+
+def _upload(url: str, uploader: Uploader, record: Record, delay: float = 0) -> None:
     time.sleep(delay)
+    if uploader.held_to_one_core and sys.platform == "linux":
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})  # This thread, and what it starts.
     with chromium() as browser:
         page = browser.new_page()
         page.set_default_timeout(300_000)
         page.goto(f"{url}/analyse")
         settle(page)
         began = time.perf_counter()
-        page.locator("input[type=file]").first.set_input_files(file)
+        page.locator("input[type=file]").first.set_input_files(uploader.file)
         page.get_by_test_id("stMain").get_by_text("privateuploadermark").first.wait_for()
         settle(page, 300)
         record.seconds["Upload a million rows"].append(time.perf_counter() - began)
@@ -125,14 +137,14 @@ async def _cpu_share(server: Server, seconds: float) -> float:
     return (used() - before) / seconds
 
 
-async def _class(server: Server, size: int, large_file: Path) -> tuple[Record, list[float]]:
+async def _class(server: Server, size: int, uploader: Uploader) -> tuple[Record, list[float]]:
     print(f"A class of {size} arrives.", file=sys.stderr)
     record, heavy = Record(), max(size // 30, 1)
     memory: list[float] = []
     jobs = [_watch_memory(server, memory), *(_study(server.url, record) for _ in range(heavy))]
     background = [asyncio.create_task(job) for job in jobs]
     await asyncio.gather(
-        *(asyncio.to_thread(_upload, server.url, large_file, record, 30 * n) for n in range(heavy)),
+        *(asyncio.to_thread(_upload, server.url, uploader, record, 30 * n) for n in range(heavy)),
         *(_browse(server.url, n, ACTIONS, 6, record) for n in range(size - 2 * heavy)),
     )
     for task in background:
@@ -149,13 +161,13 @@ def _spread(seconds: list[float]) -> str:
     return f"{median:.2f} s, {high:.2f} s ({len(seconds)})"
 
 
-async def _measure(server: Server, size: int, large_file: Path) -> tuple[Record, Record]:
+async def _measure(server: Server, size: int, uploader: Uploader) -> tuple[Record, Record]:
     print("One visitor goes alone.", file=sys.stderr)
     alone = Record()
     await _browse(server.url, 1000, ACTIONS_ALONE // 2, 0, Record())
     await _browse(server.url, 1001, ACTIONS_ALONE, 0.1, alone)
-    await asyncio.to_thread(_upload, server.url, large_file, alone)
-    together, memory = await _class(server, size, large_file)
+    await asyncio.to_thread(_upload, server.url, uploader, alone)
+    together, memory = await _class(server, size, uploader)
     print_table(
         ["Median, 95th percentile (number)", "Alone", f"{size} at once"],
         (
@@ -175,12 +187,12 @@ async def _measure(server: Server, size: int, large_file: Path) -> tuple[Record,
     return alone, together
 
 
-def _judge(size: int, kind: str, percentile: int, target: int) -> None:
+def _judge(size: int, kind: str, percentile: int, target: int, held: bool = True) -> None:
     with tempfile.TemporaryDirectory() as folder, serve() as server:
         # By path, because Playwright takes far longer to pass a buffer than the upload does.
         large_file = Path(folder, "large.csv")
         large_file.write_text(_table("uploader", UPLOAD_ROWS))
-        records = asyncio.run(_measure(server, size, large_file))
+        records = asyncio.run(_measure(server, size, Uploader(large_file, held)))
     alone, together = (np.percentile(record.seconds[kind], percentile) for record in records)
     ratio = together / alone
     print(
@@ -197,5 +209,9 @@ def hundred() -> None:
     _judge(100, CONTROL, 95, 5)
 
 
+def hundred_free_browsers() -> None:
+    _judge(100, CONTROL, 95, 5, held=False)
+
+
 if __name__ == "__main__":
-    run_parts(thirty, hundred, fresh_server, large_upload, counties)
+    run_parts(thirty, hundred, hundred_free_browsers, fresh_server, large_upload, counties)

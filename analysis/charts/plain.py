@@ -44,6 +44,8 @@ def _encoded(value: Any) -> Any:
 
 
 def _encoded_array(array: np.ndarray) -> Any:
+    if array.dtype.kind == "M":
+        return array  # Plotly writes dates.
     if array.dtype.kind not in "fiu" or not (array.ndim and array.size):
         return array.tolist()
     if array.dtype.kind != "f" and array.itemsize == 8:  # Browsers lack these integers.

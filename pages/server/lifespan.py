@@ -4,8 +4,9 @@ import asyncio
 import gc
 import os
 import signal
+import sys
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from importlib import import_module
 
 import streamlit as st
@@ -17,6 +18,8 @@ from streamlit.web.server import server_util
 from .bundles import send_in_bundles
 from .visits import keep_tidy
 
+_OPEN_FILES = 8192
+
 
 @asynccontextmanager
 async def lifespan(_: object) -> AsyncIterator[None]:
@@ -26,6 +29,7 @@ async def lifespan(_: object) -> AsyncIterator[None]:
     PagesManager.uses_pages_directory = False
     _stop_quietly_on_signals()
     send_in_bundles()
+    _allow_many_connections()
     # Before NumPy loads. Its threads spin after each small product, on a core that visitors need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     import_module("shrinklab.pages.sandbox.runner").warm_up()
@@ -40,6 +44,18 @@ async def lifespan(_: object) -> AsyncIterator[None]:
         yield
     finally:
         tidying.cancel()
+
+
+def _allow_many_connections() -> None:
+    """A visitor takes four open files, and a Mac allows 256 unless asked for more."""
+    if sys.platform != "win32":
+        import resource
+
+        now, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _OPEN_FILES if most == resource.RLIM_INFINITY else min(most, _OPEN_FILES)
+        if 0 <= now < wanted:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, most))
 
 
 def _announce() -> None:

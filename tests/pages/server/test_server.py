@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import AsyncExitStack, contextmanager
 from pathlib import Path
 from urllib.error import HTTPError
 
@@ -19,7 +19,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from benchmarks.visitor import arrive
-from scripts.driving import ROOT, free_port, wait_until_healthy
+from scripts.driving import ROOT, free_port, serve, wait_until_healthy
 from shrinklab.pages.server.budget import VARIABLE, budget_bytes
 
 OPEN = ["--server.address=0.0.0.0", "--server.headless=true"]
@@ -235,3 +235,15 @@ def test_a_worker_killed_mid_study_costs_its_visitor_nothing(server):
 
     family = psutil.Process(server.process.pid)
     asyncio.run(visit())
+
+
+def test_a_low_limit_on_open_files_does_not_limit_the_class():
+    async def fill(url):
+        async with AsyncExitStack() as stack:
+            crowd = [await stack.enter_async_context(arrive(url)) for _ in range(40)]
+            await asyncio.gather(*(each.open("explorer") for each in crowd))
+            assert all(each.widgets and not each.errors for each in crowd)
+
+    limited = ["sh", "-c", 'ulimit -Sn 100 && exec "$@"', "sh", sys.executable]
+    with serve([*limited, "-m", "streamlit", "run", "app.py"]) as server:
+        asyncio.run(fill(server.url))

@@ -1,0 +1,80 @@
+import threading
+import time
+
+import pytest
+
+from shrinklab.pages.server.turns import Line
+
+PATIENT = 60
+
+
+def queue_up(line, served, name, urgent):
+    """Returns once the newcomer is waiting."""
+
+    def visit():
+        with line.turn(urgent):
+            served.append(name)
+
+    visitor = threading.Thread(target=visit, daemon=True)
+    visitor.start()
+    while visitor.is_alive() and visitor not in line._places:
+        time.sleep(0.001)
+    return visitor
+
+
+@pytest.mark.parametrize(("head_start", "order"), [(PATIENT, "bdac"), (0, "abcd")])
+def test_controls_go_first_but_only_by_their_head_start(head_start, order):
+    line, served = Line(PATIENT, head_start), []
+    with line.turn(urgent=False):
+        visitors = [queue_up(line, served, name, urgent=name in "bd") for name in "abcd"]
+        assert not served
+    for visitor in visitors:
+        visitor.join(10)
+    assert "".join(served) == order
+
+
+def test_a_long_page_holds_nobody_up():
+    line, served = Line(longest_turn=0.01), []
+    with line.turn(urgent=True):
+        queue_up(line, served, "next", urgent=False).join(10)
+        assert served == ["next"]
+
+
+def test_a_page_that_fails_or_steps_aside_passes_the_turn_on():
+    line, served = Line(PATIENT), []
+    with pytest.raises(KeyError), line.turn(urgent=True):
+        raise KeyError
+    queue_up(line, served, "after a failure", urgent=True).join(10)
+    with line.turn(urgent=True):
+        visitor = queue_up(line, served, "during a wait", urgent=True)
+        line.step_aside()
+        visitor.join(10)
+        assert served == ["after a failure", "during a wait"]
+
+
+def test_a_page_that_joins_again_lets_the_waiting_go_first():
+    line, served = Line(PATIENT), []
+    with line.turn(urgent=True):
+        queue_up(line, served, "control", urgent=True)
+        line.join(urgent=False)
+        served.append("file")
+    assert served == ["control", "file"]
+
+
+def test_a_crowd_is_served_one_at_a_time():
+    line, inside, seen = Line(PATIENT), [], []
+
+    def visit(number):
+        for _ in range(20):
+            with line.turn(urgent=number % 2):
+                inside.append(number)
+                time.sleep(0)
+                seen.append(len(inside))
+                inside.pop()
+
+    crowd = [threading.Thread(target=visit, args=[number], daemon=True) for number in range(20)]
+    for visitor in crowd:
+        visitor.start()
+    for visitor in crowd:
+        visitor.join(30)
+    assert seen == [1] * 400

@@ -23,6 +23,7 @@ from .quantiles import mixture_quantile
 _NEGLIGIBLE = 1e-13
 _NEGLIGIBLE_LOG = 70.0
 _WORTH_CONDENSING = 3000
+_FITS_IN_CACHE = 8000
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,9 @@ class GammaPosterior:
         return np.asarray(self.quantiles(probability)[0])
 
     def quantiles(self, *probabilities: float) -> Floats:
-        """A row for each. Solving them together saves most of the time on a small table."""
+        """A row for each. Solving them together is quicker while the table fits in the cache."""
+        if len(probabilities) > 1 and self.probability.size > _FITS_IN_CACHE:
+            return np.array([self.quantile(each) for each in probabilities])
         at_zero = self.probability @ (self.prior_log_scale <= LOG_ZERO)
         above_zero = np.array(probabilities)[:, None] - at_zero
         solved = above_zero > _NEGLIGIBLE

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, contextmanager
 from pathlib import Path
 from urllib.error import HTTPError
@@ -24,6 +25,12 @@ from shrinklab.pages.server.budget import VARIABLE, budget_bytes
 
 OPEN = ["--server.address=0.0.0.0", "--server.headless=true"]
 PICKER = "_analyse_file_picker"
+
+
+def run_apart(coroutine):
+    """After a browser test, Playwright's event loop is still running in this thread."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, coroutine).result()
 
 
 class Watched:
@@ -129,7 +136,7 @@ def test_a_download_survives_the_reruns_of_other_visitors(as_in_the_image):
                 await other.open("")
             assert b"posterior_mean" in fetch(address)
 
-    asyncio.run(visit())
+    run_apart(visit())
 
 
 def test_a_file_removed_after_a_change_of_page_leaves_memory(server):
@@ -144,7 +151,7 @@ def test_a_file_removed_after_a_change_of_page_leaves_memory(server):
             await visitor.set("_analyse_file_remove", trigger_value=True)
             assert await asyncio.to_thread(server.ask_until_gone, "Quillfeather") == []
 
-    asyncio.run(visit())
+    run_apart(visit())
 
 
 def test_nothing_outlives_a_visit_touches_the_disk_or_collects_after_a_rerun(server):
@@ -158,7 +165,7 @@ def test_nothing_outlives_a_visit_touches_the_disk_or_collects_after_a_rerun(ser
             assert "/media/" in await prepare_download(visitor)
             assert server.ask("Marrowgate")
 
-    asyncio.run(visit())
+    run_apart(visit())
     assert server.ask_until_gone("Marrowgate") == []
 
 
@@ -187,7 +194,7 @@ def test_a_long_download_has_its_own_address_which_ends_with_the_file_or_the_vis
             assert gzip.decompress(fetch(left)).startswith(b"\xef\xbb\xbfElmstead,")
             return left
 
-    left = asyncio.run(visit())
+    left = run_apart(visit())
     assert server.ask_until_gone("Elmstead") == []
     check_gone(left)
 
@@ -207,7 +214,7 @@ def test_visitors_share_one_budget_for_uploads(server):
             await second.upload(PICKER, "a.csv", table("Latecomer", 1_200_000))
             assert b"Latecomer hill" in second.received
 
-    asyncio.run(visit())
+    run_apart(visit())
     assert server.ask_until_gone("comer hill") == []
 
 
@@ -234,7 +241,7 @@ def test_a_worker_killed_mid_study_costs_its_visitor_nothing(server):
             assert b"comes closest to the true rates" in visitor.received
 
     family = psutil.Process(server.process.pid)
-    asyncio.run(visit())
+    run_apart(visit())
 
 
 def test_a_low_limit_on_open_files_does_not_limit_the_class():
@@ -246,4 +253,4 @@ def test_a_low_limit_on_open_files_does_not_limit_the_class():
 
     limited = ["sh", "-c", 'ulimit -Sn 100 && exec "$@"', "sh", sys.executable]
     with serve([*limited, "-m", "streamlit", "run", "app.py"]) as server:
-        asyncio.run(fill(server.url))
+        run_apart(fill(server.url))

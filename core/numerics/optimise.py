@@ -17,7 +17,7 @@ from .caching import cached_property
 LogMarginal = Callable[[Floats], Floats]
 
 MOST_STEPS = 200
-_DIFFERENCE = 1e-5
+DIFFERENCE = 1e-5
 _LONGEST_STEP = 4.0
 _DAMPING = np.array([1e-8, 1e-8, 1e-8, 1e-8, 0.1, 2, 100])[:, None]
 _STRETCH = np.array([1, 0.3, 2.5, 30, 1, 1, 1])[:, None]
@@ -71,9 +71,9 @@ class Problem:
         if self.exact_scores:
             scores = self.exact_scores(point)
         else:
-            offsets = _DIFFERENCE * np.eye(len(point))
+            offsets = DIFFERENCE * np.eye(len(point))
             values = self.log_marginal(np.concatenate([point + offsets, point - offsets]))
-            scores = (values[: len(point)] - values[len(point) :]) / (2 * _DIFFERENCE)
+            scores = (values[: len(point)] - values[len(point) :]) / (2 * DIFFERENCE)
         gradient, information = scores @ self.frequency, (scores * self.frequency) @ scores.T
         if self.hyperprior:
             precision = self.hyperprior.precision(point)

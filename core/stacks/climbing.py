@@ -3,9 +3,8 @@
 import numpy as np
 
 from shrinklab.core.numerics.arrays import Floats, Integers
-from shrinklab.core.numerics.optimise import MOST_STEPS, Problem, trial_steps
+from shrinklab.core.numerics.optimise import DIFFERENCE, MOST_STEPS, Problem, trial_steps
 
-_DIFFERENCE = 1e-5
 _TOLERANCE = 1e-4
 _POINTS_IN_CACHE = 400
 
@@ -25,9 +24,9 @@ def maximise_each(problem: Problem, frequency: Floats, starts: Floats) -> Floats
         return points[np.arange(len(rows)), values.argmax(axis=1)], values.max(axis=1)
 
     def slope(rows: Integers) -> tuple[Floats, Floats]:
-        offsets = _DIFFERENCE * np.eye(point.shape[1])
+        offsets = DIFFERENCE * np.eye(point.shape[1])
         above, below = (log_marginal(point[rows, None] + each) for each in (offsets, -offsets))
-        scores = (above - below) / (2 * _DIFFERENCE)
+        scores = (above - below) / (2 * DIFFERENCE)
         weighted = scores * frequency[rows, None]
         return weighted.sum(axis=2), weighted @ scores.mT
 

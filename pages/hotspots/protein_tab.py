@@ -11,14 +11,12 @@ from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 from shrinklab.pages.widgets.table import download_csv, flag_marks, searchable_table
 
-from .fitted_residues import FIRST_TIER, PER_ALLELES, SECOND_TIER, ProteinView
+from .fitted_residues import PER_ALLELES, SECOND_TIER, ProteinView
 from .lollipops import MOST_LABELS, MOST_LOLLIPOPS, lollipops
 from .source import Source
 
 _WHOLE, _RANGE = "Whole protein", "Range"
 _FEW_MATCHES = 10
-_TIERS = pd.array(["", FIRST_TIER, SECOND_TIER], dtype="str")
-_TICKS = pd.array(["", "✓ Yes"], dtype="str")
 
 
 def show_along_protein(view: ProteinView) -> None:
@@ -99,10 +97,11 @@ def _choose_window(source: Source, prefix: str) -> tuple[int, int]:
 
 def _show_table(view: ProteinView, window: tuple[int, int], prefix: str) -> list[int]:
     columns = view.columns()
-    columns["Tier"] = _TIERS.take(2 * columns.pop("Second tier") + columns.pop("GH flagged"))
+    del columns["GH flagged"], columns["Second tier"]
+    columns["Tier"] = view.tiers[view.order]
     columns |= {name: flag_marks(columns[name]) for name in columns if name.endswith(" flagged")}
     if "Recognised hotspot" in columns:
-        columns["Recognised hotspot"] = _TICKS.take(view.recognised[view.order].astype(int))
+        columns["Recognised hotspot"] = np.where(columns["Recognised hotspot"], "✓ Yes", "")
     # A phone shows only the first few columns.
     first = "Residue", "Position", view.source.protein.unit.capitalize(), "Tier", "Domain"
     names = [name for name in dict.fromkeys([*first, *columns]) if name in columns]

@@ -47,7 +47,6 @@ def city_panels(view: CityView, projected: ProjectedMap, look: Look) -> go.Figur
     numbers = np.column_stack([np.arange(len(values)), view.counts, values]).astype(np.float32)
     scale = Scale.of(values, (40 if look.only else 28) * (0.7 if look.small_screen else 1))
     hover = _hover(list(panels)[1:], view.measure)
-    # Plotly searches a list item by item, but not an array.
     names = view.keep("hover", lambda: np.array([as_text(each) for each in view.names], object))
 
     def points(rows: NDArray[Any], name: str, marker: dict[str, Any]) -> dict[str, Any]:

@@ -33,12 +33,13 @@ FAMILIES = {
 }
 _ALPHAS = (1.0, 8.0)
 _MOST_GROUPS = 10
-# In log evidence behind the leader. A candidate out of the lead has under 2% of the say.
-_OUT_OF_THE_LEAD = 4.0
-_OUT_OF_THE_RUNNING = 10.0
-_SMALLEST_SHARE = 1e-3
+# In log evidence behind the leader. A candidate out of the lead has under 5% of the say.
+_OUT_OF_THE_LEAD = 3.0
+_OUT_OF_THE_RUNNING = 8.0
+_SMALLEST_SHARE = 3e-3
 _GLANCE = 64
 _FEW_CELLS = 100
+_FEW_UNITS = 100
 # An optimum only places the sampler, whose points lie further than this below it.
 _TOLERANCE = 0.4
 
@@ -58,14 +59,14 @@ class _Candidate:
 
 def estimate(cells: Cells) -> BayesEstimate:
     summary = cells.summary(1500)
-    few = len(summary) <= _FEW_CELLS
-    if summary is cells and not few:
+    if summary is cells and len(cells) > _FEW_CELLS:
         summary = cells.by_gauss_rules()
     candidates = [*_gamma_candidates(summary), *_heavy_tailed_candidates(summary)]
     best = max(candidate.rough_evidence for candidate in candidates)
     candidates = [c for c in candidates if c.rough_evidence > best - _OUT_OF_THE_RUNNING]
 
-    draws = [_sample(c, best - _OUT_OF_THE_LEAD, 256 if few else 128) for c in candidates]
+    sampled, averaged = _effort(cells)
+    draws = [_sample(c, best - _OUT_OF_THE_LEAD, sampled) for c in candidates]
     evidence = np.array([each.log_evidence for each in draws])
     evidence += np.log([candidate.prior_odds for candidate in candidates])
     shares = np.exp(evidence - log_sum_exp(evidence))
@@ -74,11 +75,21 @@ def estimate(cells: Cells) -> BayesEstimate:
 
     priors, by_family = [], dict.fromkeys(FAMILIES, 0.0)
     for at, share in zip(kept, shares, strict=True):
-        size = math.ceil((96 if few else 32 if len(cells) <= 20_000 else 12) * math.sqrt(share))
+        size = math.ceil(averaged * math.sqrt(share))
         priors.append(candidates[at].prior(*draws[at].resample(size)))
         by_family[candidates[at].family] += float(share)
     weight = partial(_weight, typical=max(1.0, cells.pooled_rate))
     return BayesEstimate(GammaMixture.average(priors, shares), weight, {"shares": by_family})
+
+
+def _effort(cells: Cells) -> tuple[int, int]:
+    """How many priors a family samples, and how many of them a sole winner would average.
+
+    The fewer the units, the less is known of the prior, and the more that doubt matters.
+    """
+    if cells.units <= _FEW_UNITS:
+        return 256, 96
+    return 128, 48 if len(cells) <= _FEW_CELLS else 20 if len(cells) <= 20_000 else 12
 
 
 def _sample(candidate: _Candidate, lead: float, size: int) -> Draws:

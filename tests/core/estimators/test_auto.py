@@ -5,7 +5,7 @@ from scipy import special, stats
 from shrinklab.core import fit
 from shrinklab.core.estimators import auto
 from shrinklab.core.inputs.sample import Sample
-from shrinklab.core.numerics.evidence import importance_sample
+from shrinklab.core.numerics.evidence import Draws, importance_sample
 from shrinklab.core.numerics.optimise import Hyperprior, maximise
 from shrinklab.core.priors.gamma_groups import GammaGroups
 from shrinklab.core.simulation import Design
@@ -59,3 +59,38 @@ def test_quick_sampling_gives_the_shares_of_thorough_sampling(monkeypatch):
     quick = shares()
     monkeypatch.setattr(auto, "_sample", thoroughly)
     assert np.abs(quick - shares()).max() < 0.15
+
+
+def test_quick_estimates_lie_close_to_the_full_average(monkeypatch):
+    names = "folded_t", "two_points", "two_gammas", "exposures"
+    data_sets = [Design(name, seed=9).draw(k) for name in names for k in range(6)]
+    quick = [fit(data.count, "auto", data.exposure).mean for data in data_sets]
+    monkeypatch.setattr(auto, "_effort", lambda cells: (1024, 256))
+    monkeypatch.setattr(auto, "_GLANCE", 1024)
+    monkeypatch.setattr(auto, "_OUT_OF_THE_RUNNING", 16)
+    monkeypatch.setattr(auto, "_SMALLEST_SHARE", 1e-4)
+    gaps = []
+    for data, mean in zip(data_sets, quick, strict=True):
+        full = fit(data.count, "auto", data.exposure).mean
+        gaps.append(np.linalg.norm(mean - full) / np.linalg.norm(full - data.rate))
+    assert 0 < np.mean(gaps) < 0.025
+
+
+@pytest.mark.parametrize("dimension", [2, 5])
+def test_a_thinned_sample_keeps_its_mean(dimension):
+    generator, gaps = np.random.default_rng(dimension), []
+    for _ in range(50):
+        points, probability = (
+            generator.normal(size=(128, dimension)),
+            generator.dirichlet([2] * 128),
+        )
+        kept, shares = Draws(0, points, probability).resample(32)
+        assert len(kept) <= 32 and shares.min() > 0 and shares.sum() == pytest.approx(1)
+        gaps.append(shares @ kept - probability @ points)
+    assert np.std(gaps) < 0.2 / np.sqrt(32)
+
+
+def test_a_sample_that_one_point_rules_is_thinned_to_that_point():
+    points = np.random.default_rng(0).normal(size=(64, 3))
+    kept, shares = Draws(0, points, np.eye(64)[7]).resample(20)
+    assert kept.tolist() == [points[7].tolist()] and shares.tolist() == [1]

@@ -61,7 +61,7 @@ class Findings:
         """What may make the answer wrong."""
         found = [
             *self.units.choice.doubts,
-            *self.counts.warnings,
+            *sentences.about_the_table(self),
             *self.units.warnings,
             *sentences.cautions(self),
         ]

@@ -10,11 +10,11 @@ from shrinklab.core.checks.cautions import size_trend
 from shrinklab.core.estimators.auto import FAMILIES
 from shrinklab.core.rates import BY_RATIO
 from shrinklab.data import Counts, Table
+from shrinklab.data.columns.mixing import ADVICE_TO_ADD
 from shrinklab.data.strings import plural, quoted
 
 from .choosing import Choice
-from .options import flag_name
-from .rows import Rows
+from .options import as_list, flag_name
 from .units import Units
 from .wording import joined, number, percent, shorten
 
@@ -65,9 +65,19 @@ def mixed_rows(units: Units) -> list[str]:
     """What must be said first, if each place has a row for each stratum or period."""
     if not units.repeats_by:
         return []
-    ways = joined([flag_name(part) for part in units.repeats_by], "or")
+    ways = ", and ".join(
+        f"{flag_name(part)} for {joined([quoted(name) for name in as_list(columns)])}"
+        for part, columns in units.repeats_by.items()
+    )
     place = quoted(units.counts.columns["label"])
     return [f"This compares rows, not places: each {place} has several. Use {ways}."]
+
+
+def about_the_table(found: "Findings") -> list[str]:
+    """The reader's warnings, less its advice to add rows up where the verdict has a better way."""
+    if found.brief or not found.units.repeats_by:
+        return list(found.counts.warnings)
+    return [warning.partition(ADVICE_TO_ADD)[0] for warning in found.counts.warnings]
 
 
 def verdict(found: "Findings") -> str:
@@ -84,14 +94,14 @@ def verdict(found: "Findings") -> str:
         )
     elif 2 * high > units:
         said = f"{high:,} of {units:,} units are flagged, too many to stand out."
-        said += f" The highest: {_names(rows, rows.flagged)}."
+        said += f" The highest: {_names(found, rows.flagged)}."
     else:
         said = f"{high:,} of {units:,} units {'stand' if high > 1 else 'stands'} out"
         said += _about(
-            rows, rows.flagged, " as high" if assessment.rule == BY_RATIO else _held(found)
+            found, rows.flagged, " as high" if assessment.rule == BY_RATIO else _held(found)
         )
     if low:
-        said += f" {low:,} {'are' if low > 1 else 'is'}{_about(rows, rows.low, ' low', -1)}"
+        said += f" {low:,} {'are' if low > 1 else 'is'}{_about(found, rows.low, ' low', -1)}"
     return said
 
 
@@ -101,18 +111,26 @@ def _held(found: "Findings") -> str:
     return ", with " + ("all the events" if share == 1 else f"{percent(share)} of all events")
 
 
-def _about(rows: Rows, flags: NDArray[np.bool_], what: str, sign: int = 1) -> str:
+def _about(found: "Findings", flags: NDArray[np.bool_], what: str, sign: int = 1) -> str:
+    rows = found.rows
     if "frequency" in rows.counts.columns and "label" not in rows.counts.columns:
         count = rows.by_row(rows.counts.counts)[flags]
         reach = f"from {count.min():,} up" if sign > 0 else f"up to {count.max():,}"
         return f"{what}: those with counts {reach}."
     return (
-        f"{what}{', led by' if rows.units[flags].sum() > 3 else ':'} {_names(rows, flags, sign)}."
+        f"{what}{', led by' if rows.units[flags].sum() > 3 else ':'} {_names(found, flags, sign)}."
     )
 
 
-def _names(rows: Rows, flags: NDArray[np.bool_], sign: int = 1) -> str:
-    return joined([shorten(label) for label in rows.labels(rows.first(flags, 3, sign))])
+def _names(found: "Findings", flags: NDArray[np.bool_], sign: int = 1) -> str:
+    """Where a place has several rows, its name alone would not say which."""
+    first = found.rows.first(flags, 3, sign)
+    names = [shorten(label) for label in found.rows.labels(first)]
+    if columns := [name for each in found.units.repeats_by.values() for name in as_list(each)]:
+        counts = found.counts
+        cells = counts.frame.take(counts.rows[found.rows.first_unit[first]])[columns].to_numpy()
+        names = [f"{n} ({shorten(', '.join(own))})" for n, own in zip(names, cells, strict=True)]
+    return joined(names)
 
 
 def meaning(found: "Findings") -> str:
@@ -169,7 +187,7 @@ def answers(found: "Findings") -> list[str]:
     assessment, rows, said = found.assessment, found.rows, []
     if assessment.against == "both":
         high = rows.column("flagged_in_table")
-        who = _about(rows, high, " high") if high.any() else " high."
+        who = _about(found, high, " high") if high.any() else " high."
         said.append(
             f"For the whole table, with no allowance for the kind of place, "
             f"{high.sum():,} {'is' if high.sum() == 1 else 'are'}{who}"

@@ -12,6 +12,7 @@ from .profiles import Profile
 from .screening import Screen
 
 _MOST_ROWS = 200_000
+ADVICE_TO_ADD = " To add them up, use --group-by "
 
 
 def warn_of_mixing(screen: Screen, choices: Choices, exposure: NDArray[np.float64] | None) -> None:
@@ -77,8 +78,8 @@ def _slices(screen: Screen, choices: Choices, keys: list[Profile], rows: NDArray
         example = f"{mixed[0][0]}={_values(screen, rows, mixed[0][0])[-1]}"
         screen.warnings.append(
             f"Each {strings.quoted(name)} has several rows, by {' and '.join(shown)}, and each row "
-            f"was fitted as a unit. To keep one, use --where {strings.quoted(example)}. "
-            f"To add them up, use --group-by {strings.quoted(name)}"
+            f"was fitted as a unit. To keep one, use --where {strings.quoted(example)}."
+            f"{ADVICE_TO_ADD}{strings.quoted(name)}"
             f"{' --sum-exposure' * bool(choices.exposures)}."
         )
 

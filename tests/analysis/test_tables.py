@@ -124,6 +124,15 @@ def test_low_units_are_told_apart():
     assert (row["flagged"], row["flagged_low"], row["rank"]) == (False, True, 100)
 
 
+def test_a_verdict_on_rows_says_which_rows_and_gives_one_way_to_combine_them():
+    found = analyse_table(long_table())
+    assert 'Use `strata` for "age", and `period` for "year".' in found.verdict
+    top = found.table.nlargest(1, "posterior_mean").iloc[0]
+    assert f"as high: {top['town']} ({top['age']}, {top['year']})" in found.verdict
+    (warning,) = (each for each in found.warnings if "has several rows" in each)
+    assert "`where`" in warning and "`group_by`" not in warning
+
+
 def test_strata_tell_an_old_town_from_a_sick_one():
     table = long_table()
     assert analyse_table(table).verdict.startswith("This compares rows, not places")

@@ -10,10 +10,12 @@ import numbers
 import os
 import queue
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import suppress
 from typing import Any, TypeVar
 
 Task = TypeVar("Task")
@@ -147,6 +149,10 @@ def _step_back() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(15)
+    if sys.platform == "linux":
+        # However nice, a worker would make its core look taken, and finish its time slice.
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
     threading.Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
 
 

@@ -139,7 +139,10 @@ def studies_so_far(
             left = run.seconds * (1 - latest.share) / usable_cores()
             if done >= due and left > _SECONDS_WORTH_A_LOOK:
                 due = 4 * done
+                PAGE_LINE.join(urgent=False)
                 yield latest.studies
+    if shown:
+        PAGE_LINE.join(urgent=False)
     bar.empty()
     if run.error and not isinstance(run.error, ValueError):
         raise run.error

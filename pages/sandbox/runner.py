@@ -26,6 +26,8 @@ WORK_LIMIT = 300_000
 _FEWEST_TO_SHOW = 5
 _SECONDS_WORTH_A_LOOK = 2
 _SECONDS_BETWEEN_NEWS = 0.75
+# Each check takes the interpreter from a running page, and a queue may hold dozens of studies.
+_SECONDS_BETWEEN_CHECKS, _SECONDS_BETWEEN_CHECKS_IN_A_QUEUE = 0.2, 1.5
 
 _lock = threading.RLock()
 _arrivals = itertools.count()
@@ -122,18 +124,20 @@ def studies_so_far(
             "The Python interface has no limit."
         )
     total = sum(design.replicates for design in designs)
-    bar, due, shown, next_news = st.empty(), _FEWEST_TO_SHOW, "", 0.0
+    bar, due, shown, next_news, pause = st.empty(), _FEWEST_TO_SHOW, "", 0.0, 0.0
     with _lock:
         run = _shared_run(tuple(designs), names, intervals)
     with run.watched():
-        while not run.ended.wait(0.2 if shown else 0):
+        while not run.ended.wait(pause):
             PAGE_LINE.step_aside()
             # Like drawing, this lets Streamlit stop a script that is no longer wanted.
             st.session_state.get("_")
             if time.monotonic() < next_news:
                 continue
             latest, next_news = run.latest, time.monotonic() + _SECONDS_BETWEEN_NEWS
-            if (news := _news(total, latest.share, run.ahead())) != shown:
+            ahead = run.ahead()
+            pause = _SECONDS_BETWEEN_CHECKS_IN_A_QUEUE if ahead > 1 else _SECONDS_BETWEEN_CHECKS
+            if (news := _news(total, latest.share, ahead)) != shown:
                 bar.progress(latest.share, shown := news)
             done = sum(len(study.scores) for study in latest.studies)
             left = run.seconds * (1 - latest.share) / usable_cores()

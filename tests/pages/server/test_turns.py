@@ -61,6 +61,27 @@ def test_a_page_that_joins_again_lets_the_waiting_go_first():
     assert served == ["control", "file"]
 
 
+@pytest.mark.parametrize(
+    ("urgent", "order"), [(False, "control me page"), (True, "me control page")]
+)
+def test_between_its_steps_a_new_page_gives_way_to_controls_alone(urgent, order):
+    line, served = Line(PATIENT, PATIENT), []
+    with line.turn(urgent):
+        visitors = [queue_up(line, served, name, name == "control") for name in ("page", "control")]
+        line.give_way()
+        served.append("me")
+    for visitor in visitors:
+        visitor.join(10)
+    assert served == order.split()
+
+
+def test_a_page_without_a_turn_has_none_to_give():
+    line, served = Line(PATIENT, PATIENT), []
+    line.give_way()
+    queue_up(line, served, "control", urgent=True).join(10)
+    assert served == ["control"]
+
+
 def test_a_crowd_is_served_one_at_a_time():
     line, inside, seen = Line(PATIENT), [], []
 

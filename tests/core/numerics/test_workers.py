@@ -28,6 +28,12 @@ def test_one_worker_is_this_process_and_others_have_one_thread(monkeypatch):
     assert (process != os.getpid(), threads) == (True, "1")
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has this policy.")
+def test_workers_take_only_idle_time_and_their_parent_keeps_its_priority():
+    assert list(run_tasks(os.sched_getscheduler, [0], workers=2)) == [(0, os.SCHED_IDLE)]
+    assert os.sched_getscheduler(0) != os.SCHED_IDLE
+
+
 def test_a_killed_worker_costs_a_retry(tmp_path):
     def die_once(number):
         if number == 3 and not (tmp_path / "died").exists():

@@ -83,9 +83,13 @@ def _run_on_cores(
 
 
 class Pool:
-    """One process for each core, each started when first needed and again if it is killed."""
+    """One process for each core, each started when first needed and again if it is killed.
+
+    A server sets `only_idle_time` before the first task, so that no page waits for a worker.
+    """
 
     def __init__(self) -> None:
+        self.only_idle_time = False
         self._queue: queue.PriorityQueue[tuple[Any, ...]] = queue.PriorityQueue()
         self._arrivals = itertools.count()
         self._first = threading.Lock()
@@ -102,7 +106,7 @@ class Pool:
         return future
 
     def _serve(self) -> None:
-        worker = _Worker()
+        worker = _Worker(functools.partial(_step_back, self.only_idle_time))
         while True:
             worker.fulfil(*self._queue.get()[2:])
 
@@ -115,7 +119,8 @@ def size_class(job_seconds: float) -> int:
 class _Worker:
     """It has an executor to itself, because a killed process breaks the whole of its executor."""
 
-    def __init__(self) -> None:
+    def __init__(self, prepare: Callable[[], None]) -> None:
+        self._prepare = prepare
         self._executor: Any = None
 
     def fulfil(self, future: Future[Value], function: Callable[[Task], Value], task: Task) -> None:
@@ -130,7 +135,7 @@ class _Worker:
 
         for _ in range(ATTEMPTS):
             self._executor = self._executor or loky.ProcessPoolExecutor(
-                1, timeout=_IDLE_SECONDS, initializer=_step_back, env=_ONE_THREAD
+                1, timeout=_IDLE_SECONDS, initializer=self._prepare, env=_ONE_THREAD
             )
             try:
                 value: Value = self._executor.submit(function, task).result()
@@ -144,12 +149,12 @@ class _Worker:
         ) from cause
 
 
-def _step_back() -> None:
+def _step_back(only_idle_time: bool) -> None:
     """Pages come first, and Ctrl-C is for the parent to handle."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(15)
-    if sys.platform == "linux":
+    if sys.platform == "linux" and only_idle_time:
         # However nice, a worker would make its core look taken, and finish its time slice.
         with suppress(OSError):
             os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))

@@ -29,8 +29,11 @@ def test_one_worker_is_this_process_and_others_have_one_thread(monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has this policy.")
-def test_workers_take_only_idle_time_and_their_parent_keeps_its_priority():
-    assert list(run_tasks(os.sched_getscheduler, [0], workers=2)) == [(0, os.SCHED_IDLE)]
+@pytest.mark.parametrize("asked", [False, True])
+def test_workers_keep_to_idle_time_only_if_asked(asked):
+    pool = Pool()
+    pool.only_idle_time = asked
+    assert (pool.submit(os.sched_getscheduler, 0, 1).result(60) == os.SCHED_IDLE) == asked
     assert os.sched_getscheduler(0) != os.SCHED_IDLE
 
 

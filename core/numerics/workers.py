@@ -16,6 +16,7 @@ import time
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar
 
 Task = TypeVar("Task")
@@ -158,7 +159,22 @@ def _step_back(only_idle_time: bool) -> None:
         # However nice, a worker would make its core look taken, and finish its time slice.
         with suppress(OSError):
             os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
+        with suppress(OSError):
+            _leave_the_parents_share()
     threading.Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
+
+
+def _leave_the_parents_share() -> None:
+    """Linux may share the cores out by session first, and count a worker's time as its server's."""
+    # Opened first, because a new session that could not be lowered would get a full share.
+    with Path("/proc/self/autogroup").open("wb", buffering=0) as niceness:
+        os.setsid()
+        for _ in range(100):
+            try:
+                niceness.write(b"19")
+                return
+            except BlockingIOError:  # The whole machine is allowed ten such changes a second.
+                time.sleep(0.05)
 
 
 def _leave_with(parent: int) -> None:

@@ -4,12 +4,15 @@ import subprocess
 import sys
 import time
 from functools import partial
+from pathlib import Path
 
 import pytest
 
 from scripts.driving import ROOT
 from shrinklab.core.numerics import workers
 from shrinklab.core.numerics.workers import Pool, run_tasks
+
+SHARE = Path("/proc/self/autogroup")
 
 
 @pytest.mark.parametrize("count", [1, 2, None])
@@ -35,6 +38,16 @@ def test_workers_keep_to_idle_time_only_if_asked(asked):
     pool.only_idle_time = asked
     assert (pool.submit(os.sched_getscheduler, 0, 1).result(60) == os.SCHED_IDLE) == asked
     assert os.sched_getscheduler(0) != os.SCHED_IDLE
+
+
+@pytest.mark.skipif(not os.access(SHARE, os.W_OK), reason="This system has no shares by session.")
+@pytest.mark.parametrize("asked", [False, True])
+def test_idle_time_workers_leave_their_parent_s_share_alone(asked):
+    pool, mine = Pool(), SHARE.read_text()
+    pool.only_idle_time = asked
+    theirs = pool.submit(Path.read_text, SHARE, 1).result(60)
+    assert theirs.endswith("nice 19\n") if asked else theirs == mine
+    assert SHARE.read_text() == mine
 
 
 def test_a_killed_worker_costs_a_retry(tmp_path):

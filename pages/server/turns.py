@@ -18,10 +18,13 @@ HEAD_START = 5.0
 class Line:
     def __init__(self, longest_turn: float = LONGEST_TURN, head_start: float = HEAD_START) -> None:
         self._longest_turn, self._head_start = longest_turn, head_start
-        self._changed = threading.Condition()
+        self._lock = threading.RLock()
+        # Each has its own call, since waking the whole line for every turn slows the one served.
+        self._calls: dict[threading.Thread, threading.Condition] = {}
         self._places: dict[threading.Thread, float] = {}
         self._served: threading.Thread | None = None
         self._place_served = self._turn_ends = 0.0
+        self._mine = threading.local()
 
     @contextmanager
     def turn(self, urgent: bool) -> Iterator[None]:
@@ -37,34 +40,48 @@ class Line:
 
     def give_way(self) -> None:
         """Between a page's steps: lets a control that has come since go first."""
-        with self._changed:
-            mine = self._served is threading.current_thread()
-            if mine and any(place < self._place_served for place in self._places.values()):
-                self._wait(self._place_served)
+        place = getattr(self._mine, "place", None)
+        with self._lock:
+            if place is None:
+                return
+            if self._served is threading.current_thread():
+                if any(other < place for other in self._places.values()):
+                    self._wait(place)
+            elif self._served and self._place_served < place:
+                self._wait(place)
+                self._call_next()  # Its turn ran out once, and its next step may be as long.
 
     def step_aside(self) -> None:
         """Ends this thread's turn, if it still has one. Call it before waiting for anything."""
-        with self._changed:
+        self._mine.place = None
+        with self._lock:
             if self._served is threading.current_thread():
                 self._call_next()
 
     def _wait(self, place: float) -> None:
-        with self._changed:
+        with self._lock:
             me = threading.current_thread()
             self._places[me] = place
+            call = self._calls[me] = threading.Condition(self._lock)
             self.step_aside()
             while me in self._places:
                 if self._served and (left := self._turn_ends - time.monotonic()) > 0:
-                    self._changed.wait(left)
+                    call.wait(left if me is self._first() else None)
                 else:
                     self._call_next()
+            self._mine.place = place
 
     def _call_next(self) -> None:
-        self._served = min(self._places, key=self._places.__getitem__, default=None)
+        self._served = self._first()
         if self._served:
             self._place_served = self._places.pop(self._served)
+            self._calls.pop(self._served).notify()
         self._turn_ends = time.monotonic() + self._longest_turn
-        self._changed.notify_all()
+        if first := self._first():
+            self._calls[first].notify()  # It alone watches the clock.
+
+    def _first(self) -> threading.Thread | None:
+        return min(self._places, key=self._places.__getitem__, default=None)
 
 
 PAGE_LINE = Line()

@@ -40,6 +40,40 @@ def test_a_long_page_holds_nobody_up():
         assert served == ["next"]
 
 
+def test_nor_does_a_line_of_long_pages():
+    line, all_inside = Line(longest_turn=0.01), threading.Barrier(6)
+
+    def visit():
+        with line.turn(urgent=False):
+            all_inside.wait(10)
+
+    for _ in range(5):
+        threading.Thread(target=visit, daemon=True).start()
+    visit()
+    assert not all_inside.broken
+
+
+def test_a_long_page_rests_between_its_steps_while_a_control_is_served():
+    line, served, inside = Line(0.01, PATIENT), [], threading.Event()
+    long_page = threading.current_thread()
+
+    def control():
+        with line.turn(urgent=True):
+            inside.set()
+            while not served and long_page not in line._places:
+                time.sleep(0.001)
+            served.append("control")
+
+    with line.turn(urgent=False):
+        line._longest_turn = PATIENT  # From the next turn on.
+        threading.Thread(target=control, daemon=True).start()
+        assert inside.wait(10)
+        line.give_way()
+        served.append("long page")
+        queue_up(line, served, "next", urgent=False).join(10)
+        assert served == ["control", "long page", "next"]
+
+
 def test_a_page_that_fails_or_steps_aside_passes_the_turn_on():
     line, served = Line(PATIENT), []
     with pytest.raises(KeyError), line.turn(urgent=True):

@@ -15,7 +15,11 @@ from streamlit import runtime
 from streamlit.runtime.state.session_state import SessionState, WStates
 from streamlit.runtime.uploaded_file_manager import UploadedFile, UploadedFileRec
 
+from .turns import PAGE_LINE
+
 SWEEP_SECONDS = 5
+# In Python's lesser collections. Its own full one, at any moment, is left as a last resort.
+_FULL_COLLECTION_DUE, _OVERDUE = 20, 100
 _letting_go: set[threading.Thread] = set()
 
 
@@ -38,13 +42,20 @@ async def keep_tidy() -> None:
     # Any two reruns, by anyone, would delete a download before its browser had come for it.
     remove_old_downloads = server.media_file_mgr.remove_orphaned_files
     server.media_file_mgr.remove_orphaned_files = lambda: None
+    gc.set_threshold(*gc.get_threshold()[:2], _OVERDUE)
     known: dict[str, Any] = {}
     while True:
         await asyncio.sleep(SWEEP_SECONDS)
         ended = _end_expired(server._session_mgr, known)
         remove_old_downloads()
-        if _take_finished_runs() or ended:
-            gc.collect()
+        if _take_finished_runs() or ended or gc.get_count()[2] >= _FULL_COLLECTION_DUE:
+            await asyncio.to_thread(_collect_in_turn)
+
+
+def _collect_in_turn() -> None:
+    """It stops every page for a tenth of a second, so controls that are waiting go first."""
+    with PAGE_LINE.turn(urgent=False):
+        gc.collect()
 
 
 def _take_finished_runs() -> bool:

@@ -6,26 +6,21 @@ Streamlit imports this file once to find the server, then runs it as `__main__` 
 import streamlit as st
 from starlette.middleware import Middleware
 
+from shrinklab.pages.server.assets import Assets
 from shrinklab.pages.server.budget import UploadBudget, budget_bytes
 from shrinklab.pages.server.lifespan import lifespan
 from shrinklab.pages.server.streaming import DOWNLOADS
 from shrinklab.pages.server.turns import PAGE_LINE
-from shrinklab.pages.widgets.frame import dress
+from shrinklab.pages.widgets.frame import dress, navigate
 
 PAGES = ("start", "learn", "explorer", "sandbox", "hotspots", "map", "analyse")
 
 if __name__ == "__main__":
-    # No icons: the browser would fetch the current page's icon from a font service.
-    pages = [
-        st.Page(f"pages/{name}/{name}.py", title=name.title(), default=name == "start")
-        for name in PAGES
-    ]
-    page = st.navigation(pages, position="top")
+    page = navigate(PAGES)
     is_new = dress(page.title)
     with PAGE_LINE.turn(urgent=not is_new):
         page.run()
 else:
     budget_bytes()  # Refuses a senseless setting before the server starts.
-    app = st.App(
-        __file__, lifespan=lifespan, routes=[DOWNLOADS], middleware=[Middleware(UploadBudget)]
-    )
+    middleware = [Middleware(Assets), Middleware(UploadBudget)]
+    app = st.App(__file__, lifespan=lifespan, routes=[DOWNLOADS], middleware=middleware)

@@ -1,15 +1,31 @@
-"""What surrounds every page: name, logo, style and heading."""
+"""What surrounds every page: menu, name, logo, style and heading."""
 
+import copy
+import functools
 import threading
 from pathlib import Path
 
 import streamlit as st
+from streamlit.navigation.page import StreamlitPage
 
 _ASSETS = Path(__file__).with_name("assets")
 _ICON, _LOGO, _FRAME = (
     (_ASSETS / name).read_text(encoding="utf-8") for name in ("icon.svg", "logo.svg", "frame.html")
 )
 _CROWD = 8  # Pages share one core, so this many at once take half a second or more.
+
+
+def navigate(names: tuple[str, ...]) -> StreamlitPage:
+    """Shows the menu, and gives the page that was asked for. The first is the default."""
+    # Copies, because Streamlit marks the one that may be run.
+    pages = [copy.copy(_page(name, name == names[0])) for name in names]
+    return st.navigation(pages, position="top")
+
+
+@functools.cache  # Each look at the disk hands the interpreter to another visitor's page.
+def _page(name: str, default: bool) -> StreamlitPage:
+    # No icon: the browser would fetch it from a font service.
+    return st.Page(f"pages/{name}/{name}.py", title=name.title(), default=default)
 
 
 def dress(title: str) -> bool:

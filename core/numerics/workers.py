@@ -171,7 +171,7 @@ def _leave_the_parents_share() -> None:
         os.setsid()
         for _ in range(100):
             try:
-                niceness.write(b"19")
+                niceness.write(b"10")  # A tenth of a share: less stalls studies on a busy machine.
                 return
             except BlockingIOError:  # The whole machine is allowed ten such changes a second.
                 time.sleep(0.05)

@@ -46,7 +46,7 @@ def test_idle_time_workers_leave_their_parent_s_share_alone(asked):
     pool, mine = Pool(), SHARE.read_text()
     pool.only_idle_time = asked
     theirs = pool.submit(Path.read_text, SHARE, 1).result(60)
-    assert theirs.endswith("nice 19\n") if asked else theirs == mine
+    assert theirs.endswith("nice 10\n") if asked else theirs == mine
     assert SHARE.read_text() == mine
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 from streamlit import file_util, get_option
+from streamlit.url_util import make_url_path
 
 # A file's name has its content's hash.
 _FOR_A_YEAR = {"Cache-Control": "public, immutable, max-age=31536000"}
@@ -20,9 +21,9 @@ class Assets:
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
-        folder, base = Path(file_util.get_static_dir()), get_option("server.baseUrlPath").strip("/")
+        folder, base = Path(file_util.get_static_dir()), get_option("server.baseUrlPath")
         self._files = {
-            f"/{base}".rstrip("/") + f"/{file.relative_to(folder).as_posix()}": file
+            make_url_path(base, file.relative_to(folder).as_posix()): file
             for file in folder.glob("static/*/*.*")
         }
 

@@ -5,24 +5,30 @@ import signal
 import sys
 import tomllib
 from collections.abc import Sequence
-from importlib import metadata
+from importlib import import_module, metadata
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 HELP = """\
 usage: shrinklab [STREAMLIT FLAGS]
-       shrinklab {analyse,fit} FILE [OPTIONS]
-       shrinklab study [OPTIONS]
+       shrinklab {analyse,describe,fit,hotspots} FILE [OPTIONS]
+       shrinklab {study,course} [OPTIONS]
 
 Shrinkage for sparse counts. Each command has its own --help.
 
   shrinklab                       serve the dashboard at http://localhost:8501
   shrinklab --server.port 8600    the same, with any flag of `streamlit run`
   shrinklab analyse FILE          estimate rates and flag rows, as the Analyse page does
+  shrinklab describe FILE         say how a table would be read, as JSON
   shrinklab fit FILE              fit one method, by default GH, to sparse counts
+  shrinklab hotspots FILE         find the hotspots in every gene of a cohort
   shrinklab study                 score the methods on simulated counts
+  shrinklab course -o FILE        write the lessons and the explorer as one HTML file
   shrinklab --version             print the version
 """
+TABLE_COMMANDS = ("analyse", "describe", "fit")
+# Each has a module of its name in `commands`.
+OTHER_COMMANDS = ("hotspots", "study", "course")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -42,8 +48,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _dispatch(arguments: list[str]) -> int:
     first = arguments[0] if arguments else "--"
-    if first in ("analyse", "analyze", "fit", "study"):
-        return _run(first.replace("z", "s"), arguments[1:])
+    first = "analyse" if first == "analyze" else first
+    if first in TABLE_COMMANDS + OTHER_COMMANDS:
+        return _run(first, arguments[1:])
     if first == "help" or {"-h", "--help"} & set(arguments):
         print(HELP, end="")
     elif first in ("-V", "--version"):
@@ -66,10 +73,8 @@ def _run(command: str, arguments: list[str]) -> int:
     # Leaving by an exception removes any half-written draft.
     before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     try:
-        if command == "study":
-            from shrinklab.commands import study
-
-            return study.run(arguments)
+        if command in OTHER_COMMANDS:
+            return int(import_module(f"shrinklab.commands.{command}").run(arguments))
         from shrinklab.commands import analyse
 
         return analyse.run(command, arguments)

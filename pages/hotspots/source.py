@@ -8,7 +8,6 @@ from shrinklab.data import DataError, read_table
 from shrinklab.data.genes import pik3ca
 from shrinklab.data.genes.mutations import DEFAULT_MAX_FREQUENCY, MAX_LENGTH, MutationFile
 from shrinklab.data.genes.residues import ResidueCounts
-from shrinklab.pages.server.turns import PAGE_LINE
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.memory import remember, share
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
@@ -83,7 +82,6 @@ def _choose_cohorts() -> list[str] | None:
 
 
 def _read(file: Upload) -> tuple[MutationFile, tuple[str, ...]]:
-    PAGE_LINE.join(urgent=False)
     table = read_table(file.content, name=file.name)
     return MutationFile(table), table.notes
 

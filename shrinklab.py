@@ -30,6 +30,12 @@ MOVED = {
     **_into("data.columns", "counting counts fields guessing numerals screening vocabulary"),
     **_into("data.genes", "mutation_files mutations pik3ca protein_changes residues"),
     **_into("data.geography", "cities gtd outlines place_names places"),
+    "core.numerics.cluster": "core.parallel.cluster",
+    "core.numerics.workers": "core.parallel.workers",
+    "core.stacks": "core.batched",
+    **{
+        f"core.stacks.{name}": f"core.batched.{name}" for name in ("climbing", "gammas", "gh", "kw")
+    },
     "core.variants": "core.comparison",
     "data.cells": "data.strings",
 }

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from shrinklab.core import ConvergenceWarning
 from shrinklab.core.numerics.caching import cached_property
-from shrinklab.core.numerics.workers import run_tasks
+from shrinklab.core.parallel.workers import run_tasks
 from shrinklab.core.rates import Baseline, assess
 from shrinklab.data import ColumnGuess, DataError, Table
 from shrinklab.data.columns.counts import free_name

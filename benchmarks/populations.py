@@ -8,7 +8,7 @@ import numpy as np
 from shrinklab.core import fit
 from shrinklab.core.checks.ratios import FDR, RATIO, flag_against
 from shrinklab.core.numerics.arrays import Booleans, Floats, Integers
-from shrinklab.core.numerics.workers import run_tasks
+from shrinklab.core.parallel.workers import run_tasks
 from shrinklab.core.rates import Baseline, assess
 
 from .measuring import print_table, verdict

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from shrinklab.core.numerics.workers import usable_cores
+from shrinklab.core.parallel.workers import usable_cores
 from shrinklab.core.simulation import CONTESTANTS, SCENARIOS, Design, Study, study_steps
 from shrinklab.core.simulation.paper import FULL_SIZE, TABLE_1, TABLE_2, PaperTable
 from shrinklab.core.simulation.study import can_enter

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shrinklab.core.batched import estimate_together
 from shrinklab.core.checks.ratios import flag_by_ratio
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.numerics.arrays import Booleans, Floats
 from shrinklab.core.result import Result
-from shrinklab.core.stacks import estimate_together
 
 from .design import DataSet, Design
 from .oracle import oracle

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from joblib import effective_n_jobs
 
+from shrinklab.core.batched import MOST_UNITS, STACKED
 from shrinklab.core.estimators import METHODS
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.numerics.arrays import Floats
-from shrinklab.core.numerics.workers import run_tasks
-from shrinklab.core.stacks import MOST_UNITS, STACKED
+from shrinklab.core.parallel.workers import run_tasks
 
 from .design import Design
 from .scenarios import SCENARIOS

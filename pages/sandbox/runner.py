@@ -14,7 +14,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from shrinklab.core.numerics.workers import POOL, size_class, usable_cores
+from shrinklab.core.parallel.workers import POOL, size_class, usable_cores
 from shrinklab.core.simulation import CONTESTANTS, Design, Study
 from shrinklab.core.simulation.study import Batch, Tally, work
 from shrinklab.pages.server.turns import PAGE_LINE

@@ -32,7 +32,7 @@ async def lifespan(_: object) -> AsyncIterator[None]:
     _allow_many_connections()
     # Before NumPy loads. Its threads spin after each small product, on a core that visitors need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    import_module("shrinklab.core.numerics.workers").POOL.only_idle_time = True
+    import_module("shrinklab.core.parallel.workers").POOL.only_idle_time = True
     import_module("shrinklab.pages.sandbox.runner").warm_up()
     # Now, because visitors who import these at the same moment can find them half made.
     for name in ("pandas", "plotly.graph_objects", "shrinklab.analysis"):

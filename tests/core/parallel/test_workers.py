@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from scripts.driving import ROOT
-from shrinklab.core.numerics import workers
-from shrinklab.core.numerics.workers import Pool, run_tasks
+from shrinklab.core.parallel import workers
+from shrinklab.core.parallel.workers import Pool, run_tasks
 
 SHARE = Path("/proc/self/autogroup")
 
@@ -107,7 +107,7 @@ def test_a_missing_extra_is_named(monkeypatch):
 
 def test_a_local_run_imports_no_dask_and_exits():
     script = (
-        "import sys; from shrinklab.core.numerics.workers import run_tasks;"
+        "import sys; from shrinklab.core.parallel.workers import run_tasks;"
         "print(next(run_tasks(abs, [-4] * 50))[1], 'distributed' in sys.modules)"
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy.stats import poisson
 
+from shrinklab.core.batched import STACKED, estimate_together, kw
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.simulation import Design, run_study
-from shrinklab.core.stacks import STACKED, estimate_together, kw
 
 AWKWARD = [[0, 2], [0, 64], [0] * 4999 + [2], [0] + [64] * 300, [0, 1, 1, 2] * 50, [0, 0, 9] * 70]
 

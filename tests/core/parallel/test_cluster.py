@@ -13,8 +13,8 @@ import pytest
 
 from scripts.driving import ROOT, free_port
 from shrinklab.commands import study as command
-from shrinklab.core.numerics import cluster
-from shrinklab.core.numerics.workers import run_tasks
+from shrinklab.core.parallel import cluster
+from shrinklab.core.parallel.workers import run_tasks
 from shrinklab.core.simulation import Design, run_study, study_steps
 
 distributed = pytest.importorskip("distributed")

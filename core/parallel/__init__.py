@@ -1,0 +1,1 @@
+"""Independent tasks, spread over this machine's cores or a Dask cluster."""

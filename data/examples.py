@@ -6,21 +6,62 @@ from functools import cache
 import pandas as pd
 
 from .bundled import TABLES
+from .errors import DataError
 from .genes import pik3ca
 from .geography import cities
 
 
 @dataclass(frozen=True)
 class Example:
+    """A bundled CSV file, with what it holds and whom to credit."""
+
     title: str
     file_name: str
     description: str
     credit: str
     content: bytes  # CSV in UTF-8
 
+    @property
+    def name(self) -> str:
+        """The file's name without its ending, which `example` takes."""
+        return self.file_name.removesuffix(".csv")
+
+
+def example(name: str) -> Example:
+    """One bundled example, by name.
+
+    Args:
+        name: "sids", "city_attacks", "attack_frequencies" or "pik3ca_tumours". The file's name,
+            with ".csv", will do too.
+
+    Returns:
+        The example. Its `content` is a CSV file, as bytes.
+
+    Raises:
+        DataError: No example has that name.
+
+    Example:
+        >>> example("sids").title
+        'Sudden infant deaths in North Carolina'
+    """
+    for each in examples():
+        if name in (each.name, each.file_name):
+            return each
+    names = ", ".join(each.name for each in examples())
+    raise DataError(f"There is no example named {name!r}. Choose from {names}.")
+
 
 @cache
 def examples() -> tuple[Example, ...]:
+    """Every bundled example. Released code picks them by position, so new ones go last.
+
+    Returns:
+        The examples, in the order in which the Analyse page lists them.
+
+    Example:
+        >>> [each.name for each in examples()]
+        ['pik3ca_tumours', 'city_attacks', 'attack_frequencies', 'sids']
+    """
     attacks = cities.bundled_cities().table
     large = attacks[attacks["large"]]
     gtd_credit = f"{cities.CREDIT} {cities.TERMS}"

@@ -1,10 +1,11 @@
 import pytest
 
-from shrinklab.data import extract_counts, guess_columns, read_table
-from shrinklab.data.examples import examples
+from shrinklab.data import DataError, extract_counts, guess_columns, read_table
+from shrinklab.data.bundled import bundled_table
+from shrinklab.data.examples import example, examples
 from shrinklab.data.geography.cities import bundled_cities
 
-TABLES = {example.file_name: read_table(example.content) for example in examples()}
+TABLES = {each.file_name: read_table(each.content) for each in examples()}
 
 
 @pytest.mark.parametrize(
@@ -42,3 +43,16 @@ def test_the_infant_deaths_are_the_published_ones():
     counties = TABLES["sids.csv"].frame.set_index("county").astype(float)
     assert (len(counties), *counties[["deaths", "births"]].sum()) == (100, 667, 329_962)
     assert counties.loc["Anson"].tolist() == [37007, 15, 1570, 0.6064]
+
+
+def test_the_later_infant_deaths_are_the_published_ones_of_the_same_counties():
+    earlier, later = bundled_table("sids.csv"), bundled_table("sids_1979.csv")
+    assert later[["county", "fips"]].equals(earlier[["county", "fips"]])
+    assert later[["deaths", "births"]].sum().tolist() == [836, 422_392]
+
+
+def test_examples_load_by_name_and_keep_their_released_order():
+    names = ("pik3ca_tumours", "city_attacks", "attack_frequencies", "sids.csv")
+    assert tuple(map(example, names)) == examples()[:4]
+    with pytest.raises(DataError, match=r"no example named 'SIDS 74'\. Choose from .*, sids"):
+        example("SIDS 74")

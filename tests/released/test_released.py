@@ -68,3 +68,9 @@ def test_a_callers_own_core_package_is_left_alone(tmp_path):
     (tmp_path / "core" / "__init__.py").touch()
     (tmp_path / "core" / "cells.py").write_text("MINE = True\n")
     python("import shrinklab.core.cells, core.cells; core.cells.MINE", "", tmp_path)
+
+
+def test_the_examples_of_8fa8fd2_run(tmp_path):
+    maf = b"Hugo_Symbol\tVariant_Classification\tHGVSp_Short\nTP53\tMissense_Mutation\tp.R175H\n"
+    (tmp_path / "cohort.maf.gz").write_bytes(gzip.compress(maf))
+    python(RUN_EACH, (HERE / "code_8fa8fd2.txt").read_text(encoding="utf-8"), tmp_path)

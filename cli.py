@@ -3,9 +3,8 @@
 import os
 import signal
 import sys
-import tomllib
 from collections.abc import Sequence
-from importlib import import_module, metadata
+from importlib import import_module
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -54,7 +53,9 @@ def _dispatch(arguments: list[str]) -> int:
     if first == "help" or {"-h", "--help"} & set(arguments):
         print(HELP, end="")
     elif first in ("-V", "--version"):
-        print(f"shrinklab {_version()}")
+        from shrinklab import __version__
+
+        print(f"shrinklab {__version__}")
     elif first.startswith("--"):
         _serve(arguments)
     else:
@@ -87,13 +88,6 @@ def _serve(flags: list[str]) -> None:
     from streamlit.web.cli import main as streamlit
 
     streamlit(["run", str(HERE / "app.py"), *flags], prog_name="streamlit")
-
-
-def _version() -> str:
-    project = HERE / "pyproject.toml"
-    if project.exists():
-        return str(tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"])
-    return metadata.version("shrinklab")
 
 
 if __name__ == "__main__":

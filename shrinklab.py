@@ -11,12 +11,15 @@ from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
 
+__version__ = "0.2.0"
+
 _HERE = Path(__file__).resolve().parent
 __path__ = [str(_HERE)]
 
 
-def _into(folder: str, modules: str) -> dict[str, str]:
-    return {f"{folder.partition('.')[0]}.{name}": f"{folder}.{name}" for name in modules.split()}
+def _into(folder: str, modules: str, was: str = "") -> dict[str, str]:
+    was = was or folder.partition(".")[0]
+    return {f"{was}.{name}": f"{folder}.{name}" for name in modules.split()}
 
 
 # Released import paths, and where each module is now.
@@ -27,15 +30,25 @@ MOVED = {
     **_into("core.checks", "background cautions flagging rootogram"),
     **_into("core.estimators", "estimate"),
     **_into("core.priors", "gamma_groups"),
-    **_into("data.columns", "counting counts fields guessing numerals screening vocabulary"),
+    **_into("data.counting", "counts"),
+    **_into("data.describing", "guessing screening"),
+    **_into("data", "fields numerals vocabulary", "data.columns"),
+    **_into("data.counting", "counts grouping measures suppression", "data.columns"),
+    **_into("data.describing", "guessing profiles screening selecting values", "data.columns"),
+    **_into("data.describing.totals", "parents subtotals sums", "data.columns"),
+    **_into("analysis.inputs", "areas covariates periods source units"),
+    **_into("analysis.results", "adjustments output ranking recipe stacking"),
+    **_into("analysis.words", "wording"),
+    "analysis.rows": "analysis.results.display",
+    "data.columns": "data.counting",
+    "data.columns.counting": "data.counting.extraction",
+    "data.columns.totals": "data.describing.totals.search",
     **_into("data.genes", "mutation_files mutations pik3ca protein_changes residues"),
     **_into("data.geography", "cities gtd outlines place_names places"),
     "core.numerics.cluster": "core.parallel.cluster",
     "core.numerics.workers": "core.parallel.workers",
     "core.stacks": "core.batched",
-    **{
-        f"core.stacks.{name}": f"core.batched.{name}" for name in ("climbing", "gammas", "gh", "kw")
-    },
+    **_into("core.batched", "climbing gammas gh kw", "core.stacks"),
     "core.variants": "core.comparison",
     "data.cells": "data.strings",
 }
@@ -49,7 +62,7 @@ class _OldPaths(MetaPathFinder, Loader):
     ) -> ModuleSpec | None:
         short = name.removeprefix("shrinklab.")
         now = f"shrinklab.{MOVED.get(short, short)}"
-        if now == name or not short.startswith(("core.", "data.")):
+        if now == name or not short.startswith(("core.", "data.", "analysis.")):
             return None
         # A caller may have a `core` or `data` of their own.
         if not any(Path(folder).resolve().is_relative_to(_HERE) for folder in path or ()):

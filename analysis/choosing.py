@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from shrinklab.data import ColumnGuess, DataError, Table, exposures_for
 from shrinklab.data.strings import listed, quoted
 
+from .inputs.periods import period_choices
 from .layout import wider_area
 from .options import Options, as_list
-from .periods import period_choices
 
 _GUESSED = ("count", "exposure", "label", "latitude", "longitude", "frequency", "group_by")
 _SAMPLE = 20_000

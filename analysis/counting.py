@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from shrinklab.data import ColumnGuess, Counts, DataError, Table, extract_counts
-from shrinklab.data.columns.selecting import conditions
+from shrinklab.data.describing.selecting import conditions
 from shrinklab.data.strings import quoted
 
 from . import layout
 from .choosing import Choice
+from .inputs.periods import in_range, periods_of
 from .options import COLUMNS, ROWS, Options, as_list, pick
-from .periods import in_range, periods_of
 
 OMIT = "omit"
 

@@ -17,10 +17,11 @@ from shrinklab.core.rates import Assessment
 from shrinklab.data import Counts
 from shrinklab.data.export.csv import gzipped_pieces
 
-from . import adjustments, output, sentences
-from .recipe import Recipe
-from .rows import Rows
-from .units import Units
+from .inputs.units import Units
+from .results import adjustments, output
+from .results.display import Rows
+from .results.recipe import Recipe
+from .words import verdict as sentences
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -95,13 +96,13 @@ class Findings:
     @property
     def charts(self) -> dict[str, "Figure"]:
         """The report's Plotly figures, by name."""
-        from .report import panels  # Plotly is slow to import.
+        from .report.document import panels  # Plotly is slow to import.
 
         return {panel.name: panel.figure for group in panels(self).values() for panel in group}
 
     def report(self, path: str | os.PathLike[str], comparison: Comparison | None = None) -> None:
         """Write one HTML page that opens offline."""
-        from .report import html_report
+        from .report.document import html_report
 
         output.write(html_report(self, comparison).encode(), Path(path))
 
@@ -135,7 +136,7 @@ class Findings:
         return "\n".join([self.verdict, self.meaning, *self.warnings, *self.notes])
 
     def _repr_html_(self) -> str:
-        from .report import summary_html
+        from .report.document import summary_html
 
         return summary_html(
             [self.verdict, self.meaning], self.warnings, self.notes, self.rows.top_table(10)

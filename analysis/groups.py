@@ -17,18 +17,19 @@ from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.parallel.workers import run_tasks
 from shrinklab.core.rates import Baseline, assess
 from shrinklab.data import ColumnGuess, DataError, Table
-from shrinklab.data.columns.counts import free_name
+from shrinklab.data.counting.counts import free_name
 from shrinklab.data.geography.boundaries import Boundaries, read_boundaries
 from shrinklab.data.strings import plural, quoted
 
-from . import output, sentences
-from .areas import as_file
 from .choosing import Choice
+from .inputs.areas import as_file
+from .inputs.source import Source
 from .options import FITTING, as_list, pick
-from .recipe import Recipe
-from .source import Source
-from .stacking import Piece, stacked
-from .steps import conclude, prepare
+from .pipeline import conclude, prepare
+from .results import output
+from .results.recipe import Recipe
+from .results.stacking import Piece, stacked
+from .words import verdict as sentences
 
 MOST_GROUPS = 200_000
 _MOST_WARNINGS = 5
@@ -62,7 +63,7 @@ class GroupFindings:
         output.save(self._output, Path(path), None)
 
     def report(self, path: str | os.PathLike[str]) -> None:
-        from .report import groups_report  # Plotly is slow to import.
+        from .report.document import groups_report  # Plotly is slow to import.
 
         output.write(groups_report(self).encode(), Path(path))
 
@@ -74,7 +75,7 @@ class GroupFindings:
         return "\n".join([self.verdict, *self.warnings, *self.notes])
 
     def _repr_html_(self) -> str:
-        from .report import summary_html
+        from .report.document import summary_html
 
         return summary_html([self.verdict], self.warnings, self.notes, self.leading(10))
 

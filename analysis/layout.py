@@ -7,8 +7,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from shrinklab.data import ColumnGuess, Counts, Table
-from shrinklab.data.columns import vocabulary
+from shrinklab.data import ColumnGuess, Counts, Table, vocabulary
 from shrinklab.data.strings import plural, quoted
 
 from .options import Options

@@ -9,10 +9,10 @@ from shrinklab.data import guess_columns
 from .choosing import choose_columns
 from .findings import Findings
 from .groups import GroupFindings, analyse_groups
+from .inputs.source import Source, read_source
 from .options import OPTIONS, READING, Options, for_python, pick
-from .recipe import Recipe
-from .source import Source, read_source
-from .steps import conclude, prepare
+from .pipeline import conclude, prepare
+from .results.recipe import Recipe
 
 Names = str | Sequence[str] | None
 Guessed = Names | Literal[False]

@@ -9,11 +9,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from shrinklab.analysis import Findings, GroupFindings, adjustments, output, sentences
+from shrinklab.analysis import Findings, GroupFindings
+from shrinklab.analysis.inputs.source import read_source
 from shrinklab.analysis.options import OPTIONS, READING, pick
-from shrinklab.analysis.ranking import compare_methods, ranking_table, ranking_text, ranking_verdict
-from shrinklab.analysis.source import read_source
+from shrinklab.analysis.results import adjustments, output
+from shrinklab.analysis.results.ranking import (
+    compare_methods,
+    ranking_table,
+    ranking_text,
+    ranking_verdict,
+)
 from shrinklab.analysis.tables import analyse_source
+from shrinklab.analysis.words import verdict as sentences
 from shrinklab.core import Comparison, ConvergenceWarning
 from shrinklab.data import limits, to_csv, write_csv
 from shrinklab.data.export import replacing
@@ -125,7 +132,7 @@ def _other_files(
 ) -> list[tuple[Path, bytes]]:
     files = []
     if arguments.report:
-        from shrinklab.analysis import report  # Plotly is slow to import.
+        from shrinklab.analysis.report import document as report  # Plotly is slow to import.
 
         page = (
             report.html_report(found, comparison)

@@ -5,7 +5,7 @@ import argparse
 from shrinklab.analysis import Findings
 from shrinklab.analysis.counting import OMIT
 from shrinklab.analysis.options import Options
-from shrinklab.analysis.recipe import flags
+from shrinklab.analysis.results.recipe import flags
 from shrinklab.core.checks.cautions import is_sparse
 from shrinklab.data.strings import quoted
 

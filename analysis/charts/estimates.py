@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shrinklab.analysis.rows import Rows
-from shrinklab.analysis.wording import number, shorten
+from shrinklab.analysis.results.display import Rows
+from shrinklab.analysis.words.wording import number, shorten
 from shrinklab.core import METHODS
 
 from .panel import MOST_POINTS, Panel, Scale, hover_texts, kinds, points, thin

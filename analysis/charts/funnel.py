@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shrinklab.analysis.rows import Rows
-from shrinklab.analysis.wording import shorten
+from shrinklab.analysis.results.display import Rows
+from shrinklab.analysis.words.wording import shorten
 from shrinklab.core.checks.funnel import funnel_limits, overdispersion
 from shrinklab.data.strings import plural
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from shrinklab.analysis.areas import Areas
-from shrinklab.analysis.rows import Rows
-from shrinklab.analysis.wording import number
+from shrinklab.analysis.inputs.areas import Areas
+from shrinklab.analysis.results.display import Rows
+from shrinklab.analysis.words.wording import number
 from shrinklab.data.geography.outlines import CREDIT, ProjectedMap, map_points
 from shrinklab.data.strings import plural
 

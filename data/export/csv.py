@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from shrinklab.data import strings
-from shrinklab.data.columns.numerals import WITH_COMMA, WITH_POINT
+from shrinklab.data.numerals import WITH_COMMA, WITH_POINT
 
 from .columns import headers, plain_column
 

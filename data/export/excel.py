@@ -12,10 +12,9 @@ import xlsxwriter
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from shrinklab.data import limits, strings
-from shrinklab.data.columns import vocabulary
-from shrinklab.data.columns.numerals import customary_mark, read_numerals
+from shrinklab.data import limits, strings, vocabulary
 from shrinklab.data.errors import DataError
+from shrinklab.data.numerals import customary_mark, read_numerals
 
 from .columns import headers, plain_column
 

@@ -6,8 +6,8 @@ from functools import cache
 
 import pandas as pd
 
-from shrinklab.data.columns.fields import refuse, text_column, whole_numbers
 from shrinklab.data.errors import DataError
+from shrinklab.data.fields import refuse, text_column, whole_numbers
 
 from .protein_changes import by_transcript, consequence_name
 

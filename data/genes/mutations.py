@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from shrinklab.data.columns.fields import records, without_total
 from shrinklab.data.errors import DataError
+from shrinklab.data.fields import records, without_total
 from shrinklab.data.strings import plural
 from shrinklab.data.table import Table
 

@@ -10,10 +10,10 @@ import pyogrio
 from numpy.typing import ArrayLike
 
 from shrinklab.data import strings
-from shrinklab.data.columns.counts import free_name
-from shrinklab.data.columns.numerals import read_numerals
+from shrinklab.data.counting.counts import free_name
 from shrinklab.data.errors import DataError
 from shrinklab.data.export.columns import plain_column
+from shrinklab.data.numerals import read_numerals
 
 from .boundaries import Boundaries
 

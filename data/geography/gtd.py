@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 import numpy as np
 import pandas as pd
 
-from shrinklab.data.columns.fields import records, refuse, small_numbers, text_column, whole_numbers
 from shrinklab.data.errors import DataError
+from shrinklab.data.fields import records, refuse, small_numbers, text_column, whole_numbers
 from shrinklab.data.table import Table
 
 from .cities import COUNTRIES, LARGE_POPULATION, CityAttacks

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from shrinklab.data import limits
-from shrinklab.data.columns.numerals import WITH_POINT, is_number
 from shrinklab.data.errors import DataError
+from shrinklab.data.numerals import WITH_POINT, is_number
 from shrinklab.data.table import SEPARATORS
 
 from .layout import HEAD_ROWS

@@ -8,9 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from shrinklab.data import strings
-from shrinklab.data.columns import vocabulary
-from shrinklab.data.columns.numerals import is_number
+from shrinklab.data import strings, vocabulary
+from shrinklab.data.numerals import is_number
 
 from .profile import YEAR, is_value
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection, Sequence
 
-from shrinklab.data.columns import vocabulary
-from shrinklab.data.columns.numerals import is_number
+from shrinklab.data import vocabulary
+from shrinklab.data.numerals import is_number
 
 from .profile import METADATA, YEAR, Profile, Row, has_headings, is_value
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from shrinklab.data.columns.numerals import is_number
 from shrinklab.data.errors import DataError
+from shrinklab.data.numerals import is_number
 
 from .headers import continues, header_rows, name_parts
 from .profile import YEAR, Profile, Row, has_headings, is_value, lower_rows, usual_width

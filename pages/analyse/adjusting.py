@@ -4,12 +4,13 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from shrinklab.analysis import Findings, adjustments
-from shrinklab.analysis.areas import BORDERS, NEAREST
+from shrinklab.analysis import Findings
 from shrinklab.analysis.charts.checks import unit_history
-from shrinklab.analysis.covariates import offered_terms
+from shrinklab.analysis.inputs.areas import BORDERS, NEAREST
+from shrinklab.analysis.inputs.covariates import offered_terms
+from shrinklab.analysis.inputs.periods import WIDE, periods_of
 from shrinklab.analysis.options import ADJUSTING, Options, as_list
-from shrinklab.analysis.periods import WIDE, periods_of
+from shrinklab.analysis.results import adjustments
 from shrinklab.data import ColumnGuess, Table
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.state import PRIVATE

@@ -12,7 +12,7 @@ from shrinklab.analysis.charts.checks import held_out_errors, rootogram
 from shrinklab.analysis.charts.estimates import methods_side_by_side
 from shrinklab.analysis.findings import Findings
 from shrinklab.analysis.options import pick
-from shrinklab.analysis.ranking import (
+from shrinklab.analysis.results.ranking import (
     EXPLANATION,
     compare_methods,
     ranking_for_reading,

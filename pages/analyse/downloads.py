@@ -7,9 +7,9 @@ from functools import partial
 import streamlit as st
 
 from shrinklab.analysis.findings import Findings
-from shrinklab.analysis.output import WITH_OUTLINES, with_outlines
-from shrinklab.analysis.report import html_report
-from shrinklab.analysis.sentences import renamed
+from shrinklab.analysis.report.document import html_report
+from shrinklab.analysis.results.output import WITH_OUTLINES, with_outlines
+from shrinklab.analysis.words.verdict import renamed
 from shrinklab.data import limits, to_csv, to_excel
 from shrinklab.pages.server.streaming import offer
 from shrinklab.pages.server.visits import hand_back_memory

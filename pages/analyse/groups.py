@@ -6,7 +6,7 @@ import streamlit as st
 
 from shrinklab.analysis.groups import GroupFindings, analyse_groups
 from shrinklab.analysis.options import Options, for_page
-from shrinklab.analysis.recipe import Recipe
+from shrinklab.analysis.results.recipe import Recipe
 from shrinklab.pages.widgets.table import download_csv, searchable_table
 from shrinklab.pages.widgets.text import literal, refuse
 

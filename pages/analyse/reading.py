@@ -7,14 +7,15 @@ from typing import Any
 
 import streamlit as st
 
-from shrinklab.analysis import choosing, sentences
-from shrinklab.analysis.areas import Areas
+from shrinklab.analysis import choosing
 from shrinklab.analysis.counting import take_counts
+from shrinklab.analysis.inputs.areas import Areas
+from shrinklab.analysis.inputs.periods import WIDE
+from shrinklab.analysis.inputs.source import Source, read_source
+from shrinklab.analysis.inputs.units import Units, make_units
 from shrinklab.analysis.options import Options, as_list, for_page
-from shrinklab.analysis.periods import WIDE
-from shrinklab.analysis.recipe import Recipe
-from shrinklab.analysis.source import Source, read_source
-from shrinklab.analysis.units import Units, make_units
+from shrinklab.analysis.results.recipe import Recipe
+from shrinklab.analysis.words import verdict as sentences
 from shrinklab.data import ColumnGuess, Counts, guess_columns
 from shrinklab.data.examples import examples
 from shrinklab.data.table import SEPARATORS

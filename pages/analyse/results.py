@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from shrinklab.analysis import Findings, sentences
+from shrinklab.analysis import Findings
 from shrinklab.analysis.charts.estimates import top_rows
 from shrinklab.analysis.charts.funnel import leading_chart
+from shrinklab.analysis.inputs.units import Units
 from shrinklab.analysis.options import Options, for_page
-from shrinklab.analysis.steps import conclude
-from shrinklab.analysis.units import Units
-from shrinklab.analysis.wording import joined
+from shrinklab.analysis.pipeline import conclude
+from shrinklab.analysis.words import verdict as sentences
+from shrinklab.analysis.words.wording import joined
 from shrinklab.data.strings import plural
 from shrinklab.pages.server.visits import hand_back_memory
 from shrinklab.pages.widgets.chart import show_chart

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from shrinklab.analysis.options import OPTIONS, SETTINGS, Options
-from shrinklab.analysis.output import rate_scale
+from shrinklab.analysis.results.output import rate_scale
 from shrinklab.core import METHODS
 from shrinklab.core.checks.ratios import FDR, RATIO
 from shrinklab.core.estimators.gh import TUNINGS

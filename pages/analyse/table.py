@@ -7,8 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from shrinklab.analysis import Findings
-from shrinklab.analysis.rows import RATES
-from shrinklab.data.columns.counts import free_name
+from shrinklab.analysis.results.display import RATES
+from shrinklab.data.counting.counts import free_name
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.state import LINKED
 from shrinklab.pages.widgets.table import flag_marks, searchable_table

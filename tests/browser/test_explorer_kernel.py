@@ -7,7 +7,7 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
-from shrinklab.analysis.wording import number, percent
+from shrinklab.analysis.words.wording import number, percent
 from shrinklab.core import theory
 from shrinklab.pages.explorer.controls import SCRIPTS, SLIDERS, STYLES
 from shrinklab.pages.explorer.source import source

@@ -14,7 +14,7 @@ import shrinklab.core.analysis
 from shrinklab import cli
 from shrinklab.analysis import analyse_table
 from shrinklab.analysis.charts.panel import Scale, thin
-from shrinklab.analysis.recipe import Recipe
+from shrinklab.analysis.results.recipe import Recipe
 from shrinklab.core import analyse, fit
 from shrinklab.data import to_csv
 from shrinklab.data.examples import examples

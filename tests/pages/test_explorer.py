@@ -3,7 +3,7 @@ from dataclasses import asdict
 
 import pytest
 
-from shrinklab.analysis.wording import number, percent
+from shrinklab.analysis.words.wording import number, percent
 from shrinklab.core import GHModel
 from shrinklab.pages.explorer.controls import SLIDERS
 from shrinklab.pages.explorer.presets import PRESETS

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shrinklab.analysis.charts.theme import FLAGGED, GUIDE, LOW, NEUTRAL, REFERENCE, TRUTH
-from shrinklab.analysis.wording import number, percent
+from shrinklab.analysis.words.wording import number, percent
 from shrinklab.core import fit
 from shrinklab.core.checks.funnel import funnel_limits
 from shrinklab.data.bundled import bundled_table

@@ -1,0 +1,1 @@
+"""What the estimators are given: the units, with their strata, periods, covariates and areas."""

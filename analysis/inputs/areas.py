@@ -1,0 +1,128 @@
+"""Where the units are: their outlines, and which of them are neighbours."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from shrinklab.analysis.options import Options
+from shrinklab.core.numerics.caching import cached_property
+from shrinklab.data import Counts, DataError
+from shrinklab.data.geography.boundaries import Boundaries, read_boundaries
+from shrinklab.data.geography.joining import (
+    Join,
+    bundled_areas,
+    bundled_kind,
+    join_areas,
+    own_areas,
+)
+
+from .source import Source
+
+if TYPE_CHECKING:
+    from shrinklab.analysis.charts.shapes import Shapes
+
+BORDERS, NEAREST = "borders", "nearest"
+_MOST_UNITS = 500_000
+
+
+def as_file(given: Any) -> Any:
+    return Path(given) if isinstance(given, str | os.PathLike) else given
+
+
+@dataclass(frozen=True, eq=False)
+class Areas:
+    """Outlines from the counts' own file, from `boundaries`, or else bundled ones."""
+
+    source: Source
+    counts: Counts
+    options: Options
+
+    @cached_property
+    def _given(self) -> Boundaries | None:
+        given = self.options.get("boundaries")
+        return (
+            given
+            if given is None or isinstance(given, Boundaries)
+            else read_boundaries(as_file(given))
+        )
+
+    @property
+    def are_own(self) -> bool:
+        """Whether the user brought the outlines."""
+        return self.source.outlines is not None or "boundaries" in self.options
+
+    @cached_property
+    def exist(self) -> bool:
+        if self.are_own:
+            return True
+        few = len(self.counts.counts) <= _MOST_UNITS and self.counts.shape != "frequencies"
+        return few and bundled_kind(self._fitted_rows, self.options.get("id")) is not None
+
+    @property
+    def _fitted_rows(self) -> pd.DataFrame:
+        return self.counts.frame.take(self.counts.rows).reset_index(drop=True)
+
+    @cached_property
+    def join(self) -> Join:
+        """Its `area` has one entry for each fitted unit."""
+        if self._given is None and self.source.outlines is not None:
+            join = own_areas(self.source.outlines)
+            return replace(join, area=join.area[self._first_source_rows()])
+        return self._match(
+            self._fitted_rows, self.options.get("id"), self.options.get("boundary_id")
+        )
+
+    @cached_property
+    def shapes(self) -> "Shapes":
+        from shrinklab.analysis.charts.shapes import drawable  # Slow to import.
+
+        return drawable(self.join.boundaries)
+
+    def of_every_row(self) -> Join:
+        """For saving: rows with no estimate keep their outlines too."""
+        if self._given is not None or self.source.outlines is None:
+            return self._match(self.counts.frame, self.join.column, self.join.boundary_column)
+        if not self.counts.group_by:
+            return own_areas(self.source.outlines)
+        area = np.full(len(self.counts.frame), -1)
+        area[self.counts.rows] = self.join.area
+        return replace(self.join, area=area)
+
+    def _match(self, frame: pd.DataFrame, id: str | None, boundary_id: str | None) -> Join:
+        if self._given is not None:
+            return join_areas(frame, self._given, id, boundary_id)
+        if found := bundled_areas(frame, id):
+            return found[1]
+        raise DataError(
+            "No column holds US counties, US states or countries. Give outlines with --boundaries."
+        )
+
+    def _first_source_rows(self) -> Any:
+        if not (parts := self.counts.parts):
+            return self.counts.rows
+        first = np.zeros(len(self.counts.counts), np.intp)
+        first[parts.unit[::-1]] = parts.row[::-1]
+        if (parts.row != first[parts.unit]).any():
+            raise DataError("Grouped rows have no one outline. Give outlines with --boundaries.")
+        return first
+
+    def neighbours(self, given: Any, nearest: int, id: str | None) -> tuple[Any, tuple[str, ...]]:
+        """A sparse matrix of links between the units, and notes. `id` is what pairs refer to."""
+        from shrinklab.data.geography import neighbours  # Slow to import.
+
+        counts = self.counts
+        if given is True:
+            given = BORDERS if self.exist else NEAREST
+        if not (isinstance(given, str) and given in (BORDERS, NEAREST)):
+            if id not in counts.frame:
+                raise DataError("Name the column that the pairs of neighbours refer to with --id.")
+            return neighbours.from_pairs(as_file(given), self._fitted_rows[id])
+        if given == BORDERS:
+            return neighbours.from_borders(self.join.boundaries, self.join.area)
+        if counts.latitude is None or counts.longitude is None:
+            raise DataError("The nearest neighbours need --latitude and --longitude.")
+        return neighbours.from_coordinates(counts.latitude, counts.longitude, nearest)

@@ -1,0 +1,1 @@
+"""What an analysis gives back: the output table, effects, groups and comparisons."""

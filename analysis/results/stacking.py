@@ -1,0 +1,52 @@
+"""The outputs of several groups, as one table."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from shrinklab.analysis.options import Options
+from shrinklab.data import Table
+from shrinklab.data.counting.counts import free_name
+
+from .display import RATES
+from .output import scale_for, scaled_rates
+
+_WITH_GAPS = {"b": "boolean", "i": "Int64"}
+
+
+class Piece(NamedTuple):
+    """`rows` are the group's positions in the table. With no `output`, `note` says why."""
+
+    name: str
+    rows: NDArray[np.intp]
+    output: pd.DataFrame | None
+    note: str
+
+
+def stacked(table: Table, column: str, pieces: list[Piece], options: Options) -> pd.DataFrame:
+    """In the file's order if its rows are kept, and otherwise group by group."""
+    keeps_rows = not options.get("group_by") and "total_units" not in options
+    note, frames = free_name("note", table.frame), []
+    for name, rows, frame, why in pieces:
+        if frame is None:
+            own = table.frame.take(rows) if keeps_rows else pd.DataFrame(index=[0])
+            frame = own.assign(**{note: f"group not fitted: {why}"})
+        frames.append(frame.set_axis(rows) if keeps_rows else frame.assign(**{column: name}))
+    whole = pd.concat(frames, ignore_index=not keeps_rows).sort_index().reset_index(drop=True)
+
+    model = next(piece.output for piece in pieces if piece.output is not None)
+    for name, cells in whole.items():
+        kind = model.get(name, cells).dtype.kind
+        if cells.hasnans and kind != "f":
+            whole[name] = cells.astype(_WITH_GAPS[kind]) if kind in _WITH_GAPS else cells.fillna("")
+    if options.get("exposure"):
+        names = {name: free_name(name, table.frame) for name in RATES}
+        rates = {name: whole[own] for name, own in names.items() if own in whole}
+        per = options.get("per") or scale_for(rates["posterior_mean"].mean())
+        whole = whole.assign(**scaled_rates(rates, per))
+    order = dict.fromkeys([*[column] * (not keeps_rows), *model.columns, *whole.columns])
+    whole = whole[sorted(order, key=lambda name: name == note)]
+    whole.attrs = model.attrs
+    return whole

@@ -1,0 +1,1 @@
+"""The verdict, notes and warnings, from results. Nothing here computes a statistic."""

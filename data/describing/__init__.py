@@ -1,0 +1,1 @@
+"""Table → Description: the one place where anything about a table is guessed."""

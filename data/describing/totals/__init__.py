@@ -1,0 +1,1 @@
+"""Rows that are sums of other rows: totals, subtotals and parent areas."""

@@ -1,0 +1,186 @@
+"""Leave out the rows that are sums of other rows, and point out those that may be."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from shrinklab.data import strings, vocabulary
+from shrinklab.data.describing.profiles import Profile
+from shrinklab.data.describing.screening import NOTE_ROW, SUM_ROW, TOTAL_ROW, TOTALS, Screen
+from shrinklab.data.describing.values import Numbers
+from shrinklab.data.errors import DataError
+from shrinklab.data.numerals import read_numerals
+
+from . import parents
+from .subtotals import Subtotals
+from .sums import HINT, PROOF, Amounts, Index
+
+MOST_SEARCHED = 200_000  # beyond this many areas, only labels and a grand total are looked for
+_MOST_CLASSES = 30
+_MOST_WITNESSES = 4
+_MOST_PASSES = 12
+
+
+def leave_out_totals(
+    screen: Screen, counts: Sequence[Numbers], sizes: Sequence[Numbers], keep: Sequence[int]
+) -> None:
+    """`keep` are the lines that the user wants fitted whatever they look like."""
+    kept = np.isin(screen.table.lines, keep)
+    for line in set(keep).difference(screen.table.lines[kept].tolist()):
+        raise DataError(
+            f"--keep-rows names {screen.table.line_word} {line}, which is not a row of the table."
+        )
+    _closing_total(screen, counts)
+    doubtful = np.zeros(0, np.intp)
+    if counts and screen.in_use.sum() > 1:
+        amounts = _amounts(screen, counts, sizes)
+        subtotals = Subtotals(screen, amounts)
+        for _ in range(_MOST_PASSES):
+            if subtotals.leave_out():
+                continue
+            found = parents.strongest(*_findings(screen, amounts))
+            if found.bits < PROOF:
+                doubtful = found.entries if found.bits >= HINT else doubtful
+                break
+            screen.leave_out(found.entries, SUM_ROW, screen.label)
+        subtotals.warn(kept)
+    screen.codes[kept & screen.left_out_as(*TOTALS)] = 0
+    if len(rows := doubtful[~kept[doubtful]]):
+        screen.warnings.append(
+            f"{screen.cite(rows[0], screen.label)}, and may be a total, as other rows add up to it."
+            f"{screen.likewise(rows)} That could be chance, so it was fitted. If it is a total, "
+            "remove it from the file or choose the other rows with --where."
+        )
+
+
+def _closing_total(screen: Screen, counts: Sequence[Numbers]) -> None:
+    """A last row that says "Total", whatever it holds, and any prose below it."""
+    frame = screen.table.frame
+    numbered = screen.in_use
+    if counts:
+        numbered &= reduce(np.logical_or, (~np.isnan(column.rough) for column in counts))
+    if len(rows := np.flatnonzero(numbered)) < 2:
+        return
+    for name, cell in frame.iloc[rows[-1]].items():
+        # "Total" may be one of a column's categories.
+        if re.match(vocabulary.TOTAL, cell, re.IGNORECASE) and (frame[name] == cell).sum() == 1:
+            screen.leave_out(rows[-1:], TOTAL_ROW, name)
+    below = frame.iloc[rows[-1] + 1 :]
+    lone = (below.iloc[:, 1:] == "").all(axis=1).to_numpy()
+    prose = below.iloc[:, 0].str.contains(r"^\s*(?:---|___)|\w: ").to_numpy(bool)
+    notes = lone & np.logical_or.accumulate(prose | (screen.codes[rows[-1]] > 0))
+    screen.leave_out(rows[-1] + 1 + np.flatnonzero(notes), NOTE_ROW, frame.columns[0])
+
+
+def _amounts(screen: Screen, counts: Sequence[Numbers], sizes: Sequence[Numbers]) -> Amounts:
+    """The counts and exposure, and other columns that a total would add up too."""
+    used = {column.column for column in (*counts, *sizes)}
+    spare = [c for c in screen.profiles if c.name not in used and c.is_numeric]
+    spare = spare if len(screen.codes) <= MOST_SEARCHED else []
+
+    def read(columns: list[Profile]) -> list[np.ndarray]:
+        return [read_numerals(screen.cells(column.name)).likeliest for column in columns]
+
+    size = [c.rough for c in sizes[:1]] or read(
+        [c for c in spare if c.says(vocabulary.PEOPLE) and c.named_exposure][:1]
+    )
+    measures = [counts[0].rough, *size]
+    others = [c for c in spare if c.could_count or c.named_exposure][:_MOST_WITNESSES]
+    for values in [c.rough for c in counts[1 : 1 + _MOST_WITNESSES]] + read(others):
+        if not any(np.array_equal(values, known, equal_nan=True) for known in measures):
+            measures.append(values)
+    return Amounts.of(measures, binding=1 + len(size))
+
+
+def _findings(screen: Screen, amounts: Amounts) -> Iterator[parents.Finding]:
+    """What the sums suggest, among the rows and among the values of each column that repeats."""
+    rows = np.flatnonzero(screen.in_use)
+    original = _originals(screen, rows, amounts)
+    single = np.flatnonzero(original == np.arange(len(rows)))
+    distinct = rows[single]
+    given = amounts.take(distinct) if len(distinct) < len(amounts) else amounts
+    if (found := _search(screen, given, distinct)).bits:
+        yield parents.Finding(rows[np.isin(original, single[found.entries])], found.bits)
+    for key in screen.keys:
+        if key.variety == 1 or key.levels < 3 or (key.variety > 0.99 and len(rows) > MOST_SEARCHED):
+            continue
+        entry = screen.distinct(key.name)[1].astype(np.intp)
+        if len(distinct) < len(entry):
+            entry = pd.factorize(entry[distinct])[0]
+        first = strings.first_places(entry)
+        if not (found := _search(screen, given.pooled(entry, len(first)), distinct[first])).bits:
+            continue
+        within = np.isin(entry, found.entries)
+        # A total is large because its rows are, not because it has many.
+        if given.sizes[within].mean() > 1.5 * given.sizes[~within].mean():
+            yield parents.Finding(rows[np.isin(original, single[within])], found.bits)
+
+
+def _originals(screen: Screen, rows: Index, amounts: Amounts) -> Index:
+    """For each row, the first that it repeats, as when England is listed with each kind of area."""
+    original = np.arange(len(rows))
+    if len(rows) > MOST_SEARCHED:
+        return original
+    # Small numbers repeat by chance.
+    large = np.flatnonzero((amounts.values[:, rows] / amounts.steps).max(axis=0) >= 16)
+    slices = [key.name for key in screen.keys if key.is_time or key.says(vocabulary.STRATUM)]
+    codes = [screen.distinct(name)[1][rows[large]] for name in (screen.label, *slices)]
+    codes += [pd.factorize(values[rows[large]])[0] for values in amounts.values]
+    same = strings.combined(codes)
+    original[large] = large[strings.first_places(same)[same]]
+    return original
+
+
+def _search(screen: Screen, amounts: Amounts, rows: Index) -> parents.Finding:
+    """`rows` has a row of the table for each entry of `amounts`."""
+    if len(rows) < 3:
+        return parents.NOTHING
+    found = [parents.whole(amounts)]
+    if len(rows) > MOST_SEARCHED:
+        return found[0]
+    forwards = np.arange(len(rows))
+    for order in (forwards, forwards[::-1]):
+        found += [parents.leading(amounts, order), parents.leading(amounts, order[1:])]
+        found.append(parents.by_runs(amounts, order))
+    found.append(parents.leading(amounts, np.argsort(-amounts.sizes, kind="stable")))
+    for key in screen.keys:
+        cells = screen.cells(key.name).take(rows)
+        names, classes = strings.distinct(pc.utf8_trim_whitespace(cells))
+        if 1 < len(names) <= min(_MOST_CLASSES, len(rows) / 2):
+            upper = strings.matches(names, vocabulary.UPPER_LEVEL)
+            prior = 6 * key.says(vocabulary.LEVEL - {"type"})
+            found.append(parents.by_class(amounts, classes.astype(np.intp), prior, upper))
+        elif len(names) > 1 and not key.is_time:
+            found += [parents.by_class(amounts, *look) for look in _looks(cells)]
+            if (codes := _codes(cells)) is not None:
+                found.append(parents.by_code(amounts, codes))
+        if key.name != screen.label and 1 < len(names) < len(rows) and not key.is_numeric:
+            found.append(parents.by_name(amounts, screen.cells(screen.label).take(rows), cells))
+    return parents.strongest(*(parents.crowned(amounts, finding) for finding in found))
+
+
+def _looks(cells: pa.Array) -> Iterator[tuple[Index, float]]:
+    """Ways in which names and codes may show their level, each with the evidence that it is."""
+    indent = pc.subtract(pc.utf8_length(cells), pc.utf8_length(pc.utf8_ltrim(cells, " .-\t\u00a0")))
+    first = pc.utf8_slice_codeunits(cells, 0, 3)
+    capitals, length = pc.utf8_is_upper(cells), pc.utf8_length(cells)
+    for look, prior in ((indent, 9), (capitals, 6), (length, 0), (first, 0)):
+        kinds, classes = strings.distinct(look)
+        if 1 < len(kinds) <= min(_MOST_CLASSES, len(cells) / 2):
+            yield classes.astype(np.intp), prior
+
+
+def _codes(cells: pa.Array) -> pa.Array | None:
+    """The codes that the cells are or begin with, with any lost leading zero put back."""
+    if strings.matches(cells[:1000], r"^\s*[a-z]{0,3}\d").mean() < 0.5:
+        return None
+    codes = pc.replace_substring_regex(pc.utf8_ltrim_whitespace(cells), r"\s.*", "")
+    lengths = pc.utf8_length(codes).to_numpy()
+    if np.ptp(lengths) == 1 and lengths.min() > 3 and pc.all(pc.utf8_is_digit(codes)).as_py():
+        return pc.utf8_lpad(codes, int(lengths.max()), "0")
+    return codes

@@ -1,5 +1,6 @@
 """Small tools for columns of text, on Arrow kernels so that millions of rows stay quick."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -49,6 +50,22 @@ def distinct(column: pa.Array) -> tuple[pa.Array, NDArray[np.int32]]:
     """The distinct values in order of first appearance, and each cell's index among them."""
     encoded = pc.dictionary_encode(column)
     return encoded.dictionary, encoded.indices.to_numpy()
+
+
+def composed(value: str) -> str:
+    """The text in Unicode's form NFC, where é is one character however it was typed."""
+    return unicodedata.normalize("NFC", value)
+
+
+def composed_cells(column: pa.Array) -> pa.Array:
+    """A column of text in form NFC."""
+    content = column.buffers()[2]
+    if not content or np.frombuffer(content, np.uint8).max() < 0xCC:  # all before U+0300
+        return column
+    values, codes = distinct(column)
+    typed = values.to_pylist()
+    normal = list(map(composed, typed))
+    return column if normal == typed else pa.array(normal, TEXT).take(codes)
 
 
 def combined(codes: Sequence[NDArray[np.integer]]) -> NDArray[np.int64]:

@@ -8,13 +8,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .errors import DataError
-from .strings import listed, quoted
+from .strings import composed, listed, quoted
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "none": ""}
 FORMATS = {
     "text": "text", "xlsx": "Excel sheet", "xls": "Excel 97-2003 sheet",
     "xlsb": "Excel binary sheet", "ods": "OpenDocument sheet", "html": "web page",
-    "parquet": "Parquet", "stata": "Stata", "dbase": "dBase", "frame": "DataFrame",
+    "parquet": "Parquet", "stata": "Stata", "dbase": "dBase", "json": "JSON",
+    "frame": "DataFrame",
 }  # fmt: skip
 
 
@@ -23,14 +24,14 @@ class Table:
     """What `read_table` returns.
 
     Attributes:
-        frame: The cells as typed, all text, "" where blank. Column names are trimmed and
-            unique ("n", "n (2)", "column 3"); the exports put the original headers back.
+        frame: The cells as typed, all text in Unicode's form NFC, "" where blank. Column names
+            are trimmed and unique ("n", "n (2)", "column 3"); exports restore the headers.
         headers: The header cells as typed; the frame's names if the file has no header.
         lines: For each row of `frame`, its line in the file (row in the sheet), from 1.
         name: The file's name, if known.
         format: A key of `FORMATS`, such as "text", "xlsx" or "frame".
         compression: "gzip", "zip" or None.
-        encoding: For text, web pages and dBase, a name that `read_table` accepts; otherwise None.
+        encoding: A name that `read_table` accepts; None if the format leaves no doubt.
         separator: For text, one character, or "" for one bare column; otherwise None.
         header_row: The header's line; 0 if there is no header; None where the format
             names its columns, as Parquet does.
@@ -111,7 +112,7 @@ class Table:
 
 def find_name(wanted: str, names: Sequence[str], what: str) -> str:
     """Match exactly, then ignoring case, then spacing too, then as a position from 1."""
-    for fold in (str, lambda name: name.strip().casefold(), _squash):
+    for fold in (str, composed, lambda name: composed(name).strip().casefold(), _squash):
         found = [name for name in names if fold(name) == fold(wanted)]
         if found:
             return _only(wanted, found, what)
@@ -129,12 +130,12 @@ def _only(wanted: str, found: Sequence[str], what: str) -> str:
 
 
 def _squash(name: str) -> str:
-    return "".join(name.casefold().replace("_", " ").replace("-", " ").split())
+    return "".join(composed(name).casefold().replace("_", " ").replace("-", " ").split())
 
 
 def unique_names(headers: Iterable[str]) -> list[str]:
     """Trimmed names with blanks and repeats filled in. A name typed once is never taken away."""
-    typed = [" ".join(header.split()) for header in headers]
+    typed = [" ".join(composed(header).split()) for header in headers]
     taken = set(typed)
     copies: dict[str, int] = {}
     names = []

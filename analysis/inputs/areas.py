@@ -12,6 +12,7 @@ from shrinklab.analysis.options import Options
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.data import Counts, DataError
 from shrinklab.data.geography.boundaries import Boundaries, read_boundaries
+from shrinklab.data.geography.ids import match_ids
 from shrinklab.data.geography.joining import (
     Join,
     bundled_areas,
@@ -19,6 +20,9 @@ from shrinklab.data.geography.joining import (
     join_areas,
     own_areas,
 )
+from shrinklab.data.geography.pairs import Doubt, key_and_ids
+from shrinklab.data.reading.containers import load, unpack
+from shrinklab.data.strings import composed, quoted
 
 from .source import Source
 
@@ -33,6 +37,14 @@ def as_file(given: Any) -> Any:
     return Path(given) if isinstance(given, str | os.PathLike) else given
 
 
+def given_boundaries(options: Options) -> Boundaries | None:
+    """The option `boundaries`, read. The table's encoding serves if they declare none."""
+    given = options.get("boundaries")
+    if given is None or isinstance(given, Boundaries):
+        return given
+    return read_boundaries(as_file(given), likely_encoding=options.get("encoding"))
+
+
 @dataclass(frozen=True, eq=False)
 class Areas:
     """Outlines from the counts' own file, from `boundaries`, or else bundled ones."""
@@ -43,12 +55,7 @@ class Areas:
 
     @cached_property
     def _given(self) -> Boundaries | None:
-        given = self.options.get("boundaries")
-        return (
-            given
-            if given is None or isinstance(given, Boundaries)
-            else read_boundaries(as_file(given))
-        )
+        return given_boundaries(self.options)
 
     @property
     def are_own(self) -> bool:
@@ -118,11 +125,47 @@ class Areas:
         if given is True:
             given = BORDERS if self.exist else NEAREST
         if not (isinstance(given, str) and given in (BORDERS, NEAREST)):
-            if id not in counts.frame:
-                raise DataError("Name the column that the pairs of neighbours refer to with --id.")
-            return neighbours.from_pairs(as_file(given), self._fitted_rows[id])
+            return self._listed_neighbours(as_file(given), id)
         if given == BORDERS:
             return neighbours.from_borders(self.join.boundaries, self.join.area)
         if counts.latitude is None or counts.longitude is None:
             raise DataError("The nearest neighbours need --latitude and --longitude.")
         return neighbours.from_coordinates(counts.latitude, counts.longitude, nearest)
+
+    def _listed_neighbours(self, given: Any, id: str | None) -> tuple[Any, tuple[str, ...]]:
+        """By the key that a GAL or GWT file names, unless the user's own --id fits the file."""
+        from shrinklab.data.geography.neighbours import from_pairs  # Slow to import.
+
+        given = given if isinstance(given, pd.DataFrame) else unpack(load(given))[0]
+        key, listed = key_and_ids(given) if isinstance(given, bytes) else (None, [])
+        ids = self._fitted_rows[id] if id in self.counts.frame else None
+        if key and (keys := self._column_by_unit(key)) is not None:
+            rivals = [ids, keys] if "id" in self.options and ids is not None else [keys]
+            return from_pairs(given, max(rivals, key=lambda c: (match_ids(listed, c) >= 0).sum()))
+        if ids is None:
+            raise DataError("Name the column that the pairs of neighbours refer to with --id.")
+        links, notes = from_pairs(given, ids)
+        if key and "id" not in self.options:
+            doubt = (
+                f"The file of neighbours refers to a column {quoted(key)}, which the units do not "
+                "have. Add it, or name the column that holds those ids with --id."
+            )
+            notes = (Doubt(doubt), *notes)
+        return links, notes
+
+    def _column_by_unit(self, name: str) -> pd.Series | None:
+        """Each unit's value in a column of the table, or else of its boundaries, if it has one."""
+        frame, parts = self.source.table.frame, self.counts.parts
+        if column := _column_named(frame, name):
+            if not parts:
+                return frame[column].take(self.counts.rows)
+            values = frame[column].take(parts.row).groupby(parts.unit)
+            whole = values.first().reindex(range(len(self.counts.counts)))
+            return whole if values.nunique().max() == 1 else None
+        if self._given is not None and (column := _column_named(self._given.attributes, name)):
+            return self._given.attributes[column].reindex(self.join.area)
+        return None
+
+
+def _column_named(frame: pd.DataFrame, name: str) -> str | None:
+    return next((c for c in frame if c.casefold() == composed(name).casefold()), None)

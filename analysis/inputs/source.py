@@ -39,5 +39,5 @@ def read_source(given: Any, name: str = "", **reading: Any) -> Source:
         raise ValueError(f"Give a DataFrame, a path, a Table or a file's bytes, not a {kind}.")
     if not is_boundary_file(given):
         return Source(read_table(given, name=name, **reading))
-    outlines = read_boundaries(given, name, reading.get("sheet"))
+    outlines = read_boundaries(given, name, reading.get("sheet"), reading.get("encoding"))
     return Source(replace(read_table(outlines.attributes), name=name), outlines)

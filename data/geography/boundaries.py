@@ -4,9 +4,9 @@ The geometry libraries are slow to import, so they wait until a file is read.
 """
 
 import io
-import re
 import zipfile
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from shrinklab.data import limits
 from shrinklab.data.errors import DataError
 from shrinklab.data.reading.containers import load, reporting_damage, unpack
+from shrinklab.data.reading.formats import json_kind
 from shrinklab.data.strings import listed, quoted
 from shrinklab.data.table import unique_names
 
@@ -27,9 +28,9 @@ if TYPE_CHECKING:
     from pyproj import CRS
 
 _HEAD = 1 << 16
+# The other methods unpack without bound, whatever size the archive declares.
+_BOUNDED = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _GZIP, _ZIP, _SQLITE, _SHAPEFILE = b"\x1f\x8b", b"PK\x03\x04", b"SQLite format 3\0", b"\0\0\x27\x0a"
-_JSON = re.compile(rb'(\xef\xbb\xbf)?\s*\{\s*"')
-_GEOJSON = re.compile(rb'"(Feature|FeatureCollection|Topology)"|"features"\s*:\s*\[')
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,18 +64,24 @@ def is_boundary_file(content: bytes) -> bool:
     try:
         if head.startswith(_ZIP):
             with reporting_damage("zip file"), zipfile.ZipFile(io.BytesIO(content)) as archive:
-                return any(_members(archive, ".shp", ".gpkg", ".geojson", ".json"))
+                if _members(archive, ".shp", ".gpkg", ".geojson"):
+                    return True
+                return any(_geojson_members(archive))
         if head.startswith(_GZIP):
             head = zlib.decompressobj(wbits=31).decompress(head, _HEAD)
     except (DataError, zlib.error):
         return False
     if head.startswith(_SQLITE):
         return head[68:70] == b"GP"
-    return head.startswith(_SHAPEFILE) or bool(_JSON.match(head) and _GEOJSON.search(head))
+    return head.startswith(_SHAPEFILE) or json_kind(head) == "geojson"
 
 
 def read_boundaries(
-    source: "bytes | Path | GeoDataFrame", name: str = "", layer: str | None = None
+    source: "bytes | Path | GeoDataFrame",
+    name: str = "",
+    layer: str | None = None,
+    encoding: str | None = None,
+    likely_encoding: str | None = None,
 ) -> Boundaries:
     """Read and repair areas. The format comes from the bytes, which may be gzipped or zipped.
 
@@ -82,6 +89,8 @@ def read_boundaries(
         source: The file's bytes, a Path to it, or a GeoDataFrame.
         name: The file's name, for notes. A Path supplies its own.
         layer: A layer's name, or its position from 1. By default, the first of polygons.
+        encoding: The encoding of a shapefile's or GeoJSON's text, whatever the file declares.
+        likely_encoding: The one to try first if the text is not UTF-8 and none is declared.
 
     Raises:
         DataError: The file is damaged, in another format, over a limit or without polygons.
@@ -96,10 +105,11 @@ def read_boundaries(
         )
     else:
         name = name or (source.name if isinstance(source, Path) else "")
-        found = _from_bytes(load(source), layer)
+        found = _from_bytes(load(source), layer, encoding, likely_encoding)
     attributes = pd.DataFrame(found.attributes).reset_index(drop=True).convert_dtypes()
     attributes.columns = unique_names(map(str, attributes.columns))
     geometry, crs, notes = repaired(found, attributes)
+    notes += [f"Boundaries: {note}" for note in found.notes]
     if others := found.names[1:]:
         also = listed(map(quoted, others), len(others))
         notes.insert(0, f"The layer {quoted(found.names[0])} was read. The file also has {also}.")
@@ -115,7 +125,9 @@ def _from_frame(frame: "GeoDataFrame") -> Layer:
     return Layer(attributes, frame.geometry.to_numpy(), frame.crs.to_wkt() if frame.crs else "")
 
 
-def _from_bytes(content: bytes, layer: str | None) -> Layer:
+def _from_bytes(
+    content: bytes, layer: str | None, encoding: str | None, likely: str | None
+) -> Layer:
     from .geojson import read_geojson
     from .geopackage import read_geopackage
     from .shapefile import read_shapefile
@@ -125,14 +137,11 @@ def _from_bytes(content: bytes, layer: str | None) -> Layer:
         with reporting_damage("zip file"), zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = archive.infolist()
             limits.check_bytes(sum(member.file_size for member in members), "Unpacked, the file")
-            # The other methods unpack without bound, whatever size the archive declares.
-            if any(
-                m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members
-            ):
+            if any(member.compress_type not in _BOUNDED for member in members):
                 raise DataError("The zip file is packed in an unusual way. Zip it again.")
             if _members(archive, ".shp"):
-                return read_shapefile(archive, _members(archive, ""), layer)
-            files = _members(archive, ".gpkg", ".geojson") or _members(archive, ".json")
+                return read_shapefile(archive, _members(archive, ""), layer, encoding, likely)
+            files = _members(archive, ".gpkg", ".geojson") or list(_geojson_members(archive))
             if not files:
                 raise DataError("The zip file holds no shapefile, GeoJSON or GeoPackage.")
             if len(files) > 1:
@@ -144,13 +153,21 @@ def _from_bytes(content: bytes, layer: str | None) -> Layer:
         content = unpack(content)[0]
     if content.startswith(_SQLITE):
         found = read_geopackage(content, layer)
-    elif _JSON.match(content):
-        found = read_geojson(content)
+    elif json_kind(content):
+        found = read_geojson(content, encoding, likely)
     elif content.startswith(_SHAPEFILE):
         raise DataError("A .shp file is not enough. Zip it with its .shx, .dbf and .prj files.")
     else:
         raise DataError("Boundaries must be GeoJSON, a zipped shapefile or a GeoPackage.")
     return found._replace(names=names or found.names)
+
+
+def _geojson_members(archive: zipfile.ZipFile) -> Iterator[str]:
+    for name in _members(archive, ".json", ".geojsonl", ".geojsons"):
+        if archive.getinfo(name).compress_type in _BOUNDED:
+            with archive.open(name) as stream:
+                if json_kind(stream.read(_HEAD)) == "geojson":
+                    yield name
 
 
 def _members(archive: zipfile.ZipFile, *suffixes: str) -> list[str]:

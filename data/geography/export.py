@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyogrio
 from numpy.typing import ArrayLike
+from pyproj.exceptions import CRSError
 
 from shrinklab.data import strings
 from shrinklab.data.counting.counts import free_name
@@ -24,16 +25,20 @@ _ONLY_LOOKS_NUMERIC = r"^\s*(-?0\d|\+|\d{16,}\s*$|\d+e\d+\s*$)"
 def to_geojson(frame: pd.DataFrame, boundaries: Boundaries, area_of_row: ArrayLike) -> bytes:
     """One feature for each row, in longitude and latitude if the coordinate system is known."""
     features = _features(frame, boundaries, area_of_row)
+    options = {"AUTODETECT_JSON_STRINGS": "NO"}  # or the text [0,5] would become an array
     if boundaries.crs is None:
-        return _write(features, "GeoJSON")
-    return _write(features.to_crs(4326), "GeoJSON", RFC7946="YES")
+        return _write(features, "GeoJSON", **options)
+    return _write(features.to_crs(4326), "GeoJSON", RFC7946="YES", **options)
 
 
 def to_geopackage(frame: pd.DataFrame, boundaries: Boundaries, area_of_row: ArrayLike) -> bytes:
     """One feature for each row, in the boundaries' own coordinate system."""
     features = _features(frame, boundaries, area_of_row)
     own = {"FID": free_name("fid", features), "GEOMETRY_NAME": free_name("geom", features)}
-    return _write(features, "GPKG", **own)
+    try:
+        return _write(features, "GPKG", **own)
+    except CRSError:  # pyogrio can write only a system that has an EPSG code or fits in WKT 1
+        return _write(features.to_crs(4326), "GPKG", **own)
 
 
 def _features(

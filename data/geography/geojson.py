@@ -10,16 +10,21 @@ from shapely.geometry import shape
 
 from shrinklab.data import limits
 from shrinklab.data.errors import DataError
+from shrinklab.data.reading.decoding import to_utf8
+from shrinklab.data.reading.json_records import json_values
 
 from . import layers
 from .layers import Layer, check_size, harmless_crs
 
-_MOST_VALUES = 50_000_000
 
-
-def read_geojson(content: bytes) -> Layer:
+def read_geojson(content: bytes, encoding: str | None, likely: str | None) -> Layer:
+    content, _, notes = to_utf8(content, encoding, likely)
     _check_before_parsing(content)
-    document = _parse(content)
+    values = list(json_values(content, object_hook=_with_shape))
+    # Features may also come in a bare array, or one to a line.
+    document = (
+        values[0] if len(values) == 1 and isinstance(values[0], dict) else {"features": values}
+    )
     if document.get("type") == "Topology":
         raise DataError("The file is TopoJSON. Save it as GeoJSON, with mapshaper or QGIS.")
     features = [document] if document.get("type") == "Feature" else document.get("features")
@@ -28,7 +33,7 @@ def read_geojson(content: bytes) -> Layer:
     check_size(len(features))
     shapes = np.fromiter((f.get("geometry") for f in features), dtype=object, count=len(features))
     shapes[~shapely.is_geometry(shapes)] = None
-    return Layer(_attributes(features), shapes, _crs(document.get("crs")))
+    return Layer(_attributes(features), shapes, _crs(document.get("crs")), notes=tuple(notes))
 
 
 def _check_before_parsing(content: bytes) -> None:
@@ -37,22 +42,6 @@ def _check_before_parsing(content: bytes) -> None:
     if content.count(b"[") > layers.MAX_VERTICES:
         compact = content.translate(bytes.maketrans(b"-123456789", b"0" * 10), b" \t\r\n")
         check_size(vertices=compact.count(b"[0"))
-    if sum(map(content.count, (b",", b"[", b"{"))) > _MOST_VALUES:
-        raise DataError(f"The GeoJSON has more than the limit of {_MOST_VALUES:,} values.")
-
-
-def _parse(content: bytes) -> dict[str, Any]:
-    try:
-        text = content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-    try:
-        return json.loads(text, object_hook=_with_shape)
-    except json.JSONDecodeError as error:
-        where = f"line {error.lineno:,}, character {error.colno:,}"
-        raise DataError(f"The GeoJSON is damaged or cut short at {where}.") from None
-    except (RecursionError, ValueError):
-        raise DataError("The GeoJSON is nested too deeply, or holds an endless number.") from None
 
 
 def _with_shape(member: dict[str, Any]) -> dict[str, Any]:

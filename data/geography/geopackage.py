@@ -86,10 +86,12 @@ def _read(database: sqlite3.Connection, layer: str | None) -> Layer:
 
 def _crs(database: sqlite3.Connection, wanted: object) -> str:
     for row in _select(database, "gpkg_spatial_ref_sys").to_dict("records"):
-        definition = str(row.get("definition"))
-        if row.get("srs_id") == wanted and "undefined" not in definition[:30].lower():
+        if row.get("srs_id") == wanted:
             code = f"{row.get('organization')}:{row.get('organization_coordsys_id')}"
-            return harmless_crs(code) or harmless_crs(definition)
+            # What WKT 1 cannot express is "undefined" there, and given in the WKT 2 extension.
+            texts = (code, str(row.get("definition")), str(row.get("definition_12_063")))
+            usable = (harmless_crs(text) for text in texts if "undefined" not in text[:30].lower())
+            return next(filter(None, usable), "")
     return ""
 
 

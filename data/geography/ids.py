@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from shrinklab.data.strings import listed, plural, quoted
+from shrinklab.data.strings import composed_cells, listed, plural, quoted, to_arrow, to_series
 
 from .place_names import name_key
 
@@ -24,9 +24,10 @@ _NAME = re.compile("name|nom|label", re.IGNORECASE)
 
 
 def as_texts(column: ArrayLike) -> pd.Series:
-    """Trimmed text, "" where a value is missing."""
+    """Trimmed text in Unicode's form NFC, "" where a value is missing."""
     values = pd.Series(column).reset_index(drop=True)
-    return values.astype("str").where(values.notna(), "").str.strip()
+    texts = values.astype("str").where(values.notna(), "").str.strip()
+    return to_series(composed_cells(to_arrow(texts))).rename(values.name)
 
 
 def id_key(text: str) -> str:

@@ -25,6 +25,7 @@ class Layer(NamedTuple):
     geometry: NDArray  # shapely geometries, None where there is none or it cannot be read
     crs: str  # "" if none is declared, or the declaration cannot be used
     names: tuple[str, ...] = ()  # the file's layers of polygons, with this one first
+    notes: tuple[str, ...] = ()  # on how its text was read
 
 
 def check_size(areas: int = 0, vertices: int = 0) -> None:

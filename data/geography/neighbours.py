@@ -62,7 +62,7 @@ def from_coordinates(latitude: ArrayLike, longitude: ArrayLike, nearest: int = 5
 
 
 def from_pairs(source: pd.DataFrame | bytes | Path, ids: ArrayLike) -> Neighbours:
-    """Neighbours from two columns of ids, or a GAL file. A pair need be listed only one way.
+    """Neighbours from two columns of ids, or a GAL or GWT file. One way round is enough.
 
     `ids` has each unit's id. Units with the same id are neighbours.
     """

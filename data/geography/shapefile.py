@@ -1,15 +1,19 @@
-"""A zipped shapefile. GDAL sees only a fresh archive of its parts, under names of our own."""
+"""A zipped shapefile. GDAL sees only a fresh archive of its outlines, under names of our own."""
 
 import io
-import re
 import warnings
 import zipfile
+from contextlib import suppress
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 import pyogrio
+from numpy.typing import NDArray
 
 from shrinklab.data import limits
 from shrinklab.data.errors import DataError
+from shrinklab.data.reading.dbase import read_dbase
 from shrinklab.data.strings import quoted
 
 from .layers import Layer, check_size, chosen_first, harmless_crs
@@ -19,7 +23,13 @@ _HEADER = 100
 _POLYGON_TYPES = (b"\x05", b"\x0f", b"\x19")  # plain, with heights, with measures
 
 
-def read_shapefile(archive: zipfile.ZipFile, members: list[str], layer: str | None) -> Layer:
+def read_shapefile(
+    archive: zipfile.ZipFile,
+    members: list[str],
+    layer: str | None,
+    encoding: str | None,
+    likely: str | None,
+) -> Layer:
     stems = [name[:-4] for name in members if name.lower().endswith(".shp")]
     by_name = {name.lower(): name for name in members}
 
@@ -43,14 +53,26 @@ def read_shapefile(archive: zipfile.ZipFile, members: list[str], layer: str | No
             )
     if not (index.startswith(_MAGIC) and parts["shp"].startswith(_MAGIC)):
         raise DataError(f"{quoted(f'{stem}.shp')} is not a shapefile.")
-    if int.from_bytes(parts["dbf"][4:8], "little") != (len(index) - _HEADER) // 8:
+    records = parts.pop("dbf")
+    shapes = _read_shapes(parts)
+    if int.from_bytes(records[4:8], "little") != len(shapes):
         raise DataError("The shapefile's .dbf and .shp hold different numbers of areas.")
-    if re.fullmatch(rb"[\w -]{1,20}", encoding := part(stem, "cpg", 100).strip()):
-        parts["cpg"] = encoding
-    elif _is_utf8(parts["dbf"]):
-        parts["cpg"] = b"UTF-8"
-    declared = part(stem, "prj", 20_000).decode("latin-1").removeprefix("ï»¿")
-    return _read(parts)._replace(crs=harmless_crs(declared), names=names)
+    crs = harmless_crs(part(stem, "prj", 20_000).decode("latin-1").removeprefix("ï»¿"))
+    if records[32:33] in b"\r":  # no fields
+        return Layer(pd.DataFrame(index=range(len(shapes))), shapes, crs, names)
+    declared = part(stem, "cpg", 100).decode("ascii", "ignore").strip()
+    table = read_dbase(records, encoding, declared, likely)
+    attributes = table.frame.mask(table.frame == "")
+    for name in table.stored_numbers:
+        attributes[name] = _numbers(attributes[name])
+    return Layer(attributes, shapes[table.lines - 1], crs, names, table.notes)
+
+
+def _numbers(cells: pd.Series) -> pd.Series:
+    for kind in ("int64[pyarrow]", "float64[pyarrow]"):
+        with suppress(pa.ArrowInvalid):
+            return cells.astype(kind).convert_dtypes()
+    return cells
 
 
 def _check_index(index: bytes) -> None:
@@ -61,12 +83,7 @@ def _check_index(index: bytes) -> None:
     check_size(vertices=int(lengths.sum(dtype=np.int64)) // 16 - 3 * areas)
 
 
-def _is_utf8(table: bytes) -> bool:
-    records = table[int.from_bytes(table[8:10], "little") :]
-    return "\ufffd" not in records.decode(errors="replace")
-
-
-def _read(parts: dict[str, bytes]) -> Layer:
+def _read_shapes(parts: dict[str, bytes]) -> NDArray:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as fresh:
         for suffix, content in parts.items():
@@ -78,4 +95,4 @@ def _read(parts: dict[str, bytes]) -> Layer:
             frame = pyogrio.read_dataframe(packed.getvalue(), force_2d=True, on_invalid="fix")
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError):
         raise DataError("The shapefile is damaged or cut short. Save it again.") from None
-    return Layer(frame.drop(columns=frame.geometry.name), frame.geometry.to_numpy(), "")
+    return frame.geometry.to_numpy()

@@ -14,6 +14,7 @@ from .dbase import read_dbase
 from .delimited import read_delimited
 from .formats import detect_format
 from .frames import read_frame
+from .json_records import read_json
 from .parquet import read_parquet
 from .stata import read_stata
 from .web_page import read_web_page
@@ -23,11 +24,13 @@ _MAX_HEADER_ROW = 10_000
 _SUFFIXES = {
     ".csv": "text", ".tsv": "text", ".txt": "text", ".xlsx": "xlsx", ".xls": "xls",
     ".xlsb": "xlsb", ".ods": "ods", ".parquet": "parquet", ".dta": "stata", ".dbf": "dbase",
+    ".json": "json", ".jsonl": "json", ".ndjson": "json",
 }  # fmt: skip
 _FORMAT_NAMES = {
     "text": "plain text", "xlsx": "an Excel workbook", "xls": "an Excel 97-2003 workbook",
     "xlsb": "an Excel binary workbook", "ods": "an OpenDocument workbook", "html": "a web page",
     "parquet": "a Parquet table", "stata": "a Stata table", "dbase": "a dBase table",
+    "json": "JSON",
 }  # fmt: skip
 
 
@@ -42,7 +45,7 @@ def read_table(
 ) -> Table:
     """Read a table from a file, which may be gzipped or zipped, or from a DataFrame.
 
-    It reads delimited text, workbooks (xlsx, xlsb, xls, ods), HTML, Parquet, Stata or dBase.
+    It reads delimited text, workbooks (xlsx, xlsb, xls, ods), HTML, JSON, Parquet, Stata or dBase.
     The format comes from the bytes, not the name. Options left as None are guessed, and the
     Table records what was used. Options that do not apply to the format are ignored.
 
@@ -77,7 +80,9 @@ def read_table(
     elif kind == "html":
         table = read_web_page(content, encoding, sheet, header_row)
     elif kind == "stata":
-        table = read_stata(content)
+        table = read_stata(content, encoding)
+    elif kind == "json":
+        table = read_json(content, encoding)
     elif kind == "dbase":
         table = read_dbase(content, encoding)
     elif kind == "parquet":

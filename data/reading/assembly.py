@@ -103,6 +103,7 @@ def _named_frame(
     columns: list[pa.Array], headers: list[str], separator: str | None = None
 ) -> pd.DataFrame:
     names = unique_names(headers)
-    frame = pd.DataFrame(dict(zip(names, map(strings.to_series, columns), strict=True)), copy=False)
+    cells = (strings.to_series(strings.composed_cells(column)) for column in columns)
+    frame = pd.DataFrame(dict(zip(names, cells, strict=True)), copy=False)
     frame.attrs = {"headers": dict(zip(names, headers, strict=True)), "separator": separator}
     return frame

@@ -1,5 +1,6 @@
-"""Guess the code page of text that is not UTF-8. Western is assumed until it reads as nonsense."""
+"""The code page of text that is not UTF-8: as its file declares it, or else a guess."""
 
+import codecs
 import re
 import unicodedata
 from contextlib import suppress
@@ -24,7 +25,18 @@ NAMES = {
     "cp932": "Shift JIS (Japanese)",
     "euc-jp": "EUC-JP (Japanese)",
 }
-
+# Files that declare one of these use the letters that Windows added to it, as browsers assume.
+_EXTENDED = {
+    "ascii": WESTERN, "iso8859-1": WESTERN, "cp1252": WESTERN, "iso8859-9": "windows-1254",
+    "iso8859-11": "cp874", "tis-620": "cp874", "euc_kr": "cp949", "gb2312": "gb18030",
+    "gbk": "gb18030", "big5": "cp950", "shift_jis": "cp932",
+}  # fmt: skip
+# Spellings in web pages and .cpg files that Python does not know.
+_RESPELT = {
+    r"^x-|(?<=8859-[68])-[ei]$": "", r"^(?:iso)?[ _-]?(?:8859|2859)[ _-]?(\d+)$": r"iso-8859-\1",
+    r"^(?:ansi|oem|dos|windows|cp)?[ _-]?(\d{3,5})$": r"cp\1", "^windows-31j$": "cp932",
+    r"^(cs)?ks_?c.*|^cseuckr$": "cp949", "^gb_2312.*": "gbk",
+}  # fmt: skip
 
 _SAMPLE_BYTES = 1 << 20
 _MOST_WORDS = 1000
@@ -70,7 +82,21 @@ _EVERYDAY = {
 }
 
 
+def declared_code_page(label: str | None) -> str | None:
+    """The code page that a file's label means; None if it is unknown or is Unicode."""
+    label = (label or "").strip().lower()
+    for pattern, spelling in _RESPELT.items():
+        label = re.sub(pattern, spelling, label)
+    try:
+        "a".encode(label)  # refuses codecs that are not for text
+    except (LookupError, ValueError):
+        return None
+    codec = codecs.lookup(label).name
+    return None if codec.startswith("utf") else _EXTENDED.get(codec, label)
+
+
 def guess_code_page(content: bytes) -> str:
+    """Western is assumed until it reads as nonsense."""
     first = _HIGH.search(content)
     start = max(0, first.start() - 50) if first else 0
     block = content[start : start + _SAMPLE_BYTES]

@@ -11,22 +11,27 @@ from shrinklab.data import limits, strings
 from shrinklab.data.errors import DataError
 from shrinklab.data.table import Table
 
-from .decoding import to_utf8
+from .decoding import decode_cells
 from .frames import typed_table
 from .values import arrow_as_text
 
 # By the header's language byte. Writers put Windows-1252 there whatever they wrote.
-_CODE_PAGES = {
-    0x01: "cp437", 0x02: "cp850", 0x13: "cp932", 0x1F: "cp852", 0x26: "cp866", 0x4D: "gbk",
-    0x4E: "cp949", 0x4F: "cp950", 0x64: "cp852", 0x65: "cp866", 0x78: "cp950", 0x79: "cp949",
-    0x7A: "gbk", 0x7B: "cp932", 0x7C: "cp874", 0x7D: "cp1255", 0x7E: "cp1256", 0xC8: "cp1250",
-    0xC9: "cp1251", 0xCA: "cp1254", 0xCB: "cp1253", 0xCC: "cp1257",
+_LANGUAGES = {
+    "cp437": "01 09 0b 0d 0f 11 15 18 19 1b", "cp850": "02 0a 0e 10 12 14 16 1a 1d 25 37",
+    "cp852": "1f 22 23 40 64 87", "cp865": "08 17 66", "cp866": "26 65", "cp863": "1c 6c",
+    "cp860": "24", "cp861": "67", "cp737": "6a 86", "cp857": "6b 88", "cp874": "50 7c",
+    "cp932": "13 7b", "gbk": "4d 7a", "cp949": "4e 79", "cp950": "4f 78", "cp1250": "c8",
+    "cp1251": "c9", "cp1253": "cb", "cp1254": "ca", "cp1255": "7d", "cp1256": "7e", "cp1257": "cc",
+    "mac-roman": "04", "mac-cyrillic": "96", "mac-latin2": "97", "mac-greek": "98",
 }  # fmt: skip
+_CODE_PAGES = {byte: page for page, ids in _LANGUAGES.items() for byte in bytes.fromhex(ids)}
 _BINARY = {("I", 4): ("<i4", 1), ("B", 8): ("<f8", 1), ("Y", 8): ("<i8", 10_000)}
-_BREAK = b"\x1f"  # between cells, while they are decoded as one text
 
 
-def read_dbase(content: bytes, encoding: str | None) -> Table:
+def read_dbase(
+    content: bytes, encoding: str | None, declared: str | None = None, likely: str | None = None
+) -> Table:
+    """`declared` is a shapefile's .cpg, and `likely` the encoding to try if none is declared."""
     rows, start, width = struct.unpack_from("<IHH", content, 4)
     fields = _fields(content[:start])
     if start + rows * width > len(content) or not 0 < sum(f[2] for f in fields) < width:
@@ -38,16 +43,17 @@ def read_dbase(content: bytes, encoding: str | None) -> Table:
     kept = np.flatnonzero(records[:, 0] != ord("*"))
     if not len(kept):
         raise DataError("The file is empty.")
-    # Each different cell is decoded once, and all together, which shows the encoding best.
     texts, codes, end = [], [], 1
     for name, kind, size in fields:
         values, indices = strings.distinct(_cells(records[kept, end : end + size], kind))
         texts.append([name, *values.to_pylist()])
         codes.append(indices)
         end += size
-    joined = _BREAK.join(cell.replace(_BREAK, b" ") for cells in texts for cell in cells)
-    decoded, encoding, notes = to_utf8(joined + b" ", encoding, _CODE_PAGES.get(content[29]))
-    cells = pc.utf8_trim_whitespace(pa.array(decoded.split(_BREAK), strings.TEXT))
+    declared = declared or _CODE_PAGES.get(content[29]) or likely
+    decoded, encoding, notes = decode_cells(
+        [c for cells in texts for c in cells], encoding, declared
+    )
+    cells = pc.utf8_trim_whitespace(pa.array(decoded, strings.TEXT))
     firsts = np.cumsum([0, *map(len, texts)])[:-1]
     columns = [cells.take(first + 1 + rows) for first, rows in zip(firsts, codes, strict=True)]
     numeric = [kind in "NFIBY" for _, kind, _ in fields]

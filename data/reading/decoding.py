@@ -3,16 +3,19 @@
 import codecs
 import io
 import re
+from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 from shrinklab.data import limits
 from shrinklab.data.errors import DataError
 
-from .code_pages import NAMES, WESTERN, guess_code_page
+from .code_pages import NAMES, WESTERN, declared_code_page, guess_code_page
 from .formats import marked_encoding, refuse_other_text, unsupported
 
 _BLOCK = 1 << 22
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_BREAK = b"\x1f"  # between cells, while they are decoded as one text
 _AS_WINDOWS = "shrinklab-windows-1252"
 
 
@@ -44,11 +47,12 @@ def to_utf8(
     `declared` is what the file says of itself, which counts only if it is not UTF-8 after all.
     """
     notes: list[str] = []
-    encoding = (
-        encoding or marked_encoding(content) or ("utf-8" if _is_mostly_utf8(content) else None)
-    )
-    if encoding is None:
-        for encoding in filter(None, (_as_browsers_read(declared), guess_code_page(content))):
+    page = declared_code_page(declared)
+    encoding = encoding or marked_encoding(content)
+    if not encoding and (_first_bad_byte(content) is None if page else _is_mostly_utf8(content)):
+        encoding = "utf-8"
+    if not encoding:
+        for encoding in filter(None, (page, guess_code_page(content))):
             with suppress(DataError):
                 converted, encoding, _ = to_utf8(content, encoding)
                 break
@@ -78,11 +82,34 @@ def to_utf8(
     return converted, encoding, notes
 
 
-def _as_browsers_read(declared: str | None) -> str | None:
-    """Latin-1 stands for Windows-1252, and a Unicode encoding has been ruled out by now."""
-    if not declared or declared.lower().startswith("utf"):
-        return None
-    return WESTERN if declared.lower() in ("iso-8859-1", "latin1") else declared
+def decode_cells(
+    cells: list[bytes], encoding: str | None, declared: str | None = None
+) -> tuple[list[str], str, list[str]]:
+    """`to_utf8` for the texts of a binary file, all together, which shows the encoding best."""
+    stated = [encoding] if encoding else ["utf-8", declared_code_page(declared)]
+    says_utf8 = bool(encoding or re.search("utf|65001", declared or "", re.IGNORECASE))
+    for codec in filter(None, stated):
+        with suppress(UnicodeError):
+            decoder = codecs.getincrementaldecoder(_codec(codec))
+            whole = [_without_cut_letter(cell, decoder) for cell in cells]
+            # The end of a Western "Bogotá" also looks like half a letter of UTF-8.
+            if says_utf8 or codec != "utf-8" or not all(map(bytes.isascii, whole)):
+                cells = whole
+                break
+    joined = b"".join(_BREAK + cell.replace(_BREAK, b" ") for cell in cells)
+    decoded, encoding, notes = to_utf8(joined + _BREAK, encoding, declared)
+    texts = decoded.decode().split(_BREAK.decode())[1:-1]
+    if len(texts) != len(cells):
+        raise DataError(f"The file is not valid {encoding} text. Choose another encoding.")
+    return texts, encoding, notes
+
+
+def _without_cut_letter(cell: bytes, make_decoder: Callable[[], Any]) -> bytes:
+    """Fields are measured in bytes, so a text may stop in the middle of a letter."""
+    if cell.isascii():
+        return cell
+    (decoder := make_decoder()).decode(cell)
+    return cell.removesuffix(decoder.getstate()[0])
 
 
 def _codec(encoding: str) -> str:

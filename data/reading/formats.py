@@ -41,10 +41,9 @@ _OTHER_FORMATS = {
 }
 _OTHER_TEXT = {
     rb"(?s)\s*<\?xml.{0,500}office:spreadsheet": "an Excel 2003 XML workbook",
-    rb"\s*<(!doctype|html|\?xml|table[ >])": "a web page or XML with no table in it",
+    rb"\s*<(!doctype|html|\?xml|(table|title|center)[ >])": "a web page or XML with no table in it",
     rb"MIME-Version:": "a web archive (MHTML) or an e-mail",
-    rb'(?s)\s*\{\s*".{0,500}"(FeatureCollection|Topology)"': "GeoJSON or TopoJSON, of boundaries",
-    rb'\s*(\[\s*)?\{\s*"[^"]*"\s*:|\s*\[\s*\[\s*["\d]': "JSON, not a table",
+    rb'\s*\[\s*(\[\s*["\d]|\]\s*$)': "JSON, but not an array of records",
     rb'CHARSET="ANSI";|AXIS-VERSION="': "a PC-Axis (px) file",
 }
 _OTHER_ZIPS = {
@@ -65,9 +64,10 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WEB_PAGE = re.compile(
-    r"[\s\ufeff]*<(!doctype|!--|\?xml|(html|head|meta|body|style|table|div|h\d|p|br)\b)", re.I
-)
+_WEB_PAGE = re.compile(r"[\s\ufeff]*<[a-z!?]", re.IGNORECASE)
+_JSON = re.compile(r'[\s\ufeff]*(\[\s*)?(\{\s*\}\s*,?\s*)*\{\s*"[^"]*"\s*:')
+_JSON_TOKEN = re.compile(r'"((?:[^"\\]|\\.)*+)"(\s*:\s*(?:"(\w*)")?)?|[{}]')
+_GEOJSON_MEMBERS = {"Feature": "geometry", "FeatureCollection": "features", "Topology": "arcs"}
 
 
 def unsupported(what: str) -> DataError:
@@ -99,7 +99,28 @@ def detect_format(content: bytes) -> str:
     for signature, what in _OTHER_FORMATS.items():
         if re.match(signature, content):
             raise unsupported(what)
-    return "html" if _is_web_page(content) else "text"
+    if (json := json_kind(content)) == "geojson":
+        raise unsupported("GeoJSON or TopoJSON, of boundaries")
+    return json or ("html" if _is_web_page(content) else "text")
+
+
+def json_kind(content: bytes) -> str | None:
+    """Either "geojson" or "json", by the first object's own members; None if it is not JSON."""
+    head = content[: 1 << 16].decode(marked_encoding(content) or "utf-8", "ignore")
+    if not _JSON.match(head):
+        return None
+    members: dict[str, str] = {}
+    depth = 0
+    for token in _JSON_TOKEN.finditer(head):
+        depth += {"{": 1, "}": -1}.get(token[0], 0)
+        if not depth:
+            break
+        if token[2] and depth == 1:
+            members[token[1]] = token[3]
+        elif token[2] and token[1] == "coordinates" and list(members)[-1:] == ["features"]:
+            return "geojson"
+    needed = _GEOJSON_MEMBERS.get(members.get("type", ""))
+    return "geojson" if needed and (depth or needed in members) else "json"
 
 
 def zipped_workbook(archive: zipfile.ZipFile) -> str | None:

@@ -15,26 +15,28 @@ from shrinklab.data.errors import DataError
 from shrinklab.data.table import Table
 
 from .containers import reporting_damage
+from .decoding import decode_cells
 from .frames import typed_table
 from .values import repeated, series_as_text
 
 _DAMAGE = (struct.error, TypeError, ArithmeticError, AttributeError, MemoryError, StopIteration)
+_ONLY_LATIN_1 = r"(?-i)^[\x00-\x7f]*[\x80-\xff][\x00-\xff]*$"
 
 
-def read_stata(content: bytes) -> Table:
+def read_stata(content: bytes, encoding: str | None = None) -> Table:
     with reporting_damage("Stata file"), warnings.catch_warnings():
         warnings.simplefilter("ignore", UnicodeWarning)  # pandas then reads the text as Latin-1
         try:
-            return _read(content)
+            return _read(content, encoding)
         except _DAMAGE as error:
             raise ValueError from error
 
 
-def _read(content: bytes) -> Table:
+def _read(content: bytes, encoding: str | None) -> Table:
     with StataReader(io.BytesIO(content), convert_categoricals=False) as reader:
         names = list(reader.variable_labels())
-        # pandas has no public way to get these two, or labels that it finds to be repeated.
-        rows, label_sets = reader._nobs, reader._lbllist
+        # pandas has no public way to get these three, or labels that it finds to be repeated.
+        rows, label_sets, styles = reader._nobs, reader._lbllist, reader._fmtlist
         if not rows or not names:
             raise DataError("The file is empty.")
         limits.check_shape(rows, len(names))
@@ -45,8 +47,8 @@ def _read(content: bytes) -> Table:
         size = 0
         for _ in range(0, rows, step):
             batch = reader.read(step)
-            for part, name in zip(parts, names, strict=True):
-                part.append(series_as_text(batch[name]))
+            for part, name, style in zip(parts, names, styles, strict=True):
+                part.append(series_as_text(_as_period(batch[name], style)))
                 size += part[-1].nbytes - 8 * len(batch)
             limits.check_bytes(size, "Unpacked, the file")
         labels = reader.value_labels()
@@ -59,16 +61,47 @@ def _read(content: bytes) -> Table:
             raise ValueError("cut short")
         worded = _labelled(codes, labels.get(label_set, {}))
         found = {name: codes} if worded.equals(codes) else {name: worded, f"{name} code": codes}
-        labelled += [name] * (len(found) - 1)
+        labelled += [len(headers)] if len(found) > 1 else []
         headers += found
         columns += found.values()
         numeric += [pd.api.types.is_numeric_dtype(batch[name])] * len(found)
-    table = typed_table(headers, columns, numeric, "stata")
-    if not labelled:
-        return table
-    shown = strings.listed(map(strings.quoted, labelled), len(labelled))
-    note = f'Value labels were used for {shown}. The numbers are in columns that end in "code".'
-    return replace(table, notes=(note,))
+    (names_read, *columns), encoding, notes = _decoded(
+        [pa.array(headers, strings.TEXT), *columns], content, encoding
+    )
+    table = typed_table(names_read.to_pylist(), columns, numeric, "stata")
+    if labelled:
+        shown = strings.listed(
+            (strings.quoted(table.columns[at]) for at in labelled), len(labelled)
+        )
+        notes.append(
+            f'Value labels were used for {shown}. The numbers are in columns that end in "code".'
+        )
+    return replace(table, encoding=encoding, notes=tuple(notes))
+
+
+def _as_period(column: pd.Series, style: str) -> pd.Series:
+    """A year, half, quarter or month as such, where pandas gives its first day."""
+    if style[:3] == "%ty":
+        return column.dt.year
+    if style[:3] in ("%th", "%tq"):
+        quarters = column.dt.to_period("Q").dt.strftime("%Y-Q%q")
+        return (
+            quarters.replace({"Q1": "H1", "Q3": "H2"}, regex=True) if "h" in style[:3] else quarters
+        )
+    return column.dt.to_period("M") if style[:3] == "%tm" else column
+
+
+def _decoded(
+    columns: list[pa.Array], content: bytes, encoding: str | None
+) -> tuple[list[pa.Array], str | None, list[str]]:
+    """Decode again what pandas took for Latin-1: all text up to Stata 13, and later non-UTF-8."""
+    accented = (column.filter(strings.matches(column, _ONLY_LATIN_1)) for column in columns)
+    texts = pc.unique(pa.concat_arrays(list(accented))).to_pylist()
+    if all(text.encode() in content for text in texts[:20]):  # so they were stored as UTF-8
+        return columns, None, []
+    decoded, encoding, notes = decode_cells([text.encode("latin-1") for text in texts], encoding)
+    old, new = pa.array(texts, strings.TEXT), pa.array(decoded, strings.TEXT)
+    return [pc.coalesce(new.take(pc.index_in(c, old)), c) for c in columns], encoding, notes
 
 
 def _labelled(codes: pa.Array, labels: dict[int, str]) -> pa.Array:

@@ -24,7 +24,7 @@ def arrow_as_text(column: pa.Array) -> pa.Array:
     try:
         return column.cast(strings.TEXT).fill_null("")
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists, records and raw bytes
-        return pa.array(map(_value_as_text, column.to_pylist()), strings.TEXT)
+        return pa.array(map(value_as_text, column.to_pylist()), strings.TEXT)
 
 
 def series_as_text(column: pd.Series) -> pa.Array:
@@ -45,7 +45,7 @@ def series_as_text(column: pd.Series) -> pa.Array:
         except (pa.ArrowException, UnicodeError):
             pass  # such as long doubles and broken text
     cells = zip(column, column.isna(), strict=True)
-    return pa.array(["" if gap else _value_as_text(value) for value, gap in cells], strings.TEXT)
+    return pa.array(["" if gap else value_as_text(value) for value, gap in cells], strings.TEXT)
 
 
 def repeated(texts: pa.Array, indices: pa.Array) -> pa.Array:
@@ -55,7 +55,7 @@ def repeated(texts: pa.Array, indices: pa.Array) -> pa.Array:
     return texts.take(indices)
 
 
-def _value_as_text(value: object) -> str:
+def value_as_text(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, bytes):

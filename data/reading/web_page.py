@@ -15,7 +15,13 @@ from .merges import Merge
 from .sheets import Sheet, read_sheet
 from .workbook_size import check_extent
 
-_CHARSET = re.compile(rb"""<meta[^>]{0,200}charset=["']?([\w-]+)""", re.IGNORECASE)
+_CHARSET = re.compile(
+    rb"""(?:<meta[^>]{0,200}charset|<\?xml[^>]{0,50}encoding)\s*=\s*["']?\s*([\w-]+)""", re.I
+)
+_NOT_SHOWN = re.compile(r"(?<![\w-])(?:(display)\s*:\s*none|visibility\s*:\s*hidden)", re.I)
+_LEVELS = {"thead": 0, "tbody": 0, "tfoot": 0, "tr": 1, "td": 2, "th": 2}
+_VOID = ("area", "br", "col", "embed", "hr", "img", "input", "link", "meta", "source", "wbr")
+_MOST_ROWS_SPANNED = 65_534
 # Without these, 12<br>3 and 12<sup>3</sup> would be 123.
 _SPACING = {"br": (" ", ""), "p": (" ", " "), "div": (" ", " "), "sup": (" [", "]")}
 
@@ -35,8 +41,10 @@ def read_web_page(
     if not filled:
         raise unsupported("a web page with no table in it")
     grids = {f"Table {number}": grid for number, grid in enumerate(filled, 1)}
-    visible = dict.fromkeys(grids, True)
+    visible = {name: grid.shown for name, grid in grids.items()}
     table = read_sheet(visible, lambda name: grids[name].sheet(), sheet, header_row, "html")
+    if hidden := len(grids[str(table.sheet)].hidden_rows):
+        notes.append(f"Left out {strings.plural(hidden, 'row')} that the page hides.")
     if parser.unclosed:
         notes.append("The table is never closed, so the file may be cut short.")
     return replace(table, encoding=encoding, notes=(*notes, *table.notes))
@@ -44,12 +52,23 @@ def read_web_page(
 
 @dataclass
 class _Grid:
+    shown: bool = True
     cells: dict[tuple[int, int], list[str]] = field(default_factory=dict)
     merges: list[Merge] = field(default_factory=list)
     covered: dict[int, int] = field(default_factory=dict)  # the last row taken in each column
     row: int = -1
     column: int = 0
     text: list[str] | None = None  # of the cell that is open
+    hiding: list[str] = field(default_factory=list)  # the open tags, from a hidden one inwards
+    hidden_rows: set[int] = field(default_factory=set)  # those with text
+    first_merge: int = 0  # of the row group that is open
+
+    def end_row_group(self) -> None:
+        """No cell spans from one of <thead>, <tbody> and <tfoot> into the next."""
+        for at in range(self.first_merge, len(self.merges)):
+            corner, (bottom, right) = self.merges[at]
+            self.merges[at] = corner, (min(bottom, self.row), right)
+        self.first_merge, self.covered = len(self.merges), {}
 
     def add_cell(self, height: int, width: int) -> None:
         self.row = max(self.row, 0)
@@ -80,36 +99,62 @@ class _Tables(HTMLParser):
         self.unclosed: list[_Grid] = []
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        given = {name: value or "" for name, value in attrs}
+        style = _NOT_SHOWN.search(given.get("style", ""))
+        # Wikipedia hides its sort keys in a style sheet, which a saved page lacks.
+        absent = "hidden" in given or tag == "template" or given.get("class") == "sortkey"
+        absent |= bool(style and style[1])  # What is only invisible keeps its place.
         if tag == "table":
-            self.grids.append(_Grid())
+            self.grids.append(_Grid(not (absent or (self.unclosed and self.unclosed[-1].hiding))))
             self.unclosed.append(self.grids[-1])
-        elif self.unclosed and tag == "tr":
-            grid = self.unclosed[-1]
-            grid.row, grid.column, grid.text = grid.row + 1, 0, None
-        elif self.unclosed and tag in ("td", "th"):
-            spans = dict(attrs)
-            self.unclosed[-1].add_cell(_span(spans.get("rowspan")), _span(spans.get("colspan")))
-        elif tag in _SPACING:
+            return
+        if not self.unclosed:
+            return
+        grid = self.unclosed[-1]
+        if tag in _LEVELS or tag in ("p", "li"):  # each ends the one before it
+            self._end(tag)
+        if tag == "tr":
+            grid.row, grid.column = grid.row + 1, 0
+        elif tag in ("td", "th") and not absent:
+            rows = _span(given.get("rowspan", "")) or _MOST_ROWS_SPANNED  # 0 is all of its group
+            grid.add_cell(rows, _span(given.get("colspan", "")) or 1)
+        if (absent or style or grid.hiding) and tag not in _VOID:
+            grid.hiding.append(tag)
+        elif tag in _SPACING and not absent:
             self.handle_data(_SPACING[tag][0])
 
     def handle_endtag(self, tag: str) -> None:
         if self.unclosed and tag == "table":
-            self.unclosed.pop()
-        elif self.unclosed and tag in ("td", "th"):
-            self.unclosed[-1].text = None
-        elif tag in _SPACING:
-            self.handle_data(_SPACING[tag][1])
+            self.unclosed.pop().end_row_group()
+        elif self.unclosed:
+            if tag in _SPACING:
+                self.handle_data(_SPACING[tag][1])
+            self._end(tag)
+
+    def _end(self, tag: str) -> None:
+        grid = self.unclosed[-1]
+        if tag in _LEVELS:  # It ends whatever is open at its own level or below.
+            grid.text = None
+            grid.hiding = [open for open in grid.hiding if _LEVELS.get(open, 3) < _LEVELS[tag]]
+            if not _LEVELS[tag]:
+                grid.end_row_group()
+        elif tag in grid.hiding[-100:]:
+            while grid.hiding.pop() != tag:
+                pass
 
     def handle_data(self, data: str) -> None:
-        in_script = self.cdata_elem in ("script", "style")
-        if self.unclosed and (text := self.unclosed[-1].text) is not None and not in_script:
-            text.append(data)
+        if self.unclosed and self.cdata_elem not in ("script", "style"):
+            grid = self.unclosed[-1]
+            if grid.text is not None and not grid.hiding:
+                grid.text.append(data)
+            elif grid.hiding and _LEVELS.get(grid.hiding[0], 3) < 2 and data.strip():
+                grid.hidden_rows.add(grid.row)
 
     def parse_marked_section(self, i: int, report: int = 1) -> int:
         """Office writes <![if ...]>, and older Pythons fail on those that they do not know."""
         return self.parse_bogus_comment(i)
 
 
-def _span(typed: str | None) -> int:
-    digits = re.match(r"\s*(\d{1,6})", typed or "")
-    return max(1, int(digits[1])) if digits else 1
+def _span(typed: str) -> int:
+    digits = re.match(r"\s*\+?(\d{1,6})", typed)
+    return int(digits[1]) if digits else 1

@@ -17,9 +17,12 @@ import shapely
 from pyproj import CRS
 
 from scripts.driving import ROOT
+from shrinklab.analysis.inputs.areas import given_boundaries
+from shrinklab.analysis.inputs.source import read_source
 from shrinklab.data import DataError, limits, read_table
 from shrinklab.data.geography import layers
 from shrinklab.data.geography.boundaries import is_boundary_file, read_boundaries
+from shrinklab.data.geography.export import to_geopackage
 
 AREAS = gpd.GeoDataFrame(
     {"code": ["01", "02", "03"], "name": ["León", "Ávila", "Łódź"], "cases": [4, 0, 7]},
@@ -166,6 +169,95 @@ def test_metres_with_no_coordinate_system_are_drawn_as_they_are(tmp_path):
     del members["areas.shx"]
     with pytest.raises(DataError, match=r"lacks \"areas.shx"):
         read_boundaries(zipped(members))
+
+
+def renamed(folder, field, names, codec, cpg=None):
+    """A shapefile whose text is in `codec`, and is cut at the width of its fields."""
+    members = shapefile(folder, AREAS[["name", "geometry"]].assign(name=["a", "b", "c"]))
+    del members["areas.cpg"]
+    dbf = members["areas.dbf"]
+    records = b"".join(b" " + name.encode(codec)[:80].ljust(80) for name in names)
+    members["areas.dbf"] = (
+        dbf[:32] + field.encode(codec)[:10].ljust(11, b"\0") + dbf[43:65] + records
+    )
+    return members | ({"areas.cpg": cpg} if cpg else {})
+
+
+TOWNS = ["Москва", "Самара", "Казань"]
+
+
+@pytest.mark.parametrize(
+    ("codec", "cpg"),
+    [
+        ("cp1251", None), ("cp1251", "UTF-8"), ("cp1251", "ANSI 1251"), ("cp1251", "nonsense"),
+        ("utf-8", None), ("utf-8", "65001"), ("utf-8", "1252"), ("cp866", "OEM 866"),
+        ("iso-8859-5", "88595"), ("iso-8859-5", "\ufeffISO 8859-5\r\n"),
+    ],
+)  # fmt: skip
+def test_a_shapefiles_text_is_decoded_whatever_its_cpg_says(codec, cpg, tmp_path):
+    found = read_boundaries(zipped(renamed(tmp_path, "город", TOWNS, codec, cpg)))
+    assert found.attributes.to_dict("list") == {"город": TOWNS}
+    assert bool(found.notes) == (codec != "utf-8")
+
+
+@pytest.mark.parametrize(
+    ("field", "codec", "cpg", "read"),
+    [
+        ("Año", "cp1252", None, "Año"),
+        ("Bogotá", "cp1252", None, "Bogotá"),
+        ("n_жителей", "utf-8", None, "n_жите"),
+        ("nжителей", "utf-8", None, "nжите"),
+        ("municipalé", "utf-8", "UTF-8", "municipal"),
+        ("n市区町村名", "cp932", "932", "n市区町村"),
+    ],
+)
+def test_a_field_name_may_be_accented_or_cut_in_a_letter(field, codec, cpg, read, tmp_path):
+    found = read_boundaries(zipped(renamed(tmp_path, field, "abc", codec, cpg)))
+    assert list(found.attributes) == [read]
+
+
+def test_the_users_encoding_is_used(tmp_path):
+    def names(cpg):
+        return zipped(renamed(tmp_path, "name", TOWNS, "iso-8859-5", cpg))
+
+    assert read_source(names("1252"), encoding="iso-8859-5").table.frame["name"].tolist() == TOWNS
+    for cpg, tables in ((None, "iso-8859-5"), ("88595", "cp1252")):
+        found = given_boundaries({"boundaries": names(cpg), "encoding": tables})
+        assert found.attributes["name"].tolist() == TOWNS
+    content = AREAS.assign(name=TOWNS).to_json(ensure_ascii=False).encode("cp1251")
+    assert read_boundaries(content).attributes["name"].tolist() == TOWNS
+
+
+@pytest.mark.parametrize("language", bytes.fromhex("08 0f 10 14 1c 23 24 25 40 66 67 6a 6b 87 c8"))
+def test_language_ids_mean_what_they_do_to_gdal(language, tmp_path):
+    members = renamed(tmp_path, "name", [bytes(range(128, 176)).decode("latin-1")] * 3, "latin-1")
+    dbf = members["areas.dbf"].translate(bytes.maketrans(b"\x81\x83\x88\x90\x98", b"aaaaa"))
+    members["areas.dbf"] = dbf[:29] + bytes([language]) + dbf[30:]
+    content = zipped(members)
+    expected = gpd.read_file(io.BytesIO(content))["name"][0]
+    assert read_table(members["areas.dbf"]).frame["name"][0] == expected
+    assert read_boundaries(content).attributes["name"][0] == expected
+
+
+def test_a_deleted_record_takes_its_outline_with_it(tmp_path):
+    members = renamed(tmp_path, "name", "abc", "ascii")
+    members["areas.dbf"] = members["areas.dbf"].replace(b" b ", b"*b ")
+    found = read_boundaries(zipped(members))
+    assert found.attributes["name"].tolist() == ["a", "c"]
+    assert shapely.bounds(found.geometry)[:, 0].tolist() == [0, 2]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:8857", "+proj=eqearth +lon_0=11 +datum=WGS84"])
+def test_a_coordinate_system_in_the_wkt2_extension_is_kept(crs, tmp_path):
+    sql = (
+        "UPDATE gpkg_spatial_ref_sys SET organization = 'NONE', definition = 'undefined', "
+        f"definition_12_063 = '{CRS(crs).to_wkt()}' WHERE srs_id = 8857"
+    )
+    areas = AREAS.to_crs(crs).set_crs(8857, allow_override=True)
+    found = read_boundaries(geopackage(tmp_path, areas, sql))
+    for read in (found, read_boundaries(to_geopackage(found.attributes, found, range(3)))):
+        degrees = gpd.GeoSeries(read.geometry, crs=read.crs).to_crs(4326)
+        np.testing.assert_allclose(degrees.bounds, AREAS.bounds, atol=1e-4)
 
 
 def test_the_first_layer_of_polygons_is_read_unless_another_is_named(tmp_path):

@@ -36,9 +36,17 @@ def test_geojson_keeps_every_row_and_each_type():
     assert shapely.geometry.shape(features[0]["geometry"]).bounds == pytest.approx((1, 50, 2, 51))
 
 
-@pytest.mark.parametrize("crs", [3035, None])
+@pytest.mark.parametrize("crs", [4326, None])
+def test_text_that_looks_like_json_stays_text(crs):
+    areas = AREAS if crs else AREAS.to_crs(3035).set_crs(None, allow_override=True)
+    bands = ["[0,5]", '{"a": 1}']
+    content = to_geojson(pd.DataFrame({"band": bands}), read_boundaries(areas), [0, 1])
+    assert [feature["properties"]["band"] for feature in json.loads(content)["features"]] == bands
+
+
+@pytest.mark.parametrize("crs", [3035, 8857, None])
 def test_a_geopackage_keeps_the_coordinates_as_they_were(crs):
-    areas = AREAS.to_crs(3035).set_crs(crs, allow_override=True)
+    areas = AREAS.to_crs(crs or 3035).set_crs(crs, allow_override=True)
     content = to_geopackage(FRAME, read_boundaries(areas), [1, -1, 0])
     found = read_boundaries(content)
     assert found.crs == crs

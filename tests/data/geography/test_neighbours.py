@@ -68,12 +68,20 @@ def test_few_or_coincident_points():
         b",from,to,weight\n1,1001,1003,1\n2,1003,1005,1\n",
         b"0 4 map id\r\n1001 1\r\n1003\r\n1003 2\r\n1001 1005\r\n1005 1\r\n1003\r\n1007 0\r\n\r\n",
         b"4\n0 1\n1\n1 2\n0 2\n3 0\n2 1\n1\n",
+        b"0 4 map id\n1001 1003   1.5\n1003 1005 2e-1",
+        b"4\r\n1 2 1\r\n2 3 1\r\n",
+        "0 4 carte numéro\n1001 1003 1\n1003 1005 1\n".encode("utf-16"),
     ],
 )
 def test_lists_of_pairs(source):
     found = from_pairs(source, ["01001", "01003", "01005", "01007"])
     assert found.adjacency.toarray().tolist() == CHAIN
     assert found.notes[-1] == '1 unit had no neighbour: "01007".'
+
+
+def test_ids_match_in_either_normal_form():
+    pairs = pd.DataFrame({"a": ["Leo\u0301n"], "b": ["Leon"]})
+    assert from_pairs(pairs, ["Le\u00f3n", "Leon"]).adjacency.nnz == 2
 
 
 def test_a_list_of_names_needs_no_header_and_its_faults_are_named():
@@ -93,6 +101,7 @@ def test_a_list_of_names_needs_no_header_and_its_faults_are_named():
         (b"a,b\n8,9\n", "No pair"),
         (b"2\n1 1\n2\n2 3\n1\n", "cut short"),
         (b"3\n1 1\n2\n2 1\n1\n", "promises 3"),
+        (b"0 2 map id\n1 2 1\n2 1", "GWT file is damaged"),
     ],
 )
 def test_bad_lists_get_a_message(source, message):

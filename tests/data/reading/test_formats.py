@@ -175,6 +175,48 @@ def test_stata_value_labels_and_their_codes(version):
     }
 
 
+def old_stata(codec, version=114):
+    def stored(text):
+        return text.encode(codec).decode("latin-1")
+
+    frame = pd.DataFrame({"town": map(stored, ["Москва", "Самара", "Oslo"]), "area": [1, 2, 1]})
+    return stata(frame, version=version, value_labels={"area": {1: stored("Север"), 2: "S"}})
+
+
+@pytest.mark.parametrize("version", [114, 117])
+@pytest.mark.parametrize(
+    ("codec", "given"), [("cp1251", None), ("utf-8", None), ("mac-cyrillic", "mac-cyrillic")]
+)
+def test_old_stata_text_is_decoded(codec, given, version):
+    table = read_table(old_stata(codec, version), encoding=given)
+    assert rows(table) == [["Москва", "Север", "1"], ["Самара", "S", "2"], ["Oslo", "Север", "1"]]
+    assert ("Windows-1251" in table.notes[0]) == (codec == "cp1251")
+
+
+def test_new_stata_text_is_utf8_unless_it_was_never_translated():
+    content = stata(pd.DataFrame({"town": ["León", "xxxxxx"]}), version=118)
+    assert rows(read_table(content, encoding="cp1251")) == [["León"], ["xxxxxx"]]
+    content = stata(pd.DataFrame({"town": ["xxxxxx"]}), version=118)
+    assert rows(read_table(content.replace(b"xxxxxx", "Москва".encode("cp1251")))) == [["Москва"]]
+
+
+def test_stata_periods_are_not_days():
+    styles = {"y": "ty", "h": "th", "q": "tq", "m": "tm", "d": "td"}
+    frame = pd.DataFrame(dict.fromkeys(styles, pd.to_datetime(["2020-11-05", None])))
+    table = read_table(stata(frame, convert_dates=styles))
+    assert rows(table) == [["2020", "2020-H2", "2020-Q4", "2020-11", "2020-11-05"], [""] * 5]
+
+
+def test_names_that_differ_only_in_normalisation_are_one():
+    names = ["Orl\u00e9y", "Orle\u0301y", "\u1109\u1165", "\uc11c"]
+    frame = pd.DataFrame({"anne\u0301e": names, "n": 1})
+    sources = [frame, frame.to_csv(index=False), frame.to_html(index=False), frame.to_parquet()]
+    sources += [frame.to_json(orient="records"), frame.astype("category")]
+    for table in map(read_table, sources):
+        assert table.frame["ann\u00e9e"].tolist() == ["Orl\u00e9y"] * 2 + ["\uc11c"] * 2
+        assert table.column("ANNE\u0301E") == table.column("anne\u0301e") == "ann\u00e9e"
+
+
 def test_dbase_fields_deleted_rows_and_code_page():
     fields = [(b"TOWN", b"C", 5), (b"N", b"N", 6), (b"DAY", b"D", 8), (b"ID", b"I", 4)]
     records = [

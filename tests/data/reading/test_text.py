@@ -223,7 +223,7 @@ def test_a_mislabelled_file_is_read_for_what_it_is():
         (b"%PDF-1.7\n", {}, "PDF"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", {}, "workbook is damaged"),
         (b"<!DOCTYPE html><html>", {}, "web page"),
-        (b'[{"a": 1}]', {}, "JSON"),
+        (b'{"a": 1}', {}, "JSON"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], {}, "cut short"),
         (CLEAN.encode("utf-16")[:-1], {}, "cut short"),
         (b'a,n\nx,1\n"y,2\nz,3\n', {}, "Line 3 opens a quote"),

@@ -1,26 +1,30 @@
-"""shrinklab's dashboard: `streamlit run app.py`.
-
-Streamlit imports this file once to find the server, then runs it as `__main__` for every view.
-"""
+"""shrinklab's dashboard: `streamlit run app.py`."""
 
 import streamlit as st
 from starlette.middleware import Middleware
 
-from shrinklab.pages.server.assets import Assets
 from shrinklab.pages.server.budget import UploadBudget, budget_bytes
 from shrinklab.pages.server.lifespan import lifespan
+from shrinklab.pages.server.origins import KnownOrigins
 from shrinklab.pages.server.streaming import DOWNLOADS
-from shrinklab.pages.server.turns import PAGE_LINE
-from shrinklab.pages.widgets.frame import dress, navigate
+from shrinklab.pages.widgets.frame import show_page
 
 PAGES = ("start", "learn", "explorer", "sandbox", "hotspots", "map", "analyse")
 
-if __name__ == "__main__":
-    page = navigate(PAGES)
-    is_new = dress(page.title)
-    with PAGE_LINE.turn(urgent=not is_new):
-        page.run()
+
+def main() -> None:
+    # No icons: the browser would fetch them from a font service.
+    pages = [
+        st.Page(f"pages/{name}/{name}.py", title=name.title(), default=name == PAGES[0])
+        for name in PAGES
+    ]
+    show_page(st.navigation(pages, position="top"))
+
+
+if __name__ == "__main__":  # As Streamlit's AppTest runs it.
+    main()
 else:
     budget_bytes()  # Refuses a senseless setting before the server starts.
-    middleware = [Middleware(Assets), Middleware(UploadBudget)]
-    app = st.App(__file__, lifespan=lifespan, routes=[DOWNLOADS], middleware=middleware)
+    middleware = [Middleware(KnownOrigins), Middleware(UploadBudget)]
+    # Given a script and not a function, Streamlit would make its own menu from pages/.
+    app = st.App(main, lifespan=lifespan, routes=[DOWNLOADS], middleware=middleware)

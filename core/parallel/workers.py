@@ -10,13 +10,11 @@ import numbers
 import os
 import queue
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import suppress
-from pathlib import Path
+from multiprocessing import Pipe
 from typing import Any, TypeVar
 
 Task = TypeVar("Task")
@@ -84,44 +82,45 @@ def _run_on_cores(
 
 
 class Pool:
-    """One process for each core, each started when first needed and again if it is killed.
-
-    A server sets `only_idle_time` before the first task, so that no page waits for a worker.
-    """
+    """One process for each core, each started when first needed and again if it is killed."""
 
     def __init__(self) -> None:
-        self.only_idle_time = False
         self._queue: queue.PriorityQueue[tuple[Any, ...]] = queue.PriorityQueue()
         self._arrivals = itertools.count()
         self._first = threading.Lock()
 
     def submit(
-        self, function: Callable[[Task], Value], task: Task, job_seconds: float
+        self, function: Callable[[Task], Value], task: Task, job_seconds: float, first: bool = False
     ) -> Future[Value]:
-        """`job_seconds` is the size of the job that the task is part of. Cancel to withdraw."""
+        """Queues `function(task)`. Cancel the future to withdraw it.
+
+        `job_seconds` is the size of the job that the task is part of. A task that is wanted
+        `first`, for an early look at its job, goes before all that are not.
+        """
         if self._first.acquire(blocking=False):
             for _ in range(usable_cores()):
                 threading.Thread(target=self._serve, name="shrinklab worker", daemon=True).start()
         future: Future[Value] = Future()
-        self._queue.put((size_class(job_seconds), next(self._arrivals), future, function, task))
+        self._queue.put((rank(job_seconds, first), next(self._arrivals), future, function, task))
         return future
 
     def _serve(self) -> None:
-        worker = _Worker(functools.partial(_step_back, self.only_idle_time))
+        worker = _Worker()
         while True:
             worker.fulfil(*self._queue.get()[2:])
 
 
-def size_class(job_seconds: float) -> int:
-    """Lower classes go first. Jobs of like size keep their order of arrival."""
-    return int(math.log10(max(job_seconds, 1)))
+def rank(job_seconds: float, first: bool = False) -> tuple[bool, int]:
+    """Lower ranks are served sooner. Jobs of like size keep their order of arrival."""
+    return not first, int(math.log10(max(job_seconds, 1)))
 
 
 class _Worker:
     """It has an executor to itself, because a killed process breaks the whole of its executor."""
 
-    def __init__(self, prepare: Callable[[], None]) -> None:
-        self._prepare = prepare
+    def __init__(self) -> None:
+        # Nothing is ever sent. Any system closes our end when this process dies, however it dies.
+        self._lifeline, self._our_end = Pipe(duplex=False)
         self._executor: Any = None
 
     def fulfil(self, future: Future[Value], function: Callable[[Task], Value], task: Task) -> None:
@@ -136,7 +135,11 @@ class _Worker:
 
         for _ in range(ATTEMPTS):
             self._executor = self._executor or loky.ProcessPoolExecutor(
-                1, timeout=_IDLE_SECONDS, initializer=self._prepare, env=_ONE_THREAD
+                1,
+                timeout=_IDLE_SECONDS,
+                initializer=_prepare_worker,
+                initargs=(self._lifeline,),
+                env=_ONE_THREAD,
             )
             try:
                 value: Value = self._executor.submit(function, task).result()
@@ -150,37 +153,19 @@ class _Worker:
         ) from cause
 
 
-def _step_back(only_idle_time: bool) -> None:
+def _prepare_worker(lifeline: Any) -> None:
     """Pages come first, and Ctrl-C is for the parent to handle."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(15)
-    if sys.platform == "linux" and only_idle_time:
-        # However nice, a worker would make its core look taken, and finish its time slice.
-        with suppress(OSError):
-            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
-        with suppress(OSError):
-            _leave_the_parents_share()
-    threading.Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
+    threading.Thread(target=_exit_with_parent, args=(lifeline,), daemon=True).start()
 
 
-def _leave_the_parents_share() -> None:
-    """Linux may share the cores out by session first, and count a worker's time as its server's."""
-    # Opened first, because a new session that could not be lowered would get a full share.
-    with Path("/proc/self/autogroup").open("wb", buffering=0) as niceness:
-        os.setsid()
-        for _ in range(100):
-            try:
-                niceness.write(b"10")  # A tenth of a share: less stalls studies on a busy machine.
-                return
-            except BlockingIOError:  # The whole machine is allowed ten such changes a second.
-                time.sleep(0.05)
-
-
-def _leave_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(1)
-    os._exit(0)
+def _exit_with_parent(lifeline: Any) -> None:
+    try:
+        lifeline.recv_bytes()
+    finally:
+        os._exit(0)
 
 
 POOL = Pool()

@@ -140,23 +140,37 @@ class Batch:
 
 
 class Tally:
-    """Cuts studies into batches, and gathers their scores in whatever order they come."""
+    """Cuts studies into batches, and gathers their scores in whatever order they come.
 
-    def __init__(self, designs: Sequence[Design], contestants: Sequence[str], intervals: bool):
+    The first `preview` data sets of every design get batches of their own, which lead the list.
+    There are `preview_batches` of them.
+    """
+
+    def __init__(
+        self,
+        designs: Sequence[Design],
+        contestants: Sequence[str],
+        intervals: bool,
+        preview: int = 0,
+    ) -> None:
         if unknown := [name for name in contestants if name not in CONTESTANTS]:
             known = ", ".join(CONTESTANTS)
             raise ValueError(f"Unknown method {unknown[0]!r}. Choose from: {known}.")
         names = tuple(dict.fromkeys(contestants))
         if not names:
             raise ValueError("A study needs at least one method.")
-        self.batches: list[Batch] = []
-        self.missing: set[int] = set()
-        self._owners: list[int] = []
+        early: list[tuple[int, range]] = []
+        late: list[tuple[int, range]] = []
         for owner, design in enumerate(designs):
-            for replicates in _batches(design, work(design, names, intervals)):
-                self.missing.add(len(self.batches))
-                self.batches.append(Batch(design, names, replicates, intervals))
-                self._owners.append(owner)
+            everything = range(design.replicates)
+            each = work(design, names, intervals) / design.replicates
+            early += [(owner, part) for part in _split(everything[:preview], each, multiple=1)]
+            late += [(owner, part) for part in _split(everything[preview:], each, multiple=2)]
+        self.preview_batches = len(early)
+        self.batches = [Batch(designs[at], names, part, intervals) for at, part in early + late]
+        self.missing = set(range(len(self.batches)))
+        self._owners = [owner for owner, _ in early + late]
+        self._left = self._total = sum(design.replicates for design in designs)
         self._scores = [np.empty((each.replicates, len(names), len(METRICS))) for each in designs]
         self._studies = [
             Study(design, names, own[:0]) for design, own in zip(designs, self._scores, strict=True)
@@ -165,7 +179,8 @@ class Tally:
 
     def record(self, index: int, scores: Floats) -> None:
         self._scores[self._owners[index]][self.batches[index].replicates] = scores
-        self.missing.discard(index)
+        self.missing.remove(index)
+        self._left -= len(scores)
         while self._in_order < len(self.batches) and self._in_order not in self.missing:
             batch, owner = self.batches[self._in_order], self._owners[self._in_order]
             so_far = self._scores[owner][: batch.replicates.stop]
@@ -173,7 +188,7 @@ class Tally:
             self._in_order += 1
 
     def progress(self) -> Progress:
-        return Progress(1 - len(self.missing) / len(self.batches), self._studies.copy())
+        return Progress(1 - self._left / self._total, self._studies.copy())
 
 
 def study_steps(
@@ -206,7 +221,8 @@ def run_study(
     return last.studies[0]
 
 
-def _batches(design: Design, total_work: float) -> list[range]:
-    count = min(design.replicates, 2 * math.ceil(total_work / _BATCH_WORK / 2))
-    edges = np.linspace(0, design.replicates, count + 1).astype(int)
-    return [range(edges[at], edges[at + 1]) for at in range(count)]
+def _split(replicates: range, work_each: float, multiple: int) -> list[range]:
+    """Batches of about equal work. Where the data sets allow, their number is a `multiple`."""
+    size = len(replicates)
+    count = min(size, multiple * math.ceil(size * work_each / _BATCH_WORK / multiple))
+    return [replicates[at * size // count : (at + 1) * size // count] for at in range(count)]

@@ -5,7 +5,6 @@ import streamlit as st
 from shrinklab.data import DataError, read_table
 from shrinklab.data.geography.cities import LARGE_POPULATION, CityAttacks, bundled_cities
 from shrinklab.data.geography.gtd import read_gtd
-from shrinklab.pages.server.turns import PAGE_LINE
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.memory import remember, share
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
@@ -73,7 +72,6 @@ def choose_view() -> CityView:
 
 
 def _read(file: Upload) -> tuple[CityAttacks, tuple[str, ...]]:
-    PAGE_LINE.join(urgent=False)
     with st.spinner("Reading the file"):
         table = read_table(file.content, name=file.name)
         return read_gtd(table), table.notes

@@ -17,19 +17,25 @@ from . import charts
 from .contest_charts import gains_and_duels
 from .controls import MOST_REPLICATES, YARDSTICKS, Choices
 from .glossary import explain_methods
-from .runner import run_studies, studies_so_far
+from .runner import ShowChart, run_studies
 from .tables import COLUMN_HELP, every_score, ranked_table
 
 SPARSITIES = (0.02, 0.05, 0.1, 0.2, 0.3)
 
 
 def show_ranking(choices: Choices) -> None:
-    slot = None
-    for (study,) in studies_so_far([choices.design], choices.contestants, intervals=True):
-        # Claimed late, so that it lies below the progress bar and the old chart stays until now.
-        slot = st.empty() if slot is None else slot
-        with slot.container():
-            _show_contest(study, choices)
+    def draw(studies: list[Study], show: ShowChart) -> None:
+        (study,), metric = studies, choices.metric
+        rivals = [name for name in study.ranked(metric) if name in choices.rivals(metric)]
+        show(
+            gains_and_duels(study, rivals, metric),
+            "gains",
+            _verdict(study, rivals, metric),
+            "Each method's gain as a bar, best first, and a grid of which method beats which.",
+            config={"displayModeBar": False},
+        )
+
+    (study,) = run_studies([choices.design], choices.contestants, intervals=True, draw=draw)
     st.caption(
         "Read along a row: ✓ beats, ✗ loses to, and = too close to call, by a paired test on the "
         "same data sets. Each ± is a Monte Carlo standard error."
@@ -60,21 +66,6 @@ for method in study.ranked({choices.metric!r}):
 """)
 
 
-def _show_contest(study: Study, choices: Choices) -> None:
-    done, metric = len(study.scores), choices.metric
-    early = done < study.design.replicates
-    rivals = [name for name in study.ranked(metric) if name in choices.rivals(metric)]
-    show_chart(
-        gains_and_duels(study, rivals, metric),
-        f"gains-after-{done}" if early else "gains",
-        f"An early look at the first {done:,} data sets. The order may still change."
-        if early
-        else _verdict(study, rivals, metric),
-        "Each method's gain as a bar, best first, and a grid of which method beats which.",
-        config={"displayModeBar": False},
-    )
-
-
 def _verdict(study: Study, rivals: list[str], metric: str) -> str:
     best, *tied = leaders(study, rivals, metric)
     own, floor = (study.summary(name, metric)[0] for name in (best, "oracle"))
@@ -96,20 +87,22 @@ def _verdict(study: Study, rivals: list[str], metric: str) -> str:
 
 
 def show_against_sparsity(choices: Choices) -> None:
+    def draw(studies: list[Study], show: ShowChart) -> None:
+        rivals = choices.rivals(choices.metric)
+        first, last = (
+            " or ".join(CONTESTANTS[name] for name in leaders(study, rivals, choices.metric))
+            for study in (studies[0], studies[-1])
+        )
+        show(
+            charts.error_against_sparsity(studies, choices.metric),
+            "sparsity",
+            f"With {SPARSITIES[0]:.0%} signals {first} has the lowest error, and with "
+            f"{SPARSITIES[-1]:.0%} {last} does. Bars are one Monte Carlo standard error.",
+            "Line chart of each method's mean error against the share of signals.",
+        )
+
     designs = [replace(choices.design, sparsity=share) for share in SPARSITIES]
-    studies = run_studies(designs, choices.contestants, intervals=False)
-    rivals = choices.rivals(choices.metric)
-    first, last = (
-        " or ".join(CONTESTANTS[name] for name in leaders(study, rivals, choices.metric))
-        for study in (studies[0], studies[-1])
-    )
-    show_chart(
-        charts.error_against_sparsity(studies, choices.metric),
-        "sparsity",
-        f"With {SPARSITIES[0]:.0%} signals {first} has the lowest error, and with "
-        f"{SPARSITIES[-1]:.0%} {last} does. Bars are one Monte Carlo standard error.",
-        "Line chart of each method's mean error against the share of signals.",
-    )
+    studies = run_studies(designs, choices.contestants, intervals=False, draw=draw)
     explain_methods(choices.contestants)
     download_csv(lambda: every_score(studies), "sandbox-sparsity", "Download every score")
     show_code(f"""

@@ -14,7 +14,7 @@ from shrinklab.pages.widgets.table import download_csv
 
 from .charts import ours_and_published
 from .glossary import explain_methods
-from .runner import run_studies
+from .runner import ShowChart, run_studies
 from .tables import beside_the_paper, every_score
 
 _TABLES = {"Table 1": TABLE_1, "Table 2": TABLE_2}
@@ -33,14 +33,17 @@ def show_paper_tables(design: Design) -> None:
         return
     table = _TABLES[chosen]
     designs = table.designs(FULL_SIZE, design.seed, design.redraw)
-    studies = run_studies(designs, table.contestants, intervals=False)
-    takeaway, reasons = (_about_table_1 if table is TABLE_1 else _about_table_2)(studies)
-    show_chart(
-        ours_and_published(table, studies),
-        chosen.lower().replace(" ", "-"),
-        takeaway,
-        f"Our results for the paper's {chosen} as lines, and the published ones as open markers.",
-    )
+    about = _about_table_1 if table is TABLE_1 else _about_table_2
+
+    def draw(studies: list[Study], show: ShowChart) -> None:
+        show(
+            ours_and_published(table, studies),
+            chosen.lower().replace(" ", "-"),
+            about(studies)[0],
+            f"Our results for the paper's {chosen} as lines, and those published as open markers.",
+        )
+
+    studies = run_studies(designs, table.contestants, intervals=False, draw=draw)
     st.dataframe(
         beside_the_paper(table, studies),
         hide_index=True,
@@ -53,7 +56,7 @@ def show_paper_tables(design: Design) -> None:
     )
     explain_methods(table.contestants)
     st.subheader("Why the figures differ", anchor=False)
-    st.markdown(reasons)
+    st.markdown(about(studies)[1])
     download_csv(lambda: every_score(studies), "sandbox-paper", "Download every score")
     name = chosen.upper().replace(" ", "_")
     show_code(f"""

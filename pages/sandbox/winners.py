@@ -6,9 +6,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from shrinklab.core.simulation import CONTESTANTS
+from shrinklab.core.simulation import CONTESTANTS, Study
 from shrinklab.core.simulation.contest import leaders
-from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.code import show_code
 from shrinklab.pages.widgets.state import LINKED
@@ -18,7 +17,7 @@ from .contest_charts import winners
 from .controls import Choices
 from .glossary import explain_methods
 from .own_study import design_code
-from .runner import run_studies
+from .runner import ShowChart, run_studies
 from .tables import every_score
 
 SHARES, STRENGTHS = (0.02, 0.1, 0.3), (0.5, 1.0, 2.0, 4.0)
@@ -47,20 +46,24 @@ def show_winners(choices: Choices) -> None:
     design = choices.design
     grid = [(share, strength) for share in SHARES for strength in STRENGTHS]
     designs = [replace(design, sparsity=share, signal=strength) for share, strength in grid]
-    studies = run_studies(designs, choices.entered, intervals=False)
-    for column, (metric, title) in zip(st.columns(2, gap="medium"), _CONTESTS.items(), strict=True):
-        best = {
-            cell: leaders(study, choices.rivals(metric), metric)
-            for cell, study in zip(grid, studies, strict=True)
-        }
-        with column:
-            show_chart(
-                winners(best, title),
-                f"winners-{metric.replace('_', '-')}",
-                _takeaway(best),
-                f"{title}, for each share of signals and signal strength.",
-                config={"displayModeBar": False},
-            )
+
+    def draw(studies: list[Study], show: ShowChart) -> None:
+        columns = st.columns(2, gap="medium")
+        for column, (metric, title) in zip(columns, _CONTESTS.items(), strict=True):
+            best = {
+                cell: leaders(study, choices.rivals(metric), metric)
+                for cell, study in zip(grid, studies, strict=True)
+            }
+            with column:
+                show(
+                    winners(best, title),
+                    f"winners-{metric.replace('_', '-')}",
+                    _takeaway(best),
+                    f"{title}, for each share of signals and signal strength.",
+                    config={"displayModeBar": False},
+                )
+
+    studies = run_studies(designs, choices.entered, intervals=False, draw=draw)
     st.caption(
         "A split tile is a tie: these data sets cannot tell the best method, on top, from those "
         "under it. The tiles set the share and strength of the signals, and each takes half of "

@@ -5,16 +5,13 @@ import os
 
 import streamlit as st
 from starlette.datastructures import Headers
-from starlette.formparsers import MultiPartParser
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
-from streamlit import runtime
+
+from .internals import uploaded_bytes
 
 VARIABLE = "SHRINKLAB_UPLOAD_BUDGET_MB"
 REFUSAL = "text/x-shrinklab-refusal"
 _DEFAULT_MB = 1000
-
-# The web server would pass any upload over 1 MB through a temporary file. Zero means never.
-MultiPartParser.spool_max_size = 0
 
 
 def budget_bytes() -> float:
@@ -40,14 +37,14 @@ class UploadBudget:
         self._arriving = 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope.get("method") != "PUT" or "/_stcore/upload_file/" not in scope["path"]:
+        if scope.get("method") != "PUT":  # Only uploads use it.
             await self._app(scope, receive, send)
             return
         largest = st.get_option("server.maxUploadSize") * 2**20
         stated = Headers(scope=scope).get("content-length", "")
         size = int(stated) if stated.isdecimal() else largest
         # Streamlit itself refuses anything over its limit, unread.
-        if size <= largest and (reason := _obstacle(size, _held() + self._arriving)):
+        if size <= largest and (reason := _obstacle(size, uploaded_bytes() + self._arriving)):
             while (await receive()).get("more_body"):
                 pass
             await self._app(*_carrying(reason, scope), send)
@@ -57,11 +54,6 @@ class UploadBudget:
             await self._app(scope, receive, send)
         finally:
             self._arriving -= size
-
-
-def _held() -> int:
-    families = runtime.get_instance().uploaded_file_mgr.get_stats().values()
-    return sum(getattr(stat, "byte_length", 0) for family in families for stat in family)
 
 
 def _obstacle(size: int, used: int) -> str | None:

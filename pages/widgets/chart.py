@@ -6,8 +6,6 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from shrinklab.pages.server.turns import PAGE_LINE
-
 _HIDDEN_TOOLS = ["toImage", "select2d", "lasso2d", "autoScale2d", "sendChartToCloud"]
 
 
@@ -19,7 +17,6 @@ def show_chart(
     On a touch screen, a swipe moves or zooms a map, and scrolls the page on any other chart.
     Further options go to st.plotly_chart, whose result is returned.
     """
-    PAGE_LINE.give_way()
     buttons = " ".join(
         f'<button data-format="{kind.lower()}" data-name="shrinklab-{escape(name)}" '
         f'aria-label="Save this chart as {kind}" title="Save this chart as {kind}">{kind}</button>'

@@ -1,36 +1,29 @@
-"""What surrounds every page: menu, name, logo, style and heading."""
+"""What surrounds every page: name, logo, style and heading."""
 
-import copy
-import functools
 import threading
 from pathlib import Path
 
 import streamlit as st
-from streamlit.navigation.page import StreamlitPage
 
 _ASSETS = Path(__file__).with_name("assets")
 _ICON, _LOGO, _FRAME = (
     (_ASSETS / name).read_text(encoding="utf-8") for name in ("icon.svg", "logo.svg", "frame.html")
 )
 _CROWD = 8  # Pages share one core, so this many at once take half a second or more.
+_running: set[threading.Thread] = set()
 
 
-def navigate(names: tuple[str, ...]) -> StreamlitPage:
-    """Shows the menu, and gives the page that was asked for. The first is the default."""
-    # Copies, because Streamlit marks the one that may be run.
-    pages = [copy.copy(_page(name, name == names[0])) for name in names]
-    return st.navigation(pages, position="top")
+def show_page(page: st.Page) -> None:
+    """Runs the page inside its frame."""
+    _running.add(threading.current_thread())
+    try:
+        _dress(page.title)
+        page.run()
+    finally:
+        _running.discard(threading.current_thread())
 
 
-@functools.cache  # Each look at the disk hands the interpreter to another visitor's page.
-def _page(name: str, default: bool) -> StreamlitPage:
-    # No icon: the browser would fetch it from a font service.
-    return st.Page(f"pages/{name}/{name}.py", title=name.title(), default=default)
-
-
-def dress(title: str) -> bool:
-    """Says whether the visitor has only now opened this page."""
-    is_new = st.session_state.get("_dressed") != title
+def _dress(title: str) -> None:
     st.session_state["_arrived"] = st.session_state.get("_dressed", title) != title
     if st.session_state["_arrived"]:
         _let_the_link_decide()
@@ -39,14 +32,9 @@ def dress(title: str) -> bool:
     st.logo(_LOGO)
     frame = st.container(key="frame")
     frame.html(_FRAME, unsafe_allow_javascript=True)
-    if (waiting := _visitors_waiting()) >= _CROWD:
+    if (waiting := len(_running)) >= _CROWD:
         news = f"The server is busy: {waiting} visitors are waiting. Your page is on its way."
         frame.html(f'<style>.stApp {{ --crowd: "{news}"; }}</style>')
-    return is_new
-
-
-def _visitors_waiting() -> int:
-    return sum(thread.name == "ScriptRunner.scriptThread" for thread in threading.enumerate())
 
 
 def _let_the_link_decide() -> None:

@@ -5,7 +5,6 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from shrinklab.pages.server.turns import PAGE_LINE
 from shrinklab.pages.server.visits import collect_soon
 
 Value = TypeVar("Value")
@@ -13,7 +12,6 @@ Value = TypeVar("Value")
 
 def remember(name: str, inputs: object, compute: Callable[[], Value]) -> Value:
     """`compute()`, worked out again only when `inputs` differ from last time."""
-    PAGE_LINE.give_way()
     slot = f"_remembered_{name}"
     if slot in st.session_state and st.session_state[slot][0] == inputs:
         value: Value = st.session_state[slot][1]

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from shrinklab.pages.server.budget import REFUSAL
+from shrinklab.pages.server.internals import drop_upload
 
 from .memory import forget
 from .text import literal, refuse
@@ -29,9 +29,7 @@ def upload(label: str, key: str, help: str) -> Upload | None:
         if old := st.session_state.pop(held, None):
             forget(key.partition("_")[0], old.token)
             # After a change of page the picker is empty, and no longer tells Streamlit to do this.
-            context = get_script_run_ctx()
-            if context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
-                remove(context.session_id, old.token)
+            drop_upload(old.token)
 
     def keep() -> None:
         file, old = st.session_state[picker], st.session_state.get(held)

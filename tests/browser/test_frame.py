@@ -2,6 +2,7 @@ import asyncio
 import threading
 from contextlib import AsyncExitStack
 
+import pytest
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from benchmarks.visitor import arrive
@@ -29,6 +30,23 @@ def test_charts_save_as_svg_and_png(visit):
             page.get_by_role("button", name=f"Save this chart as {kind}").first.press("Enter")
         assert saving.value.suggested_filename == f"shrinklab-shrinkage.{kind.lower()}"
         assert saving.value.path().read_bytes().startswith(signature)
+
+
+@pytest.mark.parametrize("secure", [True, False])
+def test_code_can_be_copied_and_tables_have_no_unguarded_download(visit, secure):
+    page = visit("/map?map_tab=Table", permissions=["clipboard-read", "clipboard-write"])
+    page.get_by_test_id("stDataFrame").hover()
+    assert page.get_by_test_id("stDataFrame").get_by_role("button", name="Fullscreen").count() == 1
+    assert page.get_by_test_id("stDataFrame").get_by_role("button", name="Download").count() == 0
+    page.evaluate("() => (window.board = navigator.clipboard).writeText('')")
+    if not secure:  # As over plain HTTP.
+        page.evaluate("delete Navigator.prototype.clipboard")
+    page.get_by_text("Show the code").click()
+    page.locator("code .token").first.wait_for()
+    page.get_by_role("button", name="Copy", exact=True).press("Enter")
+    shown = page.get_by_test_id("stCode").locator("code").text_content()
+    assert shown.count("\n") > 3
+    assert page.evaluate("board.readText()") == shown
 
 
 async def wait_in_a_crowd(url, arrived, leave):

@@ -3,16 +3,15 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from functools import partial
-from pathlib import Path
 
+import psutil
 import pytest
 
 from scripts.driving import ROOT
 from shrinklab.core.parallel import workers
 from shrinklab.core.parallel.workers import Pool, run_tasks
-
-SHARE = Path("/proc/self/autogroup")
 
 
 @pytest.mark.parametrize("count", [1, 2, None])
@@ -31,23 +30,36 @@ def test_one_worker_is_this_process_and_others_have_one_thread(monkeypatch):
     assert (process != os.getpid(), threads) == (True, "1")
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has this policy.")
-@pytest.mark.parametrize("asked", [False, True])
-def test_workers_keep_to_idle_time_only_if_asked(asked):
-    pool = Pool()
-    pool.only_idle_time = asked
-    assert (pool.submit(os.sched_getscheduler, 0, 1).result(60) == os.SCHED_IDLE) == asked
-    assert os.sched_getscheduler(0) != os.SCHED_IDLE
+@pytest.mark.skipif(not hasattr(os, "nice"), reason="This system has no niceness.")
+def test_workers_give_way_to_their_parent():
+    assert dict(run_tasks(os.nice, [0])) == {0: min(os.nice(0) + 15, 19)}
 
 
-@pytest.mark.skipif(not os.access(SHARE, os.W_OK), reason="This system has no shares by session.")
-@pytest.mark.parametrize("asked", [False, True])
-def test_idle_time_workers_leave_their_parent_s_share_alone(asked):
-    pool, mine = Pool(), SHARE.read_text()
-    pool.only_idle_time = asked
-    theirs = pool.submit(Path.read_text, SHARE, 1).result(60)
-    assert theirs.endswith("nice 10\n") if asked else theirs == mine
-    assert SHARE.read_text() == mine
+def test_a_worker_ends_with_its_parent_even_if_the_parent_s_id_never_changes():
+    script = """if True:
+        import os, time
+        from shrinklab.core.parallel.workers import run_tasks
+
+        def as_on_windows(_):
+            os.getppid = lambda parent=os.getppid(): parent
+            return os.getpid()
+
+        print(dict(run_tasks(as_on_windows, [0]))[0], flush=True)
+        time.sleep(600)
+    """
+    command = [sys.executable, "-c", script]
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE) as parent:
+        try:
+            worker = psutil.Process(int(parent.stdout.readline()))
+        finally:
+            parent.kill()
+    deadline = time.monotonic() + 120
+    with suppress(psutil.NoSuchProcess):
+        while worker.status() != psutil.STATUS_ZOMBIE:
+            if time.monotonic() > deadline:
+                worker.kill()
+                pytest.fail("The worker outlived its parent.")
+            time.sleep(0.05)
 
 
 def test_a_killed_worker_costs_a_retry(tmp_path):
@@ -80,17 +92,18 @@ def test_tasks_stop_when_nobody_asks(tmp_path):
     assert len(list(tmp_path.iterdir())) <= 2 * workers.usable_cores()
 
 
-def test_short_jobs_pass_long_ones_and_keep_their_own_order(monkeypatch, tmp_path):
+def test_first_looks_go_first_then_short_jobs_in_their_own_order(monkeypatch, tmp_path):
     def hold(gate):
         while not gate.exists():
             time.sleep(0.01)
 
     monkeypatch.setattr(workers, "usable_cores", lambda: 1)
     pool = Pool()
-    pool.submit(hold, tmp_path / "gate", 0)
-    sent = {size: pool.submit(lambda _: time.monotonic(), 0, size) for size in (200, 30, 3, 2)}
+    pool.submit(hold, tmp_path / "gate", 0, first=True)
+    sizes = (200, 30, 3, 2, 500)
+    sent = {size: pool.submit(lambda _: time.monotonic(), 0, size, size == 500) for size in sizes}
     (tmp_path / "gate").touch()
-    assert sorted(sent, key=lambda size: sent[size].result()) == [3, 2, 30, 200]
+    assert sorted(sent, key=lambda size: sent[size].result()) == [500, 3, 2, 30, 200]
 
 
 @pytest.mark.parametrize("count", [0, -1, 1.5])

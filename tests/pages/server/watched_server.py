@@ -16,7 +16,7 @@ import threading
 from streamlit import net_util
 
 from shrinklab.pages.sandbox import runner
-from shrinklab.pages.server import visits
+from shrinklab.pages.server import lifespan, visits
 
 noticed = []
 looking = threading.Lock()
@@ -67,6 +67,7 @@ def bind_to_loopback(self, address, real=socket.socket.bind):
 socket.socket.bind = bind_to_loopback
 net_util._make_blocking_http_get = lambda url, timeout: noticed.append(f"look-up at {url}")
 net_util._internal_ip = "192.0.2.7"
+lifespan._network_address = lambda: "192.0.2.7"
 tempfile.TemporaryFile = temporary_file
 runner.warm_up = lambda: None
 visits.SWEEP_SECONDS = float(os.environ.get("SWEEP_SECONDS", 0.3))

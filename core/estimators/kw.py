@@ -2,14 +2,15 @@
 
 import math
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
 from shrinklab.core.inputs.cells import Cells
-from shrinklab.core.numerics.arrays import Floats, Integers
+from shrinklab.core.numerics.arrays import LOG_ZERO, Floats, Integers
 from shrinklab.core.numerics.bands import Bands
 from shrinklab.core.numerics.mixing import optimal_masses
-from shrinklab.core.priors import DiscretePrior, Posterior
+from shrinklab.core.priors import DiscretePrior, GammaMixture, Posterior
 from shrinklab.core.priors.likelihoods import poisson
 
 from .estimate import BayesEstimate
@@ -48,7 +49,25 @@ def estimate(cells: Cells) -> BayesEstimate:
     for note in notes:
         warnings.warn(note, ConvergenceWarning, stacklevel=4)
     fitted = {"masses": prior.masses, "gap": gap, "certified": gap <= CERTIFIED_GAP}
-    return BayesEstimate(prior, _weight, fitted, {"rates": prior.rates}, tuple(notes))
+    found = BayesEstimate(prior, _weight, fitted, {"rates": prior.rates}, tuple(notes))
+    return replace(found, interval_prior=_with_uncertain_rates(prior, cells.summary()))
+
+
+def _with_uncertain_rates(prior: DiscretePrior, cells: Cells) -> GammaMixture:
+    """For intervals: each rate is known only as well as the other units at it could tell it.
+
+    A rate of zero keeps half of its mass there, since its units cannot show it to be exactly zero.
+    """
+    members = prior.posterior(cells.count, cells.log_exposure).probability.T * cells.frequency
+    units, exposure = members.sum(axis=1), np.maximum(members @ cells.exposure, 1e-9)
+    shape = members @ cells.count * (1 - 1 / np.maximum(units, 1)) + 0.5
+    mean, masses = np.where(prior.rates > 0, prior.rates, 0.5 / exposure), prior.masses.copy()
+    log_scale = np.log(mean / shape)
+    if prior.rates[0] == 0:
+        masses[0] /= 2
+        shape, log_scale = np.append(shape, 1), np.append(log_scale, LOG_ZERO)
+        masses = np.append(masses, masses[0])
+    return GammaMixture.single(shape, log_scale, np.log(masses))
 
 
 def _weight(posterior: Posterior) -> Floats:

@@ -63,3 +63,17 @@ def test_large_counts_with_distinct_exposures_are_certified_on_every_cell(monkey
     grid = np.linspace(0, np.sqrt((counts / exposure).max()), 300) ** 2
     assert used["certified"]
     assert (1 / marginal @ likelihood(counts, exposure, grid)).max() <= 2000 * (1 + 1e-6)
+
+
+@pytest.mark.parametrize(
+    "counts", [[0] * 30, [4] * 30, [0] * 90 + [40] * 10, [3, 100, 10_000], [0, 0, 1, 0, 2, 0]]
+)
+def test_no_interval_has_zero_width(counts):
+    lower, upper = fit(counts, "kw").interval()
+    assert (upper > lower).all()
+
+
+def test_a_rate_that_many_units_share_is_known_as_well_as_their_events_tell_it():
+    lower, upper = fit([0] * 90 + [40] * 10, "kw").interval()
+    assert (lower[-1], upper[-1]) == pytest.approx(stats.gamma(400, scale=0.1).interval(0.9), 1e-3)
+    assert lower[0] == 0

@@ -38,6 +38,9 @@ _OUT_OF_THE_LEAD = 3.0
 _OUT_OF_THE_RUNNING = 8.0
 _SMALLEST_SHARE = 3e-3
 _GLANCE = 64
+_THOROUGH = 2048
+_MOST_SAY = 0.2
+_SMALL_TABLE = 500
 _FEW_CELLS = 100
 _FEW_UNITS = 100
 # An optimum only places the sampler, whose points lie further than this below it.
@@ -67,9 +70,16 @@ def estimate(cells: Cells) -> BayesEstimate:
 
     sampled, averaged = _effort(cells)
     draws = [_sample(c, best - _OUT_OF_THE_LEAD, sampled) for c in candidates]
-    evidence = np.array([each.log_evidence for each in draws])
-    evidence += np.log([candidate.prior_odds for candidate in candidates])
-    shares = np.exp(evidence - log_sum_exp(evidence))
+    shares = _shares(candidates, draws)
+    for _ in candidates if len(cells) <= _SMALL_TABLE else ():
+        # A point that lands on a second mode can outweigh all the rest. Then look far harder.
+        say = shares * [each.probability.max() for each in draws]
+        if say.max() <= _MOST_SAY:
+            break
+        ruled = candidates[worst := int(say.argmax())]
+        thorough = importance_sample(ruled.problem, ruled.optimum, _THOROUGH, rounds=3)
+        draws[worst] = thorough.truncated(_MOST_SAY / 2)
+        shares = _shares(candidates, draws)
     kept = np.flatnonzero(shares > _SMALLEST_SHARE)
     shares = shares[kept] / shares[kept].sum()
 
@@ -80,6 +90,12 @@ def estimate(cells: Cells) -> BayesEstimate:
         by_family[candidates[at].family] += float(share)
     weight = partial(_weight, typical=max(1.0, cells.pooled_rate))
     return BayesEstimate(GammaMixture.average(priors, shares), weight, {"shares": by_family})
+
+
+def _shares(candidates: list[_Candidate], draws: list[Draws]) -> Floats:
+    evidence = np.array([each.log_evidence for each in draws])
+    evidence += np.log([candidate.prior_odds for candidate in candidates])
+    return np.asarray(np.exp(evidence - log_sum_exp(evidence)))
 
 
 def _effort(cells: Cells) -> tuple[int, int]:

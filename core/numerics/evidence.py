@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from scipy.special import gammaincinv, gammaln, ndtri
 
-from .arrays import Floats, log_sum_exp
+from .arrays import TINY, Floats, log_sum_exp
 from .optimise import Optimum, Problem
 
 _DEGREES_OF_FREEDOM = 6.0
@@ -24,6 +24,14 @@ class Draws:
     log_evidence: float
     points: Floats
     probability: Floats
+
+    def truncated(self, most: float) -> "Draws":
+        """With the largest weights cut, until none is more than this share of their sum."""
+        ordered = np.sort(self.probability)
+        totals = ordered.cumsum() + ordered * np.arange(len(ordered))[::-1]
+        cap = ordered[ordered <= most * totals].max(initial=TINY)
+        kept = np.minimum(self.probability, max(cap, TINY))
+        return Draws(self.log_evidence + math.log(kept.sum()), self.points, kept / kept.sum())
 
     def resample(self, size: int) -> tuple[Floats, Floats]:
         """At most `size` distinct points, with shares that keep the whole sample's mean.

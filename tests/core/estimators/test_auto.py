@@ -94,3 +94,21 @@ def test_a_sample_that_one_point_rules_is_thinned_to_that_point():
     points = np.random.default_rng(0).normal(size=(64, 3))
     kept, shares = Draws(0, points, np.eye(64)[7]).resample(20)
     assert kept.tolist() == [points[7].tolist()] and shares.tolist() == [1]
+
+
+@pytest.mark.parametrize(
+    ("counts", "long_run"),
+    [([28, 28, 36, 29, 37, 26, 26, 24], 28.8), ([25, 18, 35, 22, 28], 25.4)],
+)
+def test_no_one_sampled_point_rules_a_small_table(monkeypatch, counts, long_run):
+    """The first count's mean, from 40,000 random points."""
+    says, shares = [], auto._shares
+
+    def watched(candidates, draws):
+        found = shares(candidates, draws)
+        says.append(max(found * [each.probability.max() for each in draws]))
+        return found
+
+    monkeypatch.setattr(auto, "_shares", watched)
+    assert fit(counts, "auto").mean[0] == pytest.approx(long_run, abs=0.2)
+    assert says[0] > 0.2 >= says[-1]

@@ -37,10 +37,12 @@ class Work:
         exposure: ArrayLike | None,
         last: "Work | None",
         widen: Widen | None = None,
+        dispersion: float = 1.0,
     ) -> "Work":
-        if last and last.counts is counts and last.exposure is exposure:
+        same = last and last.counts is counts and last.exposure is exposure
+        if last and same and last.sample.dispersion == dispersion:
             return cls(counts, exposure, last.sample, widen, dict(last.done))
-        return cls(counts, exposure, Sample.of(counts, exposure), widen)
+        return cls(counts, exposure, Sample.of(counts, exposure, dispersion), widen)
 
     def once(self, key: object, compute: Callable[[], Value]) -> Value:
         if key not in self.done:

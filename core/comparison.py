@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks.deviance import poisson_deviance, without_zeros
+from .checks.deviance import FOLDS, deal_into_folds, poisson_deviance, without_zeros
 from .estimators import METHODS
 from .estimators.kw import ConvergenceWarning
 from .fitting import fit_sample
@@ -18,7 +18,6 @@ from .numerics.arrays import Floats, Integers
 from .priors import DiscretePrior
 from .result import Result
 
-FOLDS = 5
 MOST_UNITS = 20_000
 COMMON = "common"
 _FIGURES = (
@@ -90,11 +89,13 @@ def compare(
     methods: Sequence[str] = (*VARIANTS, COMMON),
     seed: int = 0,
     progress: Callable[[float], object] | None = None,
+    dispersion: float = 1.0,
 ) -> Comparison:
     """Marginal likelihood, and held-out deviance by Poisson thinning. "common" is one rate for all.
 
     Dealing a Poisson count's events into five folds gives five independent Poisson counts. Each
     method is fitted to four folds and predicts the fifth. Large data are judged on a seeded sample.
+    With a `dispersion` above 1, events are dealt and fitted in clusters.
     """
     known = (*VARIANTS, COMMON)
     if unknown := [name for name in methods if name not in known]:
@@ -105,9 +106,9 @@ def compare(
     rows = np.flatnonzero(size > 0)
     if len(rows) > MOST_UNITS:
         rows = np.sort(generator.choice(rows, MOST_UNITS, replace=False))
-    whole = Sample.of(count[rows], size[rows])
-    folds = generator.multinomial(count[rows], np.full(FOLDS, 1 / FOLDS)).T
-    training = [Sample.of(count[rows] - fold, size[rows]) for fold in folds]
+    whole = Sample.of(count[rows], size[rows], dispersion)
+    folds = deal_into_folds(count[rows], dispersion, generator)
+    training = [Sample.of(count[rows] - fold, size[rows], dispersion) for fold in folds]
 
     common = np.outer(
         [part.cells.pooled_rate / part.exposure_unit for part in training], size[rows]

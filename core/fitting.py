@@ -51,5 +51,7 @@ def fit_sample(sample: Sample, method: str, **settings: Any) -> Result:
         raise ValueError(f"{method} has no setting {unknown[0]!r}. Its settings: {offered}.")
     if not (entry.takes_exposure or sample.cells.equal_exposures):
         raise ValueError(f"{method} pools equal counts, so it cannot use unequal exposures.")
+    if not (entry.takes_exposure or sample.dispersion == 1):
+        raise ValueError(f"{method} needs independent events, so it cannot allow for dispersion.")
     given = {name: value for name, value in settings.items() if value is not None}
     return Result(method, sample, entry.estimate(sample.cells, **given))

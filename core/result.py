@@ -15,7 +15,7 @@ from .inputs.sample import Sample
 from .inputs.validation import check_number, check_share
 from .numerics.arrays import LOG_ZERO, TINY, Booleans, Floats, safe_log
 from .numerics.caching import cached_property
-from .priors import DiscretePrior, GammaMixture, Posterior, Prior
+from .priors import DiscretePrior, GammaMixture, GammaPosterior, Posterior, Prior
 
 _NARROW = 1e8
 _CELLS_WORTH_KEEPING = 32
@@ -111,11 +111,15 @@ class Result:
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """Plain warnings: too few rows, counts that are not sparse, a prior that fits badly."""
-        cautions = about_the_data(self.sample.cells)
-        if self._bayes:
-            for_flags = self.hyperparameters.get("tuning") == "threshold"
-            cautions += about_the_fit(METHODS[self.method].label, self.rootogram(), for_flags)
-        return tuple(cautions)
+        return (*about_the_data(self.sample.cells), *self.misfit_cautions)
+
+    @cached_property
+    def misfit_cautions(self) -> list[str]:
+        """A warning, if the prior fits the counts badly."""
+        if not self._bayes:
+            return []
+        for_flags = self.hyperparameters.get("tuning") == "threshold"
+        return about_the_fit(METHODS[self.method].label, self.rootogram(), for_flags)
 
     def rootogram(self) -> Rootogram:
         """How often each count was seen, and how often the fitted prior expects it."""
@@ -159,6 +163,11 @@ class Result:
         scaled = check_number("rate", rate, 0, 1e200) * self.sample.exposure_unit
         (share,) = self._ask(self._spread, lambda each: [each.exceedance(scaled)])
         return self.sample.to_rows(share.clip(0, 1))
+
+    def answer(self, question: Callable[[GammaPosterior], list[Floats]]) -> list[Floats]:
+        """Each unit's answers to a question about its posterior, in rates per median exposure."""
+        answers = self.gammas.ask(question, *self.sample.queries)  # type: ignore[arg-type]
+        return [self.sample.to_rows(each) for each in answers]
 
     @property
     def local_fdr(self) -> Floats:

@@ -10,14 +10,13 @@ FEWEST_EVENTS = 10
 DENSE_MEDIAN = 2
 MISFIT_LEVEL = 0.001
 MISFIT_SHARE = 0.02
-NOT_SPARSE = "These counts are not sparse"
 
 
 def is_sparse(cells: Cells) -> bool:
     return weighted_median(cells.count, cells.frequency) < DENSE_MEDIAN
 
 
-def about_the_data(cells: Cells) -> list[str]:
+def about_the_data(cells: Cells, should_be_sparse: bool = True) -> list[str]:
     cautions = []
     events = cells.frequency @ cells.count
     if cells.units < FEWEST_UNITS:
@@ -30,10 +29,10 @@ def about_the_data(cells: Cells) -> list[str]:
             f"Too few events to learn a prior well: {events:,.0f} in all. "
             "The estimates lean on the method's assumptions."
         )
-    if not is_sparse(cells):
+    if should_be_sparse and not is_sparse(cells):
         median = weighted_median(cells.count, cells.frequency)
         cautions.append(
-            f"{NOT_SPARSE}: half are {median:,.0f} or more. GH and the horseshoe "
+            f"These counts are not sparse: half are {median:,.0f} or more. GH and the horseshoe "
             "expect mostly zeros, so take rates from Auto, and read flags only as the upper group."
         )
     return cautions

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shrinklab.core.inputs.noise import Noise
 from shrinklab.core.inputs.validation import check_number, check_share
 from shrinklab.core.numerics.arrays import Booleans, Floats
 from shrinklab.core.result import Result
@@ -29,6 +30,16 @@ class RatioFlags:
     low_bar: float
     ratio: float
     fdr: float
+
+    def of_shares(self, noise: Noise) -> "RatioFlags":
+        """From flags on the odds of the rarer outcome, those on the share of successes."""
+        odds = np.array([self.typical, self.high_bar, self.low_bar])
+        typical, *bars = noise.rarer(odds / (1 + odds)).tolist()
+        order = slice(None, None, -1 if noise.mirrored else 1)
+        high, low = (self.high, self.low)[order]
+        above, below = (self.probability_high, self.probability_low)[order]
+        high_bar, low_bar = bars[order]
+        return RatioFlags(high, low, above, below, typical, high_bar, low_bar, self.ratio, self.fdr)
 
 
 def flag_by_ratio(result: Result, ratio: float = RATIO, fdr: float = FDR) -> RatioFlags:

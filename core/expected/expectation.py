@@ -45,6 +45,16 @@ class Expectation:
     rho: float | None = None
     notes: tuple[str, ...] = ()
 
+    def with_effects_times(self, factor: float) -> "Expectation":
+        """The same expected counts, with the effects told on another scale."""
+        effects = (
+            replace(
+                each, slope=each.slope * factor, standard_error=each.standard_error * abs(factor)
+            )
+            for each in self.effects
+        )
+        return replace(self, effects=tuple(effects))
+
     def widen(self, estimate: BayesEstimate) -> BayesEstimate:
         """An estimate fitted to `expected` as the exposure, now allowing for its error."""
         if not self.uncertainty.any():
@@ -55,10 +65,14 @@ class Expectation:
 
 
 def fit_expected(
-    counts: ArrayLike, expectation: Expectation, method: str = "auto", **settings: Any
+    counts: ArrayLike,
+    expectation: Expectation,
+    method: str = "auto",
+    dispersion: float = 1.0,
+    **settings: Any,
 ) -> Result:
     """Shrink observed over expected. The result's rates are ratios."""
-    result = fit_sample(Sample.of(counts, expectation.expected), method, **settings)
+    result = fit_sample(Sample.of(counts, expectation.expected, dispersion), method, **settings)
     return result.with_estimate(expectation.widen)
 
 
@@ -67,22 +81,24 @@ def expect(
     exposure: ArrayLike | None = None,
     covariates: Mapping[str, ArrayLike] | None = None,
     neighbours: Any = None,
+    dispersion: float = 1.0,
 ) -> Expectation:
     """Expected counts from exposure, covariates and a sparse matrix of which units are neighbours.
 
     A covariate of numbers has NaN for missing; any other is a category, with "" for missing.
+    `dispersion` multiplies the variance that chance gives a count.
     """
     checked = check_counts(counts)
     exposures = check_exposure(1.0 if exposure is None else exposure, checked)
-    observed, exposed = checked.astype(float), exposures > 0
+    observed, exposed = checked / dispersion, exposures > 0
     if not observed.any():
         raise ValueError("Every count is zero, so there are no rates to explain or to smooth.")
     design = Design.of(covariates or {}, observed, exposed)
     graph, notes = _graph(neighbours, len(observed))
     notes = design.notes + notes
-    pooled = observed.sum() / exposures.sum()
+    pooled = checked.sum(dtype=float) / exposures.sum()
 
-    plain = _regress(observed, safe_log(exposures * pooled), design, notes)
+    plain = _regress(observed, safe_log(exposures * pooled / dispersion), design, notes)
     fit = replace(plain, prior=design.prior).climb()
     theta = math.inf if plain.theta == POISSON else plain.theta
     if not (design.terms or graph):

@@ -1,6 +1,6 @@
 """Checked input, grouped into cells, and the way back to its rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,16 +17,27 @@ from .validation import check_counts, check_exposure
 @dataclass(frozen=True)
 class Sample:
     """Rows with zero exposure tell nothing, so they are not in `cells`. They share one extra
-    position, after the last cell, in `queries` and in what `to_rows` takes."""
+    position, after the last cell, in `queries` and in what `to_rows` takes.
+
+    The cells' counts and exposures are divided by `dispersion`, which gives the quasi-likelihood.
+    """
 
     cells: Cells
     exposure_unit: float
     has_unexposed: bool
     _slot_of_row: Integers
     _slot_of_cell: Integers
+    dispersion: float = 1.0
 
     @classmethod
-    def of(cls, counts: ArrayLike, exposure: ArrayLike | None = None) -> "Sample":
+    def of(
+        cls, counts: ArrayLike, exposure: ArrayLike | None = None, dispersion: float = 1.0
+    ) -> "Sample":
+        if dispersion != 1:
+            plain = cls.of(counts, exposure)
+            cells = replace(plain.cells, count=plain.cells.count / dispersion)
+            unit = plain.exposure_unit / dispersion
+            return replace(plain, cells=cells, exposure_unit=unit, dispersion=dispersion)
         checked = check_counts(counts)
         if exposure is None:
             return cls._by_count(checked, 1.0)
@@ -89,6 +100,10 @@ class Sample:
         if not self.has_unexposed:
             return self.cells.count, self.cells.log_exposure
         return np.append(self.cells.count, 0.0), np.append(self.cells.log_exposure, LOG_ZERO)
+
+    def as_cells(self, counts: NDArray[Any], exposure: Floats) -> tuple[Floats, Floats]:
+        """Any counts and exposures, as a prior fitted to these cells takes them."""
+        return counts / self.dispersion, safe_log(exposure / self.dispersion / self.exposure_unit)
 
     def to_rows(self, values: NDArray[Any]) -> NDArray[Any]:
         table = np.zeros(self._slot_of_cell[-1] + 1, dtype=values.dtype)

@@ -80,6 +80,13 @@ def check_exposure(exposure: ArrayLike, counts: Integers) -> Floats:
     return values
 
 
+def check_trials(trials: Floats | None, counts: Integers) -> Floats:
+    if trials is None:
+        raise ValueError("Proportions need an exposure: the number of trials behind each count.")
+    _refuse(counts > trials, counts, "A count of successes cannot be above its number of trials")
+    return trials
+
+
 def _numbers(given: ArrayLike, noun: str) -> NDArray[Any]:
     if isinstance(given, np.ma.MaskedArray):
         given = np.ma.filled(given.astype(float), np.nan)

@@ -19,6 +19,10 @@ def safe_log(values: Floats) -> Floats:
     return np.log(values, out=np.full(np.shape(values), LOG_ZERO), where=values > 0)
 
 
+def divide(top: Floats, bottom: Floats | float, otherwise: float = np.nan) -> Floats:
+    return np.divide(top, bottom, out=np.full(len(top), otherwise), where=np.greater(bottom, 0))
+
+
 def bounded_exp(values: Floats) -> Floats:
     """exp that stops just short of overflow."""
     return np.exp(np.minimum(values, 700.0))

@@ -94,9 +94,10 @@ def poisson(count: Floats, log_exposure: Floats, rate: Floats) -> Floats:
     large = count > 1e4  # Stirling's series, where the line above would cancel.
     if large.any():
         at_best[large] = -np.log(2 * np.pi * count[large]) / 2 - 1 / (12 * count[large])
-    log_ratio = safe_log(rate) + (log_exposure - np.log(np.maximum(count, 1)))[:, None]
+    pivot = np.where(count > 0, count, 1)
+    log_ratio = safe_log(rate) + (log_exposure - np.log(pivot))[:, None]
     table = np.expm1(log_ratio)
-    table *= -np.maximum(count, 1)[:, None]
+    table *= -pivot[:, None]
     table += count[:, None] * log_ratio
     table += (at_best - (count == 0))[:, None]
     return table

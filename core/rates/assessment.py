@@ -1,25 +1,34 @@
 """Rates, flags and ranks for a table, by the methods that suit it unless others are named."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shrinklab.core.analysis import Analysis, Work, analyse_work
-from shrinklab.core.checks.cautions import FEWEST_UNITS, NOT_SPARSE, about_the_data
+from shrinklab.core.checks.cautions import FEWEST_UNITS, about_the_data
 from shrinklab.core.checks.ratios import FDR, RATIO, RatioFlags, flag_against
 from shrinklab.core.estimators import METHODS
-from shrinklab.core.numerics.arrays import Booleans, Floats
+from shrinklab.core.numerics.arrays import Booleans, Floats, divide
 from shrinklab.core.numerics.caching import cached_property
-from shrinklab.core.result import Result
 
-from .baseline import Baseline, divide
+from .baseline import Baseline
 from .posteriors import Posteriors
 from .ranks import rank_interval, ranks
 
 BY_RATIO = "ratio"
 AGAINST = ("similar", "table", "both")
+# A unit clearly differs when this is its probability of being on one side of its expected count.
+CLEARLY = 0.95
+
+
+@dataclass(frozen=True)
+class Differences:
+    """The units that are clearly `above` or `below` what is expected of them, by however little."""
+
+    above: Booleans
+    below: Booleans
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +47,35 @@ class Assessment:
     against: str
     _work: Work
 
-    @cached_property
+    @property
     def ratio_flags(self) -> RatioFlags:
-        return self.in_table if self.against == "table" else self._against_baseline
+        return self.in_table if self.against == "table" else self.among_similar
+
+    @cached_property
+    def among_similar(self) -> RatioFlags:
+        """Against the typical rate for a unit of its kind, given whatever was adjusted for."""
+        expectation = self.baseline.expectation
+        return self._flags(
+            expectation.rate if expectation else None, not self._auto.result.common_rate
+        )
 
     @cached_property
     def in_table(self) -> RatioFlags:
         """Against the typical rate of the whole table, with no allowance for the kind of unit."""
-        if not self.baseline.expectation:
-            return self._against_baseline
-        typical = self._auto.result.typical_rate * float(np.median(self.baseline.rate))
-        rates = typical, self.baseline.pooled_rate
-        return flag_against(self._auto.rate_exceedance, *rates, self.ratio, self.fdr, differ=True)
+        return self._flags(None, True) if self.baseline.expectation else self.among_similar
+
+    @cached_property
+    def differences(self) -> Differences:
+        """Sure differences, which may be too modest for a flag. None under one common rate."""
+        base, auto = self.baseline, self._auto
+        if auto.result.common_rate and not base.allows_for_size:
+            return Differences(*np.zeros((2, len(base.counts)), dtype=bool))
+        if base.fitted is base and base.expectation:
+            above = auto.exceedance(1.0)
+        else:
+            above = auto.rate_exceedance(base.rate)
+        known = base.expected > 0
+        return Differences(known & (above >= CLEARLY), known & (above <= 1 - CLEARLY))
 
     @cached_property
     def flagged(self) -> Booleans:
@@ -64,12 +90,13 @@ class Assessment:
         """The columns of `analyse`, with rates per unit of exposure."""
         analysis, rates = self.analysis, self._rates
         columns: dict[str, NDArray[Any]] = {
-            "posterior_mean": self._as_rate(rates.mean),
+            "posterior_mean": rates.rate,
             "weight": analysis.flags.weight,
             "flagged": self.flagged,
         }
         if self._interval:
-            columns["lower"], columns["upper"] = map(self._as_rate, self._interval)
+            ends = self._interval[::-1] if self.baseline.noise.mirrored else self._interval
+            columns["lower"], columns["upper"] = map(rates.as_rate, ends)
         if analysis.errors:
             columns |= {"local_fdr": analysis.errors.local_fdr, "q_value": analysis.errors.q_value}
         if analysis.exceeds is not None:
@@ -86,7 +113,7 @@ class Assessment:
         raw[base.is_hidden[units]] = np.nan
         columns = {"flagged_low": self.low[units], "raw_rate": raw, "expected": expected}
         names = {"ratio": "posterior_mean", "ratio_lower": "lower", "ratio_upper": "upper"}
-        columns |= {new: divide(rates[n], rate) for new, n in names.items() if n in rates}
+        columns |= {new: base.noise.ratio(rates[n], rate) for new, n in names.items() if n in rates}
         columns["excess"] = rates["posterior_mean"] * size - expected
         columns["probability_high"] = flags.probability_high[units]
         columns["probability_low"] = flags.probability_low[units]
@@ -105,10 +132,12 @@ class Assessment:
         """Only for the prior that gives the rates: one tuned for flags is not meant to fit."""
         for_sparse_counts = self.rule != BY_RATIO or self.analysis.rates.method != "auto"
         rates = self.analysis.rates
+        cells, noise = rates.sample.cells, self.baseline.noise
+        as_given = replace(cells, count=cells.count * noise.dispersion)
+        found = about_the_data(as_given, for_sparse_counts and not noise.proportions)
         # A few units cannot show a prior to fit badly, and the test costs more than their fit.
-        few = rates.sample.cells.units < FEWEST_UNITS
-        found = about_the_data(rates.sample.cells) if few else rates.cautions
-        return [each for each in found if for_sparse_counts or not each.startswith(NOT_SPARSE)]
+        testable = cells.units >= FEWEST_UNITS and noise.is_poisson
+        return found + rates.misfit_cautions if testable else found
 
     @cached_property
     def _rates(self) -> Posteriors:
@@ -118,15 +147,46 @@ class Assessment:
     def _auto(self) -> Posteriors:
         return Posteriors(self._work.fitted("auto", {}), self.baseline)
 
+    def _flags(self, reference: Floats | None, differ: bool) -> RatioFlags:
+        """The ratio rule against each unit's `reference`, a fitted rate, or the whole table."""
+        base, auto, noise = self.baseline, self._auto, self.baseline.noise
+        typical, pooled = auto.result.typical_rate, auto.result.pooled_rate
+        if base.fitted is base and (reference is not None or not base.expectation):
+
+            def above(bar: float) -> Floats:
+                return self._work.once((auto.result, "above", bar), lambda: auto.exceedance(bar))
+
+            return flag_against(above, typical, pooled, self.ratio, self.fdr, differ)
+
+        # Shares are compared by their odds, and the bars are those at the median expected share.
+        odds, from_odds = (np.expm1, np.log1p) if noise.proportions else (np.asarray, np.asarray)
+        if reference is None:
+            relative: Floats | float = 1.0
+            typical, pooled = typical * np.median(auto.scale), noise.to_fitted(base.pooled_rate)
+        else:
+            usual = np.median(reference[reference > 0]) if noise.proportions else 1.0
+            relative = odds(reference) / odds(usual)
+            typical *= usual * (1 if self._trend is None else np.median(self._trend))
+            pooled = usual * base.fitted.counts.sum(dtype=float) / (base.fitted.size @ reference)
+        flags = flag_against(
+            lambda bar: auto.fitted_exceedance(from_odds(bar * relative)),
+            float(odds(typical)),
+            float(odds(pooled)),
+            self.ratio,
+            self.fdr,
+            differ or base.allows_for_size,
+        )
+        return flags.of_shares(noise) if noise.proportions else flags
+
     @cached_property
-    def _against_baseline(self) -> RatioFlags:
-        auto: Result = self._auto.result
-
-        def exceedance(bar: float) -> Floats:
-            return self._work.once((auto, "above", bar), lambda: self._auto.exceedance(bar))
-
-        rates = auto.typical_rate, auto.pooled_rate
-        return flag_against(exceedance, *rates, self.ratio, self.fdr, not auto.common_rate)
+    def _trend(self) -> Floats | None:
+        """What allowing for size multiplies each unit's expected count by."""
+        base = self.baseline
+        if not base.allows_for_size:
+            return None
+        return divide(
+            np.asarray(base.fitted.rate), base.expectation.rate if base.expectation else 1.0, 1.0
+        )
 
     @cached_property
     def _interval(self) -> tuple[Floats, Floats] | None:
@@ -137,15 +197,16 @@ class Assessment:
 
     @cached_property
     def _ranks(self) -> dict[str, NDArray[Any]]:
-        rank = ranks(self._rates.mean).astype(np.int32)
-        if not (self._interval and self.analysis.level):
+        base, level, rates = self.baseline, self.analysis.level, self._rates
+        score = rates.mean if base.fitted is base else base.noise.ratio(rates.rate, base.rate)
+        rank = ranks(np.where(np.isnan(score), 1.0, score)).astype(np.int32)
+        if not (self._interval and level):
             return {"rank": rank}
-        best, worst = rank_interval(self.analysis.rates, *self._interval, self.analysis.level)
+        best, worst = rank_interval(self.analysis.rates, *self._interval, level, self._trend)
+        if base.noise.mirrored:
+            best, worst = len(rank) + 1 - worst, len(rank) + 1 - best
         best, worst = np.minimum(best, rank), np.maximum(worst, rank)
         return {"rank": rank, "rank_lower": best, "rank_upper": worst}
-
-    def _as_rate(self, values: Floats) -> Floats:
-        return values * self.baseline.rate if self.baseline.expectation else values
 
 
 def assess(
@@ -164,14 +225,16 @@ def assess(
     """Flags are GH's where counts are sparse and share one exposure, and else the ratio rule's.
 
     Giving `ratio` or `fdr` asks for the ratio rule, and giving one of GH's settings asks for GH.
+    Proportions, and rates that allow for size, always have the ratio rule's.
     `against` matters once something is adjusted for. The rest is as in `analyse`.
     """
     if against not in AGAINST:
         raise ValueError(f"against must be one of {', '.join(AGAINST)}, not {against!r}.")
-    expectation = baseline.expectation
-    against = against if expectation else AGAINST[0]
-    widen = expectation.widen if expectation else None
-    work = Work.of(baseline.counts, baseline.offset, reuse._work if reuse else None, widen)
+    against = against if baseline.expectation else AGAINST[0]
+    fitted, noise = baseline.fitted, baseline.noise
+    widen = fitted.expectation.widen if fitted.expectation else None
+    last = reuse._work if reuse else None
+    work = Work.of(fitted.counts, fitted.offset, last, widen, noise.dispersion)
 
     own = METHODS[method].settings if method in METHODS else ()
     tunes_gh = any(
@@ -181,9 +244,11 @@ def assess(
         "gh" if tunes_gh else None if ratio is None and fdr is None else BY_RATIO
     )
     rule = asked or ("gh" if baseline.suits_gh else BY_RATIO)
+    by_weight = ("auto", None) if rule == BY_RATIO else (rule, fdr)
+    if fitted is not baseline:
+        rule = BY_RATIO
     if against == "table" and rule != BY_RATIO:
         raise ValueError("Only the ratio rule can flag against the whole table after adjusting.")
-    by_weight = ("auto", None) if rule == BY_RATIO else (rule, fdr)
     analysis = analyse_work(work, method, *by_weight, level, exceeds, settings)
     if baseline.ranges and not analysis.rates.has_posterior:
         raise ValueError(f"{method} has no prior, so it cannot estimate suppressed counts.")

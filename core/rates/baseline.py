@@ -1,15 +1,17 @@
 """The counts, and everything but its own count that says what to expect of each unit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from shrinklab.core.checks.cautions import DENSE_MEDIAN
+from shrinklab.core.checks.size import size_slope
+from shrinklab.core.inputs.noise import Noise
 from shrinklab.core.inputs.validation import check_counts, check_exposure
-from shrinklab.core.numerics.arrays import Booleans, Floats, Integers
+from shrinklab.core.numerics.arrays import Booleans, Floats, Integers, divide
 from shrinklab.core.numerics.caching import cached_property
 
 from .censoring import Ranges
@@ -18,20 +20,22 @@ if TYPE_CHECKING:
     from shrinklab.core.expected import Expectation
 
 
-def divide(top: Floats, bottom: Floats | float, otherwise: float = np.nan) -> Floats:
-    return np.divide(top, bottom, out=np.full(len(top), otherwise), where=np.greater(bottom, 0))
-
-
 @dataclass(frozen=True, eq=False)
 class Baseline:
     """`counts` has the hidden ones filled in. `expectation` is None unless something is adjusted
-    for, and `is_expected` says that the exposure is itself an expected count."""
+    for, and `is_expected` says that the exposure is itself an expected count.
+
+    For proportions, and once size is allowed for, the estimators are given the `fitted` baseline.
+    """
 
     counts: Integers
     exposure: Floats | None
     ranges: Ranges | None = None
     expectation: "Expectation | None" = None
     is_expected: bool = False
+    noise: Noise = field(default_factory=Noise)
+    allows_for_size: bool = False
+    _stand_in: "Baseline | None" = None
 
     @classmethod
     def of(
@@ -45,31 +49,78 @@ class Baseline:
         standardised: Floats | None = None,
         covariates: Mapping[str, ArrayLike] | None = None,
         neighbours: Any = None,
+        proportions: bool = False,
+        dispersion: float = 1.0,
     ) -> "Baseline":
         """A count below its `at_most` is the low end of a range, or else `ranges` has them all.
 
         `standardised` holds expected counts from strata. It, `covariates` and `neighbours` are as
-        in `core.expected`.
+        in `core.expected`. With `proportions`, counts are successes and the exposure is the number
+        of trials. `dispersion` multiplies the variance that chance gives a count.
         """
         given = check_counts(counts)
         exposures = None if exposure is None else check_exposure(exposure, given)
         ranges = ranges or Ranges.of(given, at_most)
+        noise = Noise.of(given, exposures, proportions, dispersion)
         size = exposures if standardised is None else standardised
         filled = ranges.fill_in(given, size) if ranges else given
+        if proportions and exposures is not None:
+            filled = np.minimum(filled, exposures).astype(np.int64)
+            events, at_risk, standardised = noise.as_poisson(filled, exposures, standardised)
+            poisson = cls.of(
+                events,
+                at_risk,
+                ranges=ranges and ranges.as_poisson(noise, exposures, at_risk),
+                standardised=standardised,
+                covariates=covariates,
+                neighbours=neighbours,
+                dispersion=dispersion,
+            )
+            in_odds = poisson.expectation and poisson.expectation.with_effects_times(
+                noise.log_odds_per_log_hazard(poisson.pooled_rate)
+            )
+            return cls(filled, exposures, ranges, in_odds, noise=noise, _stand_in=poisson)
         if standardised is None and not covariates and neighbours is None:
-            return cls(filled, exposures, ranges, None, is_expected)
+            return cls(filled, exposures, ranges, None, is_expected, noise)
         from shrinklab.core.expected import expect  # SciPy's sparse matrices are slow to import.
 
-        expectation = expect(filled, size, covariates, neighbours)
+        expectation = expect(filled, size, covariates, neighbours, dispersion)
         if ranges and (covariates or neighbours is not None):
             # Counts filled in without the covariates would understate their effects.
             filled = ranges.fill_in(given, expectation.expected)
-            expectation = expect(filled, size, covariates, neighbours)
+            expectation = expect(filled, size, covariates, neighbours, dispersion)
         if standardised is not None:
             own = np.ones(len(given)) if exposures is None else exposures
             rate = divide(expectation.expected, own, filled.sum() / own.sum())
             expectation = replace(expectation, rate=rate)
-        return cls(filled, exposures, ranges, expectation, is_expected)
+        return cls(filled, exposures, ranges, expectation, is_expected, noise)
+
+    @property
+    def fitted(self) -> "Baseline":
+        """The Poisson counts, and the expectations, that the estimators are given."""
+        return self._stand_in or self
+
+    @cached_property
+    def size_slope(self) -> float:
+        """The slope of the fitted log rate on log exposure, where it matters; otherwise 0."""
+        if self.exposure is None:
+            return 0.0
+        counts, expected = self.fitted.counts, self.fitted.expected
+        return size_slope(
+            counts / self.noise.dispersion, expected / self.noise.dispersion, self.size
+        )
+
+    def allowing_for_size(self) -> "Baseline":
+        """Each unit is shrunk towards those of its size, and still compared as it was before."""
+        from shrinklab.core.expected import expect
+
+        fitted, before = self.fitted, self.fitted.expectation
+        size = {"size": np.log(np.maximum(self.size, self.size[self.size > 0].min()))}
+        trend = expect(fitted.counts, fitted.offset, size, dispersion=self.noise.dispersion)
+        if before:
+            error = np.hypot(trend.uncertainty, before.uncertainty)
+            trend = replace(trend, rate=trend.rate * before.rate, uncertainty=error)
+        return replace(self, allows_for_size=True, _stand_in=replace(fitted, expectation=trend))
 
     @cached_property
     def size(self) -> Floats:
@@ -80,11 +131,11 @@ class Baseline:
     def pooled_rate(self) -> float:
         return float(self.counts.sum(dtype=float) / self.size.sum())
 
-    @property
+    @cached_property
     def rate(self) -> Floats | float:
         """The expected count per unit of exposure."""
         if self.expectation:
-            return self.expectation.rate
+            return self.noise.from_fitted(self.expectation.rate)
         return 1.0 if self.is_expected else self.pooled_rate
 
     @property
@@ -93,12 +144,14 @@ class Baseline:
 
     @property
     def offset(self) -> Floats | None:
-        """What the estimators take as the exposure."""
+        """What the estimators take as the exposure, if this baseline is the `fitted` one."""
         return self.expectation.expected if self.expectation else self.exposure
 
     @cached_property
     def suits_gh(self) -> bool:
         """Whether the counts are sparse and share one exposure, as in the paper."""
+        if self._stand_in or not self.noise.is_poisson:
+            return False
         equal = self.offset is None or np.ptp(self.offset) <= 1e-11 * self.offset.max()
         return bool(equal and 2 * (self.counts < DENSE_MEDIAN).sum() >= len(self.counts))
 

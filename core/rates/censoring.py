@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shrinklab.core.fitting import fit_sample
+from shrinklab.core.inputs.noise import Noise
 from shrinklab.core.inputs.sample import Sample
 from shrinklab.core.inputs.validation import check_counts
-from shrinklab.core.numerics.arrays import Floats, Integers, safe_log
+from shrinklab.core.numerics.arrays import Floats, Integers
 from shrinklab.core.priors import GammaMixture, GammaPosterior
 from shrinklab.core.priors.likelihoods import normalise
 from shrinklab.core.result import Result
@@ -76,6 +77,18 @@ class Ranges:
                     break
         return filled
 
+    def as_poisson(self, noise: Noise, trials: Floats, exposure: Floats) -> "Ranges":
+        """Ranges of successes, as the Poisson counts at which `exposure` gives the same shares."""
+        tried = trials[self.units]
+        events = noise.rarer(np.minimum([self.low, self.high], tried), tried)
+        shares = noise.rarer(events / (tried + 0.5))  # All of the trials would be an infinite rate.
+        low, high = np.sort(np.rint(noise.to_fitted(shares) * exposure[self.units]), 0).astype(int)
+        weights = self.log_weights and [
+            np.interp(noise.rarer(np.linspace(0, 1, width)), np.linspace(0, 1, len(each)), each)
+            for each, width in zip(self.log_weights, high - low + 1, strict=True)
+        ]
+        return Ranges(self.units, low, high, weights)
+
     def ask(
         self,
         result: Result,
@@ -86,13 +99,14 @@ class Ranges:
         """Overwrites the hidden units' columns of `answers`, from posteriors given each range."""
         for at, chances, each in self._candidates(result, exposure):
             units, width = chances.shape
-            # One more event is one more unit of a gamma's shape, so counts become columns.
+            # One more event adds to a gamma's shape, so counts become columns.
+            added = np.arange(width)[:, None] / result.sample.dispersion
             given_range = replace(
                 each,
                 count=each.count[::width],
                 log_exposure=each.log_exposure[::width],
                 probability=(each.probability * chances.reshape(-1, 1)).reshape(units, -1),
-                prior_shape=(np.arange(width)[:, None] + each.prior_shape).ravel(),
+                prior_shape=(added + each.prior_shape).ravel(),
                 prior_log_scale=np.tile(each.prior_log_scale, width),
             )
             answers[:, self.units[at]] = question(given_range, self.units[at])
@@ -102,14 +116,14 @@ class Ranges:
     ) -> Iterator[tuple[Integers, Floats, GammaPosterior]]:
         """In blocks: positions in `units`, each possible count's chance, and its posterior."""
         prior: GammaMixture = result.gammas
-        log_exposure = safe_log(exposure[self.units] / result.sample.exposure_unit)
         widths = self.high - self.low + 1
         for width in np.unique(widths):
             same = np.flatnonzero(widths == width)
             blocks = min(len(same), 1 + len(same) * width * len(prior.shape) // _TABLE_ENTRIES)
             for at in np.array_split(same, blocks):
                 count = (self.low[at, None] + np.arange(width, dtype=float)).ravel()
-                each = prior.posterior(count, np.repeat(log_exposure[at], width))
+                size = np.repeat(exposure[self.units[at]], width)
+                each = prior.posterior(*result.sample.as_cells(count, size))
                 logs = each.log_marginal.reshape(len(at), width)
                 if self.log_weights:
                     logs = logs + [self.log_weights[unit] for unit in at]

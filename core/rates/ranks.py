@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import Floats, Integers, bounded_exp
 from shrinklab.core.result import Result
 
@@ -18,13 +19,18 @@ def ranks(estimate: Floats) -> Integers:
     return len(estimate) + 1 - np.searchsorted(ascending, estimate, side="right")
 
 
-def rank_interval(result: Result, lower: Floats, upper: Floats, level: float) -> NDArray[np.int32]:
+def rank_interval(
+    result: Result, lower: Floats, upper: Floats, level: float, trend: Floats | None = None
+) -> NDArray[np.int32]:
     """The best and worst rank, given the ends of each rate's interval.
 
     A rank is one more than the number of other units above. That is uncertain through the unit's
-    own rate and through the others', and the two add in quadrature.
+    own rate and through the others', and the two add in quadrature. With a `trend`, units are
+    ranked by their rates times it.
     """
-    rates, above, variance = _units_above(result)
+    rates, above, variance = _units_above(result, trend)
+    if trend is not None:
+        lower, upper = lower * trend, upper * trend
     tail = (1 - level) / 2
     ends = np.empty((2, len(lower)), np.int32)
     for start in range(0, len(lower), _BLOCK):
@@ -40,16 +46,23 @@ def rank_interval(result: Result, lower: Floats, upper: Floats, level: float) ->
     return ends
 
 
-def _units_above(result: Result) -> tuple[Floats, Floats, Floats]:
+def _units_above(result: Result, trend: Floats | None) -> tuple[Floats, Floats, Floats]:
     """Seeded draws of rates in order, and the mean and variance of the number of units from each
     draw upwards."""
     cells, prior = result.sample.cells, result.gammas
-    cells = cells if len(cells) <= _MOST_CELLS else cells.stratified(_MOST_CELLS)
+    if trend is None:
+        cells = cells if len(cells) <= _MOST_CELLS else cells.stratified(_MOST_CELLS)
+    else:
+        count, log_exposure = map(result.sample.to_rows, result.sample.queries)
+        rows = np.lexsort((count, log_exposure))[:: len(trend) // _MOST_CELLS + 1]
+        cells = Cells(count[rows], log_exposure[rows], np.full(len(rows), len(trend) / len(rows)))
     each_cell, generator = min(_DRAWS // len(cells), 1000), np.random.default_rng(0)
     posterior = prior.posterior(cells.count, cells.log_exposure)
     taken = generator.multinomial(each_cell, posterior.probability * (1 - 1e-12)).ravel()
     shape, log_scale = (np.repeat(p, taken) for p in (posterior.shape, posterior.log_scale))
     draws = np.sort((generator.gamma(shape) * bounded_exp(log_scale)).reshape(len(cells), -1))
+    if trend is not None:
+        draws *= trend[rows, None]
     # The k-th highest of a cell's D draws adds 1/D to its chance p, and (2k − 1)/D² to p².
     k = np.arange(each_cell, 0, -1)
     order = np.argsort(draws, axis=None, kind="stable")

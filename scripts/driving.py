@@ -18,7 +18,7 @@ from playwright.sync_api import Browser, BrowserContext, Page, Route, sync_playw
 ROOT = Path(__file__).parent.parent
 PAGES = ("", "learn", "explorer", "sandbox", "hotspots", "map", "analyse")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-_IDLE = """() => {
+IDLE = """() => {
     const app = document.querySelector('[data-testid="stApp"]');
     const charts = [...document.querySelectorAll('[data-testid="stPlotlyChart"]')];
     return app?.dataset.testScriptState === "notRunning" && document.querySelector("h1")
@@ -99,7 +99,7 @@ def stay_on_loopback(context: BrowserContext, faults: list[str]) -> None:
 
 def settle(page: Page, seconds: float = 120) -> None:
     """Wait until the script has run and the charts are drawn."""
-    # Twice, because the first look can fall before a rerun has begun.
-    for _ in range(2):
-        page.wait_for_timeout(350)
-        page.wait_for_function(_IDLE, timeout=seconds * 1000)
+    # A control tells the server only after a delay, so one look is not enough. The looks go by the
+    # page's own timers, which keep their order however slow the machine is.
+    still_idle = f"(looks) => (looks.left = ({IDLE})() ? looks.left - 1 : 4) === 0"
+    page.wait_for_function(still_idle, arg={"left": 8}, polling=100, timeout=seconds * 1000)

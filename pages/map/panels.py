@@ -1,6 +1,7 @@
 """The maps, with the choice of panel and region."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import streamlit as st
 
@@ -43,15 +44,7 @@ _FIT_THE_SCREEN = """<style>
   max-height: max(24rem, 100vh - 17rem);
 }
 </style>"""
-# Plotly selects what the pointer was last over, and a finger was over nothing.
-_HOVER_BEFORE_A_TAP = """<script>
-window.shrinklabTaps ??= !document.addEventListener("touchstart", ({ target, touches }) => {
-  if (target.closest(".st-key-chart_cities .draglayer")) {
-    const { clientX, clientY } = touches[0];
-    target.dispatchEvent(new MouseEvent("mousemove", { clientX, clientY }));
-  }
-}, { capture: true, passive: true });
-</script>"""
+_CLICKS = Path(__file__).with_name("clicks.js").read_text(encoding="utf-8")
 
 
 def show_panels(view: CityView) -> None:
@@ -109,8 +102,7 @@ def show_panels(view: CityView) -> None:
             height="stretch",
             on_select=choose_city,
             selection_mode="points",
-            # The default delay is shorter than a slow machine takes to handle the first click.
-            config={"doubleClick": "reset", "doubleClickDelay": 1000},
+            config={"doubleClick": "reset", "doubleClickDelay": 500},  # As in clicks.js.
         )
     (left, right), (bottom, top) = projected.x_range, projected.y_range
     x, y = projected.x, projected.y
@@ -121,7 +113,7 @@ def show_panels(view: CityView) -> None:
         + (_PER_HEAD_NOTE if view.per_head and not look.by_share else "")
         + (f" Attacks outside this region: {beyond:,}; zoom to Everywhere." if beyond else "")
     )
-    st.html(_HOVER_BEFORE_A_TAP, unsafe_allow_javascript=True)
+    st.html(f"<script>{_CLICKS}</script>", unsafe_allow_javascript=True)
 
 
 def _framed(view: CityView, region: str) -> ProjectedMap:

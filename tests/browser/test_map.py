@@ -1,3 +1,5 @@
+from contextlib import contextmanager
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -32,9 +34,25 @@ def common_view(page):
     return views[0, :4]
 
 
+@contextmanager
+def in_no_time(page):
+    """The page's clock stands still, so the machine's speed cannot part or join two clicks."""
+    page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 60)
+    yield
+    page.clock.run_for(2000)
+    page.clock.resume()
+
+
+def wait_for_width(page, comparison):
+    page.wait_for_function(f"(([left, right]) => right - left)(({RANGES})()[0]) {comparison}")
+    settle(page)
+
+
 def test_all_four_panels_fit_and_zoom_together_and_a_click_keeps_the_zoom(visit):
     page = visit("/map")
+    page.clock.install()
     before = common_view(page)
+    width = before[1] - before[0]
     chart = page.locator(".st-key-chart_cities").bounding_box()
     assert chart["y"] + chart["height"] <= 768
     box = page.locator('.nsewdrag[data-subplot="x4y4"]').bounding_box()
@@ -44,22 +62,24 @@ def test_all_four_panels_fit_and_zoom_together_and_a_click_keeps_the_zoom(visit)
     page.mouse.down()
     page.mouse.move(x + 60, y + 40, steps=5)
     page.mouse.up()
-    settle(page)
+    wait_for_width(page, f"< {width / 3}")
     after = common_view(page)
-    assert after[1] - after[0] < (before[1] - before[0]) / 3
 
-    page.mouse.move(*place_of(page, "Chicago, Illinois"), steps=3)
-    page.wait_for_timeout(1100)  # Any sooner would be a double click.
-    page.mouse.click(*place_of(page, "Chicago, Illinois"), delay=50)
+    with in_no_time(page):
+        page.mouse.click(*place_of(page, "Chicago, Illinois"))
     page.get_by_text("Chicago, Illinois: ").wait_for()
+    page.wait_for_url("**/map?map_city=Chicago*")
     settle(page)
-    assert "map_city=Chicago" in page.url
     assert common_view(page) == pytest.approx(after, rel=0.02)
 
-    page.wait_for_timeout(1100)
-    page.mouse.dblclick(x, y, delay=30)
-    settle(page)
+    page.mouse.move(*place_of(page, "Detroit, Michigan"))
+    expect(page.locator(".hovertext")).to_contain_text("Detroit", timeout=60_000)
+    with in_no_time(page):
+        page.mouse.dblclick(*place_of(page, "Detroit, Michigan"))
+    wait_for_width(page, f"> {width / 2}")
     assert common_view(page) == pytest.approx(before, rel=0.02)
+    assert "map_city=Chicago" in page.url
+    assert page.get_by_text("Chicago, Illinois: ").is_visible()
 
 
 def test_hover_gives_the_count_and_each_estimate(visit):

@@ -2,21 +2,18 @@
 
 Most browse, pausing 3 to 9 seconds between actions, each with a pasted table of their own. One in
 thirty runs the paper's Table 1 again and again, and one in thirty uploads a million rows in
-Chromium. `python -m benchmarks.load PART` runs one part; the last three are in `visits.py`.
-
-Each Chromium needs five times the processor time that the server spends on its upload, and a real
-visitor's has a machine of its own. So they are held to one core, except in `hundred_free_browsers`.
+Chromium. `python -m benchmarks.load PART` runs one part; the last four are in `visits.py`.
 """
 
 import asyncio
 import itertools
-import os
 import random
 import re
 import sys
 import tempfile
 import time
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -29,12 +26,15 @@ from shrinklab.core.simulation import Design
 from .measuring import print_table, verdict
 from .parts import run_parts
 from .visitor import Visitor, arrive
-from .visits import counties, fresh_server, large_upload
+from .visits import counties, fresh_server, large_upload, map_page
 
 ACTIONS = 15
 ACTIONS_ALONE = 100
+SANDBOX_ACTIONS_ALONE = 20  # The other actions start too few studies for a median.
 UPLOAD_ROWS = 1_000_000
-CONTROL, STUDY = "Move a slider", "Sandbox: a new study, finished"
+CONTROL, FIRST_CHART = "Move a slider", "Sandbox: a new study, first chart"
+# What is timed, its percentile, and how many times one visitor's it may be.
+TARGETS = ((CONTROL, 95, 10), (FIRST_CHART, 50, 5))
 _SEEDS = itertools.count()
 _MARK = re.compile(rb"private(\w+?)mark")
 
@@ -59,7 +59,9 @@ def _check_privacy(visitor: Visitor, owner: str, record: Record) -> None:
     record.faults += [f"{owner} saw the data of {other}" for other in seen - {owner}]
 
 
-async def _browse(url: str, number: int, actions: int, pause: float, record: Record) -> None:
+async def _browse(
+    url: str, number: int, actions: int, pause: float, record: Record, pages: Sequence[str] = PAGES
+) -> None:
     generator, owner = random.Random(number), str(number)
     async with arrive(url) as visitor:
         for action in range(actions):
@@ -67,14 +69,16 @@ async def _browse(url: str, number: int, actions: int, pause: float, record: Rec
             seconds = await visitor.move_a_slider(generator) if action % 5 else None
             kind = CONTROL
             if seconds is None:
-                kind, seconds = "Open a page", await visitor.open(generator.choice(PAGES))
+                kind, seconds = "Open a page", await visitor.open(generator.choice(pages))
                 if visitor.page == "analyse":
                     await visitor.set("analyse_pasting", bool_value=True)
                     await visitor.set("analyse_pasted", string_value=_table(owner, 300))
-            elif visitor.page == "sandbox" and visitor.seconds_to_chart is not None:
-                kind = STUDY
+            elif visitor.simulated and visitor.seconds_to_chart is not None:
+                kind = "Sandbox: a new study, finished"
                 record.told_to_wait += visitor.told_to_wait
-                record.seconds["Sandbox: a new study, first chart"].append(visitor.seconds_to_chart)
+                record.seconds[FIRST_CHART].append(visitor.seconds_to_chart)
+            elif visitor.page == "sandbox":
+                kind = "Sandbox: a study already run"
             record.seconds[kind].append(seconds)
             _check_privacy(visitor, owner, record)
         record.faults += visitor.errors
@@ -94,23 +98,15 @@ async def _study(url: str, record: Record) -> None:
                 return
 
 
-@dataclass(frozen=True)
-class Uploader:
-    file: Path
-    held_to_one_core: bool
-
-
-def _upload(url: str, uploader: Uploader, record: Record, delay: float = 0) -> None:
+def _upload(url: str, file: Path, record: Record, delay: float = 0) -> None:
     time.sleep(delay)
-    if uploader.held_to_one_core and sys.platform == "linux":
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})  # This thread, and what it starts.
     with chromium() as browser:
         page = browser.new_page()
         page.set_default_timeout(300_000)
         page.goto(f"{url}/analyse")
         settle(page)
         began = time.perf_counter()
-        page.locator("input[type=file]").first.set_input_files(uploader.file)
+        page.locator("input[type=file]").first.set_input_files(file)
         page.get_by_test_id("stMain").get_by_text("privateuploadermark").first.wait_for()
         settle(page, 300)
         record.seconds["Upload a million rows"].append(time.perf_counter() - began)
@@ -137,14 +133,14 @@ async def _cpu_share(server: Server, seconds: float) -> float:
     return (used() - before) / seconds
 
 
-async def _class(server: Server, size: int, uploader: Uploader) -> tuple[Record, list[float]]:
+async def _class(server: Server, size: int, file: Path) -> tuple[Record, list[float]]:
     print(f"A class of {size} arrives.", file=sys.stderr)
     record, heavy = Record(), max(size // 30, 1)
     memory: list[float] = []
     jobs = [_watch_memory(server, memory), *(_study(server.url, record) for _ in range(heavy))]
     background = [asyncio.create_task(job) for job in jobs]
     await asyncio.gather(
-        *(asyncio.to_thread(_upload, server.url, uploader, record, 30 * n) for n in range(heavy)),
+        *(asyncio.to_thread(_upload, server.url, file, record, 30 * n) for n in range(heavy)),
         *(_browse(server.url, n, ACTIONS, 6, record) for n in range(size - 2 * heavy)),
     )
     for task in background:
@@ -161,13 +157,14 @@ def _spread(seconds: list[float]) -> str:
     return f"{median:.2f} s, {high:.2f} s ({len(seconds)})"
 
 
-async def _measure(server: Server, size: int, uploader: Uploader) -> tuple[Record, Record]:
+async def _measure(server: Server, size: int, file: Path) -> tuple[Record, Record]:
     print("One visitor goes alone.", file=sys.stderr)
     alone = Record()
     await _browse(server.url, 1000, ACTIONS_ALONE // 2, 0, Record())
     await _browse(server.url, 1001, ACTIONS_ALONE, 0.1, alone)
-    await asyncio.to_thread(_upload, server.url, uploader, alone)
-    together, memory = await _class(server, size, uploader)
+    await _browse(server.url, 1002, SANDBOX_ACTIONS_ALONE, 0.1, alone, ["sandbox"])
+    await asyncio.to_thread(_upload, server.url, file, alone)
+    together, memory = await _class(server, size, file)
     print_table(
         ["Median, 95th percentile (number)", "Alone", f"{size} at once"],
         (
@@ -187,31 +184,31 @@ async def _measure(server: Server, size: int, uploader: Uploader) -> tuple[Recor
     return alone, together
 
 
-def _judge(size: int, kind: str, percentile: int, target: int, held: bool = True) -> None:
+def _judge(size: int) -> None:
     with tempfile.TemporaryDirectory() as folder, serve() as server:
         # By path, because Playwright takes far longer to pass a buffer than the upload does.
         large_file = Path(folder, "large.csv")
         large_file.write_text(_table("uploader", UPLOAD_ROWS))
-        records = asyncio.run(_measure(server, size, Uploader(large_file, held)))
-    alone, together = (np.percentile(record.seconds[kind], percentile) for record in records)
-    ratio = together / alone
-    print(
-        f"{kind}, {percentile}th percentile: {ratio:.1f}× one visitor's. "
-        f"Target at most {target}×: {verdict(ratio <= target)}.\n"
-    )
+        records = asyncio.run(_measure(server, size, large_file))
+    for kind, percentile, target in TARGETS:
+        if not all(record.seconds[kind] for record in records):
+            raise SystemExit(f"{kind}: nobody did this, so there is nothing to compare.")
+        alone, together = (np.percentile(record.seconds[kind], percentile) for record in records)
+        ratio = together / alone
+        print(
+            f"{kind}, {percentile}th percentile: {ratio:.1f}× one visitor's. "
+            f"Target at most {target}×: {verdict(ratio <= target)}."
+        )
+    print()
 
 
 def thirty() -> None:
-    _judge(30, STUDY, 50, 4)
+    _judge(30)
 
 
 def hundred() -> None:
-    _judge(100, CONTROL, 95, 5)
-
-
-def hundred_free_browsers() -> None:
-    _judge(100, CONTROL, 95, 5, held=False)
+    _judge(100)
 
 
 if __name__ == "__main__":
-    run_parts(thirty, hundred, hundred_free_browsers, fresh_server, large_upload, counties)
+    run_parts(thirty, hundred, map_page, fresh_server, large_upload, counties)

@@ -33,6 +33,7 @@ class Visitor:
     received: bytes = b""
     seconds_to_chart: float | None = None
     percent_done: int = 0
+    simulated: bool = False
     told_to_wait: bool = False
     session: str = ""
     errors: list[str] = field(default_factory=list)
@@ -83,7 +84,7 @@ class Visitor:
         request.rerun_script.query_string = query
         request.rerun_script.widget_states.widgets.extend(self.states.values())
         self.widgets, self.received, self.seconds_to_chart = [], b"", None
-        self.told_to_wait = False
+        self.simulated = self.told_to_wait = False
         began = time.perf_counter()
         await self.socket.send(request.SerializeToString())
         while True:
@@ -106,7 +107,7 @@ class Visitor:
         elif kind == "alert" and element.format == Alert.ERROR:
             self.errors.append(f"/{self.page}: {element.body}")
         elif kind == "progress":
-            self.percent_done = element.value
+            self.simulated, self.percent_done = True, element.value
             self.told_to_wait |= "server is busy" in element.text
         elif hasattr(element, "id"):
             self.widgets.append((kind, element))

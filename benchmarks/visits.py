@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import Browser, Page
 
-from scripts.driving import Server, chromium, serve, settle
+from scripts.driving import IDLE, Server, chromium, serve, settle
 from shrinklab.data.geography.atlas import area_names
 
 from .measuring import print_table, verdict
 
 ROUNDS = 3
+MAP_ROUNDS = 5
 LARGE_ROWS = 5_000_000
 COUNTIES = 3000
 # A study's early looks are named NAME-after-N.
@@ -57,6 +58,31 @@ def fresh_server() -> None:
     start, sandbox = (both[0] for both in medians.values())
     ratio = sandbox / start
     print(f"Ratio from the request: {ratio:.1f}×. Target at most 2×: {verdict(ratio <= 2)}.\n")
+
+
+def _seconds_to_draw(browser: Browser, address: str) -> float:
+    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+        context.set_default_timeout(240_000)
+        page = context.new_page()
+        began = time.perf_counter()
+        page.goto(address, wait_until="commit")
+        page.wait_for_function(f"document.querySelector('.main-svg') && ({IDLE})()")
+        return time.perf_counter() - began
+
+
+def map_page() -> None:
+    """A browser with no cache opens each page in turn, until every chart is drawn."""
+    with chromium() as browser, serve() as server:
+        addresses = (server.url, f"{server.url}/map")
+        _, *rounds = (  # The first round fills the server's caches.
+            [_seconds_to_draw(browser, each) for each in addresses] for _ in range(MAP_ROUNDS + 1)
+        )
+    start, cities = np.median(rounds, axis=0)
+    print_table(
+        [f"Median of {MAP_ROUNDS}", "Start page", "Map"],
+        [["From the request until drawn", f"{start:.2f} s", f"{cities:.2f} s"]],
+    )
+    print(f"Ratio: {cities / start:.1f}×. Target at most 2×: {verdict(cities <= 2 * start)}.\n")
 
 
 def _deaths(size: int) -> dict[str, np.ndarray]:

@@ -50,7 +50,7 @@ def _connect(address: str) -> Iterator[Any]:
         from distributed.comm import get_address_host_port
     except ImportError:
         raise ValueError(
-            "A scheduler needs Dask. Install shrinklab with its extra: pip install '.[dask]'"
+            'A scheduler needs Dask. Install shrinklab with its extra: pip install ".[dask]"'
         ) from None
     try:
         host, _ = get_address_host_port(address, strict=False)

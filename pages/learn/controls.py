@@ -1,26 +1,18 @@
 """Moving through the course, a step's controls, and predicting before the answer shows."""
 
 from functools import lru_cache, partial
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-from shrinklab.pages.widgets.address import (
-    Parameters,
-    change_address,
-    held,
-    option_in,
-    show_control,
-)
-from shrinklab.pages.widgets.live import Slider, show_live, take_move
+from shrinklab.analysis.course.address import Parameters, option_in
+from shrinklab.analysis.course.lessons import LESSONS, STEPS
+from shrinklab.analysis.course.lessons.step import DRAWS, Question, Scene
+from shrinklab.pages.widgets.address import change_address, held, show_control
+from shrinklab.pages.widgets.live import show_live, take_move
 from shrinklab.pages.widgets.state import PRIVATE
 
-from .lessons import LESSONS, STEPS
-from .lessons.step import DRAWS, Question, Scene
-
 _KEYS = list(STEPS)
-_SCRIPTS = [Path(__file__).with_name("frames.js")]
 # Larger type, for the back of a lecture room.
 _STYLE = """<style>
 .st-key-lesson_question p { font-size: 1rem; }
@@ -109,7 +101,7 @@ def show_other_controls(key: str, values: dict[str, Any]) -> None:
 
 def show_sliders_and_chart(key: str, values: dict[str, Any]) -> None:
     name = f"lesson-{key}"
-    sliders = [Slider(c.name, c.label, c.options, c.help) for c in STEPS[key].controls if c.slides]
+    sliders = STEPS[key].sliders
     moves = [{each.name: stop} for each in sliders for stop in each.options]
     frames = []
     for at in (values | move for move in moves or [{}]):
@@ -122,7 +114,7 @@ def show_sliders_and_chart(key: str, values: dict[str, Any]) -> None:
         now = take_move(name).get("values", {})
         _change(**{f"learn_{key}_{s.name}": now[s.name] for s in sliders if s.name in now})
 
-    show_live(_SCRIPTS, name, sliders, values, moved, headroom=365, frames=frames)
+    show_live(["frames.js"], name, sliders, values, moved, headroom=365, frames=frames)
 
 
 def ask(key: str, question: Question) -> None:

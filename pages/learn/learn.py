@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from shrinklab.analysis.course.lessons import STEPS
 from shrinklab.pages.learn import controls
-from shrinklab.pages.learn.lessons import STEPS
 from shrinklab.pages.widgets.address import open_address
 from shrinklab.pages.widgets.code import show_code
 

@@ -1,46 +1,26 @@
 """Sliders and a chart that are drawn in the browser, so that the chart follows a held slider."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-_ASSETS = Path(__file__).with_name("assets")
-
-
-@dataclass(frozen=True)
-class Slider:
-    """`typed` allows any value between the stops. `sweep` names it on a Play button."""
-
-    name: str
-    label: str
-    options: Sequence[float]
-    help: str
-    typed: bool = False
-    sweep: str | None = None
-
-
-def script(*own: Path) -> str:
-    """One JavaScript module. The page's last file exports `live(picture)`; see live.js."""
-    files = (_ASSETS / "plot.js", _ASSETS / "live.js", *own)
-    return "\n".join(file.read_text(encoding="utf-8") for file in files)
+from shrinklab.analysis.course.live import Slider, read_assets, script
 
 
 @cache
-def _component(*own: Path) -> Callable[..., Any]:
+def _component(*own: str) -> Callable[..., Any]:
     return st.components.v2.component(
-        f"shrinklab_{own[-1].stem}",
+        f"shrinklab_{own[-1].removesuffix('.js')}",
         html='<div class="live"></div>',
-        css=(_ASSETS / "live.css").read_text(encoding="utf-8"),
+        css=read_assets("live.css"),
         js=script(*own),
     )
 
 
 def show_live(
-    scripts: Sequence[Path],
+    scripts: Sequence[str],
     name: str,
     sliders: Sequence[Slider],
     values: Mapping[str, float],
@@ -51,7 +31,7 @@ def show_live(
     """`name` also names the saved image. The chart is `headroom` pixels lower than the window."""
     data |= {
         "name": name,
-        "sliders": [vars(slider) | {"options": list(slider.options)} for slider in sliders],
+        "sliders": [vars(slider) for slider in sliders],
         "values": dict(values),
         "heard": _latest(name).get("id"),
         "headroom": headroom,

@@ -7,13 +7,13 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
+from shrinklab.analysis.course.explorer.controls import SCRIPTS, SLIDERS, STYLES
+from shrinklab.analysis.course.explorer.source import source
+from shrinklab.analysis.course.explorer.state import VIEWS, State
+from shrinklab.analysis.course.gh_setting import LIMITS, Setting
+from shrinklab.analysis.course.live import script
 from shrinklab.analysis.words.wording import number, percent
 from shrinklab.core import theory
-from shrinklab.pages.explorer.controls import SCRIPTS, SLIDERS, STYLES
-from shrinklab.pages.explorer.source import source
-from shrinklab.pages.explorer.state import VIEWS, State
-from shrinklab.pages.widgets.gh_setting import LIMITS, Setting
-from shrinklab.pages.widgets.live import script
 
 CORNERS = [Setting(*corner) for corner in itertools.product(*LIMITS.values())]
 _generator = np.random.default_rng(0)

@@ -3,9 +3,9 @@
 import pytest
 
 from shrinklab.analysis.charts import theme
+from shrinklab.analysis.course.gh_setting import MOST_PINS
+from shrinklab.analysis.course.lessons import STEPS
 from shrinklab.core.simulation import CONTESTANTS
-from shrinklab.pages.learn.lessons import STEPS
-from shrinklab.pages.widgets.gh_setting import MOST_PINS
 
 OWNERS = {theme.colour(name): label for name, label in CONTESTANTS.items() if name != "naive"}
 WORDS = {

@@ -3,12 +3,12 @@ from dataclasses import asdict
 
 import pytest
 
+from shrinklab.analysis.course.explorer.controls import SLIDERS
+from shrinklab.analysis.course.explorer.presets import PRESETS
+from shrinklab.analysis.course.explorer.state import SCALES, VIEWS, State
+from shrinklab.analysis.course.gh_setting import LIMITS, Setting
 from shrinklab.analysis.words.wording import number, percent
 from shrinklab.core import GHModel
-from shrinklab.pages.explorer.controls import SLIDERS
-from shrinklab.pages.explorer.presets import PRESETS
-from shrinklab.pages.explorer.state import SCALES, VIEWS, State
-from shrinklab.pages.widgets.gh_setting import LIMITS, Setting
 
 RELEASED_DEFAULTS = {"a": 0.5, "b": 0.5, "alpha": 0.5, "gamma": 3.5, "tau": 0.1, "y": 2}
 
@@ -122,7 +122,7 @@ def test_the_named_priors_are_what_they_say():
 
 def test_working_backwards_says_when_it_cannot(run_page, live_data):
     app = run_page("explorer", a="5")
-    app.menu_button(key="explorer_noise").click(1).run()
+    app.menu_button(key="explorer_noise").click("Up to 1").run()
     assert "Lower a or α" in app.warning[0].value
     assert live_data(app)["values"]["gamma"] == 3.5
 

@@ -2,8 +2,8 @@
 
 import pytest
 
+from shrinklab.analysis.course.lessons import STEPS
 from shrinklab.pages.learn.controls import read_values
-from shrinklab.pages.learn.lessons import STEPS
 from shrinklab.pages.sandbox import controls
 
 JUNK = ("", "junk", "-1", "nan", "1e999")

@@ -9,10 +9,10 @@ from urllib.parse import parse_qs, parse_qsl
 
 import pytest
 
-from shrinklab.pages.explorer.state import State
+from shrinklab.analysis.course.explorer.state import State
+from shrinklab.analysis.course.gh_setting import LIMITS
 from shrinklab.pages.learn.controls import read_step, read_values
 from shrinklab.pages.sandbox import controls
-from shrinklab.pages.widgets.gh_setting import LIMITS
 
 RELEASED = json.loads(Path(__file__).with_name("released_links.json").read_text(encoding="utf-8"))
 

@@ -1,4 +1,4 @@
-"""Curves, axes and panels, as the plain values that pages/widgets/assets/plot.js draws."""
+"""Curves, axes and panels, as the plain values that assets/plot.js draws."""
 
 import math
 from collections.abc import Sequence

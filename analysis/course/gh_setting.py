@@ -17,6 +17,8 @@ LIMITS = {
 _DECADE = (1, 1.2, 1.5, 1.7, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8.5)
 TAUS = (*(float(f"{step}e{power}") for power in range(-4, 0) for step in _DECADE), *_DECADE[:7])
 MOST_PINS = 4
+GAMMA_HELP = "A soft threshold. Counts well below γ are treated as noise; counts above it are kept."
+TAU_HELP = "How hard everything is pulled towards zero. A smaller τ shrinks more."
 
 
 @dataclass(frozen=True)

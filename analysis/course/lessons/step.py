@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from shrinklab.pages.widgets.tuning import GAMMA_HELP, TAU_HELP
+from shrinklab.analysis.course.gh_setting import GAMMA_HELP, TAU_HELP
+from shrinklab.analysis.course.live import Slider
 
 from .curves import Panel
 from .links import Link
@@ -59,6 +60,10 @@ class Step:
     title: str
     controls: tuple[Control, ...]
     scene: Callable[..., Scene]
+
+    @property
+    def sliders(self) -> list[Slider]:
+        return [Slider(c.name, c.label, list(c.options), c.help) for c in self.controls if c.slides]
 
 
 DRAW = Control("draw", "Draw", DRAWS, 1, "New counts from the same true rates.")

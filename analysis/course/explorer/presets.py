@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from shrinklab.pages.widgets.gh_setting import Setting
+from shrinklab.analysis.course.gh_setting import Setting
 
 from .state import State
 

@@ -1,0 +1,1 @@
+"""The lessons and the explorer, which both the pages and the course file show."""

@@ -1,0 +1,1 @@
+"""The explorer of the GH prior: its controls, its states and its code."""

@@ -6,16 +6,18 @@ from typing import Any
 import streamlit as st
 
 from shrinklab.analysis.course.address import Parameters, option_in
-from shrinklab.analysis.course.lessons import LESSONS, STEPS
-from shrinklab.analysis.course.lessons.step import DRAWS, Question, Scene
+from shrinklab.analysis.course.file import course_html
+from shrinklab.analysis.course.lessons import LESSONS, STEPS, questions
+from shrinklab.analysis.course.lessons.step import DRAWS, Scene
 from shrinklab.pages.widgets.address import change_address, held, show_control
 from shrinklab.pages.widgets.live import show_live, take_move
+from shrinklab.pages.widgets.memory import share
 from shrinklab.pages.widgets.state import PRIVATE
 
 _KEYS = list(STEPS)
 # Larger type, for the back of a lecture room.
 _STYLE = """<style>
-.st-key-lesson_question p { font-size: 1rem; }
+[class*="st-key-lesson_question"] p { font-size: 1rem; }
 @media (min-width: 50rem) { .st-key-lesson_text p { font-size: 1.1rem; line-height: 1.45; } }
 </style>"""
 
@@ -88,13 +90,7 @@ def show_other_controls(key: str, values: dict[str, Any]) -> None:
         show = partial(show, change=lambda new, name=name: _change(**{name: new}))
         if control.name == "draw":
             st.button("Draw again", on_click=partial(_change, **{name: value % DRAWS[-1] + 1}))
-            show(
-                st.number_input,
-                min_value=1,
-                max_value=DRAWS[-1],
-                width=130,
-                label_visibility="collapsed",
-            )
+            show(st.number_input, min_value=1, max_value=DRAWS[-1], width=130)
         elif not control.slides:
             show(st.selectbox, options=control.options)
 
@@ -114,29 +110,38 @@ def show_sliders_and_chart(key: str, values: dict[str, Any]) -> None:
         now = take_move(name).get("values", {})
         _change(**{f"learn_{key}_{s.name}": now[s.name] for s in sliders if s.name in now})
 
-    show_live(["frames.js"], name, sliders, values, moved, headroom=365, frames=frames)
+    show_live(["frames.js"], name, sliders, values, moved, headroom=400, frames=frames)
 
 
-def ask(key: str, question: Question) -> None:
-    """The guess stays out of the address, so that a shared link does not give the answer away."""
-    with st.container(border=True, key="lesson_question"):
-        guess = st.radio(
-            f"**Predict first.** {question.prompt}",
-            # Every other step lists them backwards, or the first would usually be right.
-            question.choices[:: -1 if _KEYS.index(key) % 2 else 1],
-            index=None,
-            key=f"learn_{key}_guess",
-            help="Choose one to see the answer, then check it with the controls.",
-            on_change=_change,
-            **PRIVATE,
-        )
-        if guess is None:
-            return
-        answer = question.choices[question.correct]
-        if guess == answer:
-            st.success(f"**Yes.** {question.explanation}")
-        else:
-            st.info(f"**The answer is “{answer}”.** {question.explanation}")
+def ask(key: str, scene: Scene) -> None:
+    """A guess stays out of the address, so that a shared link does not give the answer away."""
+    for at, question in enumerate(questions(key, scene)):
+        with st.container(border=True, key=f"lesson_question_{at}"):
+            guess = st.radio(
+                question.prompt,
+                question.choices,
+                index=None,
+                key=f"learn_{key}_guess_{at}",
+                help="Choose one to see the answer, then check it with the controls.",
+                on_change=_change,
+                **PRIVATE,
+            )
+            if guess is not None:
+                right = guess == question.choices[question.correct]
+                (st.success if right else st.info)(question.feedback(guess))
+
+
+def offer_course_file() -> None:
+    st.download_button(
+        "Download the course",
+        partial(share, "course_file", None, course_html),  # Built once, at the first click.
+        "shrinklab-course.html",
+        "text/html",
+        help="Every lesson and the explorer in one HTML file, which needs no server or network.",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
 
 
 def _lesson_of(key: str) -> str:

@@ -40,7 +40,7 @@ def test_walking_the_course_with_the_keyboard(visit):
         page.locator(".katex").first.wait_for(state="attached")
         assert page.locator(".katex-error").count() == 0
         assert page.get_by_test_id("stException").count() == 0
-        if key != "7b":
+        if key != list(STEPS)[-1]:
             page.get_by_role("button", name="Next").first.press("Enter")
     assert page.get_by_role("button", name="Next").first.is_disabled()
 

@@ -11,6 +11,7 @@ from shrinklab.analysis.course.explorer.state import SWEEPS
 from shrinklab.analysis.course.gh_setting import Setting
 from shrinklab.analysis.course.lessons import LESSONS, STEPS
 from shrinklab.core import GHModel
+from shrinklab.data.bundled import bundled_table
 
 # The steps work their answers out; the prose around them is written for these.
 ANSWERS = {
@@ -33,6 +34,8 @@ ANSWERS = {
     "6b": "No",
     "7a": "small counties, both",
     "7b": "Only a few",
+    "8": "the shrunken estimate",
+    "9": "Raise γ to 5",
 }
 LECTURE = (ROOT / "docs" / "lecture.md").read_text(encoding="utf-8")
 
@@ -120,6 +123,8 @@ def test_a_step_hides_its_answer_until_a_guess_and_its_code_draws_its_curve(
     assert_page_took(app, address)
     curve = np.asarray(run_shown_code(app)["curve"], dtype=float)
     drawn = heights(scene)
+    if number == "8":
+        drawn = [scene.panels[0]["traces"][-1]["x"]]
     if number == "6b":
         drawn = [[bar["x"][1] for bar in scene.panels[0]["traces"][-2::-2]]]
     assert any(len(y) == len(curve) and np.allclose(y, curve, rtol=1e-4, atol=0) for y in drawn)
@@ -167,6 +172,35 @@ def test_the_funnels_dots_slide_from_the_raw_rates_towards_the_states():
     raw, shrunk = (np.concatenate(heights(STEPS["7b"].scene(95, at))[3:]) for at in (0, 100))
     assert (len(raw), raw.min(), raw.max()) == (100, 0, pytest.approx(15 / 1.570, rel=1e-4))
     assert 1 < shrunk.min() < 667 / 329.962 < shrunk.max() < 0.8 * raw.max()
+
+
+def test_the_ten_worst_fall_to_the_forecast_and_the_ten_best_rise_to_it():
+    def group(time, pick):
+        (panel,) = STEPS["8"].scene(time, pick).panels
+        return [name for _, name in panel["y"]["ticks"]], [t["x"][-1] for t in panel["traces"][-3:]]
+
+    first, later = (
+        bundled_table(name).set_index("county") for name in ("sids.csv", "sids_1979.csv")
+    )
+    raw = first.deaths / first.births
+    for pick, edge in (("Ten worst", raw.nlargest(10)), ("Ten best", raw.nsmallest(10))):
+        (*names, _), (before, after, forecast) = group(100, pick)
+        assert raw[names].tolist() == edge.tolist()
+        totals = (each.loc[names].sum() for each in (first, later))
+        pooled = [1000 * each.deaths / each.births for each in totals]
+        assert [before, after] == pytest.approx(pooled, rel=1e-4)
+        assert group(0, pick)[1] == [before, before, forecast]
+        # The later deaths lie within two Poisson standard errors of the forecast, not of the past.
+        error = np.sqrt(1000 * forecast / later.births[names].sum())
+        assert abs(after - forecast) < 2 * error < abs(after - before)
+
+
+def test_the_closing_check_marks_each_of_its_questions(run_page):
+    app = run_page("learn", learn_step="9")
+    for at, guess in enumerate(("Raise γ to 5", "A count of 20", "worse than the raw counts")):
+        app.radio[at].set_value(guess).run()
+    assert len(app.success) == 2
+    assert [each.value.split("**")[1] for each in app.info] == ["The answer is “A count of 2”."]
 
 
 def test_corrections_are_called_corrections():

@@ -122,7 +122,10 @@ function mount(root, picture, first) {
     for (const { name, x, y } of box?.panel.traces.filter((trace) => trace.name) ?? []) {
       x.forEach((at, i) => {
         const gap = Math.hypot(box.X(at) - event.offsetX, box.Y(y[i]) - event.offsetY);
-        if (y[i] !== null && gap < nearest) [nearest, text] = [gap, `${name}\n${box.panel.x.symbol ?? "at"} ${+at.toPrecision(4)}: ${number(y[i], 3)}`];
+        if (y[i] === null || !(gap < nearest)) return;
+        // An axis with no title but with ticks names its rows.
+        const row = !box.panel.y.title && box.panel.y.ticks?.find(([place]) => place === y[i]);
+        [nearest, text] = [gap, `${name}\n${row ? `${row[1]}: ${number(at, 3)}` : `${box.panel.x.symbol ?? "at"} ${+at.toPrecision(4)}: ${number(y[i], 3)}`}`];
       });
     }
     Object.assign(tip, { hidden: !text, textContent: text });

@@ -14,22 +14,26 @@ _PEAKS = "curves = [density / density.max() for density in densities]"
 
 
 def source(state: State) -> str:
+    models = (f"{each.model!r}, {each.y}" for each in (state.setting, *state.pins))
+    blank = template(state.view, state.stretched, bool(state.pins))
+    return blank.replace("MODELS", "),\n    (".join(models))
+
+
+def template(view: str, stretched: bool, pinned: bool) -> str:
+    """The code, with MODELS in place of each model and its count."""
     head = "import numpy as np\nfrom shrinklab.core import GHModel\n\n"
-    body = f"{_curves(state)}\nprint(curves)"
-    first, *pins = (f"{each.model!r}, {each.y}" for each in (state.setting, *state.pins))
-    if not pins:
-        return f"{head}model, y = {first}\n{body}"
-    rows = "".join(f"    ({each}),\n" for each in (first, *pins))
-    return (
-        f"{head}for model, y in [  # the sliders, then each pin\n{rows}]:\n{indent(body, '    ')}"
-    )
+    body = f"{_curves(view, stretched)}\nprint(curves)"
+    if not pinned:
+        return f"{head}model, y = MODELS\n{body}"
+    loop = "for model, y in [  # the sliders, then each pin\n    (MODELS),\n]:\n"
+    return head + loop + indent(body, "    ")
 
 
-def _curves(state: State) -> str:
+def _curves(view: str, stretched: bool) -> str:
     """Lines that follow the definitions of `model` and `y`, and set `curves`: one a panel."""
-    counts = "(0, 1, 2, 5, 10)" if state.view == "κ by count" else "(None, y)"
+    counts = "(0, 1, 2, 5, 10)" if view == "κ by count" else "(None, y)"
     each = f"for count in {counts}]" + ("  # prior, posterior" if "y" in counts else "")
-    match state.view, state.stretched:
+    match view, stretched:
         case "Overview", _:
             return (
                 f"{_LOGITS}{_LOG_RATES}{_COUNTS}# Leave y out for the priors.\n"

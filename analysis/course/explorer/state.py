@@ -18,8 +18,8 @@ VIEWS = {
 SCALES = {"kappa_scale": ("Logit", "Plain"), "rate_scale": ("Log", "Plain")}
 SWEEPS = {"γ": "gamma", "τ": "tau", "count": "y"}
 # What a link means by leaving a parameter out, which is not what the bare page opens on.
-_UNSAID = {"view": "Estimate", "kappa_scale": "Plain", "rate_scale": "Log", "sweep": "Off"}
-_OPTIONS = {"view": tuple(VIEWS), **SCALES, "sweep": ("Off", *SWEEPS)}
+UNSAID = {"view": "Estimate", "kappa_scale": "Plain", "rate_scale": "Log", "sweep": "Off"}
+OPTIONS = {"view": tuple(VIEWS), **SCALES, "sweep": ("Off", *SWEEPS)}
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,9 @@ class State:
 
     @classmethod
     def from_link(cls, given: Parameters) -> "State":
-        if not given.keys() & {*LIMITS, *_OPTIONS, "pin"}:
+        if not given.keys() & {*LIMITS, *OPTIONS, "pin"}:
             return cls()
-        chosen = {key: option_in(given, key, _OPTIONS[key], _UNSAID[key]) for key in _OPTIONS}
+        chosen = {key: option_in(given, key, OPTIONS[key], UNSAID[key]) for key in OPTIONS}
         if "kappa_scale" not in given and VIEWS[chosen["view"]] != "kappa_scale":
             del chosen["kappa_scale"]
         setting = Setting.of({name: number_in(given, name) for name in LIMITS})

@@ -75,12 +75,12 @@ def _flags(gamma: float, draw: int) -> Scene:
 
 
 @lru_cache(maxsize=len(_SCENARIOS))
-def _study(scenario: str) -> Study:
+def scenario_study(scenario: str) -> Study:
     return run_study(Design(scenario, replicates=50), _METHODS, intervals=False)
 
 
 def _where_gh_loses(task: str, rates: str) -> Scene:
-    study = _study(_SCENARIOS[rates])
+    study = scenario_study(_SCENARIOS[rates])
     design, (metric, title) = study.design, _TASKS[task]
     scores = {name: (CONTESTANTS[name], *study.summary(name, metric)) for name in _METHODS}
     ranking = study.ranked(metric)

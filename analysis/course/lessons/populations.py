@@ -19,7 +19,7 @@ _BIRTHS_AXIS = logarithmic(
     "Births in five years (log scale)", 200, 25_000, (300, 1000, 3000, 10_000)
 )
 _RATE_AXIS = linear("Deaths per 1,000 births", 0, 12)
-_LINK = Link(
+ANALYSE_COUNTIES = Link(
     "analyse",
     "Analyse the real counties",
     {"analyse_example": "Sudden infant deaths in North Carolina"},
@@ -31,13 +31,14 @@ _READ = (
 
 
 @cache
-def _counties() -> pd.DataFrame:
+def fitted_counties() -> pd.DataFrame:
+    """The counties in 1974-78, with Auto's estimate of each rate per 1,000."""
     table = bundled_table("sids.csv")
     return table.assign(estimate=1000 * fit(table.deaths, "auto", table.births).mean)
 
 
 def _small_places(years: int, draw: int) -> Scene:
-    counties = _counties()
+    counties = fitted_counties()
     births, rate = counties.births.to_numpy(), counties.deaths.sum() / counties.births.sum()
     watched = births * years / 5
     raw = 1000 * np.random.default_rng(draw).poisson(rate * watched) / watched
@@ -80,7 +81,7 @@ def _small_places(years: int, draw: int) -> Scene:
         "\n$$\n\n"
         "A county with a hundredth of the births has ten times the scatter. Four times as many "
         "years halve the scatter everywhere, and leave the small counties at both ends.",
-        link=_LINK,
+        link=ANALYSE_COUNTIES,
         code=program(
             *_READ,
             f"births = counties.births.to_numpy() * {years} / 5",
@@ -91,7 +92,7 @@ def _small_places(years: int, draw: int) -> Scene:
 
 
 def _funnel(level: float, shrink: int) -> Scene:
-    counties = _counties()
+    counties = fitted_counties()
     births, rate = counties.births.to_numpy(), counties.deaths.sum() / counties.births.sum()
     raw, estimate = 1000 * counties.deaths.to_numpy() / births, counties.estimate.to_numpy()
     sizes, top = np.geomspace(200, 25_000, 60), raw.argmax()
@@ -136,7 +137,7 @@ def _funnel(level: float, shrink: int) -> Scene:
         "few outside a 95% funnel. The estimates are Auto's, which learns the prior from the "
         "counts: these rates are not sparse, so GH does not suit them. The data are from Cressie "
         "(1991), *Statistics for Spatial Data*, by way of the R package spData.",
-        link=_LINK,
+        link=ANALYSE_COUNTIES,
         code=program(
             *_READ,
             'estimate = 1000 * fit(counties.deaths, "auto", counties.births).mean',

@@ -37,6 +37,11 @@ class Question:
     correct: int
     explanation: str
 
+    def feedback(self, guess: str) -> str:
+        answer = self.choices[self.correct]
+        verdict = "Yes." if guess == answer else f"The answer is “{answer}”."
+        return f"**{verdict}** {self.explanation}"
+
 
 @dataclass(frozen=True)
 class Scene:
@@ -50,6 +55,7 @@ class Scene:
     maths: str
     link: Link
     code: str
+    further: tuple[Question, ...] = ()  # Questions after the first.
 
 
 @dataclass(frozen=True)
@@ -66,7 +72,7 @@ class Step:
         return [Slider(c.name, c.label, list(c.options), c.help) for c in self.controls if c.slides]
 
 
-DRAW = Control("draw", "Draw", DRAWS, 1, "New counts from the same true rates.")
+DRAW = Control("draw", "Draw number", DRAWS, 1, "New counts from the same true rates.")
 
 
 def gamma_control(options: Sequence[float], default: float) -> Control:

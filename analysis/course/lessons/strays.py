@@ -161,7 +161,7 @@ THRESHOLD = Step(
     "The threshold γ",
     "γ sets how much counts as noise",
     (
-        gamma_control([step / 4 for step in range(4, 41)], 2),
+        gamma_control([step / 4 for step in range(4, 41)], 2.0),
         tau_control([tau for tau in TAUS if 0.001 <= tau <= 0.3], 0.1),
     ),
     _threshold,

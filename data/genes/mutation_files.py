@@ -8,8 +8,9 @@ import pandas as pd
 
 from shrinklab.data.errors import DataError
 from shrinklab.data.fields import refuse, text_column, whole_numbers
+from shrinklab.data.table import Table
 
-from .protein_changes import by_transcript, consequence_name
+from .protein_changes import by_transcript, consequence_name, plain_changes
 
 _BLANKS = ["", ".", "-", "NA", "N/A"]
 _FILTERS = ("Filter", "Filters", "Filters - exomes", "Filters - genomes")
@@ -46,32 +47,52 @@ _LAYOUTS = (
 )
 
 
+def is_mutation_table(table: Table) -> bool:
+    """Whether the headers are those of a mutation file. No cell is read."""
+    header = table.frame.head(0)
+    return any(
+        all(text_column(header, *names) is not None for names in (each.consequence, each.change))
+        for each in _LAYOUTS
+    )
+
+
 def standard_rows(frame: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     """The kind of file, and its rows under standard names.
 
     Always `gene`, `consequence`, `position` (0 for none), `residue`, `passed` and `transcript`;
-    then `alleles` and `allele_number`, or `sample` where the file has one.
+    then `alleles` and `allele_number`, or those of `sample`, `patient`, `germline` and `length`
+    (0 for none) that the file has.
     """
     layout, consequence = _recognise(frame)
-    changes = _changes(frame, layout)
+    changes = [cells for name in layout.change if (cells := text_column(frame, name)) is not None]
+    if not changes:
+        raise DataError(
+            f"This looks like a {layout.kind}, but it has no column {layout.change[0]}."
+        )
     if frame.empty:
         raise DataError("The file has a header but no mutations.")
     gene = text_column(frame, "Hugo_Symbol", "Gene Symbol", "Gene", *_annovar("Gene"))
+    codes, typed = consequence.factorize()
+    names = typed.map(consequence_name).take(codes)
     rows = pd.DataFrame(
-        {
-            "gene": "" if gene is None else gene,
-            "consequence": consequence.map({c: consequence_name(c) for c in consequence.unique()}),
-            "passed": True,
-        }
+        {"gene": "" if gene is None else gene, "consequence": names, "passed": True}, frame.index
     )
-    rows = rows.join(_on_one_transcript(changes, rows["gene"]))
+    rows = rows.join(_places(changes, rows["gene"]))
     if (named := text_column(frame, *_TRANSCRIPT)) is not None:
         named = named.mask(named.isin(_BLANKS), "")
         rows["transcript"] = rows["transcript"].mask(rows["transcript"] == "", named)
     rows["transcript"] = rows["transcript"].str.replace(r"\.\d+$", "", regex=True)  # its version
     if not layout.counts_alleles:
-        if (sample := text_column(frame, *layout.sample)) is not None:
-            rows["sample"] = sample.mask(sample.isin(_BLANKS))
+        for name, headers in (("sample", layout.sample), ("patient", ("Patient ID", "case_id"))):
+            if (cells := text_column(frame, *headers)) is not None:
+                rows[name] = cells.mask(cells.isin(_BLANKS))
+        if (status := text_column(frame, "Mutation_Status")) is not None:
+            rows["germline"] = status.str.lower() == "germline"
+        if (cells := text_column(frame, "Protein_Length", "Protein_position")) is not None:
+            # VEP writes a position as 545/1068.
+            before = "" if "length" in str(cells.name).lower() else ".*/"
+            known = cells.where(cells.str.fullmatch(before + "[0-9]{1,5}"), "0")
+            rows["length"] = known.str.replace(".*/", "", regex=True).astype("int64")
         return layout.kind, rows
 
     rows["alleles"], rows["allele_number"] = _alleles(frame)
@@ -91,16 +112,16 @@ def _recognise(frame: pd.DataFrame) -> tuple[_Layout, pd.Series]:
     )
 
 
-def _changes(frame: pd.DataFrame, layout: _Layout) -> list[dict[str, tuple[int, str]]]:
-    """Each row's residue by transcript, from the first of the change columns that gives one."""
-    columns = [cells for name in layout.change if (cells := text_column(frame, name)) is not None]
-    if not columns:
-        raise DataError(
-            f"This looks like a {layout.kind}, but it has no column {layout.change[0]}."
-        )
-    parse = cache(by_transcript)
-    rows = zip(*(cells.tolist() for cells in columns), strict=True)
-    return [next(filter(None, map(parse, cells)), {}) for cells in rows]
+def _places(changes: list[pd.Series], genes: pd.Series) -> pd.DataFrame:
+    """Each row's transcript, position and residue, from the first change column that gives one."""
+    places = plain_changes(changes[0])
+    written = pd.concat([~cells.isin(_BLANKS) for cells in changes], axis=1).any(axis=1)
+    if (rest := written & (places["position"] == 0)).any():
+        parse = cache(by_transcript)
+        rows = zip(*(cells[rest].tolist() for cells in changes), strict=True)
+        listed = [next(filter(None, map(parse, cells)), {}) for cells in rows]
+        places.loc[rest] = _on_one_transcript(listed, genes[rest])
+    return places
 
 
 def _on_one_transcript(changes: list[dict[str, tuple[int, str]]], genes: pd.Series) -> pd.DataFrame:

@@ -21,20 +21,26 @@ _MANY = 30  # rows, too many to miss half of a protein by chance
 
 
 class MutationFile:
-    """An ExAC or gnomAD export, a MAF or a cBioPortal table, given with every cell as text."""
+    """An ExAC or gnomAD export, a MAF or a cBioPortal table, given with every cell as text.
+
+    `rows` is as `standard_rows` gives it, and `totals` counts the closing total rows left out.
+    """
 
     def __init__(self, source: Table | pd.DataFrame) -> None:
-        frame, self._totals = without_total(records(source))
-        self.kind, self._rows = standard_rows(frame)
+        frame, self.totals = without_total(records(source))
+        self.kind, self.rows = standard_rows(frame)
+        self.name, self.notes = "", tuple[str, ...]()
+        if isinstance(source, Table):
+            self.name, self.notes = source.name, source.notes
 
     @property
     def has_alleles(self) -> bool:
         """Whether the frequency cut-off and the exposure apply."""
-        return "alleles" in self._rows
+        return "alleles" in self.rows
 
     def genes(self) -> dict[str, int]:
         """Rows for each gene, commonest first. A file that names no gene has the one key ""."""
-        return _commonest_first(self._rows["gene"])
+        return _commonest_first(self.rows["gene"])
 
     def consequences(self, gene: str | None = None) -> dict[str, int]:
         """Rows for each consequence type in a gene, commonest first."""
@@ -54,8 +60,12 @@ class MutationFile:
         max_frequency: float = DEFAULT_MAX_FREQUENCY,
         exposure: bool = False,
         length: int | None = None,
+        without: Iterable[str] = (),
     ) -> ResidueCounts:
-        """Count one gene (the commonest by default). `max_frequency` is a fraction."""
+        """Count one gene (the commonest by default), `without` the samples of those names.
+
+        `max_frequency` is a fraction.
+        """
         if not 0 <= max_frequency <= 1:
             raise DataError(f"The frequency cut-off must be from 0 to 1, not {max_frequency}.")
         if exposure and not self.has_alleles:
@@ -71,7 +81,7 @@ class MutationFile:
         transcript = next(iter(_commonest_first(named)), "")
         on_transcript = rows["transcript"].isin([transcript, ""])
         located = rows[(rows["position"] > 0) & on_transcript]
-        fate = _fates(rows, chosen, on_transcript, max_frequency)
+        fate = _fates(rows, chosen, on_transcript, max_frequency, list(without))
         used = rows[fate == "used"]
 
         by_position = used.groupby("position")
@@ -114,10 +124,10 @@ class MutationFile:
         if self.has_alleles:
             description += f", with a frequency of at most {max_frequency * 100:g}%"
         fates = {"used": len(used), "no protein position": 0} | _commonest_first(fate)
-        if len(rows) < len(self._rows):
-            fates["other gene"] = len(self._rows) - len(rows)
-        if self._totals:
-            fates["total row"] = self._totals
+        if len(rows) < len(self.rows):
+            fates["other gene"] = len(self.rows) - len(rows)
+        if self.totals:
+            fates["total row"] = self.totals
         annotated = gene.upper() == pik3ca.GENE
         return ResidueCounts(
             gene=gene,
@@ -133,7 +143,7 @@ class MutationFile:
 
     def _of_gene(self, gene: str | None) -> pd.DataFrame:
         gene = next(iter(self.genes())) if gene is None else gene
-        rows = self._rows[self._rows["gene"] == gene]
+        rows = self.rows[self.rows["gene"] == gene]
         if rows.empty:
             raise DataError(f"The file has no row for the gene {gene!r}.")
         return rows
@@ -145,7 +155,7 @@ class MutationFile:
         chosen = list(dict.fromkeys(map(consequence_name, names)))
         if not chosen:
             raise DataError("Choose at least one consequence type.")
-        present = _commonest_first(self._rows["consequence"])
+        present = _commonest_first(self.rows["consequence"])
         if unknown := [name for name in chosen if name not in present]:
             raise DataError(
                 f"The file has no {unknown[0]!r} row. Choose from {', '.join(present)}."
@@ -159,7 +169,11 @@ def _commonest_first(values: pd.Series) -> dict[str, int]:
 
 
 def _fates(
-    rows: pd.DataFrame, consequences: list[str], on_transcript: pd.Series, max_frequency: float
+    rows: pd.DataFrame,
+    consequences: list[str],
+    on_transcript: pd.Series,
+    max_frequency: float,
+    without: list[str],
 ) -> pd.Series:
     """For each row, "used" or the first reason to leave it out."""
     left_out = {
@@ -168,13 +182,15 @@ def _fates(
         "other transcript": ~on_transcript,
         "failed a quality filter": ~rows["passed"],
     }
+    if "sample" in rows:
+        left_out["sample left out"] = rows["sample"].isin(without)
     if "alleles" in rows:
         frequency = rows["alleles"] / rows["allele_number"].clip(lower=1)
         # The slack keeps a variant that is exactly on a cut-off converted from per cent.
         left_out["above the frequency cut-off"] = frequency > max_frequency * (1 + 1e-12)
     fate = pd.Series(np.select(list(left_out.values()), list(left_out), "used"), rows.index)
     if "sample" in rows:
-        repeated = rows[fate == "used"].dropna().duplicated(["sample", "position"])
+        repeated = rows.loc[fate == "used", ["sample", "position"]].dropna().duplicated()
         fate.loc[repeated.index[repeated]] = "same sample and residue as an earlier row"
     return fate
 

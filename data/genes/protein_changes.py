@@ -2,6 +2,11 @@
 
 import re
 
+import pandas as pd
+import pyarrow.compute as pc
+
+from shrinklab.data.strings import distinct, to_arrow, to_series
+
 STOP = "*"
 
 _LETTERS = {
@@ -23,6 +28,10 @@ _BARE_POSITION = re.compile(r"\d+(-[\d?]+)?(/\d+)?|\d+(_\d+)?(ins|del|dup)[a-z*]
 _INDEL = re.compile(r"(_\d+)?(fs|del|ins|dup|>)", re.IGNORECASE)
 # Splice sites are placed by exon: e5+1 is the base after exon 5, not glutamate 5.
 _EXON = re.compile(r"(.*:|p\.)?(e\d+([-+]\d+)?|E\d+(\+\d+|-\d))")
+_PLAIN = (
+    f"^(?:p[.])?(?P<residue>{'|'.join(map(re.escape, filter(None, _LETTERS)))})"
+    "(?P<position>[1-9][0-9]{0,11})(?:[A-Z][a-z]{2}|[A-Z*=])?(?:fs[*0-9Ter]*|del|_splice)?$"
+)
 
 _SAME_CONSEQUENCE = {
     "nonsense": "stop gained",
@@ -82,6 +91,15 @@ def by_transcript(cell: str) -> dict[str, tuple[int, str]]:
             fields = change.split(":")
             found.setdefault(fields[1] if len(fields) > 3 else "", place)
     return found
+
+
+def plain_changes(cells: pd.Series) -> pd.DataFrame:
+    """`first_residue` of a whole column's usual changes, as p.H1047R. Others get position 0."""
+    parts = pc.extract_regex(to_arrow(cells), _PLAIN)
+    position = pc.struct_field(parts, "position").cast("int64").fill_null(0).to_numpy()
+    names, name = distinct(pc.struct_field(parts, "residue").fill_null("X"))
+    letters = to_series(names).map(_LETTERS).array.take(name)
+    return pd.DataFrame({"transcript": "", "position": position, "residue": letters}, cells.index)
 
 
 def consequence_name(typed: str) -> str:

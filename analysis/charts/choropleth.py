@@ -22,8 +22,6 @@ from .theme import FLAGGED, LOW, NEUTRAL, figure, translucent
 __all__ = ["Shapes", "choropleth", "drawable"]
 
 _Trace = dict[str, Any]
-# Plotly makes an element for each border and each point, and thousands take it seconds.
-_CROWD = 1000
 _FLAGS = {
     "Flagged high": (FLAGGED, "solid", "triangle-up"),
     "Flagged low": (LOW, "4px,2px", "triangle-down"),
@@ -98,7 +96,8 @@ def _at(points: NDArray) -> _Trace:
 
 
 def _fills(shapes: Shapes, shade: NDArray, colours: list[str]) -> list[_Trace]:
-    border = {"color": translucent("#66707c", 0.7), "width": 0.5}
+    width = float(np.interp(len(shade), [1000, 3000, 10_000], [0.5, 0.3, 0.2]))
+    border = {"color": translucent("#66707c", 0.7), "width": width}
     traces = []
     for level in np.unique(shade[~np.isnan(shapes.centres[:, 0])]):
         path: _Trace = shapes.path(np.flatnonzero(shade == level))
@@ -114,18 +113,9 @@ def _fills(shapes: Shapes, shade: NDArray, colours: list[str]) -> list[_Trace]:
             }
         elif shapes.picture is not None:
             continue
-        if len(shade) > _CROWD and shapes.picture is None:
-            path |= _unbroken(path["x"], path["y"])
         style = {"mode": "lines", "fill": "toself", "fillcolor": colours[level], "line": border}
         traces.append({**style, "hoverinfo": "skip", **path})
     return traces
-
-
-def _unbroken(x: NDArray, y: NDArray) -> _Trace:
-    """The rings as one outline with no border. It goes to each and back, which fills nothing."""
-    gap = np.isnan(x)
-    line = {"width": 0, "simplify": False}
-    return {"x": np.where(gap, x[0], x), "y": np.where(gap, y[0], y), "line": line}
 
 
 def _flags(shapes: Shapes, flagged: list[NDArray]) -> list[_Trace]:
@@ -184,7 +174,6 @@ def _pointer(shapes: Shapes, area: NDArray, units: NDArray, hover: Sequence[str]
         "marker": {
             "size": 7,
             "opacity": 0,
-            "maxdisplayed": int(len(units) > _CROWD),  # The rest still answer; 0 draws all.
             "color": "black",
             "line": {"color": "white", "width": 1.5},
         },
@@ -196,7 +185,12 @@ def _pointer(shapes: Shapes, area: NDArray, units: NDArray, hover: Sequence[str]
 def _image(shapes: Shapes, shade: NDArray, colours: list[str], panel: int) -> dict[str, Any]:
     grey, clear = len(colours), len(colours) + 1
     levels = np.append(np.where(shade < 0, grey, shade), clear).astype(np.uint8)
-    picture = Image.fromarray(levels[shapes.picture])
+    owner = np.asarray(shapes.picture)
+    edge = (owner != np.roll(owner, 1, axis=0)) | (owner != np.roll(owner, 1, axis=1))
+    roomy = (
+        np.bincount(owner.ravel() + 1)[owner + 1] > 100
+    )  # pixels; a border would hide a smaller area
+    picture = Image.fromarray(np.where(edge & roomy & (owner >= 0), np.uint8(grey), levels[owner]))
     palette = [round(part) for colour in colours for part in unlabel_rgb(colour)]
     picture.putpalette([*palette, *bytes.fromhex(NEUTRAL[1:]), 0, 0, 0])
     stream = io.BytesIO()

@@ -14,6 +14,7 @@ from shrinklab.analysis import analyse_table
 from shrinklab.analysis.charts import shapes as shapes_module
 from shrinklab.analysis.charts.choropleth import choropleth, drawable
 from shrinklab.analysis.charts.colour_scale import SHADES, scale_for
+from shrinklab.analysis.charts.theme import NEUTRAL
 from shrinklab.data import read_table
 from shrinklab.data.examples import examples
 from shrinklab.data.geography.atlas import area_names
@@ -70,7 +71,7 @@ def test_every_point_names_the_unit_under_it():
     assert list(pointer.text) == ["abcde"[unit] for unit in pointer.customdata]
 
 
-def test_a_crowd_of_areas_is_filled_by_one_outline_for_each_shade():
+def test_a_crowd_of_areas_keeps_its_borders_and_a_mark_for_each():
     cells = [shapely.box(x, y, x + 900, y + 900) for x, y in 1000 * np.argwhere(np.ones((40, 40)))]
     cells[0] -= shapely.box(100, 100, 400, 400)
     shapes, units = drawable(boundaries(cells)), np.arange(len(cells))
@@ -80,10 +81,12 @@ def test_a_crowd_of_areas_is_filled_by_one_outline_for_each_shade():
     )
     even, odd = (trace for trace in figure.data if trace.fill)
     for trace, own in ((even, cells[::2]), (odd, cells[1::2])):
-        x, y = (39_900 * np.asarray(each, float) for each in (trace.x, trace.y))
-        enclosed = (x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+        rings = 39_900 * np.column_stack([trace.x, trace.y]).reshape(-1, 6, 2)[:, :5]
+        signs = np.where(shapely.is_ccw(shapely.linearrings(rings)), 1, -1)
+        enclosed = signs @ shapely.area(shapely.polygons(rings))
         assert enclosed == pytest.approx(shapely.area(own).sum(), rel=1e-5)
-        assert trace.line.width == 0
+        assert trace.line.width > 0
+    assert not next(t for t in figure.data if t.customdata is not None).marker.maxdisplayed
 
 
 def test_a_county_known_by_its_code_is_named_on_hover():
@@ -99,6 +102,7 @@ def test_too_many_areas_become_a_picture_of_the_same_colours(monkeypatch):
     picture = Image.open(io.BytesIO(base64.b64decode(source.split(",")[1]))).convert("RGB")
     assert picture.getpixel((250, 250)) == unlabel_rgb("rgb(37, 52, 148)")
     assert picture.getpixel((1250, 250)) == unlabel_rgb("rgb(255, 255, 217)")
+    assert picture.getpixel((500, 250)) == tuple(bytes.fromhex(NEUTRAL[1:]))  # a border
 
 
 def test_a_picture_is_upright_and_shows_an_enclave(monkeypatch):

@@ -65,7 +65,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WEB_PAGE = re.compile(r"[\s\ufeff]*<[a-z!?]", re.IGNORECASE)
-_JSON = re.compile(r'[\s\ufeff]*(\[\s*)?(\{\s*\}\s*,?\s*)*\{\s*"[^"]*"\s*:')
+# Under a comment or a Markdown fence it is faulty JSON, but no delimited text.
+_JSON = re.compile(r'(?:[\s\ufeff]|(?://|```).*+)*+(\[\s*)?(\{\s*\}\s*,?\s*)*\{\s*"[^"]*"\s*:')
 _JSON_TOKEN = re.compile(r'"((?:[^"\\]|\\.)*+)"(\s*:\s*(?:"(\w*)")?)?|[{}]')
 _GEOJSON_MEMBERS = {"Feature": "geometry", "FeatureCollection": "features", "Topology": "arcs"}
 

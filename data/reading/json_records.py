@@ -53,10 +53,11 @@ def json_values(content: bytes, **hooks: Any) -> Iterator[Any]:
     """The values of the outer array, or else those that follow one another, one at a time."""
     if sum(map(content.count, (b",", b"[", b"{"))) > limits.MAX_JSON_VALUES:
         raise DataError(f"The JSON has more than the limit of {limits.MAX_JSON_VALUES:,} values.")
-    text, decoder = content.strip().decode(), json.JSONDecoder(**hooks)
-    at = in_array = int(text.startswith("["))
+    text, decoder = content.rstrip().decode(), json.JSONDecoder(**hooks)
+    in_array = re.match(r"\s*\[", text)
+    at, end = (in_array.end(), len(text) - 1) if in_array else (0, len(text))
     try:
-        while start := _VALUE.search(text, at, len(text) - in_array):
+        while start := _VALUE.search(text, at, end):
             value, at = decoder.raw_decode(text, start.start())
             yield value
         if in_array and not text.endswith("]", at):

@@ -71,6 +71,7 @@ def test_an_array_cut_anywhere_is_refused():
     ("text", "message"),
     [
         ('{"a": 1}\n{"a": 2}\n{"a"', "line 3"),
+        ('\n// saved\n{"a": 1}\n{"a": 2}', "line 2"),
         ('[{"a": 1, "a": 2}]', "same key twice"),
         ('[{"a": 1}, 2]', "not all of its values are records"),
         ('{"a": [{"n": 1}], "b": [{"n": 2}]}', "not one array of records"),
@@ -78,7 +79,7 @@ def test_an_array_cut_anywhere_is_refused():
         ('[{"a":' + "[" * 20 + "]" * 20 + "}]", "limit of 20 levels"),
         ('[{"a":' + "[" * 100_000, "limit of 20 levels"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_unusable_json_gets_a_plain_message(text, message):
     with pytest.raises(DataError, match=message):

@@ -75,3 +75,8 @@ def test_a_page_may_start_with_any_tag(start):
 def test_a_charset_means_what_it_does_to_a_browser(label, codec, town):
     page = f'<meta content="text/html; charset={label}">{HEAD}<tr><td>{town}<td>1</table>'
     assert rows(page.encode(codec)) == [[town, "1"]]
+
+
+def test_a_label_is_not_repeated_in_the_next_row_group():
+    page = f"{HEAD}<tbody><tr><td rowspan=0>Ash<td>1<tr><td>2<tfoot><tr><td><td>3</table>"
+    assert rows(page) == [["Ash", "1"], ["Ash", "2"], ["", "3"]]

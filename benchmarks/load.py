@@ -7,6 +7,7 @@ Chromium. `python -m benchmarks.load PART` runs one part; the last four are in `
 
 import asyncio
 import itertools
+import math
 import random
 import re
 import sys
@@ -29,6 +30,7 @@ from .visitor import Visitor, arrive
 from .visits import counties, fresh_server, large_upload, map_page
 
 ACTIONS = 15
+CLASS_SECONDS = 120  # Nobody starts an action later, however few they have done.
 ACTIONS_ALONE = 100
 SANDBOX_ACTIONS_ALONE = 20  # The other actions start too few studies for a median.
 UPLOAD_ROWS = 1_000_000
@@ -46,6 +48,7 @@ class Record:
     own_data_seen: int = 0
     tables_done: float = 0
     told_to_wait: int = 0
+    deadline: float = math.inf
 
 
 def _table(owner: str, rows: int) -> str:
@@ -66,6 +69,8 @@ async def _browse(
     async with arrive(url) as visitor:
         for action in range(actions):
             await asyncio.sleep(pause * generator.uniform(0.5, 1.5))
+            if time.monotonic() > record.deadline:
+                break
             seconds = await visitor.move_a_slider(generator) if action % 5 else None
             kind = CONTROL
             if seconds is None:
@@ -135,7 +140,7 @@ async def _cpu_share(server: Server, seconds: float) -> float:
 
 async def _class(server: Server, size: int, file: Path) -> tuple[Record, list[float]]:
     print(f"A class of {size} arrives.", file=sys.stderr)
-    record, heavy = Record(), max(size // 30, 1)
+    record, heavy = Record(deadline=time.monotonic() + CLASS_SECONDS), max(size // 30, 1)
     memory: list[float] = []
     jobs = [_watch_memory(server, memory), *(_study(server.url, record) for _ in range(heavy))]
     background = [asyncio.create_task(job) for job in jobs]

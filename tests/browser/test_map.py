@@ -19,6 +19,12 @@ PLACE = """(name) => {
     const [x, y] = [xaxis.d2p(trace.x[at]), yaxis.d2p(trace.y[at])];
     return [box.x + xaxis._offset + x, box.y + yaxis._offset + y];
 }"""
+NOTE_SELECTIONS = """() => {
+    window.selected = [];
+    document.querySelector(".js-plotly-plot").on("plotly_selected", (event) => {
+        selected.push(...(event?.points ?? []).map((point) => point.text));
+    });
+}"""
 
 
 def place_of(page, city):
@@ -51,6 +57,7 @@ def wait_for_width(page, comparison):
 def test_all_four_panels_fit_and_zoom_together_and_a_click_keeps_the_zoom(visit):
     page = visit("/map")
     page.clock.install()
+    page.evaluate(NOTE_SELECTIONS)
     before = common_view(page)
     width = before[1] - before[0]
     chart = page.locator(".st-key-chart_cities").bounding_box()
@@ -75,9 +82,13 @@ def test_all_four_panels_fit_and_zoom_together_and_a_click_keeps_the_zoom(visit)
     page.mouse.move(*place_of(page, "Detroit, Michigan"))
     expect(page.locator(".hovertext")).to_contain_text("Detroit", timeout=60_000)
     with in_no_time(page):
-        page.mouse.dblclick(*place_of(page, "Detroit, Michigan"))
+        for count in (1, 2):
+            page.mouse.down(click_count=count)
+            page.mouse.up(click_count=count)
+            page.clock.run_for(200)
     wait_for_width(page, f"> {width / 2}")
     assert common_view(page) == pytest.approx(before, rel=0.02)
+    assert page.evaluate("selected") == ["Chicago, Illinois"]
     assert "map_city=Chicago" in page.url
     assert page.get_by_text("Chicago, Illinois: ").is_visible()
 

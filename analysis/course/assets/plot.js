@@ -87,7 +87,7 @@ function axes({ title, x, y }, { left, right, top, bottom, X, Y }, font) {
   return svg + words(y.title, -(top + bottom) / 2, left - indent(y, font) + font, "middle", 'transform="rotate(-90)"');
 }
 
-const tickRoom = ({ ticks, log }) => (ticks?.length === 0 ? 0 : Math.max(log ? 3.2 : 2, ...(ticks ?? []).map(([, text]) => 0.6 * String(text).length)));
+const tickRoom = ({ ticks, log }) => (ticks?.length === 0 ? 0 : Math.max(log ? 3.5 : 2, ...(ticks ?? []).map(([, text]) => 0.6 * String(text).length)));
 const indent = (y, font) => font * ((y.title ? 1.5 : 0.4) + tickRoom(y));
 
 // Drawing costs by the point, so leave out those off the axis and those that do not bend the line.

@@ -22,8 +22,8 @@ def _review(gamma: float, tau: float) -> Scene:
             "gives them all a weight below ½?",
             ("Lower τ to 0.001", "Raise γ to 5", "Neither"),
             next((at for at, weight in enumerate(threes) if weight < 0.5), 2),
-            f"A 3 has a weight of {number(threes[0])} after the change to τ, and "
-            f"{number(threes[1])} after the change to γ. **γ says where noise ends.**",
+            f"The lower τ leaves a 3 with a weight of {number(threes[0])}, and the higher γ takes "
+            f"it to {number(threes[1])}. **γ says where noise ends.**",
         ),
         Question(
             "Keep γ at 5, and lower τ from 0.1 to 0.001. Which count loses more of its weight?",

@@ -151,8 +151,9 @@ class ProteinView:
         return "\n".join([*lines, 'print(residues[fits["gh"].flagged], residues[second_tier])'])
 
     def _keep(self, name: str, compute: Callable[[], Value], settings: object = None) -> Value:
-        inputs = self.source.token, self.source.expression, self.with_zeros, settings
-        return (remember if self.source.private else share)(f"hotspots_{name}", inputs, compute)
+        source = self.source
+        inputs = source.token, source.imports, source.expression, self.with_zeros, settings
+        return (remember if source.private else share)(f"hotspots_{name}", inputs, compute)
 
     def _settings(self, name: str) -> dict[str, Any]:
         return self.overrides if name == "gh" else VARIANTS[name].settings

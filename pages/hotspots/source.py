@@ -1,9 +1,11 @@
 """Choosing the counts: bundled tumours or germline alleles, or a visitor's mutation file."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import streamlit as st
 
+from shrinklab.analysis.cohort import words
 from shrinklab.data import DataError, read_table
 from shrinklab.data.genes import pik3ca
 from shrinklab.data.genes.mutations import DEFAULT_MAX_FREQUENCY, MAX_LENGTH, MutationFile
@@ -11,11 +13,13 @@ from shrinklab.data.genes.residues import ResidueCounts
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.memory import remember, share
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
-from shrinklab.pages.widgets.text import refuse
-from shrinklab.pages.widgets.upload import Upload, upload
+from shrinklab.pages.widgets.text import literal, refuse
+from shrinklab.pages.widgets.upload import upload
+
+from .cohort import CLICKED, fit_cohort, show_cohort
 
 TUMOURS, GERMLINE, FILE = "Tumours", "Germline", "Your file"
-_ALL = "All cohorts"
+_ALL, _COHORT = "All cohorts", "All genes"
 _CODES = {name: code for code, name in sorted(pik3ca.COHORTS.items(), key=lambda item: item[1])}
 
 
@@ -81,46 +85,61 @@ def _choose_cohorts() -> list[str] | None:
     return None if _ALL in names else [_CODES[name] for name in names]
 
 
-def _read(file: Upload) -> tuple[MutationFile, tuple[str, ...]]:
-    table = read_table(file.content, name=file.name)
-    return MutationFile(table), table.notes
-
-
 def _from_file() -> Source:
     file = upload(
         "An ExAC or gnomAD browser export, a MAF, or a cBioPortal mutation table",
         "hotspots_file",
         "Text, Excel or gzip. The file stays in this session's memory and is never saved.",
     )
-    read = remember("hotspots_file", file and file.token, lambda: file and _read(file))
-    if not (file and read):
-        st.info("Add a file to see the hotspots of any gene in it.")
+    if not file:
+        st.info("Add a file to see the hotspots of every gene in it.")
         st.stop()
-    mutations, notes = read
-    with st.sidebar:
-        settings = _file_settings(mutations, file.token)
-    protein = remember(
-        "hotspots_counts", (file.token, settings), lambda: mutations.counts(**settings)
+    mutations = remember(
+        "hotspots_file", file.token, lambda: MutationFile(read_table(file.content, name=file.name))
+    )
+    genes = remember("hotspots_genes", file.token, mutations.genes)
+    is_cohort = len(genes) >= words.MANY_GENES and not mutations.has_alleles
+    key = f"_hotspots_gene_{file.token}"
+    if CLICKED in st.session_state:
+        st.session_state[key] = st.session_state.pop(CLICKED)
+    gene = st.sidebar.selectbox(
+        "Gene",
+        [_COHORT, *genes] if is_cohort else list(genes),
+        format_func=lambda g: g if g == _COHORT else f"{g or 'Not named'} ({genes[g]:,} rows)",
+        key=key,
+        help="The genes in the file, commonest first. Type to search.",
+        **PRIVATE,
     )
     imports = (
         "from pathlib import Path\nfrom shrinklab.data import read_table\n"
         "from shrinklab.data.genes.mutations import MutationFile"
     )
-    arguments = "".join(f"    {name}={value!r},\n" for name, value in settings.items())
-    call = f"MutationFile(read_table(Path({file.name!r}))).counts(\n{arguments})"
-    return Source(FILE, protein, imports, call, file.token, notes)
-
-
-def _file_settings(mutations: MutationFile, token: str) -> dict:
-    genes = remember("hotspots_genes", token, mutations.genes)
-    gene = st.selectbox(
-        "Gene",
-        list(genes),
-        format_func=lambda name: f"{name or 'Not named'} ({genes[name]:,} rows)",
-        key=f"_hotspots_gene_{token}",
-        help="The genes in the file, commonest first. Type to search.",
-        **PRIVATE,
+    without, arguments = [], ""
+    if gene == _COHORT:
+        show_cohort(fit_cohort(mutations, file.token), file.token)
+        st.stop()
+    if is_cohort:
+        # A gene can be counted even if its cohort cannot.
+        with suppress(DataError), st.container(horizontal=True, vertical_alignment="center"):
+            st.button("← All genes", on_click=lambda: st.session_state.update({key: _COHORT}))
+            found = fit_cohort(mutations, file.token)
+            st.markdown(literal(words.in_gene(found.table, gene)))
+            without = list(found.left_out["sample"])
+            imports += f"\n{found.recipe.python()}"
+            arguments = '    without=found.left_out["sample"],\n'
+    with st.sidebar:
+        settings = _file_settings(mutations, gene, file.token)
+    protein = remember(
+        "hotspots_counts",
+        (file.token, settings, without),
+        lambda: mutations.counts(**settings, without=without),
     )
+    arguments = "".join(f"    {name}={value!r},\n" for name, value in settings.items()) + arguments
+    call = f"MutationFile(read_table(Path({file.name!r}))).counts(\n{arguments})"
+    return Source(FILE, protein, imports, call, file.token, mutations.notes)
+
+
+def _file_settings(mutations: MutationFile, gene: str, token: str) -> dict:
     kinds = mutations.consequences(gene)
     settings: dict = {"gene": gene}
     settings["consequences"] = st.multiselect(

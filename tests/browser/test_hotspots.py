@@ -3,7 +3,9 @@ from itertools import combinations
 import pandas as pd
 import pytest
 
+from benchmarks.cohorts import simulate
 from scripts.driving import settle
+from shrinklab.analysis.cohort import find_hotspots
 from shrinklab.core import fit
 from shrinklab.data.genes import pik3ca
 
@@ -59,6 +61,28 @@ def test_a_tap_on_a_lollipop_finds_its_row(visit_by_phone):
     page.get_by_text("Rows: 1 of").wait_for()
     settle(page)
     assert "hotspots_search=E545" in page.url
+
+
+def test_a_click_on_a_bar_or_a_row_opens_that_gene(visit, tmp_path):
+    maf, _ = simulate(0, genes=100, tumours=50, mutations=400, hotspots=15)
+    maf.to_csv(tmp_path / "cohort.csv", index=False)
+    calls = find_hotspots(maf).table.query("flagged")
+    page = visit("/hotspots?hotspots_data=Your+file", height=1300)
+    page.locator("input[type=file]").set_input_files(tmp_path / "cohort.csv")
+    page.get_by_text("Click one to open it").wait_for()
+    settle(page)
+    bar = page.locator(".barlayer .point").first.bounding_box()
+    page.mouse.move(bar["x"] + 7, bar["y"] + 5)
+    page.wait_for_timeout(300)
+    page.mouse.click(bar["x"] + 8, bar["y"] + 5, delay=50)
+    heading = page.get_by_text("residues (amino acids)")
+    heading.get_by_text(calls.gene[calls.tumours.idxmax()], exact=True).wait_for()
+    settle(page)
+    page.get_by_role("button", name="All genes").click()
+    page.get_by_text("Click one to open it").wait_for()
+    settle(page)
+    page.get_by_test_id("stDataFrame").click(position={"x": 60, "y": 88})
+    heading.get_by_text(calls.gene[1], exact=True).wait_for()
 
 
 def test_settings_survive_another_page_and_reach_the_download(visit):

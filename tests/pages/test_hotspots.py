@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as some
 
+from benchmarks.cohorts import simulate
 from shrinklab.core import fit, flag_by_ratio
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.data.genes import pik3ca
@@ -211,6 +212,42 @@ def test_a_gnomad_export_takes_a_cut_off_and_an_exposure(with_file, run_shown_co
     assert_code_gives_the_table(app, run_shown_code)
     widget(app.number_input, "Frequency cut-off (%)").set_value(0.0).run()
     assert "No mutation is left" in words(app)
+
+
+def cohort_text():
+    maf, _ = simulate(0, genes=40, tumours=30, mutations=300, hotspots=5)
+    crowded = "".join(f"<i>*K*,busy,Missense_Mutation,p.G{n}D\n" for n in range(1, 502))
+    shared = "".join(f"<i>*K*,TUMOUR-{n},Missense_Mutation,p.G12D\n" for n in range(29))
+    return maf.to_csv(index=False) + crowded + shared
+
+
+def test_a_cohort_opens_on_every_gene_and_a_gene_counts_the_same_tumours(
+    with_file, run_shown_code, shared_names
+):
+    app = with_file(cohort_text())
+    assert "led by <i>*K* G12 in 29 of 30 tumours" in words(app)
+    assert "Left out 1 sample as hypermutated" in words(app)
+    assert "&lt;i&gt;*K*" in chart(app)["layout"]["yaxis"]["ticktext"]
+    table = run_shown_code(app)["found"].table
+    assert list(app.dataframe[0].value["Chance it is noise"]) == list(table.local_fdr)
+
+    widget(app.selectbox, "Gene").select("<i>*K*").run()
+    assert "whole cohort: G12." in words(app)
+    assert app.dataframe[0].value["Samples"].iloc[0] == 29
+    assert_code_gives_the_table(app, run_shown_code)
+    app.number_input("_hotspots_most").set_value(0).run()
+    assert app.dataframe[0].value["Samples"].iloc[0] == 30
+    assert_code_gives_the_table(app, run_shown_code)
+    widget(app.button, "← All genes").click().run()
+    assert "in 30 of 31 tumours" in words(app)
+    assert not shared_names
+
+
+def test_a_gene_opens_though_its_cohort_has_nothing_to_count(with_file):
+    app = with_file(cohort_text().replace("Missense", "Nonsense"))
+    assert "No missense mutation" in words(app)
+    widget(app.selectbox, "Gene").select("<i>*K*").run()
+    assert not app.error and app.dataframe[0].value["Samples"].iloc[0] == 30
 
 
 def test_another_kind_of_file_gets_a_message(with_file):

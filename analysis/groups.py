@@ -1,11 +1,8 @@
 """Each cause, year or gene analysed on its own, with one table for them all."""
 
-import os
-import re
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,23 +10,24 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shrinklab.core import ConvergenceWarning
-from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.parallel.workers import run_tasks
 from shrinklab.core.rates import Baseline, assess
-from shrinklab.data import ColumnGuess, DataError, Table
+from shrinklab.data import DataError, Table
 from shrinklab.data.counting.counts import free_name
-from shrinklab.data.geography.boundaries import Boundaries, read_boundaries
+from shrinklab.data.describing.description import Description
+from shrinklab.data.messages import Message
 from shrinklab.data.strings import plural, quoted
 
-from .choosing import Choice
-from .inputs.areas import as_file
+from .findings import GroupFindings
+from .inputs.areas import given_boundaries
 from .inputs.source import Source
-from .options import FITTING, as_list, pick
-from .pipeline import conclude, prepare
-from .results import output
+from .inputs.units import count_units, make_units
+from .options import FITTING, Options, pick
+from .pipeline import fit_and_flag
 from .results.recipe import Recipe
 from .results.stacking import Piece, stacked
-from .words import verdict as sentences
+from .words.notes import code_of
+from .words.verdict import raw_counts
 
 MOST_GROUPS = 200_000
 _MOST_WARNINGS = 5
@@ -37,72 +35,32 @@ _GROUPS_A_TASK, _ROWS_A_TASK = 8, 5000
 _TALLIES = ("units", "left_out", "events", "flagged", "flagged_low")
 _OTHER_FACTS = ("pooled_rate", "flags_by", "verdict", "note")
 _Outcome = tuple[pd.DataFrame | None, dict[str, Any]]
-_Task = tuple[list[Source], ColumnGuess, Choice]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class GroupFindings:
-    """What `analyse_table` returns with `by`. `summary` has a row for each group."""
-
-    summary: pd.DataFrame
-    verdict: str
-    warnings: list[str]
-    notes: list[str]
-    recipe: Recipe
-    _output: pd.DataFrame
-
-    @cached_property
-    def table(self) -> pd.DataFrame:
-        """Every group's rows with their results."""
-        return output.with_numbers(self._output, self._output.select_dtypes("str").columns)
-
-    def output(self) -> pd.DataFrame:
-        return self._output
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        output.save(self._output, Path(path), None)
-
-    def report(self, path: str | os.PathLike[str]) -> None:
-        from .report.document import groups_report  # Plotly is slow to import.
-
-        output.write(groups_report(self).encode(), Path(path))
-
-    def leading(self, most: int) -> pd.DataFrame:
-        """The summary of the groups with the most flags."""
-        return self.summary.sort_values("flagged", ascending=False, kind="stable").head(most)
-
-    def __repr__(self) -> str:
-        return "\n".join([self.verdict, *self.warnings, *self.notes])
-
-    def _repr_html_(self) -> str:
-        from .report.document import summary_html
-
-        return summary_html([self.verdict], self.warnings, self.notes, self.leading(10))
+_Task = tuple[list[tuple[Source, Description]], Options]
 
 
 def analyse_groups(
     source: Source,
-    guess: ColumnGuess,
-    choice: Choice,
+    description: Description,
+    options: Options,
     recipe: Recipe,
-    spell: Callable[[str], str],
+    name_options: Callable[[str], str],
     workers: int | None = 1,
     scheduler: str | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> GroupFindings:
-    table, options = source.table, dict(choice.options)
+    """The table is described once, and each group is counted and fitted by that description."""
+    table, options = source.table, dict(options)
     column = table.column(options.pop("by"))
-    if any(column in as_list(options.get(part)) for part in ("count", "exposure", "group_by")):
+    if column in (*description.count, *description.exposure):
         raise DataError(f"{quoted(column)} is in use, so it cannot also be given to --by.")
     # A bad setting is one mistake, not one for each group.
     assess(Baseline.of([0, 1]), **pick(options, FITTING)).comparisons()
-    if not isinstance(options.get("boundaries"), Boundaries | None):
-        options["boundaries"] = read_boundaries(as_file(options["boundaries"]))
+    if "boundaries" in options:
+        options["boundaries"] = given_boundaries(options)
     groups = _rows_of_each(table, column)
-    parts = [_part(source, rows) for rows in groups.values()]
-    each = Choice(options | {"per": 1}, carry=choice.carry)
+    parts = [_part(source, description, rows) for rows in groups.values()]
     size = max(1, min(_GROUPS_A_TASK, _ROWS_A_TASK * len(parts) // len(table.frame)))
-    tasks = [(parts[at : at + size], guess, each) for at in range(0, len(parts), size)]
+    tasks = [(parts[at : at + size], options | {"per": 1}) for at in range(0, len(parts), size)]
     done: dict[int, list[_Outcome]] = {}
     workers = 1 if len(tasks) < 3 else workers  # Starting workers would take longer.
     for at, outcomes in run_tasks(_analyse, tasks, workers=workers, scheduler=scheduler):
@@ -113,19 +71,23 @@ def analyse_groups(
 
     summary = pd.DataFrame(facts, columns=[*_TALLIES, *_OTHER_FACTS])
     summary = summary.astype(dict.fromkeys(_TALLIES, "Int64")).assign(
-        note=summary["note"].map(spell)
+        note=summary["note"].map(name_options)
     )
     if summary["units"].isna().all():
         raise DataError(f"No group could be fitted. In the first: {facts[0]['note']}")
     pieces = list(map(Piece, groups, groups.values(), frames, summary["note"]))
     summary.insert(0, free_name(column, summary), list(groups))
-    verdict = " ".join([*sentences.raw_counts(choice), _verdict(summary, column)])
-    doubts = [*choice.doubts, *_commonest_warnings(list(groups), facts)]
-    notes = [*table.notes, *choice.notes]
+    verdict = " ".join([*raw_counts(description), _verdict(summary, column, description)])
+    doubts = [*description.warnings, *_commonest_warnings(list(groups), facts)]
+    notes = [*table.notes, *description.notes]
     if left_out := summary["left_out"].sum():
         notes.append(f"Left out {plural(left_out, 'row')} in all; the summary's notes say why.")
-    said = spell(verdict), list(map(spell, doubts)), list(map(spell, notes))
-    return GroupFindings(summary, *said, recipe, stacked(table, column, pieces, options))
+    doubts, notes = (
+        [m.reworded(name_options) if isinstance(m, Message) else m for m in said]
+        for said in (doubts, notes)
+    )
+    whole = stacked(description, column, pieces, options.get("per"))
+    return GroupFindings(summary, name_options(verdict), doubts, notes, recipe, whole)
 
 
 def _rows_of_each(table: Table, column: str) -> dict[str, NDArray[np.intp]]:
@@ -136,47 +98,49 @@ def _rows_of_each(table: Table, column: str) -> dict[str, NDArray[np.intp]]:
     return dict(sorted(keys.groupby(keys).indices.items(), key=lambda group: group[1][0]))
 
 
-def _verdict(summary: pd.DataFrame, column: str) -> str:
+def _verdict(summary: pd.DataFrame, column: str, description: Description) -> str:
     high, low = ((summary[name] > 0).sum() for name in ("flagged", "flagged_low"))
     return (
-        f"{plural(len(summary), 'group')} by {quoted(column)}: {high:,} with high units "
-        f"({summary['flagged'].sum():,} in all), and {low:,} with low ones."
+        f"{plural(len(summary), 'group')} by {quoted(column)}: {high:,} with high "
+        f"{description.nouns[1]} ({summary['flagged'].sum():,} in all), and {low:,} with low ones."
     )
 
 
-def _commonest_warnings(names: list[str], facts: tuple[dict[str, Any], ...]) -> list[str]:
-    """One example of each kind, which differ in more than their numbers and names."""
-    kinds: dict[str, list[str]] = {}
+def _commonest_warnings(names: list[str], facts: tuple[dict[str, Any], ...]) -> list[Message]:
+    """One example of each kind."""
+    kinds: dict[str, list[tuple[str, str]]] = {}
     for name, fact in zip(names, facts, strict=True):
         for warning in fact["warnings"]:
-            kind = re.sub(r'"[^"]*"|[\d,.]+|s\b', "", warning)[:24]
-            kinds.setdefault(kind, []).append(f"{quoted(name)}: {warning}")
-    commonest = sorted(kinds.values(), key=len, reverse=True)[:_MOST_WARNINGS]
-    return [f"In {plural(len(said), 'group')}, such as {said[0]}" for said in commonest]
+            kinds.setdefault(code_of(warning), []).append((name, warning))
+    commonest = []
+    for code, said in sorted(kinds.items(), key=lambda kind: -len(kind[1]))[:_MOST_WARNINGS]:
+        name, warning = said[0]
+        start = f"In {plural(len(said), 'group')}, such as {quoted(name)}:"
+        fact, remedy = getattr(warning, "fact", warning), getattr(warning, "remedy", "")
+        commonest.append(Message(code, f"{start} {fact}", remedy))
+    return commonest
 
 
-def _part(source: Source, rows: NDArray[np.intp]) -> Source:
-    table, outlines = source.table, source.outlines
-    aside = table.set_aside and {
-        at: table.set_aside[row] for at, row in enumerate(rows) if row in table.set_aside
-    }
-    frame = table.frame.take(rows).reset_index(drop=True)
+def _part(
+    source: Source, description: Description, rows: NDArray[np.intp]
+) -> tuple[Source, Description]:
+    own, outlines = description.of_rows(rows), source.outlines
     if outlines is not None:
         attributes = outlines.attributes.take(rows).reset_index(drop=True)
         outlines = replace(outlines, attributes=attributes, geometry=outlines.geometry[rows])
-    return Source(
-        replace(table, frame=frame, lines=table.lines[rows], set_aside=aside, notes=()), outlines
-    )
+    return Source(own.rows.table, outlines), replace(own, unused_exposures=())
 
 
 def _analyse(task: _Task) -> list[_Outcome]:
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        return [_analyse_one(source, *task[1:]) for source in task[0]]
+        return [_analyse_one(*group, task[1]) for group in task[0]]
 
 
-def _analyse_one(source: Source, guess: ColumnGuess, choice: Choice) -> _Outcome:
+def _analyse_one(source: Source, description: Description, options: Options) -> _Outcome:
     try:
-        found = conclude(prepare(source, guess, choice), choice.options, Recipe("", {}))
+        units = make_units(description, count_units(source, description, options))
+        found = fit_and_flag(units, options, Recipe("", {}))
+        doubts = found.warnings
         return found.output(), {
             "units": len(found.counts.counts),
             "left_out": len(found.counts.left_out),
@@ -186,9 +150,12 @@ def _analyse_one(source: Source, guess: ColumnGuess, choice: Choice) -> _Outcome
             "pooled_rate": found.units.baseline.pooled_rate,
             "flags_by": found.assessment.rule,
             "verdict": found.verdict,
-            "note": " ".join([*found.warnings, *found.notes]),
-            "warnings": found.warnings,
+            "note": " ".join([*doubts, *found.notes]),
+            "warnings": doubts,
         }
     except ValueError as problem:
-        said = {"note": str(problem), "warnings": [f"Not fitted. {problem}"]}
+        said = {
+            "note": str(problem),
+            "warnings": [Message("unfitted", "Not fitted.", str(problem))],
+        }
         return None, {"flags_by": "", "verdict": "Not fitted.", **said}

@@ -1,90 +1,200 @@
-"""The choices behind an analysis: each one's keyword, label on the page and meaning."""
+"""The options of an analysis, each declared once: its keyword, type, label and meaning.
+
+The command line's flags, the page's labels and the signature of `analyse_table` follow from these.
+"""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal, TypedDict, get_type_hints
 
 from shrinklab.core import METHODS
+from shrinklab.core.estimators.gh import TUNINGS
+from shrinklab.core.rates import AGAINST, BY_RATIO
 
 Options = dict[str, Any]
+Names = str | Sequence[str] | None
+Guessed = Names | Literal[False]
+OneGuessed = str | Literal[False] | None
 
 
-class Option(NamedTuple):
+@dataclass(frozen=True)
+class Option:
+    """`value` is what the flag takes, in its help. `undo` is the help of a --no- form of it."""
+
     label: str
     help: str
+    value: str = "COL"
+    choices: Iterable[str] | None = None
+    default: Any = None
+    undo: str = ""
+    type: Any = float | None
 
 
-def _options(**described: tuple[str, str]) -> dict[str, Option]:
-    return {name: Option(*words) for name, words in described.items()}
+# fmt: off
+class ReadingOptions(TypedDict, total=False):
+    sheet: Annotated[str | int | None, Option(
+        "Sheet", "A workbook's sheet. By default, the first that holds counts.", "NAME")]
+    encoding: Annotated[str | None, Option(
+        "Encoding", "Such as utf-8 or windows-1252. Name it if accents look wrong.", "NAME")]
+    separator: Annotated[str | None, Option(
+        "Separator", "comma, semicolon, tab, bar, space, none, or any one character.", "X")]
+    header_row: Annotated[int | None, Option(
+        "Header row", "The line that holds the columns' names, or 0 if there is none.", "N")]
 
 
-READING = _options(
-    sheet=("Sheet", "A workbook's sheet. By default, the first that holds a table."),
-    encoding=("Encoding", "Such as utf-8 or windows-1252. Name it if accents look wrong."),
-    separator=("Separator", "comma, semicolon, tab, bar, space, none, or any one character."),
-    header_row=("Header row", "The line that holds the columns' names, or 0 if there is none."),
-)
-COLUMNS = _options(
-    count=("Count", "How many events each unit had. Several, such as years, are added up."),
-    exposure=("Exposure", "Population, time, size or an expected count. Rates are per unit of it."),
-    label=("Label", "Names each unit in the verdict and the charts."),
-    latitude=("Latitude", "In degrees. With a longitude, it gives a map."),
-    longitude=("Longitude", "In degrees. With a latitude, it gives a map."),
-    group_by=("Count the rows by", "Rows with the same value here belong to one unit."),
-    frequency=("Number of units", "In a frequency table, how many units had each count."),
-    total_units=("Total number of units", "Units in all. Those not in the file count as zeros."),
-    decimal=("Decimal mark", "point or comma. Settles cells such as 1.234 and 1,234."),
-)
-ROWS = _options(
-    where=("Only rows where", "Picks one year, sex or cause. Other rows get a note."),
-    sum_exposure=("Add up the exposure", "Over each unit's rows, as for person-years."),
-    skip_bad_rows=("Skip bad rows", "Leaves out, with a note, the rows that would stop the fit."),
-    blank_is_zero=("Blank means zero", "Reads a blank or a dash among the counts as 0."),
-    suppressed=("Suppressed means", "The range, such as 1-9, behind Suppressed or *; or omit."),
-    keep_rows=("Put back", "Lines to fit although they look like totals."),
-)
-ADJUSTING = _options(
-    strata=("Strata", "Age, sex or the like. Each unit's rows become one, standardised for these."),
-    period=("Pool the periods", "The year or date, by which each unit's rows are pooled."),
-    first_period=("First period", "The first period to pool."),
-    last_period=("Last period", "The last period to pool. The fit is checked on it."),
-    covariates=("Covariates", "Columns that may explain the rates: x, log(x) or category(x)."),
-    neighbours=("Neighbours", "borders, nearest, or a file of pairs of ids or in GAL format."),
-    nearest=("Nearest few", "How many of the nearest units are neighbours. Default 5."),
-    boundaries=("Boundaries", "Outlines for a map: GeoJSON, a zipped shapefile or a GeoPackage."),
-    id=("Area id", "The column that identifies each area."),
-    boundary_id=("Boundary id", "The boundaries' own column of ids."),
-)
-_HYPERPARAMETERS = _options(
-    gamma=("Noise threshold γ", "Counts well below it are treated as noise."),
-    tau=("Global shrinkage τ", "Smaller values pull everything harder towards zero."),
-    tuning=("Tuning", "Choose γ and τ by threshold, for flags, or by likelihood, for rates."),
-    a=("Tail shape a", "Smaller values shrink large counts less. Default 0.5."),
-    b=("Spike shape b", "Smaller values put more of the prior near zero. Default 0.5."),
-    alpha=("Gamma shape α", "The shape of each rate's gamma prior. Default 0.5."),
-    h=("Smoothing h", "Larger values smooth more. By default it is cross-validated."),
-)
-# Every setting of every registered method.
-SETTINGS = _HYPERPARAMETERS | {
-    name: Option(name, f"A setting of {entry.label}.")
+class ColumnOptions(TypedDict, total=False):
+    guided: Annotated[bool | None, Option(
+        "Guided", "Combine each place's rows as a statistician would, and stop to ask in doubt.")]
+    count: Annotated[Guessed, Option(
+        "Count", "How many events each unit had. Several, such as years, are added up.")]
+    exposure: Annotated[Guessed, Option(
+        "Exposure", "Population, time, size or an expected count. Rates are per unit of it.")]
+    rate: Annotated[Names, Option(
+        "Rate", "In place of an exposure: the count's rate, from which the exposure follows.")]
+    failures: Annotated[Names, Option(
+        "Failures", "In place of an exposure: the trials that did not end in an event.")]
+    label: Annotated[OneGuessed, Option("Label", "Names each unit in the verdict and the charts.")]
+    latitude: Annotated[OneGuessed, Option(
+        "Latitude", "In degrees. With a longitude, it gives a map.")]
+    longitude: Annotated[OneGuessed, Option(
+        "Longitude", "In degrees. With a latitude, it gives a map.")]
+    group_by: Annotated[Guessed, Option(
+        "Compare", "Rows with the same value here belong to one unit.")]
+    frequency: Annotated[OneGuessed, Option(
+        "Number of units", "In a frequency table, how many units had each count.")]
+    total_units: Annotated[int | None, Option(
+        "Total number of units", "Units in all. Those not in the file count as zeros.", "N")]
+    decimal: Annotated[str | None, Option(
+        "Decimal mark", "point or comma. Settles cells such as 1.234 and 1,234.", "MARK")]
+
+
+class RowOptions(TypedDict, total=False):
+    where: Annotated[Mapping[str, Any] | Sequence[str] | None, Option(
+        "Only rows where", "Picks one year, sex or cause. Other rows get a note.", "COL=VALUE")]
+    row_by_row: Annotated[bool | None, Option(
+        "Row by row", "When guided, compare the rows as they are, and combine none.")]
+    running: Annotated[bool | None, Option(
+        "Running totals", "Each period's count includes those before it.",
+        undo="Each period's count is new, although the counts never fall.")]
+    sum_exposure: Annotated[bool | None, Option(
+        "Add up the exposure", "Over each unit's rows, as for person-years.")]
+    skip_bad_rows: Annotated[bool | None, Option(
+        "Skip bad rows", "Leaves out, with a note, the rows that would stop the fit.")]
+    blank_is_zero: Annotated[bool | None, Option(
+        "Blank means zero", "Reads a blank or a dash among the counts as 0.")]
+    suppressed: Annotated[str | None, Option(
+        "Suppressed means", "The range, such as 1-9, behind a mark such as *; or omit.", "RANGE")]
+    keep_rows: Annotated[Sequence[int] | None, Option(
+        "Put back", "Lines to fit although they look like totals.", "LINE")]
+    drop_rows: Annotated[Sequence[int] | None, Option(
+        "Leave out as totals", "Lines that are totals of other rows.", "LINE")]
+
+
+class AdjustingOptions(TypedDict, total=False):
+    strata: Annotated[Guessed, Option(
+        "Strata", "Age, sex or the like. Each unit's rows become one, standardised for these.")]
+    period: Annotated[OneGuessed, Option(
+        "Pool the periods", "The year or date by which a unit's rows are pooled, or: columns.")]
+    first_period: Annotated[str | int | None, Option(
+        "First period", "The first period to pool.", "PERIOD")]
+    last_period: Annotated[str | int | None, Option(
+        "Last period", "The last period to pool. The fit is checked on it.", "PERIOD")]
+    covariates: Annotated[Names, Option(
+        "Covariates", "Columns that may explain the rates: x, log(x) or category(x).")]
+    neighbours: Annotated[Any, Option(
+        "Neighbours", "borders, nearest, or a file: pairs of ids, GAL or GWT.", "X")]
+    nearest: Annotated[int | None, Option(
+        "Nearest few", "How many of the nearest units are neighbours. Default 5.", "N")]
+    boundaries: Annotated[Any, Option(
+        "Boundaries", "Outlines for a map: GeoJSON, a zipped shapefile or a GeoPackage.", "FILE")]
+    id: Annotated[str | None, Option("Area id", "The column that identifies each area.")]
+    boundary_id: Annotated[str | None, Option("Boundary id", "The boundaries' own column of ids.")]
+
+
+class PriorOptions(TypedDict, total=False):
+    gamma: Annotated[float | None, Option(
+        "Noise threshold γ", "Counts well below it are treated as noise.", "X")]
+    tau: Annotated[float | None, Option(
+        "Global shrinkage τ", "Smaller values pull everything harder towards zero.", "X")]
+    tuning: Annotated[str | None, Option(
+        "Tuning", "Choose γ and τ by threshold, for flags, or by likelihood, for rates.",
+        "HOW", TUNINGS)]
+    a: Annotated[float | None, Option(
+        "Tail shape a", "Smaller values shrink large counts less. Default 0.5.", "X")]
+    b: Annotated[float | None, Option(
+        "Spike shape b", "Smaller values put more of the prior near zero. Default 0.5.", "X")]
+    alpha: Annotated[float | None, Option(
+        "Gamma shape α", "The shape of each rate's gamma prior. Default 0.5.", "X")]
+    h: Annotated[float | None, Option(
+        "Smoothing h", "Larger values smooth more. By default it is cross-validated.", "X")]
+
+
+class FittingOptions(TypedDict, total=False):
+    method: Annotated[str, Option(
+        "Estimate rates by", "Gives the rates and intervals.", "M", METHODS, "auto")]
+    flag_method: Annotated[str | None, Option(
+        "Flag by", "ratio for the ratio rule, or a method whose weights are split.",
+        "M", [BY_RATIO, *METHODS])]
+    ratio: Annotated[float | None, Option(
+        "Ratio", "How many times above or below the typical rate is flagged. Default 1.5.", "X")]
+    fdr: Annotated[float | None, Option(
+        "False discovery rate (%)", "The share of the flags that may be wrong.", "Q")]
+    against: Annotated[str | None, Option(
+        "Flag against", "After adjusting: similar units, the whole table, or both.",
+        "WHAT", AGAINST, AGAINST[0])]
+    level: Annotated[float | None, Option(
+        "Interval (%)", "The probability that a unit's true rate lies inside its interval.",
+        "P", default=0.9)]
+    exceeds: Annotated[float | None, Option(
+        "Probability that a rate exceeds", "Adds the probability of a rate above this one.", "X")]
+
+
+class DisplayOptions(TypedDict, total=False):
+    per: Annotated[int | None, Option(
+        "Rates per", "Such as 1000 or 100000. By default it is chosen to suit.", "N")]
+
+
+class ByOption(TypedDict):
+    by: Annotated[str, Option(
+        "Analyse separately by", "Each cause, year or gene gets an analysis of its own.")]
+# fmt: on
+
+
+class TableOptions(
+    ColumnOptions,
+    RowOptions,
+    AdjustingOptions,
+    FittingOptions,
+    PriorOptions,
+    DisplayOptions,
+    ReadingOptions,
+):
+    """Every option of one analysis."""
+
+
+class GroupOptions(TableOptions, ByOption):
+    """Every option of an analysis for each group."""
+
+
+def _declared(group: type) -> dict[str, Option]:
+    hints = get_type_hints(group, include_extras=True)
+    return {name: replace(h.__metadata__[0], type=h.__origin__) for name, h in hints.items()}
+
+
+READING, COLUMNS, ROWS = map(_declared, (ReadingOptions, ColumnOptions, RowOptions))
+ADJUSTING = _declared(AdjustingOptions)
+SETTINGS = _declared(PriorOptions)
+# A method that was added brings its settings with it.
+SETTINGS |= {
+    name: Option(name, f"A setting of {entry.label}.", "X")
     for entry in METHODS.values()
     for name in entry.settings
-    if name not in _HYPERPARAMETERS
+    if name not in SETTINGS
 }
-FITTING = SETTINGS | _options(
-    method=("Estimate rates by", "Gives the rates and intervals."),
-    flag_method=("Flag by", "ratio for the ratio rule, or a method whose weights are split."),
-    ratio=("Ratio", "How many times above or below the typical rate is flagged. Default 1.5."),
-    fdr=("False discovery rate (%)", "The share of the flags that may be wrong."),
-    against=("Flag against", "After adjusting: similar units, the whole table, or both."),
-    level=("Interval (%)", "The probability that a unit's true rate lies inside its interval."),
-    exceeds=("Probability that a rate exceeds", "Adds the probability of a rate above this one."),
-)
-OTHERS = _options(
-    per=("Rates per", "Such as 1000 or 100000. By default it is chosen to suit."),
-    by=("Analyse separately by", "Each cause, year or gene gets an analysis of its own."),
-)
-OPTIONS = READING | COLUMNS | ROWS | ADJUSTING | FITTING | OTHERS
+FITTING = _declared(FittingOptions) | SETTINGS
+OTHERS = _declared(DisplayOptions) | _declared(ByOption)
+OPTIONS = COLUMNS | ROWS | ADJUSTING | FITTING | OTHERS | READING
 
 # --h would be one dash away from -h, for help.
 _FLAGS = {"h": "--smoothing", "covariates": "--covariate"}
@@ -103,31 +213,18 @@ def pick(options: Mapping[str, Any], *groups: Iterable[str]) -> Options:
     return {name: options[name] for name in names if options.get(name) is not None}
 
 
-def as_list(given: Any) -> list[Any]:
-    """An option that takes one value or several."""
-    if given is None or given is False or (isinstance(given, str) and not given):
-        return []
-    return [given] if isinstance(given, str | int | float) else list(given)
-
-
-def _respelled(message: str, spell: Callable[[str], str]) -> str:
-    """Messages name an option by its flag. What stands in quotes is the user's own text."""
+def _rename_flags(remedy: str, name: Callable[[str], str]) -> str:
+    """Remedies and errors name an option by its flag. What is in quotes is the user's own text."""
 
     def one(found: re.Match[str]) -> str:
-        return spell(_KEYWORDS[found[0]]) if found[0] in _KEYWORDS else found[0]
+        return name(_KEYWORDS[found[0]]) if found[0] in _KEYWORDS else found[0]
 
-    return re.sub(r'"[^"]*"|(?<!\S)--[a-z-]*[a-z]', one, message)
-
-
-def for_python(message: str) -> str:
-    return _respelled(message, "`{}`".format)
+    return re.sub(r'"[^"]*"|(?<!\S)--[a-z-]*[a-z]', one, remedy)
 
 
-def for_page(message: str) -> str:
-    """The page shows its controls for grouping only once a row is said to be an event."""
-    message = re.sub(
-        r'--group-by ("[^"]*") --group-by ("[^"]*")', r"--group-by \2 and “Within” \1", message
-    )
-    message = message.replace("--period columns", "--period")
-    message += " Set “Each row is” to “One event” to group." * ("--group-by" in message)
-    return _respelled(message, lambda name: f"“{OPTIONS[name].label}”")
+def for_python(remedy: str) -> str:
+    return _rename_flags(remedy, "`{}`".format)
+
+
+def for_page(remedy: str) -> str:
+    return _rename_flags(remedy, lambda name: f"“{OPTIONS[name].label}”")

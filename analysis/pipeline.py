@@ -1,40 +1,91 @@
-"""The steps from a table to findings. The page takes them one by one, so that it can keep each."""
+"""file → Description → units → fitted results. The page takes the steps singly, to keep each."""
 
+import os
 from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from shrinklab.core.rates import Assessment, assess
-from shrinklab.data import ColumnGuess
+from shrinklab.data import DataError
+from shrinklab.data.describing.describe import describe
+from shrinklab.data.describing.description import Description, Guess
+from shrinklab.data.reading.containers import load
 
-from .choosing import Choice
-from .counting import take_counts
 from .findings import Findings
-from .inputs.areas import Areas
-from .inputs.source import Source
-from .inputs.units import Units, make_units
-from .options import FITTING, Options, pick
+from .inputs.source import Source, read_source
+from .inputs.units import Units
+from .options import FITTING, READING, Options, pick
 from .results.output import rate_scale
 from .results.recipe import Recipe
 
-
-def prepare(source: Source, guess: ColumnGuess, choice: Choice) -> Units:
-    return make_units(
-        guess, choice, Areas(source, take_counts(source.table, guess, choice), choice.options)
-    )
+_MOST_SHEETS = 20
 
 
-def conclude(
+def read_counts_sheet(given: Any, options: Options, name: str = "") -> tuple[Source, str]:
+    """The table and its file's name. Of a workbook's sheets, the first that plainly has counts."""
+    file = os.fspath(given) if isinstance(given, str | os.PathLike) else name
+    if isinstance(given, str | os.PathLike):
+        name, given = Path(given).name, load(Path(given))
+    reading = pick(options, READING)
+    first = read_source(given, name, **reading)
+    sheets = first.table.sheets if isinstance(given, bytes) and "sheet" not in reading else ()
+    best, best_doubt = first, _doubt(first, options) if len(sheets) > 1 else 0
+    for sheet in [each for each in sheets if each != first.table.sheet][:_MOST_SHEETS]:
+        if not best_doubt:
+            break
+        try:
+            source = read_source(given, name, **reading, sheet=sheet)
+        except DataError:
+            continue  # An empty sheet, or a chart.
+        if (doubt := _doubt(source, options)) < best_doubt:
+            note = f'Read the sheet "{sheet}", the first of {len(sheets)} that holds counts.'
+            table = replace(source.table, notes=(note, *source.table.notes))
+            best, best_doubt = replace(source, table=table), doubt
+    return best, file or first.table.name
+
+
+def _doubt(source: Source, options: Options) -> int:
+    """0 for a table with a plain count, and up to 3 for one that cannot be used."""
+    try:
+        found = describe(source.table, options | {"guided": True})
+    except DataError:
+        return 3
+    if found.problem:
+        return 3
+    unsure = any(each.code in ("count", "events") for each in found.questions)
+    small = len(source.table.frame) < (30 if found.row_is == "event" else 4)
+    return 2 if small else int(unsure)
+
+
+def describe_source(source: Source, options: Options) -> Description:
+    found = describe(source.table, options)
+    if len(sheets := source.table.sheets) > 1 and "sheet" not in options:
+        others = tuple(name for name in sheets if name != found.sheet)
+        guess = Guess("it is the first that holds counts", others)
+        return replace(found, guesses={**found.guesses, "sheet": guess})
+    return found
+
+
+def require_answers(description: Description) -> None:
+    """Raise for the first open question, or for a table that cannot be analysed."""
+    if description.questions:
+        raise DataError(description.questions[0].text, question=description.questions[0])
+    if description.problem:
+        raise DataError(description.problem)
+
+
+def fit_and_flag(
     units: Units,
     options: Options,
     recipe: Recipe,
-    spell: Callable[[str], str] = str,
-    brief: bool = False,
+    name_options: Callable[[str], str] = str,
     reuse: Assessment | None = None,
 ) -> Findings:
     """A `level` of None in `options` means no intervals."""
-    per = rate_scale(units.baseline, options.get("per"))
+    description = units.description
+    stated = description.rate_per if description.exposure_kind == "rate" else None
+    per = rate_scale(units.baseline, options.get("per", stated))
     settings = pick(options, FITTING) | {"level": options.get("level", 0.9)}
-    found = Findings(
-        units, assess(units.baseline, **settings, reuse=reuse), recipe, per, brief, spell
-    )
-    _ = found.rows.names  # So that a bad setting is refused now.
-    return found
+    assessment = assess(units.baseline, **settings, reuse=reuse)
+    return Findings(units, assessment, recipe, per, name_options)

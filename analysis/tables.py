@@ -1,87 +1,157 @@
-"""The way in for notebooks and commands."""
+"""The ways in, for notebooks and commands."""
 
-import os
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, Unpack, overload
 
-from shrinklab.data import guess_columns
+from shrinklab.data import DataError
+from shrinklab.data.describing.description import Description
 
-from .choosing import choose_columns
-from .findings import Findings
-from .groups import GroupFindings, analyse_groups
-from .inputs.source import Source, read_source
-from .options import OPTIONS, READING, Options, for_python, pick
-from .pipeline import conclude, prepare
+from .findings import Findings, GroupFindings
+from .groups import analyse_groups
+from .inputs.source import Source
+from .inputs.units import count_units, make_units
+from .options import OPTIONS, GroupOptions, Options, TableOptions, for_python, pick
+from .pipeline import describe_source, fit_and_flag, read_counts_sheet, require_answers
 from .results.recipe import Recipe
+from .words.questions import python_question
 
-Names = str | Sequence[str] | None
-Guessed = Names | Literal[False]
+Progress = Callable[[float], object] | None
 
 
+@overload
 def analyse_table(
     table: Any,
     *,
-    count: Guessed = None,
-    exposure: Guessed = None,
-    label: str | Literal[False] | None = None,
-    group_by: Names = None,
-    where: Mapping[str, Any] | Sequence[str] | None = None,
-    strata: Names = None,
-    period: str | None = None,
-    covariates: Names = None,
-    neighbours: Any = None,
-    boundaries: Any = None,
-    id: str | None = None,
-    method: str = "auto",
-    flag_method: str | None = None,
-    ratio: float | None = None,
-    fdr: float | None = None,
-    level: float | None = 0.9,
-    per: int | None = None,
-    by: str | None = None,
     workers: int | None = 1,
     scheduler: str | None = None,
-    progress: Callable[[float], object] | None = None,
-    **more: Any,
-) -> Any:
-    """Estimate each row's rate, and flag the rows that are high or low.
+    progress: Progress = None,
+    **options: Unpack[GroupOptions],
+) -> GroupFindings: ...
+@overload
+def analyse_table(table: Any, **options: Unpack[TableOptions]) -> Findings: ...
+def analyse_table(
+    table: Any,
+    *,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    progress: Progress = None,
+    **options: Any,
+) -> Findings | GroupFindings:
+    """Estimate each unit's rate, and flag the units that are high or low.
 
-    `table` is a DataFrame, a GeoDataFrame, a path, a file's bytes or a `data.Table`. Whatever is
-    not given is guessed as the Analyse page guesses it; False turns a guessed column down. Every
-    option of `shrinklab analyse` is a keyword, and docs/python.md lists them.
+    Whatever is not given is guessed, as `describe_table` shows. False turns a guess down.
 
-    Returns `Findings`, or with `by` the `GroupFindings` of each group on its own, worked out by
-    `workers` processes (None for all cores) or on the Dask cluster at `scheduler`.
+    Args:
+        table: A DataFrame, a GeoDataFrame, a path, a file's bytes or a `data.Table`.
+        workers: With `by`, how many processes to use, or None for one on each core.
+        scheduler: With `by`, the address of a Dask cluster to use.
+        progress: With `by`, a function to call with the share done.
+
+    Returns:
+        `Findings`, or with `by` the `GroupFindings` of each group on its own.
 
     Raises:
-        ValueError: The table or a choice cannot be used. The message names the cause.
+        ValueError: The table or an option cannot be used, and the message names the cause. If a
+            guided analysis has something to ask, the error's `question` has the choices.
+
+    Example:
+        >>> from shrinklab.data.examples import example
+        >>> analyse_table(example("sids").content, guided=True).verdict
+        '2 of 100 counties stand out as high: Anson and Halifax.'
     """
-    given = locals() | more
-    if unknown := sorted(set(more) - set(OPTIONS)):
-        raise ValueError(f"{unknown[0]!r} is not an option. They are: {', '.join(OPTIONS)}.")
-    options = pick(given, OPTIONS) | {"level": level}
-    try:
-        source = read_source(table, **pick(options, READING))
-        file = os.fspath(table) if isinstance(table, str | os.PathLike) else source.table.name
+    options = _checked(options)
+    with _worded_for_python(options):
+        source, file = read_counts_sheet(table, options)
         running: Options = {"workers": workers, "scheduler": scheduler, "progress": progress}
         return analyse_source(source, options, file, for_python, **running)
-    except ValueError as problem:
-        problem.args = (for_python(str(problem)),)
-        raise
+
+
+def describe_table(table: Any, **options: Unpack[TableOptions]) -> Description:
+    """How a guided analysis reads a table, why, and what it would have to ask.
+
+    Args:
+        table: A DataFrame, a GeoDataFrame, a path, a file's bytes or a `data.Table`.
+
+    Returns:
+        The `Description`. A table with no counts gets one too, with a `problem`.
+
+    Raises:
+        ValueError: The file cannot be read, or an option names nothing in it.
+
+    Example:
+        >>> from shrinklab.data.examples import example
+        >>> found = describe_table(example("sids").content)
+        >>> found.count, found.exposure, found.nouns, found.questions
+        (('deaths',), ('births',), ('county', 'counties'), ())
+    """
+    given = _checked(options)
+    with _worded_for_python(given):
+        return describe_fully(read_counts_sheet(table, given)[0], given)
+
+
+def describe_fully(source: Source, options: Options) -> Description:
+    """With any question or problem that turns up only when every cell is read."""
+    found = describe_source(source, {"guided": True} | options)
+    if found.questions or found.problem or "by" in options:
+        return found
+    try:
+        count_units(source, found, options)
+    except DataError as problem:
+        if not problem.question:
+            raise
+        return replace(found, questions=(problem.question,))
+    return found
 
 
 def analyse_source(
     source: Source,
     options: Options,
     file: str,
-    spell: Callable[[str], str] = str,
-    brief: bool = False,
+    name_options: Callable[[str], str] = str,
     **running: Any,
 ) -> Findings | GroupFindings:
-    """`brief` is for `shrinklab fit`: cautious guesses, and only its columns."""
-    guess = guess_columns(source.table)
-    choice = choose_columns(source.table, guess, options, cautious=brief)
-    recipe = Recipe.of(file, choice.options)
+    description, recipe = describe_source(source, options), Recipe.of(file, options)
+    require_answers(description)
     if "by" in options:
-        return analyse_groups(source, guess, choice, recipe, spell, **running)
-    return conclude(prepare(source, guess, choice), options, recipe, spell, brief)
+        return analyse_groups(source, description, options, recipe, name_options, **running)
+    units = make_units(description, count_units(source, description, options))
+    found = fit_and_flag(units, options, recipe, name_options)
+    found.check()
+    return found
+
+
+def _checked(given: Mapping[str, Any]) -> Options:
+    if unknown := sorted(set(given) - set(OPTIONS)):
+        raise ValueError(f"{unknown[0]!r} is not an option. They are: {', '.join(OPTIONS)}.")
+    return pick(given, OPTIONS) | {"level": given.get("level", OPTIONS["level"].default)}
+
+
+@contextmanager
+def _worded_for_python(options: Options) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as problem:
+        question = getattr(problem, "question", None) if options.get("guided") else None
+        problem.args = (python_question(question) if question else for_python(str(problem)),)
+        raise
+
+
+def _spell_out_options(function: Callable[..., Any]) -> None:
+    """Put each option in the signature and the docstring, where help() and notebooks look."""
+    signature, keyword = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
+    table, *named, _ = signature.parameters.values()
+    options = [
+        inspect.Parameter(name, keyword, default=option.default, annotation=option.type)
+        for name, option in OPTIONS.items()
+    ]
+    function.__signature__ = signature.replace(parameters=[table, *options, *named])  # type: ignore[attr-defined]
+    head, returns, tail = inspect.cleandoc(function.__doc__ or "").partition("\nReturns:")
+    lines = "".join(f"    {name}: {option.help}\n" for name, option in OPTIONS.items())
+    function.__doc__ = head + lines + returns + tail
+
+
+_spell_out_options(analyse_table)
+_spell_out_options(describe_table)

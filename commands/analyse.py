@@ -1,35 +1,35 @@
-"""`shrinklab analyse`: a file in, and the same rows out with their estimates."""
+"""`shrinklab analyse`, `describe` and `fit`: a file in, and its reading or its estimates out."""
 
 import argparse
-import os
+import json
 import sys
 import warnings
 from contextlib import ExitStack
 from pathlib import Path
 
-import pandas as pd
-
 from shrinklab.analysis import Findings, GroupFindings
-from shrinklab.analysis.inputs.source import read_source
-from shrinklab.analysis.options import OPTIONS, READING, pick
-from shrinklab.analysis.results import adjustments, output
+from shrinklab.analysis.inputs.source import Source
+from shrinklab.analysis.options import OPTIONS, Options, pick
+from shrinklab.analysis.pipeline import read_counts_sheet
+from shrinklab.analysis.results import output
 from shrinklab.analysis.results.ranking import (
     compare_methods,
     ranking_table,
     ranking_text,
     ranking_verdict,
 )
-from shrinklab.analysis.tables import analyse_source
-from shrinklab.analysis.words import verdict as sentences
+from shrinklab.analysis.tables import analyse_source, describe_fully
+from shrinklab.analysis.words import holdout, meaning, notes, reading, verdict
+from shrinklab.analysis.words.questions import command_question
 from shrinklab.core import Comparison, ConvergenceWarning
-from shrinklab.data import limits, to_csv, write_csv
+from shrinklab.data import DataError, limits, to_csv
 from shrinklab.data.export import replacing
 
-from . import fit
 from .console import Progress, exit_status, say, step
+from .files import NOT_WRITTEN, check_destinations, write_to_stdout
+from .fit import fit_source
 from .options import parse
 
-_NOT_WRITTEN = {".xls", ".xlsm", ".ods", ".parquet", ".json", ".tsv", ".html", ".zip"}
 _MOST_GROUPS_SHOWN = 20
 
 
@@ -37,37 +37,56 @@ def run(command: str, given: list[str]) -> int:
     arguments = parse(command, given)
     # A result's notes already say when KW missed its optimum.
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        return exit_status(command, lambda: _analyse(arguments, brief=command == "fit"))
+        return exit_status(command, lambda: _run(command, arguments))
 
 
-def _analyse(arguments: argparse.Namespace, brief: bool) -> None:
-    target, quiet = (
-        None if arguments.output in (None, "-") else Path(arguments.output),
-        arguments.quiet,
-    )
-    _check_choices(arguments, brief)
-    _check_destinations(arguments, target)
+def _run(command: str, arguments: argparse.Namespace) -> None:
     options = pick(vars(arguments), OPTIONS) | {"level": arguments.level}
-    options = fit.with_defaults(options, arguments) if brief else options
+    try:
+        if command == "describe":
+            _describe(arguments, options)
+        else:
+            _analyse(command, arguments, options)
+    except DataError as problem:
+        if problem.question and arguments.guided:
+            raise DataError(command_question(problem.question)) from None
+        raise
+
+
+def _read(arguments: argparse.Namespace, options: Options) -> Source:
     piped = arguments.file == "-"
-    with step("Reading the file", quiet):
+    with step("Reading the file", arguments.quiet):
         given = sys.stdin.buffer.read(limits.MAX_BYTES + 1) if piped else arguments.file
-        source = read_source(given, **pick(options, READING))
-    running = {
-        "workers": arguments.workers,
-        "scheduler": arguments.scheduler,
-        "progress": Progress(quiet),
-    }
+        return read_counts_sheet(given, options)[0]
+
+
+def _describe(arguments: argparse.Namespace, options: Options) -> None:
+    found = describe_fully(_read(arguments, options), options)
+    print(json.dumps(reading.as_json(found), indent=2))
+    if found.problem and not found.questions:
+        raise DataError(found.problem)
+
+
+def _analyse(command: str, arguments: argparse.Namespace, options: Options) -> None:
+    target = None if arguments.output in (None, "-") else Path(arguments.output)
+    quiet = arguments.quiet
+    _check_choices(command, arguments)
+    _check_destinations(arguments, target)
+    source = _read(arguments, options)
+    file = source.table.name or "input.csv"
     with step(f"Fitting {len(source.table.frame):,} rows", quiet):
-        found = analyse_source(
-            source, options, source.table.name or "input.csv", brief=brief, **running
-        )
+        found: Findings | GroupFindings
+        if command == "fit":
+            found = fit_source(source, options, file, arguments)
+        else:
+            running = {"workers": arguments.workers, "scheduler": arguments.scheduler}
+            found = analyse_source(source, options, file, str, progress=Progress(quiet), **running)
         results = found.output()
     comparison = None
     if isinstance(found, GroupFindings):
         said = _about_groups(found, quiet)
     else:
-        said = _about(found, arguments)
+        said = _about(found, command, arguments)
         if arguments.compare or arguments.compare_output:
             with step("Comparing the methods", quiet):
                 comparison = compare_methods(found, Progress(quiet))
@@ -83,13 +102,13 @@ def _analyse(arguments: argparse.Namespace, brief: bool) -> None:
     for line in said:
         say(line)
     if not target:
-        _write_to_stdout(results, quiet)
+        write_to_stdout(results, quiet)
 
 
-def _check_choices(arguments: argparse.Namespace, brief: bool) -> None:
+def _check_choices(command: str, arguments: argparse.Namespace) -> None:
     alone = arguments.compare or arguments.compare_output or arguments.history
-    if arguments.by and brief:
-        raise ValueError("--by needs `shrinklab analyse`.")
+    if command == "fit" and (arguments.by or arguments.guided):
+        raise ValueError(f"{'--by' if arguments.by else '--guided'} needs `shrinklab analyse`.")
     if arguments.by and alone:
         raise ValueError("--compare and --history take one group. Pick it with --where, not --by.")
     if not arguments.by and (arguments.summary_output or arguments.scheduler):
@@ -97,8 +116,7 @@ def _check_choices(arguments: argparse.Namespace, brief: bool) -> None:
 
 
 def _check_destinations(arguments: argparse.Namespace, target: Path | None) -> None:
-    """Before the work, so that a slip of the keyboard costs no time and no file."""
-    if target and target.suffix.lower() in _NOT_WRITTEN:
+    if target and target.suffix.lower() in NOT_WRITTEN:
         raise ValueError(
             f"Cannot write {target.suffix} files. Use .csv, .csv.gz, .xlsx, .geojson or .gpkg."
         )
@@ -107,24 +125,14 @@ def _check_destinations(arguments: argparse.Namespace, target: Path | None) -> N
         "--summary-output": arguments.summary_output,
     }
     for option, path in tables.items():
-        if path and path.suffix.lower() in {*_NOT_WRITTEN, *output.WITH_OUTLINES, ".xlsx", ".gz"}:
+        if path and path.suffix.lower() in {*NOT_WRITTEN, *output.WITH_OUTLINES, ".xlsx", ".gz"}:
             raise ValueError(f"{option} writes CSV, not {path.suffix}.")
     inputs = {
         "the input": arguments.file,
         "--boundaries": arguments.boundaries,
         "--neighbours": arguments.neighbours,
     }
-    taken = {
-        os.path.realpath(path): name for name, path in inputs.items() if path not in (None, "-")
-    }
-    for option, path in ({"--output": target, "--report": arguments.report} | tables).items():
-        if path is None:
-            continue
-        if path.is_dir() or not path.parent.is_dir():
-            cause = "it is a folder" if path.is_dir() else "its folder does not exist"
-            raise ValueError(f"Cannot write {path}: {cause}.")
-        if (other := taken.setdefault(os.path.realpath(path), option)) != option:
-            raise ValueError(f"{option} names the same file as {other}: {path}.")
+    check_destinations(inputs, {"--output": target, "--report": arguments.report} | tables)
 
 
 def _other_files(
@@ -147,26 +155,25 @@ def _other_files(
     return files
 
 
-def _about(found: Findings, arguments: argparse.Namespace) -> list[str]:
-    said, notes = [], [*found.notes, *sentences.renamed(found)]
+def _about(found: Findings, command: str, arguments: argparse.Namespace) -> list[str]:
+    said, noted = [], [*found.notes, *notes.renamed(found)]
+    misleading = verdict.raw_counts(found.description) or verdict.mixed_rows(found)
     if not arguments.quiet:
-        said += [
-            sentences.reading(found.units.source.table, found.counts),
-            *sentences.methods(found),
-        ]
-        said += [found.verdict, *[found.meaning] * (not found.brief)]
-        said += [*sentences.answers(found), *found.effects["sentence"]]
-    elif found.assessment.analysis.flags.common_rate or (found.verdict.startswith("This compares")):
-        notes.append(found.verdict)
-    warned = [*found.warnings, *(fit.advice(found, arguments) if found.brief else ())]
-    said += [*(f"Note: {note}" for note in notes), *(f"Warning: {each}" for each in warned)]
+        said += [reading.reading(found.units.source.table, found.counts), meaning.methods(found)]
+        said += (
+            [found.verdict]
+            if command == "fit"
+            else [found.comparison, found.verdict, found.meaning]
+        )
+        said += [*verdict.answers(found), *found.effects["sentence"]]
+    elif found.assessment.analysis.flags.common_rate or misleading:
+        noted.append(found.verdict)
+    said += [*(f"Note: {n}" for n in noted), *(f"Warning: {each}" for each in found.warnings)]
     if not arguments.quiet and (found.units.allows_for or found.units.periods):
         with step("Checking on held-out events", quiet=False):
-            verdict, table, how = adjustments.did_it_help_in_words(found)
-        said += [
-            f"\nDid it help? {verdict}",
-            *[table.to_string(index=False), how] * len(table.head(1)),
-        ]
+            helped, table, how = holdout.did_it_help_in_words(found)
+        said.append(f"\nDid it help? {helped}")
+        said += [table.to_string(index=False), how] if len(table) else []
     if arguments.history:
         said.append(f"\n{found.history(arguments.history).round(2).to_string(index=False)}")
     return said
@@ -177,18 +184,6 @@ def _about_groups(found: GroupFindings, quiet: bool) -> list[str]:
     if not quiet:
         shown = found.leading(_MOST_GROUPS_SHOWN)
         said += [found.verdict, *(f"  {row[0]}: {row.verdict}" for row in shown.itertuples(False))]
-        said += ["  ... --summary-output has every group."] * (len(shown) < len(found.summary))
+        if len(shown) < len(found.summary):
+            said.append("  ... --summary-output has every group.")
     return [*said, *(f"Note: {n}" for n in found.notes), *(f"Warning: {w}" for w in found.warnings)]
-
-
-def _write_to_stdout(results: pd.DataFrame, quiet: bool) -> None:
-    try:
-        with step("Writing", quiet or sys.stdout.isatty()):
-            write_csv(results, sys.stdout.buffer)
-            sys.stdout.buffer.flush()
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        # Python would try the rest of the buffer again on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        raise ValueError(f"Cannot write the results: {error.strerror}.") from None

@@ -2,20 +2,24 @@
 
 import argparse
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, get_args, get_origin
 
 from shrinklab.analysis import options
 from shrinklab.core import METHODS
-from shrinklab.core.estimators.gh import TUNINGS
-from shrinklab.core.rates import AGAINST, BY_RATIO
 
 _DESCRIPTIONS = {
     "analyse": """\
-Estimate each row's rate, and flag the rows that are high or low, as the Analyse page does.
+Estimate each unit's rate, and flag those that are high or low. With --guided it works as the
+Analyse page does.
 
 Writes the file's columns, then the estimates, flags, ratios and ranks.
 The verdict and notes go to standard error.""",
+    "describe": """\
+Say how `shrinklab analyse FILE --guided` reads a table, why, and what it would have to ask.
+
+Writes JSON. Each option of `analyse` overrides its part.""",
     "fit": """\
 Fit one method, by default GH, to sparse counts. No exposure is used unless you name it.
 
@@ -24,7 +28,7 @@ For a table with populations, use `shrinklab analyse`.""",
 }
 _EXAMPLES = """\
 examples:
-  %(prog)s cases.csv -o results.csv
+  %(prog)s cases.csv --guided -o results.csv
   %(prog)s cases.xlsx --count cases --exposure population --where year=2023
   %(prog)s events.csv --group-by town --total-units 480 --report report.html
   %(prog)s deaths.csv --strata age --neighbours borders -o results.gpkg"""
@@ -37,30 +41,9 @@ _GROUPS = {
     "hyperparameters (and the methods that take them)": options.SETTINGS,
     "reading (guessed if not given)": options.READING,
 }
-_REPEATED: dict[str, Any] = {"action": "append"}
-_FORMS: dict[str, dict[str, Any]] = {
-    **{
-        name: {"metavar": "COL"} for name in (*options.COLUMNS, "period", "id", "boundary_id", "by")
-    },
-    **{name: {"metavar": "COL"} | _REPEATED for name in ("group_by", "strata", "covariates")},
-    **{name: {"metavar": "X", "type": float} for name in (*options.SETTINGS, "ratio", "exceeds")},
-    **{
-        name: {"metavar": "N", "type": int}
-        for name in ("total_units", "header_row", "nearest", "per")
-    },
-    **{
-        name: {"action": "store_const", "const": True}
-        for name in ("sum_exposure", "skip_bad_rows", "blank_is_zero")
-    },
-    "decimal": {"metavar": "MARK"},
-    "where": {"metavar": "COL=VALUE"} | _REPEATED,
-    "keep_rows": {"metavar": "LINE", "type": int} | _REPEATED,
-    "method": {"metavar": "M", "choices": METHODS},
-    "flag_method": {"metavar": "M", "choices": [BY_RATIO, *METHODS]},
-    "fdr": {"metavar": "Q", "type": float},
-    "level": {"metavar": "P", "type": float, "default": 0.9},
-    "against": {"choices": AGAINST},
-    "tuning": {"choices": TUNINGS},
+_WITHOUT = {
+    "exposure": ("--no-exposure", [""], "Compare raw counts."),
+    "level": ("--no-intervals", None, "Leave them out."),
 }
 
 
@@ -83,39 +66,45 @@ def parse(command: str, arguments: list[str]) -> argparse.Namespace:
         allow_abbrev=False,
     )
     parser.add_argument(
-        "file", metavar="FILE", help="text, a workbook, Parquet or outlines; - for stdin"
+        "file", metavar="FILE", help="text, a workbook, JSON, Parquet or outlines; - for stdin"
     )
     _add_output(parser)
-    # In `fit`, a repeated --count replaces the earlier one.
-    several = dict.fromkeys(("count", "exposure") * (command != "fit"), _REPEATED)
     for title, described in _GROUPS.items():
         add = parser.add_argument_group(title).add_argument
-        for name, (_, help) in described.items():
-            form = _FORMS.get(name, {"metavar": "X"}) | several.get(name, {})
+        for name, option in described.items():
+            form, help, flag = _form(option), option.help, options.flag_name(name)
+            if command == "fit" and name in ("count", "exposure"):
+                del form["action"]  # There, a repeated --count replaces the earlier one.
             if name in options.SETTINGS:
-                help += (
-                    f" ({', '.join(m for m, entry in METHODS.items() if name in entry.settings)})"
-                )
-            help += " Repeatable." * (form.get("action") == "append")
-            add(options.flag_name(name), dest=name, help=help, **form)
-            if name == "exposure":
+                takers = (method for method, entry in METHODS.items() if name in entry.settings)
+                help += f" ({', '.join(takers)})"
+            help += " Repeatable." if form.get("action") == "append" else ""
+            add(flag, dest=name, help=help.replace("%", "%%"), **form)
+            if option.undo:
                 add(
-                    "--no-exposure",
+                    f"--no-{flag[2:]}",
                     dest=name,
                     action="store_const",
-                    const=[""],
-                    help="Compare raw counts.",
+                    const=False,
+                    help=option.undo,
                 )
-            if name == "level":
-                add(
-                    "--no-intervals",
-                    dest=name,
-                    action="store_const",
-                    const=None,
-                    help="Leave them out.",
-                )
+            if name in _WITHOUT:
+                flag, value, help = _WITHOUT[name]
+                add(flag, dest=name, action="store_const", const=value, help=help)
+    parser.set_defaults(level=options.OPTIONS["level"].default)
     parsed = parser.parse_args(arguments)
     return argparse.Namespace(**{name: _mended(value) for name, value in vars(parsed).items()})
+
+
+def _form(option: options.Option) -> dict[str, Any]:
+    """How argparse reads an option of this type."""
+    kinds = get_args(option.type) or (option.type,)
+    if bool in kinds:
+        return {"action": "store_const", "const": True}
+    form: dict[str, Any] = {"metavar": option.value, "choices": option.choices}
+    if several := next((kind for kind in kinds if get_origin(kind) is Sequence), None):
+        return form | {"action": "append", "type": get_args(several)[0]}
+    return form | {"type": next((kind for kind in (str, int, float) if kind in kinds), str)}
 
 
 def _mended(value: Any) -> Any:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from . import strings
 
+_MOST_DIGITS = 300
 _SPACES = " \u00a0\u202f\u2009'’"
 
 
@@ -29,15 +30,23 @@ _DEGREE_SPELLINGS = (
     (r"^\s*([\d.,]+) ?°? ?[SW-]\s*$", r"-\1"),
     (r"^\s*\(([\d.,]+)\)\s*$", r"-\1"),
 )
-# Marks that agencies put after a number: 14 p, 9 bp, 12*, 7 (e), 5 [r], 30E.
+# What agencies put after a number: 14 p, 9 bp, 12*, 7 (e), 5 [r], 30E, 91 [41-150].
 _STATUS = (
     r"(\d)([\s\pZ]+[bdefnprsu]{1,3}|[Eepr]"
+    r"|[\s\pZ]*[\[(]<?[\d\pZ.,]+(-|–|to|;|, )<?[\d\pZ.,]+[\])]"
     r"|[\s\pZ]*([*†‡§#¹²³]+|\([a-zA-Z]{1,2}\)|\[[a-zA-Z, ]{1,5}\]))[\s\pZ]*$"
 )
 
 
 def without_status(column: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(column, _STATUS, r"\1")
+
+
+def is_digits(column: pa.Array) -> bool:
+    """Whether every cell is a bare whole number, so that no pattern need be tried."""
+    if not pc.all(pc.ascii_is_decimal(column), min_count=0).as_py():
+        return False
+    return (pc.max(pc.binary_length(column)).as_py() or 0) < _MOST_DIGITS
 
 
 def is_number(cell: str) -> bool:
@@ -80,6 +89,9 @@ class Numerals:
 
 def read_numerals(column: pa.Array, decimal: str | None = None) -> Numerals:
     """`decimal` is the mark that the user chose, if any."""
+    if is_digits(column):
+        numbers = column.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
+        return Numerals(numbers, numbers)
     plain = None if decimal == "," else _read_plain(column)
     if plain is not None:
         return plain

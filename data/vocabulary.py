@@ -26,7 +26,9 @@ COUNT = CASUALTIES | _set(
 )
 # Too short or too common to mean a count unless they stand alone or lead the name.
 COUNT_PREFIX = _set("n y num obs ac total")
-EXPECTED = _set("expected erwartet erwartete attendu attendus esperado esperados attesi verwacht")
+EXPECTED = _set(
+    "expected predicted erwartet erwartete attendu attendus esperado esperados attesi verwacht"
+)
 PEOPLE = _set(
     "population pop popn inhabitants residents einwohner einwohnerzahl bevolkerung bevoelkerung "
     "poblacion habitants habitantes populacao popolazione abitanti inwoners bevolking befolkning "
@@ -58,7 +60,7 @@ AT_RISK = _set(
 # How long, far or large: an exposure that may well be smaller than the count.
 EXTENT = _set(
     "miles mileage km kilometres kilometers vmt vkt aadt traffic length hours hectares acres "
-    "effort duration years months lange stunden longueur heures horas"
+    "effort duration years months weeks days minutes seconds lange stunden longueur heures horas"
 )
 SUBGROUP = _set("male males female females men women white nonwhite black hispanic over under aged")
 IDENTIFIER = _set(
@@ -66,7 +68,7 @@ IDENTIFIER = _set(
     "rank position pos residue codon chrom chromosome chr phone serial eventid unnamed "
     "codigo cod codice ags iso nuts"
 )
-NUMBERING = _set("index idx row rownum rank phone unnamed")
+NUMBERING = _set("index idx row rownum rownames rank phone unnamed")
 YEAR = _set("year yr iyear jahr annee ano anno jaar rok год period periode periodo season")
 DAY = _set("day iday tag jour dia date datum fecha timestamp eventid")
 TIME = YEAR | DAY | _set("month imonth week quarter time monat mois mes")
@@ -75,12 +77,41 @@ DERIVED = _set(
     "lower upper ci se sir smr incidence prevalence inzidenz taux tasa taxa"
 )
 MEASURE = _set("age rate ratio percent pct share proportion mean average score price")
-MONEY = _set("cost costs paid amount loss losses damage payment payments usd eur gbp")
-WIDE_PLACE = _set("state country region province provstate bundesland departement provincia estado")
-PLACE = WIDE_PLACE | _set(
-    "city town county district area place site hospital school store ward location ort stadt ville "
-    "ciudad municipality borough tract geo kreis landkreis gemeinde commune municipio comune"
+# Measured rather than counted, even when rounded to whole numbers.
+QUANTITY = _set(
+    "cost costs paid amount loss losses damage payment payments usd eur gbp dollars income wage "
+    "wages salary revenue spending gdp height weight width depth diameter distance elevation "
+    "altitude temperature temp pressure speed kg cm mm ft tons tonnes"
 )
+RATE = _set(
+    "rate rates percent percentage pct perc proportion per incidence prevalence inzidenz taux tasa "
+    "taxa tasso incidencia sir smr"
+)
+UNCERTAINTY = _set("lower upper low high ci se error limit lcl ucl change rank")
+ADJUSTED = _set("adjusted standardised standardized asr")
+CUMULATIVE = _set("cumulative cum cumul kumuliert acumulado acumulados acumulada cumule cumules")
+# What a long table calls the column that says which thing each row measures.
+VARIABLE = _set("indicator measure metric variable statistic series element")
+# Outcomes that come in pairs, whose sum is the number of trials.
+OPPOSITES = tuple(
+    (_set(first), _set(second))
+    for first, second in (
+        ("yes", "no"),
+        ("success successes pass passes passed", "failure failures fail fails failed"),
+        ("dead died deaths killed", "alive survived survivors"),
+        ("positive positives", "negative negatives"),
+        ("present", "absent"),
+        ("cases ncases", "controls ncontrols noncases"),
+        ("wins won", "losses lost"),
+    )
+)
+WIDE_PLACE = _set("state country region province provstate bundesland departement provincia estado")
+ENGLISH_PLACE = _set(
+    "state country region province city town county district area place site hospital school store "
+    "ward location municipality borough tract facility authority neighborhood neighbourhood"
+)
+PLACE = WIDE_PLACE | ENGLISH_PLACE
+PLACE |= _set("ort stadt ville ciudad geo kreis landkreis bezirk gemeinde commune municipio comune")
 LABEL = PLACE | _set("name label unit gene symbol product word category group")
 STRATUM = _set(
     "age ages agegroup ageband sex gender race ethnicity cause stratum strata alter altersgruppe "
@@ -92,6 +123,7 @@ FREQUENCY = _set("freq frequency units haufigkeit")
 LATITUDE = _set("lat latitude breitengrad latitud")
 LONGITUDE = _set("lon lng long longitude langengrad longitud")
 _HEADINGS = COUNT | COUNT_PREFIX | EXPOSURE | IDENTIFIER | TIME | LABEL | LATITUDE | LONGITUDE
+_KNOWN = _HEADINGS | AT_RISK | EXTENT | RATE | DERIVED | {"tot"}
 
 # These patterns suit both Python's and Arrow's regular expressions. Ignore case with them.
 MISSING = (
@@ -99,7 +131,9 @@ MISSING = (
     r"|\\n|\?+|[-–—.…:]+|: ?[bdeuz]+|#[a-z/0]+[!?])$"
 )
 DASH = r"^[-–—−]+$"
-WITHHELD = r"\*+|suppr.*|masked|withheld|redacted|confidential|\[[cds]\]|: ?c|\([xcds]\)|x"
+WITHHELD = (
+    r"-*[*^~#†‡§]+|.*suppr.*|masked|withheld|redacted|confidential|\[[cds]\]|: ?c|\([xcds]\)|x"
+)
 SUPPRESSED = (
     r"^(([<>≤≥]|less than|fewer than).*\d.*|\d+ ?(\+|or more|or fewer|or less)|\d+ ?(-|–|to) ?\d+"
     rf"|\[[a-z]\]|{WITHHELD})$"
@@ -129,6 +163,17 @@ UPPER_LEVEL = (
     r"^(country|nation(al)?|bund|pays|pa[ií]s|regions?|région|regi[oó]n|regione|regi[aã]o|state"
     r"|province|provincia|(bundes)?land|regierungsbezirk|estado|nuts ?[012])$"
 )
+
+
+def unglued(word: str) -> list[str]:
+    """ "deathrate" as death and rate, and "mathtot" as math and tot."""
+    if word not in _KNOWN:
+        for at in range(1, min(len(word), 24) - 2):
+            head, tail = word[:at], word[at:]
+            known = (head in _KNOWN or f"{head}s" in _KNOWN) and tail in _KNOWN
+            if (known and (at > 2 or head == "n")) or (at > 2 and tail in ("tot", "total", "pop")):
+                return [head, tail]
+    return [word]
 
 
 def is_heading(cell: str) -> bool:

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shrinklab.data import ColumnGuess, Counts, DataError, Table, column_values
+from shrinklab.data import Counts, DataError, Table, column_values
+from shrinklab.data.describing.description import Description
 from shrinklab.data.strings import quoted
 
 _MOST_OFFERED = 100
@@ -19,11 +20,11 @@ def read_covariates(
     return dict(_read(table, counts, str(term), decimal) for term in terms)
 
 
-def offered_terms(
-    table: Table, guess: ColumnGuess, counts: list[str], exposures: list[str]
-) -> list[str]:
+def offered_terms(description: Description) -> list[str]:
     """The likely covariates, the logs of those that are positive, and the log of the exposure."""
-    plain = [name for name in guess.covariates[:_MOST_OFFERED] if name not in (*counts, *exposures)]
+    table, plain = description.rows.table, description.covariates[:_MOST_OFFERED]
+    sized = description.exposure_kind not in ("rate", "failures")
+    exposures = description.exposure if sized else ()
     head = table.frame.head(200)
     positive = [name for name in plain if pd.to_numeric(head[name], errors="coerce").min() > 0]
     return [*plain, *(f"log({name})" for name in (*positive, *exposures[:1]))]

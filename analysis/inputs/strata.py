@@ -10,21 +10,20 @@ from numpy.typing import NDArray
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.rates.censoring import Ranges
 from shrinklab.core.rates.hidden_parts import fill_parts, ranges_of_sums
-from shrinklab.data import Counts, DataError, Parts, Table
-from shrinklab.data.strings import quoted
+from shrinklab.data import Counts, DataError, Parts
+from shrinklab.data.describing.description import Description
 
 from .covariates import trimmed
-from .periods import Periods, periods_of
+from .periods import Periods
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
-    """`within` has every column by which a unit's rows differ."""
+class StratifiedCounts:
+    """Each place's counts and exposures by stratum and period, before they are summed."""
 
-    table: Table
+    description: Description
     counts: Counts
     parts: Parts
-    within: list[str]
 
     def ranges(self) -> Ranges | None:
         parts = self.parts
@@ -38,16 +37,12 @@ class Cells:
         parts, units = self.parts, len(self.counts.counts)
         if parts.exposure is None or not self.counts.count_columns:
             raise DataError("--strata needs a count and an exposure in each stratum.")
-        if shared := set(strata) & set(self.counts.group_by):
-            raise DataError(f"{quoted(shared.pop())} cannot be both the unit and a stratum.")
         return standardise(self._filled[0], parts.exposure, parts.unit, self._codes(strata), units)
 
-    def periods(self, column: str | None, standardised: Any) -> Periods | None:
-        names, period, parts = list(self.counts.count_columns), self.parts.column, self.parts
-        if column:
-            names, of_value = periods_of(self.table, column)
-            values = pd.Series(trimmed(self.table, column, parts.row))
-            period = pd.Index(names).get_indexer(values.map(of_value))
+    def periods(self, standardised: Any) -> Periods | None:
+        names, period, parts = self.counts.count_columns, self.parts.column, self.parts
+        if by_row := self.description.periods:
+            names, period = by_row.names, by_row.of_row[parts.row]
         elif len(names) < 2:
             return None
         # Each row of a list of events repeats its unit's whole exposure.
@@ -62,12 +57,14 @@ class Cells:
         parts = self.parts
         if parts.at_most is None:
             return parts.count, None
-        stratum = self._codes(self.within) * len(self.counts.count_columns) + parts.column
+        within = [each.column for each in self.description.dimensions]
+        stratum = self._codes(within) * len(self.counts.count_columns) + parts.column
         exposure = np.ones(len(stratum)) if parts.exposure is None else parts.exposure
         return fill_parts(parts.count, parts.at_most, exposure, parts.unit, stratum)
 
     def _codes(self, columns: list[str]) -> NDArray[np.intp]:
         if not columns:
             return np.zeros(len(self.parts.row), np.intp)
-        cells = pd.DataFrame({name: trimmed(self.table, name, self.parts.row) for name in columns})
+        table = self.description.rows.table
+        cells = pd.DataFrame({name: trimmed(table, name, self.parts.row) for name in columns})
         return np.asarray(cells.groupby(columns, sort=False).ngroup())

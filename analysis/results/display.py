@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shrinklab.analysis.inputs.units import Units
 from shrinklab.analysis.words.wording import shorten
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.rates import BY_RATIO, Assessment
 from shrinklab.core.rates.baseline import divide
 from shrinklab.data import Counts
 
+_DERIVED: dict[str | None, str] = {"rate": "at risk", "failures": "trials", "periods": "periods"}
 RATES = ("posterior_mean", "lower", "upper", "raw_rate")
 
 
@@ -25,6 +27,16 @@ class Rows:
     assessment: Assessment
     results_of: Callable[[Any], dict[str, NDArray[Any]]]
     per: int
+    _units: Units
+
+    @property
+    def nouns(self) -> tuple[str, str]:
+        """What one unit and several are called."""
+        return self._units.description.nouns
+
+    def some(self, number: int) -> str:
+        """Such as "1 county" or "1,200 counties"."""
+        return f"{number:,} {self.nouns[number != 1]}"
 
     @cached_property
     def names(self) -> list[str]:
@@ -65,13 +77,18 @@ class Rows:
         """What follows "rate" or "estimate": " per 1,000 population", or nothing."""
         if self.counts.exposure is None or (self.are_ratios and self.per == 1):
             return ""
+        description = self._units.description
+        if description.exposure_kind == "periods" and self.per == 1:
+            return " per period"
+        if description.exposure_kind == "rate" and description.rate_per == self.per == 1:
+            return f" as in {shorten(description.exposure[0], 24)}"
         amount = f"{self.per:,}" if self.per > 1 else "unit of"
         return f" per {amount} {shorten(self.exposure_name, 24)}"
 
     @property
     def exposure_name(self) -> str:
-        names = self.counts.exposure_columns
-        return names[0] if len(names) == 1 else "exposure"
+        names, kind = self.counts.exposure_columns, self._units.description.exposure_kind
+        return _DERIVED.get(kind, names[0] if len(names) == 1 else "exposure")
 
     @property
     def noun(self) -> str:
@@ -113,6 +130,8 @@ class Rows:
         return self.column("ratio" if self.by_ratio else "posterior_mean", rows)
 
     def labels(self, rows: NDArray[np.intp]) -> list[str]:
+        if (names := self._units.names) is not None:
+            return list(names.take(self.first_unit[rows]))
         return list(self.counts.row_labels.take(self.counts.rows[self.first_unit[rows]]))
 
     def written_counts(self, rows: NDArray[np.intp]) -> list[str]:
@@ -167,7 +186,8 @@ class Rows:
             "q_value": "q-value",
         }
         # What would only repeat another column.
-        idle = ["weight"] * (assessment.rule == BY_RATIO) + ["raw_rate"] * (self.noun == "count")
+        idle = ["weight"] if assessment.rule == BY_RATIO else []
+        idle += ["raw_rate"] if self.noun == "count" else []
         if self.are_ratios and not assessment.baseline.expectation:
             idle += ["expected", "ratio", "ratio_lower", "ratio_upper"]
         return {n: heading for n, heading in names.items() if n in self.names and n not in idle}
@@ -180,7 +200,7 @@ class Rows:
 
     def top_table(self, most: int) -> pd.DataFrame:
         rows = self.leaders(most)
-        columns: dict[str, Any] = {"Unit": self.labels(rows), "Count": self.written_counts(rows)}
+        columns: dict[str, Any] = {"Name": self.labels(rows), "Count": self.written_counts(rows)}
         if len(self.first_unit) < len(self.counts.counts):
             columns["Units"] = self.units[rows]
         if self.counts.exposure is not None:

@@ -45,12 +45,10 @@ def scaled_rates(columns: Any, per: int) -> dict[str, Any]:
 
 
 def result_columns(
-    assessment: Assessment, counts: Counts, per: int, brief: bool, units: Any = slice(None)
+    assessment: Assessment, counts: Counts, per: int, units: Any = slice(None)
 ) -> dict[str, NDArray[Any]]:
     """For the `units` asked for: kept for millions, the comparisons would outweigh the file."""
     columns = {name: values[units] for name, values in assessment.columns.items()}
-    if brief:
-        return columns
     more = assessment.comparisons(units) | scaled_rates(columns, per)
     baseline = assessment.baseline
     if counts.columns.get("exposure", "").casefold() == "expected" and not baseline.expectation:

@@ -5,8 +5,9 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from shrinklab.analysis.findings import Findings
 from shrinklab.core import Comparison, compare
+
+from .fitted import Fitted
 
 EXPLANATION = (
     "Held-out deviance: the events are dealt at random into five parts, and each method predicts "
@@ -25,9 +26,7 @@ _SHOWN = {
 }
 
 
-def compare_methods(
-    found: Findings, progress: Callable[[float], object] | None = None
-) -> Comparison:
+def compare_methods(found: Fitted, progress: Callable[[float], object] | None = None) -> Comparison:
     baseline = found.assessment.baseline
     return compare(baseline.counts, baseline.offset, progress=progress)
 

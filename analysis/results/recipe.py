@@ -2,15 +2,16 @@
 
 import os
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, get_args
 
-from shrinklab.analysis.options import Options, as_list, flag_name
+from shrinklab.analysis.options import OPTIONS, Options, flag_name
+from shrinklab.data.describing.given import as_list
+from shrinklab.data.examples import examples
 
 _IN_CHECKOUT = (Path(__file__).parents[2] / "pyproject.toml").exists()
-_DEFAULTS = {"method": "auto", "level": 0.9, "against": "similar"}
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,8 @@ class Recipe:
         """Defaults are dropped, and what is held in memory is named as a file."""
         kept = {
             name: value
-            for name, value in options.items()
-            if name not in _DEFAULTS or value != _DEFAULTS[name]
+            for name, value in sorted(options.items(), key=lambda pair: pair[0] != "guided")
+            if OPTIONS[name].default is None or value != OPTIONS[name].default
         }
         for name, stand_in in (("boundaries", "boundaries.geojson"), ("neighbours", "pairs.csv")):
             if isinstance(value := kept.get(name, ""), os.PathLike):
@@ -44,13 +45,18 @@ class Recipe:
         imports = ["from shrinklab.analysis import analyse_table"]
         source = repr(self.file) if self.file else "table"
         if self.example is not None:
-            imports.append("from shrinklab.data.examples import examples")
-            source = f"examples()[{self.example}].content"
+            imports.append("from shrinklab.data.examples import example")
+            source = f"example({examples()[self.example].name!r}).content"
         arguments = [source, *(f"{name}={value!r}" for name, value in self.options.items())]
         call = f"found = analyse_table({', '.join(arguments)})"
         if len(call) > 100:
             call = "\n".join(["found = analyse_table(", *(f"    {a}," for a in arguments), ")"])
-        ending = ["print(found.verdict)", f"found.save({self.output_name('.csv')!r})"]
+        ending = [
+            "print(found.comparison, found.verdict)"
+            if "by" not in self.options
+            else "print(found.verdict)",
+            f"found.save({self.output_name('.csv')!r})",
+        ]
         return "\n".join([*imports, "", call, *ending])
 
     def command(self) -> str:
@@ -58,23 +64,31 @@ class Recipe:
         file = f"./{self.file}" if self.file.startswith("-") else self.file or "table.csv"
         lines = [f"{'python cli.py' if _IN_CHECKOUT else 'shrinklab'} analyse {shlex.quote(file)}"]
         for name, value in (self.options | {"output": self.output_name(".csv")}).items():
-            for option in flags(name, value):
-                if len(lines[-1]) + len(option) > 84:
-                    lines.append(" ")
-                lines[-1] += f" {option}"
+            if len(lines[-1]) + len(option := flags({name: value})) > 84:
+                lines.append(" ")
+            lines[-1] += f" {option}".rstrip()
         return " \\\n".join(lines)
 
 
-def flags(keyword: str, value: Any) -> Iterator[str]:
+def arguments(keyword: str, value: Any) -> list[str]:
+    """An option as the words of a command."""
+    flag = flag_name(keyword)
     if value is True:
-        yield flag_name(keyword)
-    elif value is None:
-        yield "--no-intervals"
-    elif value is False:
-        yield "--no-exposure" if keyword == "exposure" else f"{flag_name(keyword)} ''"
-    else:
-        if isinstance(value, Mapping):
-            value = [f"{column}={one}" for column, kept in value.items() for one in as_list(kept)]
-        for text in map(str, as_list(value)):
-            # The equals sign keeps a value that starts with a dash from being read as an option.
-            yield f"{flag_name(keyword)}{'=' if text.startswith('-') else ' '}{shlex.quote(text)}"
+        return [flag]
+    if value is None:
+        return ["--no-intervals"]
+    if value is False:
+        switch = bool in get_args(OPTIONS[keyword].type)
+        negative = OPTIONS[keyword].undo or keyword == "exposure"
+        return [f"--no-{flag[2:]}"] if negative else [] if switch else [flag, ""]
+    if isinstance(value, Mapping):
+        value = [f"{column}={one}" for column, kept in value.items() for one in as_list(kept)]
+    words = []
+    for text in map(str, as_list(value)):
+        # The equals sign keeps a value that starts with a dash from being read as an option.
+        words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+    return words
+
+
+def flags(options: Mapping[str, Any]) -> str:
+    return shlex.join(word for pair in options.items() for word in arguments(*pair))

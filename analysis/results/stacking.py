@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shrinklab.analysis.options import Options
-from shrinklab.data import Table
 from shrinklab.data.counting.counts import free_name
+from shrinklab.data.describing.description import Description
 
 from .display import RATES
 from .output import scale_for, scaled_rates
@@ -25,9 +24,12 @@ class Piece(NamedTuple):
     note: str
 
 
-def stacked(table: Table, column: str, pieces: list[Piece], options: Options) -> pd.DataFrame:
+def stacked(
+    description: Description, column: str, pieces: list[Piece], per: int | None
+) -> pd.DataFrame:
     """In the file's order if its rows are kept, and otherwise group by group."""
-    keeps_rows = not options.get("group_by") and "total_units" not in options
+    table = description.rows.table
+    keeps_rows = not description.combined and description.total_units is None
     note, frames = free_name("note", table.frame), []
     for name, rows, frame, why in pieces:
         if frame is None:
@@ -41,12 +43,12 @@ def stacked(table: Table, column: str, pieces: list[Piece], options: Options) ->
         kind = model.get(name, cells).dtype.kind
         if cells.hasnans and kind != "f":
             whole[name] = cells.astype(_WITH_GAPS[kind]) if kind in _WITH_GAPS else cells.fillna("")
-    if options.get("exposure"):
+    if description.exposure_kind:
         names = {name: free_name(name, table.frame) for name in RATES}
         rates = {name: whole[own] for name, own in names.items() if own in whole}
-        per = options.get("per") or scale_for(rates["posterior_mean"].mean())
+        per = per or scale_for(rates["posterior_mean"].mean())
         whole = whole.assign(**scaled_rates(rates, per))
-    order = dict.fromkeys([*[column] * (not keeps_rows), *model.columns, *whole.columns])
+    order = dict.fromkeys([*([] if keeps_rows else [column]), *model.columns, *whole.columns])
     whole = whole[sorted(order, key=lambda name: name == note)]
     whole.attrs = model.attrs
     return whole

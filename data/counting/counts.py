@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from shrinklab.data import strings
 from shrinklab.data.describing.guessing import Shape
+from shrinklab.data.messages import Message
 
 _MOST_COPIED = 500_000
 _PART_ROWS = 20_000
@@ -76,8 +77,8 @@ class Counts:
     row_notes: pd.Series
     left_out: pd.DataFrame
     columns: Mapping[str, str]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Message, ...]
+    warnings: tuple[Message, ...] = ()
     at_most: NDArray[np.int64] | None = None
     unknown_range: int = 0
     group_by: tuple[str, ...] = ()
@@ -175,18 +176,21 @@ def parts_of(
     lows: list[NDArray[np.int64]],
     highs: list[NDArray[np.int64]],
     exposures: list[NDArray[np.float64]],
+    missing: list[NDArray[np.bool_]],
 ) -> Parts:
     used, width = np.flatnonzero(in_use), max(1, len(lows))
 
+    known = ~np.column_stack([each[used] for each in missing]).ravel() if missing else slice(None)
+
     def cells(columns: list[np.ndarray]) -> np.ndarray:
-        return np.column_stack([values[used] for values in columns]).ravel()
+        return np.column_stack([values[used] for values in columns]).ravel()[known]
 
     count = cells(lows) if lows else np.ones(len(used), np.int64)
     at_most = cells(highs) if highs else count
     return Parts(
-        unit=np.repeat(np.searchsorted(index, output_row[used]), width),
-        row=np.repeat(used, width),
-        column=np.tile(np.arange(width), len(used)),
+        unit=np.repeat(np.searchsorted(index, output_row[used]), width)[known],
+        row=np.repeat(used, width)[known],
+        column=np.tile(np.arange(width), len(used))[known],
         count=count,
         at_most=at_most if (at_most > count).any() else None,
         exposure=cells(exposures) if exposures else None,

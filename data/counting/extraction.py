@@ -1,25 +1,18 @@
-"""From a table and the user's choice of columns to counts that can be fitted."""
+"""`extract_counts`: counts from the columns that the caller names, with no others guessed."""
 
 from collections.abc import Sequence
-from functools import partial, reduce
+from dataclasses import replace
 
-import numpy as np
-
-from shrinklab.data import strings
-from shrinklab.data.describing.mixing import warn_of_mixing
-from shrinklab.data.describing.screening import TOTALS, Screen
-from shrinklab.data.describing.selecting import Where, select
-from shrinklab.data.describing.totals.search import leave_out_totals
-from shrinklab.data.describing.values import Numbers
-from shrinklab.data.errors import DataError
+from shrinklab.data.describing.describe import describe
+from shrinklab.data.describing.given import as_list
+from shrinklab.data.describing.named_only import named_only, require_one_count
+from shrinklab.data.describing.selecting import Where
 from shrinklab.data.table import Table
 
-from .choices import Choices, Names, guess_count, resolve
-from .counts import Counts, parts_of
-from .grouping import group_rows
-from .measures import CountColumn, read_exposures
-from .suppression import given_range
-from .tallies import add_zeros, check_units, file_rows
+from .counting import take_counts
+from .counts import Counts
+
+Names = str | Sequence[str] | None
 
 
 def extract_counts(
@@ -64,90 +57,26 @@ def extract_counts(
         censor: Keep suppressed counts whose range is known; see `Counts.at_most`.
         suppressed: The range, such as "1-9" or "<5", that "Suppressed" or "*" stands for.
 
+    Returns:
+        The counts, with the way back to the table's rows.
+
     Raises:
         DataError: A count is negative, fractional or ambiguous, an exposure is negative or
             zero under a positive count, no row can be used, or the choices do not go together.
+
+    Example:
+        >>> from shrinklab.data import read_table
+        >>> extract_counts(read_table("town\\nAsh\\nElm\\nAsh\\n"), group_by="town").counts.tolist()
+        [2, 1]
     """
-    screen = Screen(table, decimal, skip_bad_rows)
-    if not resolve(table, count) and not resolve(table, group_by):
-        count, frequency = guess_count(screen, frequency)
-    asked = {
-        "count": count, "exposure": exposure, "label": label, "latitude": latitude,
-        "longitude": longitude, "group_by": group_by, "frequency": frequency,
+    options = {
+        "count": count, "exposure": exposure, "label": label or False,
+        "latitude": latitude or False,
+        "longitude": longitude or False, "group_by": group_by, "total_units": total_units,
+        "frequency": frequency, "decimal": decimal, "sum_exposure": sum_exposure, "where": where,
+        "skip_bad_rows": skip_bad_rows, "blank_is_zero": blank_is_zero, "keep_rows": keep_rows,
+        "suppressed": suppressed, "running": False,
     }  # fmt: skip
-    names = {part: resolve(table, given) for part, given in asked.items()}
-    columns = {part: found[-1] for part, found in names.items() if found}
-    keys, carried = names["group_by"], resolve(table, carry)
-    choices = Choices(columns, names["count"], names["exposure"], keys, carried, sum_exposure)
-    choices.check(total_units)
-    bare = given_range(suppressed) if suppressed else None
-
-    select(screen, where or ())
-    counted = [CountColumn(screen, name) for name in choices.counts]
-    tallies = [CountColumn(screen, name, "frequency") for name in names["frequency"]]
-    sizes = [Numbers(screen, name) for name in choices.exposures]
-    leave_out_totals(screen, tallies or counted, sizes, keep_rows or ())
-    for column in tallies:
-        column.read(blank_is_zero=blank_is_zero, censor=False, bare=None)
-    for column in counted:
-        column.read(blank_is_zero=blank_is_zero, censor=censor, bare=bare)
-    exposures = read_exposures(screen, counted, sizes)
-    rows = file_rows(screen, choices, counted, tallies, exposures)
-    warn_of_mixing(screen, choices, rows.measures.get("exposure"))
-    output_row = np.arange(len(table.frame))
-    if keys:
-        rows, output_row = group_rows(rows, screen, choices)
-    unknown_range = len(reduce(np.union1d, (c.unknown_range for c in counted), np.zeros(0)))
-    if unknown_range:
-        screen.warnings.append(
-            f"The range is unknown for {strings.plural(unknown_range, 'suppressed row')}. Leaving "
-            "small counts out makes the other estimates too high. Give the range with "
-            "--suppressed, such as 1-9."
-        )
-    left_out, notes = screen.report()
-    if not rows.units.any():
-        raise DataError(
-            " ".join(["No row has a count that can be used.", *notes, *screen.warnings])
-        )
-    notes += screen.notes
-    check_units(rows.units.sum(dtype=float))
-    if total_units is not None:
-        rows = add_zeros(rows, total_units, columns, notes)
-    elif keys and not sum_exposure and rows.counts[rows.units > 0].all():
-        notes.append(
-            "Units with no event are not in a file of events, so rates will be too high. "
-            "Give the total number of units to count them as zeros."
-        )
-
-    index = np.repeat(np.arange(len(rows.units)), rows.units)
-    measures = {part: values[index] for part, values in rows.measures.items()}
-    if "latitude" in measures and (unplaced := int(np.isnan(measures["latitude"]).sum())):
-        notes.append(f"No usable coordinates for {strings.plural(unplaced, 'unit')}.")
-    frame = rows.frame.copy(deep=False)
-    frame.attrs = {**table.frame.attrs, "decimal_marks": screen.marks}
-    find_parts = None
-    if keys or len(counted) > 1:
-        cells = [c.low for c in counted], [c.high for c in counted], exposures
-        find_parts = partial(parts_of, screen.in_use, output_row, index, *cells)
-    return Counts(
-        shape="events" if keys else "frequencies" if frequency else "units",
-        counts=rows.counts[index],
-        exposure=measures.get("exposure"),
-        latitude=measures.get("latitude"),
-        longitude=measures.get("longitude"),
-        frame=frame,
-        rows=index,
-        row_labels=strings.to_series(rows.labels),
-        row_notes=strings.to_series(rows.notes),
-        left_out=left_out,
-        columns=columns,
-        notes=tuple(notes),
-        warnings=tuple(screen.warnings),
-        at_most=rows.at_most[index] if (rows.at_most > rows.counts)[index].any() else None,
-        unknown_range=unknown_range,
-        group_by=keys,
-        count_columns=choices.counts,
-        exposure_columns=choices.exposures,
-        total_lines=tuple(table.lines[screen.left_out_as(*TOTALS)].tolist()),
-        _find_parts=find_parts,
-    )
+    description = require_one_count(describe(table, named_only(options)), options)
+    gaps = replace(description.gaps, fit_ranges=censor)
+    return take_counts(replace(description, gaps=gaps), tuple(map(table.column, as_list(carry))))

@@ -8,27 +8,34 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from shrinklab.data import limits, strings
+from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.screening import TOTAL_ROW, TOTALS, Screen
 from shrinklab.data.errors import DataError
+from shrinklab.data.messages import Message
 
-from .choices import Choices
 from .counts import free_name
 from .measures import HIDDEN
-from .tallies import Rows
+from .tallies import Tallies, joined_labels
 
 
-def group_rows(rows: Rows, screen: Screen, choices: Choices) -> tuple[Rows, NDArray[np.int64]]:
+def group_rows(
+    rows: Tallies,
+    screen: Screen,
+    description: Description,
+    columns: dict[str, str],
+    carry: tuple[str, ...],
+) -> tuple[Tallies, NDArray[np.int64]]:
     """One row per group, in order of first appearance, and the group of each of the file's rows."""
-    keys, columns = choices.group_by, choices.columns
+    keys, adds = description.unit, description.sum_exposure
     group, first = _find_groups(screen, keys)
     size = len(first)
     if not size:
         return replace(rows, units=np.zeros_like(rows.units)), group
-    codes = _group_reasons(screen, group, first, keys[-1])
+    codes = _group_reasons(screen, group, first, keys[-1], description.skip_missing)
     members = np.flatnonzero((group >= 0) & screen.is_unit)
     used = np.flatnonzero(screen.in_use)
     zeros = np.zeros(0, np.intp)
-    if screen.filters and not (choices.counts or choices.sum_exposure):
+    if screen.filters and not (description.count or adds):
         zeros = _without_such_events(screen, group, first)
 
     def add_up(values: NDArray[np.int64] | NDArray[np.float64]) -> NDArray[np.float64]:
@@ -36,7 +43,9 @@ def group_rows(rows: Rows, screen: Screen, choices: Choices) -> tuple[Rows, NDAr
 
     counts = add_up(rows.counts)
     at_most = counts if rows.at_most is rows.counts else add_up(rows.at_most)
-    labels = _labels(screen, choices, first)
+    label = description.label
+    named = [label, *description.within] if label and label not in keys else keys[::-1]
+    labels = joined_labels(screen, named, first)
     if at_most.max() > limits.MAX_COUNT:
         name = strings.quoted(labels[at_most.argmax()].as_py())
         raise DataError(f"The counts of {name} are too large.")
@@ -50,29 +59,29 @@ def group_rows(rows: Rows, screen: Screen, choices: Choices) -> tuple[Rows, NDAr
         measures["exposure"][zeros] = rows.measures["exposure"][first[zeros]]
         zeros = zeros[measures["exposure"][zeros] > 0]
     codes[zeros] = 0
-    if choices.sum_exposure:
+    if adds:
         measures["exposure"] = add_up(rows.measures["exposure"])
     elif "exposure" in measures:
         differs = used[rows.measures["exposure"][used] != measures["exposure"][group[used]]]
         if len(differs):
             raise DataError(
-                f"{screen.cite(differs[0], choices.exposures[0])}, but an earlier row of the same "
-                f"{strings.quoted(keys[-1])} has another exposure.{screen.likewise(differs)} "
-                "To add them up, as for person-years, use --sum-exposure. To keep one year or "
-                "group, use --where."
+                f"{screen.cite(differs[0], description.exposure[0])}, but an earlier row of "
+                f"the same {strings.quoted(keys[-1])} has another exposure."
+                f"{screen.likewise(differs)} To add them up, as for person-years, use "
+                "--sum-exposure. To keep one year or group, use --where."
             )
 
     shown = first.copy()
     shown[group[used[::-1]]] = used[::-1]
     others = (name for part, name in columns.items() if part != "count")
-    carried = list(dict.fromkeys([*keys, *others, *choices.carry]))
+    carried = list(dict.fromkeys([*keys, *others, *carry]))
     frame = rows.frame[carried].take(shown).reset_index(drop=True)
     usable = codes == 0
     unfitted = sum(screen.reasons[code] not in screen.no_units for code in codes[~usable])
     notes = pa.array(screen.reasons, strings.TEXT).take(codes)
     low, high = counts.astype(np.int64), at_most.astype(np.int64)
-    grouped = Rows(frame, labels, notes, usable.astype(np.int64), low, high, measures, unfitted)
-    if choices.sum_exposure:
+    grouped = Tallies(frame, labels, notes, usable.astype(np.int64), low, high, measures, unfitted)
+    if adds:
         frame[columns["exposure"]] = grouped.written("exposure", usable)
     columns["count"] = free_name(columns.get("count", "count"), frame)
     frame[columns["count"]] = grouped.written("count", usable)
@@ -91,10 +100,11 @@ def _find_groups(
         screen.leave_out(np.flatnonzero(nameless), f"{key} is blank", key)
         belongs &= ~nameless
         if variants := len(names) - len(pc.utf8_lower(names).unique()):
-            screen.notes.append(
+            fact = (
                 f"{strings.quoted(key)} has {strings.plural(variants, 'name')} that another "
                 "matches but for letter case. They were counted apart."
             )
+            screen.notes.append(Message("letter_case", fact))
     members = np.flatnonzero(belongs)
     group = np.full(len(belongs), -1)
     keyed = [screen.distinct(key)[1][members] for key in keys]
@@ -103,11 +113,13 @@ def _find_groups(
 
 
 def _group_reasons(
-    screen: Screen, group: NDArray[np.int64], first: NDArray[np.intp], key: str
+    screen: Screen, group: NDArray[np.int64], first: NDArray[np.intp], key: str, skip: bool
 ) -> NDArray[np.int16]:
     """Why each group is left out. One unusable row makes its total unknown."""
     spoils = (group >= 0) & screen.is_unit & ~screen.in_use
-    if screen.skip_bad_rows:  # but to skip suppressed rows would be to skip the small counts
+    if (
+        skip or screen.skip_bad_rows
+    ):  # but to skip suppressed rows would be to skip the small counts
         spoils &= screen.left_out_as(f"count {HIDDEN}")
     codes = screen.codes[first]
     codes[group[screen.in_use]] = 0
@@ -115,7 +127,10 @@ def _group_reasons(
     spoilt = np.flatnonzero(screen.in_use & (codes[group] > 0))
     screen.leave_out(spoilt, "another row of its group is unusable", key)
     if len(spoilt) and not screen.left_out_as(f"count {HIDDEN}").any():
-        screen.notes.append("To fit such groups on their other rows, use --skip-bad-rows.")
+        remedy = "To fit such groups on their other rows, use --skip-bad-rows."
+        screen.notes.append(
+            Message("spoilt_groups", "A missing row leaves its group's sum unknown.", remedy)
+        )
     return codes
 
 
@@ -131,15 +146,5 @@ def _without_such_events(
         value = screen.distinct(column)[1]
         varies = np.bincount(group[rows], value[rows] != value[first][group[rows]]) > 0
         if varies.sum() <= 0.2 * several.sum():
-            empty &= kept[value[first]]
+            empty &= kept[first]
     return np.flatnonzero(empty)
-
-
-def _labels(screen: Screen, choices: Choices, first: NDArray[np.intp]) -> pa.Array:
-    """The label column, or else the keys, narrowest first: "Ashby, Northshire"."""
-    label = choices.columns.get("label")
-    names = [label] if label and label not in choices.group_by else choices.group_by[::-1]
-    cells = [screen.cells(name).take(first) for name in names]
-    if len(cells) == 1:
-        return cells[0]
-    return pc.binary_join_element_wise(*map(pc.utf8_trim_whitespace, cells), strings.text(", "))

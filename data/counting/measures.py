@@ -1,49 +1,43 @@
-"""Read a table's columns as counts, exposures and places, and leave out the rows that fail."""
-
-from functools import reduce
+"""Read a table's columns as counts and places, and leave out the rows that fail."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shrinklab.data import limits, strings, vocabulary
-from shrinklab.data.describing.screening import TOTALS, Screen
+from shrinklab.data.describing.gaps import Gaps
+from shrinklab.data.describing.screening import Screen
 from shrinklab.data.describing.values import Numbers
+from shrinklab.data.messages import Message
 from shrinklab.data.numerals import read_degrees
-
-from . import suppression
 
 HIDDEN = "is suppressed or a range"
 
 
 class CountColumn(Numbers):
-    """A column of counts. Once `read`, `low` and `high` are 0 in the rows that it leaves out."""
+    """A column of counts. Once `read`, `low` and `high` are 0 wherever there is no count."""
 
     def __init__(self, screen: Screen, column: str, what: str = "count") -> None:
         super().__init__(screen, column)
         self.what = what
-        self.prints_zeros = bool((self.rough == 0).any())
-        self.unknown_range = np.zeros(0, np.intp)
 
-    def read(self, *, blank_is_zero: bool, censor: bool, bare: suppression.Range | None) -> None:
+    def read(self, gaps: Gaps, *, spare_missing: bool = False) -> None:
+        """With `spare_missing`, a row stays in use though its cell is `missing`."""
         screen, column, what = self.screen, self.column, self.what
         values = self.settled(whole=True)
-        values[self._zeros(blank_is_zero)] = 0
-        hidden, ends = np.zeros(0, np.intp), np.zeros((0, 2))
-        if len(withheld := self.gaps_like(suppression.WITHHELD)):
-            bare = bare or suppression.stated_range(screen.table)
-            self.unknown_range = self.unknown_range if bare else withheld
-        if censor and len(self.gaps):
-            hidden, ends, readings = suppression.read_ranges(self, bare, self.prints_zeros)
-            values[hidden] = ends[:, 0]
-            if len(hidden):
-                screen.notes.append(
-                    f"Fitted {strings.plural(len(hidden), 'suppressed count')} in "
-                    f"{strings.quoted(column)} by range: {strings.listed(readings, len(readings))}."
-                )
-        _leave_out_missing(self, values, what)
-        screen.refuse(
-            values < 0, column, f", but a {what} cannot be negative.", f"{what} is negative"
-        )
+        if gaps.zeros:
+            values[self.gaps_like(gaps.zeros)] = 0
+        self.unknown_range = self.gaps_like(gaps.hidden)[: 0 if gaps.span else None]
+        hidden, ends = self._ranges(gaps)
+        values[hidden] = ends[:, 0]
+        for pattern in (gaps.hidden, vocabulary.SUPPRESSED):
+            rows = self.gaps_like(pattern)
+            screen.leave_out(rows[np.isnan(values[rows])], f"{what} {HIDDEN}", column)
+        if not spare_missing:
+            leave_out_missing(self, values, what)
+        self.missing = np.isnan(values)
+        values[self.missing] = 0
+        problem = f", but a {what} cannot be negative."
+        screen.refuse(values < 0, column, problem, f"{what} is negative")
         fractional = values != np.floor(values)
         problem = f", but a {what} must be a whole number."
         if self.numerals.ambiguous[fractional & screen.in_use].any():
@@ -56,42 +50,34 @@ class CountColumn(Numbers):
             self.high = self.low.copy()
             self.high[hidden] = ends[:, 1]
 
-    def _zeros(self, asked: bool) -> NDArray[np.intp]:
-        """The blanks and dashes that stand for zero."""
-        screen = self.screen
-        dashes = self.gaps_like(vocabulary.DASH)
-        rows = self.gaps_like(f"^$|{vocabulary.DASH}") if asked or not len(dashes) else dashes
-        if not len(rows) or (self.prints_zeros and not asked):
-            return rows[:0]
-        cells = strings.plural(len(rows), "empty or dashed cell" if len(dashes) else "blank cell")
-        cells += f" in {strings.quoted(self.column)}"
-        if asked:
-            screen.notes.append(f"Read {cells} as 0.")
-        elif self._adds_up():
-            screen.notes.append(f"Read {cells} as 0, since the other rows add up to the total.")
-        else:
-            if np.nanmin(self.rough, initial=np.inf) <= (5 if len(dashes) else 1):
-                screen.warnings.append(
-                    f"The column has no 0, so the {cells} may mean zero. If so, use "
-                    "--blank-is-zero: without those rows the rates come out too high."
-                )
-            return rows[:0]
-        return rows
-
-    def _adds_up(self) -> bool:
-        """Whether a total, or each whole level of subtotals, leaves nothing for the gaps."""
-        known = np.nansum(self.rough[self.screen.in_use])
-        totals = self.rough[self.screen.left_out_as(*TOTALS)]
-        levels = np.nansum(totals)
-        return bool(known > 0 and levels > 0 and (known in totals or levels % known == 0))
-
-
-def _read_exposure(numbers: Numbers) -> NDArray[np.float64]:
-    values = numbers.settled(whole=False)
-    _leave_out_missing(numbers, values, "exposure")
-    problem = ", but an exposure cannot be negative."
-    numbers.screen.refuse(values < 0, numbers.column, problem, "exposure is negative")
-    return values
+    def _ranges(self, gaps: Gaps) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+        """The rows with a known range, and its two ends for each."""
+        if not (gaps.fit_ranges and len(self.gaps)):
+            return self.gaps[:0], np.zeros((0, 2))
+        marks, codes = strings.distinct(self.gap_cells)
+        ends = np.full((len(marks), 2), np.nan)
+        in_use = self.screen.codes[self.gaps] == 0
+        likely = strings.matches(marks, f"{vocabulary.SUPPRESSED}|{gaps.hidden}")
+        readings, prints_zeros = [], bool((self.rough == 0).any())
+        for index in np.flatnonzero(
+            likely & (np.bincount(codes[in_use], minlength=len(marks)) > 0)
+        ):
+            if span := gaps.range_of(mark := marks[index].as_py()):
+                (low, high), why = span, ""
+                if low is None:
+                    low = min(int(prints_zeros), high)
+                    why = f" (the column shows {'its' if prints_zeros else 'no'} zeros)"
+                ends[index] = low, high
+                readings.append(f"{strings.quoted(mark)} as {low} to {high}{why}")
+        known = ~np.isnan(ends[codes, 0]) & in_use
+        if known.any():
+            fact = (
+                f"Fitted {strings.plural(int(known.sum()), 'suppressed count')} in "
+                f"{strings.quoted(self.column)} by range: "
+                f"{strings.listed(readings, len(readings))}."
+            )
+            self.screen.notes.append(Message("ranges", fact))
+        return self.gaps[known], ends[codes[known]]
 
 
 def read_place(screen: Screen, latitude: str, longitude: str) -> dict[str, NDArray[np.float64]]:
@@ -108,7 +94,7 @@ def read_place(screen: Screen, latitude: str, longitude: str) -> dict[str, NDArr
     }
 
 
-def _leave_out_missing(numbers: Numbers, values: NDArray[np.float64], what: str) -> None:
+def leave_out_missing(numbers: Numbers, values: NDArray[np.float64], what: str) -> None:
     for pattern, kind in (
         ("^$", "is blank"),
         (vocabulary.MISSING, "is missing"),
@@ -117,19 +103,3 @@ def _leave_out_missing(numbers: Numbers, values: NDArray[np.float64], what: str)
     ):
         rows = numbers.gaps_like(pattern)
         numbers.screen.leave_out(rows[np.isnan(values[rows])], f"{what} {kind}", numbers.column)
-
-
-def read_exposures(
-    screen: Screen, counted: list[CountColumn], sizes: list[Numbers]
-) -> list[NDArray[np.float64]]:
-    """An exposure for each column of counts, or none."""
-    if not sizes:
-        return []
-    exposures = [_read_exposure(size) for size in sizes]
-    if len(exposures) != len(counted):
-        exposures = [reduce(np.add, exposures)] * max(1, len(counted))
-    problem = ", but its count is positive, and events cannot happen at zero exposure."
-    for index, values in enumerate(exposures):
-        impossible = (values == 0) & (counted[index].low > 0 if counted else True)
-        screen.refuse(impossible, sizes[index % len(sizes)].column, problem, "exposure is zero")
-    return exposures

@@ -1,5 +1,6 @@
 """The rows of the output: the file's own, or one for each group, with the numbers to fit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -10,19 +11,26 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from shrinklab.data import limits, strings
+from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.screening import Screen
 from shrinklab.data.errors import DataError
+from shrinklab.data.messages import Message
 
-from .choices import Choices
 from .counts import free_name
 from .measures import CountColumn, read_place
 
 _NO_EVENT = "(units with no event)"
+# Exposures that no column holds.
+_DERIVED: dict[str | None, str] = {
+    "rate": "implied_exposure",
+    "failures": "trials",
+    "periods": "periods",
+}
 
 
 @dataclass(frozen=True)
-class Rows:
-    """`units` is how many fitted units each row stands for: 0 if it is left out."""
+class Tallies:
+    """The output's rows, with the numbers to fit. Each stands for `units` units: 0 if left out."""
 
     frame: pd.DataFrame
     labels: pa.Array
@@ -56,7 +64,7 @@ def check_units(units: float) -> None:
         raise DataError(f"That makes {int(units):,} units; the limit is {limits.MAX_UNITS:,}.")
 
 
-def add_zeros(rows: Rows, total: int, columns: dict[str, str], notes: list[str]) -> Rows:
+def add_zeros(rows: Tallies, total: int, columns: dict[str, str], notes: list[Message]) -> Tallies:
     check_units(total)
     present = int(rows.units.sum()) + rows.unfitted
     if total != int(total) or total < present:
@@ -67,7 +75,8 @@ def add_zeros(rows: Rows, total: int, columns: dict[str, str], notes: list[str])
     zeros = int(total) - present
     if not zeros:
         return rows
-    notes.append(f"Added {strings.plural(zeros, 'unit')} with no event, to make {total:,} in all.")
+    fact = f"Added {strings.plural(zeros, 'unit')} with no event, to make {total:,} in all."
+    notes.append(Message("zeros_added", fact))
     summary = dict.fromkeys(rows.frame.columns, "")
     named = {"group_by": _NO_EVENT, "label": _NO_EVENT, "count": "0", "frequency": str(zeros)}
     summary |= {columns[part]: value for part, value in named.items() if part in columns}
@@ -87,12 +96,14 @@ def add_zeros(rows: Rows, total: int, columns: dict[str, str], notes: list[str])
 
 def file_rows(
     screen: Screen,
-    choices: Choices,
+    description: Description,
+    columns: dict[str, str],
     counted: list[CountColumn],
     tallies: list[CountColumn],
     exposures: list[NDArray[np.float64]],
-) -> Rows:
-    table, columns = screen.table, choices.columns
+) -> Tallies:
+    """`columns` has one name for each part, and comes to name the sums where there are any."""
+    table = screen.table
     units = counts = at_most = np.ones(len(table.frame), np.int64)
     if counted:
         counts = at_most = reduce(np.add, (column.low for column in counted))
@@ -111,7 +122,7 @@ def file_rows(
         measures |= read_place(screen, columns["latitude"], columns["longitude"])
 
     if name := columns.get("label") or columns.get("group_by"):
-        labels = screen.cells(name)
+        labels = joined_labels(screen, [name, *description.within], slice(None))
     else:
         word, numbers = ("count", counts) if tallies else (table.line_word, table.lines)
         labels = pc.binary_replace_slice(pa.array(numbers).cast(strings.TEXT), 0, 0, word + " ")
@@ -119,12 +130,27 @@ def file_rows(
     notes = reasons.take(screen.codes) if screen.codes.any() else strings.blanks(len(screen.codes))
     unfitted = int(units[~screen.in_use & screen.is_unit].sum())
     frame = table.frame.copy(deep=False)
-    rows = Rows(frame, labels, notes, units * screen.in_use, counts, at_most, measures, unfitted)
-    for part, summed in (
-        ("count", counted),
-        ("exposure", max(exposures, choices.exposures, key=len)),
-    ):
-        if len(summed) > 1:
-            columns[part] = free_name(f"total_{part}", frame)
-            frame[columns[part]] = rows.written(part, screen.in_use)
+    rows = Tallies(frame, labels, notes, units * screen.in_use, counts, at_most, measures, unfitted)
+    sums = {"count": "total_count"} if len(counted) > 1 else {}
+    if derived := _DERIVED.get(description.exposure_kind):
+        sums["exposure"] = derived
+    elif max(len(exposures), len(description.exposure)) > 1:
+        sums["exposure"] = "total_exposure"
+    for part, name in sums.items():
+        columns[part] = free_name(name, frame)
+        frame[columns[part]] = rows.written(part, screen.in_use)
     return rows
+
+
+def joined_labels(screen: Screen, names: Sequence[str], rows: NDArray[np.intp] | slice) -> pa.Array:
+    """Such as "Ashby, Northshire". Among several, a bare number goes with its column's name."""
+    cells = [
+        screen.cells(n) if isinstance(rows, slice) else screen.cells(n).take(rows) for n in names
+    ]
+    if len(cells) == 1:
+        return cells[0]
+    cells = list(map(pc.utf8_trim_whitespace, cells))
+    for at, name in enumerate(names):
+        if strings.matches(cells[at][:100], r"^\d{1,2}$").all():
+            cells[at] = pc.binary_replace_slice(cells[at], 0, 0, f"{name} ")
+    return pc.binary_join_element_wise(*cells, strings.text(", "))

@@ -1,156 +1,257 @@
-"""Which column the counts should be divided by, judged by its name and by its values."""
+"""The columns that could be one count's exposure, each with the evidence for it.
 
+Evidence is in points. `SURE` of them are enough to use a column unasked.
+"""
+
+import re
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from shrinklab.data import vocabulary
+from shrinklab.data.strings import quoted
 
+from .description import ExposureKind
 from .profiles import Profile
-
-_MOST_COLUMNS = 200
-_NEVER = (
-    vocabulary.DERIVED
-    | vocabulary.MEASURE
-    | vocabulary.MONEY
-    | {"distance", "stay", "lost"}
-    | vocabulary.LATITUDE
-    | vocabulary.LONGITUDE
+from .relations import (
+    Floats,
+    Quotient,
+    is_bounded,
+    is_correlated,
+    is_proportional,
+    misfit,
+    spread_rows,
 )
-_BASES = vocabulary.AT_RISK | vocabulary.EXTENT
-_GENERIC = (["n"], ["total"], ["units"], ["size"], ["sample", "size"])
-# How a column came to be a candidate, best first. The last is only ever offered.
-_EXPECTED, _NAMED, _USUAL, _SCALES, _DOUBTFUL = range(5)
+
+SURE, DOUBTFUL = 2.0, 1.5
+_BY_ARITHMETIC, _EXPECTED, _POPULATION, _AT_RISK, _EXTENT = 5.0, 5.5, 4.0, 3.0, 2.5
+_SIZES = vocabulary.AT_RISK | vocabulary.EXTENT
+_NEVER = vocabulary.QUANTITY | vocabulary.LATITUDE | vocabulary.LONGITUDE | {"stay", "lost", "age"}
+_TOTAL_WORDS = frozenset({"n", "total", "tot", "all", "size", "sample", "units", "base"})
+_FILLERS = frozenset({"of", "number", "no", "num", "count", "n", "in", "the", "and", "with", "de"})
+_PLAIN_RATE = vocabulary.RATE | vocabulary.PEOPLE | vocabulary.ADJUSTED | _FILLERS
+_PLAIN_RATE |= {"crude", "age", "k", "people", "persons", "capita", "annual", "mortality", "value"}
+_SCALES = {"hundred": 100, "thousand": 1000, "lakh": 10**5, "million": 10**6, "capita": 1}
 
 
 @dataclass(frozen=True)
-class _Candidate:
+class Exposure:
+    """A column as a count's exposure. `misfit` is the counts' distance from one common rate."""
+
     column: Profile
-    kind: int
-    pairing: int  # 1 if its name goes with the count's, -1 if with another count's
-    misfit: float
+    kind: ExposureKind
+    points: float
+    why: str
+    misfit: float = np.inf
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What is known of a table's numbers before any is chosen."""
+
+    numeric: list[Profile]
+    counts: list[Profile]
+    quotients: list[Quotient]
+    sums: dict[Profile, tuple[Profile, ...]]
 
 
 def is_expected_count(name: str, counts: ArrayLike, exposure: ArrayLike) -> bool:
-    """Whether an exposure is an expected count, so that rates are ratios around 1."""
-    words = vocabulary.words(name)
-    if not vocabulary.EXPECTED.isdisjoint(words):
+    """Whether an exposure is an expected count, so that rates are ratios around 1.
+
+    Args:
+        name: The exposure's column.
+        counts: The counts.
+        exposure: Their exposures.
+
+    Returns:
+        True if the name says so, or if the two add up to the same within 1% and the counts are
+        not simply successes out of so many trials.
+
+    Example:
+        >>> is_expected_count("E", [1, 5], [2.5, 3.5])
+        True
+    """
+    if not vocabulary.EXPECTED.isdisjoint(vocabulary.words(name)):
         return True
     observed, expected = np.sum(counts, dtype=float), np.sum(exposure, dtype=float)
-    return bool(observed > 0 and abs(expected - observed) <= 0.01 * observed)
+    same = observed > 0 and abs(expected - observed) <= 0.01 * observed
+    return bool(same and np.greater(counts, exposure).any())
 
 
-def rank_exposures(count: Profile, columns: list[Profile]) -> tuple[Profile | None, list[Profile]]:
-    """The exposure to use unasked, if there is one, and the plausible ones, best first."""
-    numeric = [c for c in columns if c.is_numeric and c is not count]
-    numeric = sorted(numeric, key=lambda column: not column.named_exposure)[:_MOST_COLUMNS]
-    # A column that has an expected count of its own is an outcome, whatever its name.
-    foretold = [set(c.words) - vocabulary.EXPECTED for c in numeric if c.says(vocabulary.EXPECTED)]
-    outcomes = [c for c in numeric if c.could_count or set(c.words) in foretold]
-    theirs = {word for c in outcomes if not c.says(_BASES) for word in c.words}
-    events = sum(np.nansum(c.numbers) for c in columns if c.could_count)
+def rate_scale(header: str) -> int:
+    """The scale that a header such as "per 100,000" or "%" states, or else 1."""
+    text = re.sub(r"(?<=\d)[,._ ](?=000)", "", header.casefold())
+    if found := re.search(r"(?<!\d)(10*)(?: ?(k|m)(?![a-z])|(?<=00)(?!\d))", text):
+        return int(found[1]) * {"k": 1000, "m": 10**6, None: 1}[found[2]]
+    words = vocabulary.words(header)
+    if "%" in header or {"percent", "percentage", "pct", "perc"} & set(words):
+        return 100
+    return next((_SCALES[word] for word in words if word in _SCALES), 1)
+
+
+def rank_exposures(count: Profile, evidence: Evidence) -> list[Exposure]:
+    """Best first. A column loses points if its name goes with another count's."""
+    others = [c for c in evidence.counts if c is not count and not c.says(_SIZES)]
+    own = _stems(count)
     found = []
-    for column in numeric:
+    for column in evidence.numeric:
         known = (count.numbers >= 0) & (column.numbers >= 0)
         y, x = count.numbers[known], column.numbers[known]
-        if column.words in _GENERIC and x.sum() < 3 * (events - np.nansum(column.numbers)):
-            continue  # the sum of the other counts
-        if (kind := _kind(column, count, y, x)) is not None:
-            own = set(column.words) - _BASES - vocabulary.COUNT_PREFIX - {"of", "number", "count"}
-            pairing = 1 if own & set(count.words) else -bool(own & theirs and kind < _SCALES)
-            found.append(_Candidate(column, kind, pairing, _misfit(y, x)))
-    if any(one.pairing >= 0 and one.kind < _SCALES for one in found):
-        found = [one for one in found if one.pairing >= 0]
-    found = [one for one in found if not any(_is_part(one, other) for other in found)]
-    found.sort(key=lambda one: (one.kind, -one.pairing, len(one.column.words), one.misfit))
-    if not found or found[0].kind == _DOUBTFUL:
-        return None, [one.column for one in found]
-    best = _winner(found)
-    ranked = sorted(found, key=lambda one: one is not best)
-    return best.column if best else None, [one.column for one in ranked]
+        if column is count or not (one := _weigh(column, count, y, x, evidence)):
+            continue
+        kind, points, why = one
+        special = _stems(column) - {word[:5] for word in _SIZES | vocabulary.EXPOSURE}
+        shared = len(special & own)
+        if any(len(special & _stems(c)) > shared for c in others if c is not column):
+            points -= 1.2
+        elif shared:
+            points += 0.8 if points >= SURE else 0.4
+        elif column.says(vocabulary.SUBGROUP):
+            points = points - 1 if points > _AT_RISK else min(points, DOUBTFUL)
+        fit = misfit(y, x) if kind not in ("rate", "failures") else np.inf
+        found.append(Exposure(column, kind, points, why, fit))
+    best_fit = min((one.misfit for one in found if one.points >= SURE), default=np.inf)
+
+    def order(one: Exposure) -> tuple[object, ...]:
+        # Of two plain populations, one that explains the counts far better is the one at risk.
+        poor = one.points < _BY_ARITHMETIC and np.inf > one.misfit > 2 * max(best_fit, 1)
+        return -one.points + 1.6 * poor * (one.points >= SURE), len(one.column.words), one.misfit
+
+    wholes = [one.column for one in found if one.points >= _AT_RISK and one.kind != "rate"]
+    found = [one for one in found if one.points >= _EXTENT or not _is_part(one.column, wholes)]
+    return sorted((one for one in found if one.points >= 1), key=order)
 
 
-def _kind(
-    column: Profile, count: Profile, y: NDArray[np.float64], x: NDArray[np.float64]
-) -> int | None:
+def choose_exposure(ranked: list[Exposure]) -> Exposure | None:
+    """The one to use unasked. Two different measures of size, such as traffic and length, tie."""
+    if not ranked or (best := ranked[0]).points < SURE:
+        return None
+    for rival in ranked[1:]:
+        a, b = best.column.numbers, rival.column.numbers
+        both = (a > 0) & (b > 0)
+        alike = both.any() and np.std(np.log(a[both] / b[both])) < 0.25
+        level = best.points <= _AT_RISK and (
+            rival.points > best.points - 0.3 or rival.column.says(vocabulary.EXTENT)
+        )
+        if level and not alike and best.kind != "rate" and rival.misfit < 2 * max(best.misfit, 1):
+            return None
+    return best
+
+
+def _stems(column: Profile) -> set[str]:
+    return {word[:5] for word in column.words if word not in _FILLERS}
+
+
+def _is_part(column: Profile, wholes: list[Profile]) -> bool:
+    return column.is_whole and any(not (column.numbers > c.numbers).any() for c in wholes)
+
+
+def _weigh(
+    column: Profile, count: Profile, y: Floats, x: Floats, evidence: Evidence
+) -> tuple[ExposureKind, float, str] | None:
+    bounded = column.is_whole and is_bounded(y, x)
+    kind: ExposureKind = "trials" if bounded and y.sum() >= 0.2 * x.sum() else "population"
+    if column.says(vocabulary.EXPECTED) and column.named_exposure:
+        return "expected", _EXPECTED, "its name says that it is an expected count"
+    for quotient in evidence.quotients:
+        # A share of all crimes is no reason to pass over the population.
+        if (quotient.count, quotient.exposure) == (count, column):
+            points = _BY_ARITHMETIC if not column.named_count else _POPULATION - 0.5
+            return kind, points, f"the count divided by it gives {quoted(quotient.rate.name)}"
+        if quotient.rate is column:
+            return None
     if column.named_exposure:
-        if column.says(vocabulary.EXPECTED):
-            return _EXPECTED
-        return _USUAL if column.says(vocabulary.SUBGROUP) else _NAMED
-    if column.says(_NEVER) or not len(x) or np.mean(x > 0) < 0.9:
+        return kind, _POPULATION, "its name says so"
+    if _is_opposite(count, column) and not any(count in p for p in evidence.sums.values()):
+        return "failures", _AT_RISK, "it counts the opposite outcome"
+    if column.is_derived and not column.says(vocabulary.EXTENT - {"years", "days"}):
+        return _weigh_rate(column, count, evidence)
+    if column.says(_NEVER) or column.is_money or not len(x) or np.mean(x > 0) < 0.8:
         return None
-    usual = not column.says(vocabulary.IDENTIFIER | vocabulary.DAY)
-    outcome = column.says(vocabulary.COUNT - vocabulary.AT_RISK - {"count", "anzahl", "nombre"})
+    if (column.is_identifier and not column.says(_SIZES)) or column.calendar:
+        return None
+    if column.says(vocabulary.IDENTIFIER) or (column.levels == 1 and not bounded):
+        return None
+    if (
+        not column.is_whole
+        and is_expected_count("", y, x)
+        and misfit(y, x) < misfit(y, x**0)
+        and (len(y) < 20 or is_correlated(y, x))
+    ):
+        return "expected", _POPULATION - 0.5, "it adds up to the counts' total"
     # A name such as "staff" or "km" is believed unless the counts do better without it.
-    named = _DOUBTFUL if len(y) >= 20 and _misfit(y, x) > 1.15 * _misfit(y, x**0) else _USUAL
-    # A common outcome, such as passing an exam, comes close to its denominator but not past it.
-    bounded = len(y) >= 8 and (x >= y).all() and (x > y).mean() > 0.5
-    if usual and not outcome and column.says(vocabulary.AT_RISK):
-        return named if bounded or (np.mean(x >= y) >= 0.9 and x.sum() > 1.5 * y.sum()) else None
-    if column.words in _GENERIC and (x >= y).all() and x.sum() > 5 * y.sum():
-        return named
-    if usual and column.says(vocabulary.EXTENT) and not count.says(vocabulary.EXTENT):
-        return named
-    if outcome or column.is_identifier or not _scales(y[x > 0], x[x > 0]):
+    denied = len(y) >= 20 and misfit(y, x) > 1.15 * misfit(y, x**0)
+    outcome = column.says(vocabulary.COUNT - vocabulary.AT_RISK - {"count", "anzahl", "nombre"})
+    parts = evidence.sums.get(column, ())
+    if len(parts) > 2 and count in parts:
+        return None if outcome else (kind, DOUBTFUL, "the count is one of its parts")
+    if not outcome and (column.says(vocabulary.AT_RISK | _TOTAL_WORDS) or count in parts):
+        roomy = column.says(vocabulary.AT_RISK) and np.mean(x >= y) >= 0.9 and x.sum() > 2 * y.sum()
+        if bounded or roomy:
+            weak = denied and (column.says(vocabulary.AT_RISK) or column.is_code)
+            return kind, DOUBTFUL if weak else _AT_RISK, "the count is never more than it"
+    timed = column.named_time and column.words[-1] == "time" and not column.is_design
+    if (column.says(vocabulary.EXTENT) or timed) and not count.says(vocabulary.EXTENT):
+        weak = denied or column.is_design or column.is_code or timed
+        return "population", DOUBTFUL if weak else _EXTENT, "it measures time, length or effort"
+    if outcome or column.is_key:
         return None
-    # Whole numbers not far above the counts are most likely another outcome.
-    alike = column.is_whole and x.sum() < 10 * y.sum()
-    if alike and x.sum() < 2 * y.sum() and not bounded:
+    # Two columns of whole numbers and nothing else, one never above the other.
+    alone = sum(c.is_whole and not c.is_key for c in evidence.numeric) == 2
+    if is_proportional(y, x):
+        # Whole numbers not far above the counts may be another outcome.
+        far = not column.is_whole or x.sum() >= 10 * y.sum()
+        if far or bounded or x.sum() >= 2 * y.sum():
+            sure = far or (bounded and alone and not (column.named_count or count.named_count))
+            points = _EXTENT + 0.4 if sure and not far else SURE + 0.2 if sure else DOUBTFUL
+            return kind, points, "the counts grow in proportion to it"
+    if bounded and alone and len(y) >= 8 and not denied and not column.named_count:
+        return kind, DOUBTFUL if count.named_count else SURE, "the count is never more than it"
+    return None
+
+
+def _is_opposite(count: Profile, column: Profile) -> bool:
+    own, other = set(count.words) - set(column.words), set(column.words) - set(count.words)
+    negated = not own and len(other) == 1 and other <= {"no", "not", "non"}
+    negated |= len(own) == 1 and other in ({f"un{w}" for w in own}, {f"non{w}" for w in own})
+    paired = len(own) == len(other) == 1 and any(
+        own <= a and other <= b for a, b in vocabulary.OPPOSITES
+    )
+    return column.is_whole and (negated or paired)
+
+
+def _weigh_rate(
+    rate: Profile, count: Profile, evidence: Evidence
+) -> tuple[ExposureKind, float, str] | None:
+    """A rate with no denominator beside it gives one, if it is this count's rate."""
+    if not (rate.says(vocabulary.RATE) or rate.is_percent) or rate.says(vocabulary.UNCERTAINTY):
         return None
-    return _DOUBTFUL if alike or column.says(vocabulary.SUBGROUP) else _SCALES
+    y, known = count.numbers, (count.numbers >= 0) & ~np.isnan(rate.numbers)
+    if not known.any() or np.mean((y[known] > 0) == (rate.numbers[known] > 0)) < 0.9:
+        return None
+    rows = spread_rows(count)
+    implied = _log_implied(count, rate, rows)
+    if np.count_nonzero(~np.isnan(implied)) < 3 or (rate.values < 0).any():
+        return None
+    # A share of the column's own total implies the same denominator in every row.
+    if np.nanmedian(np.abs(implied - np.nanmedian(implied))) < 0.03 or "share" in rate.words:
+        return None
+    approximate = 0.3 * rate.says(vocabulary.ADJUSTED)
+    rates = [c for c in evidence.numeric if c.is_derived and c is not rate][:12]
+    for other in (c for c in evidence.counts[:12] if c is not count):
+        for its_rate in rates:
+            gap = np.abs(implied - _log_implied(other, its_rate, rows))
+            if np.count_nonzero(gap < 0.02) >= max(5, 0.8 * np.count_nonzero(~np.isnan(gap))):
+                why = f"it implies the same denominator as {quoted(its_rate.name)}"
+                return "rate", _AT_RISK + 0.1 - approximate, why
+    special = {w[:5] for w in rate.words if w not in _PLAIN_RATE and not w.isdigit()}
+    if special and not special & _stems(count):
+        return ("rate", DOUBTFUL, "it is a rate") if "per" in rate.words else None
+    several = not special and sum(c.named_count for c in evidence.counts) > 1
+    return "rate", DOUBTFUL if several else _EXTENT - approximate, "it is the count's rate"
 
 
-def _scales(y: NDArray[np.float64], x: NDArray[np.float64]) -> bool:
-    """Whether counts grow in proportion to x, beyond chance, and with a count's own noise."""
-    if len(y) < 8 or np.ptp(x) == 0 or np.ptp(y) == 0:
-        return False
-    correlation = np.corrcoef(pd.Series(y).rank(), pd.Series(x).rank())[0, 1]
-    if np.arctanh(min(correlation, 0.999)) * np.sqrt(len(y) - 3) < 3.3:
-        return False
-    expected = x * y.sum() / x.sum()
-    if np.mean((y - expected) ** 2 / expected) < 0.3:
-        return False  # worked out from the counts
-    y = np.minimum(y, 5 * expected + 2)  # so that a hotspot does not set the slope
-    large = x > np.median(x) if (x > np.median(x)).any() else x == x.max()
-    growth = (y[large].mean() + 0.5 / len(y)) / (y[~large].mean() + 0.5 / len(y))
-    return bool(0.6 < np.log(growth) / np.log(x[large].mean() / x[~large].mean()) < 1.6)
-
-
-def _misfit(y: NDArray[np.float64], x: NDArray[np.float64]) -> float:
-    """How far the counts lie from one common rate, on the scale where Poisson noise is about 1."""
-    if not x.sum():
-        return np.inf
-    return float(4 * np.mean((np.sqrt(y + 0.375) - np.sqrt(x * y.sum() / x.sum() + 0.375)) ** 2))
-
-
-def _is_part(one: _Candidate, other: _Candidate) -> bool:
-    """Whether a column that has only its values to show is a subgroup of a named exposure."""
-    if one.kind < _SCALES or other.kind not in (_NAMED, _USUAL) or not one.column.is_whole:
-        return False
-    return not (one.column.numbers > other.column.numbers).any()
-
-
-def _winner(found: list[_Candidate]) -> _Candidate | None:
-    first = found[0]
-    if first.kind == _EXPECTED:
-        return first
-    named = [one for one in found if one.kind <= max(first.kind, _USUAL)]
-    closest = min(named, key=lambda one: one.misfit)
-    if first.misfit > 2 * max(closest.misfit, 1):
-        return closest
-    rivals = [
-        one
-        for one in found[1:]
-        if (one.kind == first.kind or one.column.says(_BASES))
-        and one.pairing == first.pairing
-        and one.misfit < 2 * max(first.misfit, 1)
-        and not _in_proportion(one.column.numbers, first.column.numbers)
-    ]
-    return None if rivals and first.kind != _NAMED else first
-
-
-def _in_proportion(a: NDArray[np.float64], b: NDArray[np.float64]) -> bool:
-    both = (a > 0) & (b > 0)
-    return bool(both.any() and np.std(np.log(a[both]) - np.log(b[both])) < 0.25)
+def _log_implied(count: Profile, rate: Profile, rows: ArrayLike) -> Floats:
+    y, r = count.numbers[rows], rate.numbers[rows]  # type: ignore[call-overload]
+    return np.log(np.where((y > 0) & (r > 0), y, np.nan) / np.where(r > 0, r, 1))

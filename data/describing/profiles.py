@@ -1,60 +1,90 @@
-"""What each column looks like, from its name and a sample of its cells."""
+"""What each column looks like, from a sample of its cells and from its name."""
 
 import re
 from functools import cached_property
 
 import numpy as np
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from shrinklab.data import strings, vocabulary
-from shrinklab.data.numerals import read_degrees, read_numerals, without_status
+from shrinklab.data.numerals import is_digits, read_degrees, read_numerals, without_status
+from shrinklab.data.periods import Calendar, read_periods
 from shrinklab.data.table import Table
 
 _SAMPLE_ROWS = 2000
-_DATE = r"^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([ T]|$)"
 _CATEGORY = vocabulary.LABEL | vocabulary.STRATUM | vocabulary.LEVEL
 _ABSENT = f"^$|{vocabulary.MISSING}"
-_NO_VALUE = f"{_ABSENT}|{vocabulary.SUPPRESSED}"
+_SIGNS = r"^[$€£]\s*|\s*[%$€£]$"
+_NUMBER_WORDS = ("no", "nr", "num", "number")
+_MOST_MARKS = 3  # A column of numbers may have this many kinds of word in place of one.
 
 
 class Profile:
-    """One column's name and a sample of its cells."""
+    """One column's name and a sample of its cells.
 
-    def __init__(self, table: Table, name: str, rows: np.ndarray) -> None:
+    `cells` are those that hold something, and `values` the numbers among them. `numbers` and
+    `codes` have an entry for each row of the sample.
+    """
+
+    def __init__(self, table: Table, name: str, rows: NDArray[np.intp]) -> None:
         self.name = name
         header = table.frame.attrs.get("headers", {}).get(name, name)
-        self.words = vocabulary.words(header) if table.header_row != 0 else []
+        spelt = vocabulary.words(header.replace("%", " percent ").replace("#", " number "))
+        self.words = [p for w in spelt for p in vocabulary.unglued(w) if table.header_row != 0]
         self.is_unnamed = table.header_row != 0 and header.strip() in ("", "#")
         sample = pc.utf8_trim_whitespace(strings.to_arrow(table.frame[name]).take(rows))
-        # As ages or years, "0-4", "85+" and "2019-20" are names and hide nothing.
-        spans = self.says(vocabulary.STRATUM | vocabulary.YEAR) and not self.says(vocabulary.COUNT)
-        given = ~strings.matches(sample, _ABSENT if spans else _NO_VALUE)
-        self.cells = sample.filter(given)
-        self.codes = strings.distinct(sample)[1]
+        levels, self.codes = strings.distinct(sample)
         self.filled = 1 - strings.is_blank(sample).mean()
-        numerals = read_numerals(without_status(self.cells))
+        self.is_percent = self.is_money = False
+        given, bare = np.ones(len(levels), bool), levels
+        if not is_digits(levels):
+            self.is_percent = 2 * strings.matches(levels, r"\d ?%$").sum() > len(levels)
+            self.is_money = 2 * strings.matches(levels, r"[$€£]").sum() > len(levels)
+            bare = pc.replace_substring_regex(without_status(levels), _SIGNS, "")
+            given = ~strings.matches(levels, _ABSENT)
+        numerals = read_numerals(bare)
+        found = numerals.likeliest.clip(-1e30, 1e30)
+        words = given & np.isnan(found)
+        if words.any():
+            hidden = words & strings.matches(levels, vocabulary.SUPPRESSED)
+            numbers = np.count_nonzero(~np.isnan(found))
+            # As ages or years, "0-4", "85+" and "2019-20" are names, and outnumber the numbers.
+            given &= ~hidden if hidden.sum() <= numbers else True
+            if (words & given).sum() <= _MOST_MARKS and numbers >= 4 * _MOST_MARKS:
+                given &= ~words
+        self.cells = sample.filter(given[self.codes])
+        self.numbers = found[self.codes]
         values = numerals.values("," if numerals.marks == {","} else ".")
-        readable = ~np.isnan(values)
-        self.values = values[readable]
-        self.numbers = np.full(len(rows), np.nan)  # `values`, each in its row
-        self.numbers[given] = numerals.likeliest.clip(-1e30, 1e30)
+        readable = ~np.isnan(values[self.codes])
+        self.values = values[self.codes][readable]
         self.is_numeric = 2 * len(self.values) >= max(1, len(self.cells))
-        # 1.234 may be a whole number, but not in a column that proves its decimal mark.
-        whole = (values == np.floor(values)) | (numerals.ambiguous & (not numerals.marks))
-        self.is_whole = self.is_numeric and (whole & (values >= 0))[readable].mean() >= 0.75
+        # 1.234 may be a whole number, but not in a column that proves its decimal mark, nor where
+        # no other cell is whole.
+        plain = values == np.floor(values)
+        thousands = not numerals.marks and (plain.any() or (values >= 1000).any())
+        whole = (plain | (numerals.ambiguous & thousands)) & (values >= 0)
+        self.whole_share = whole[self.codes][readable].mean() if self.is_numeric else 0.0
         self.marks = numerals.marks
-        self._ambiguous = self.cells.filter(numerals.ambiguous)
-        self.levels = len(self.cells.unique())
+        self._ambiguous = sample.filter(numerals.ambiguous[self.codes])
+        self.levels = int(given.sum())
         self.variety = self.levels / max(1, len(self.cells))
 
     def heed(self, mark: str) -> None:
         """With a decimal comma in use elsewhere, a column of cells like 52,517 holds no counts."""
-        decimals = strings.matches(self._ambiguous, re.escape(mark)).sum()
-        if not self.marks and not self.named_count and 4 * decimals > len(self.values):
-            self.is_whole = False
+        if len(self._ambiguous) and not self.marks and not self.named_count:
+            decimals = strings.matches(self._ambiguous, re.escape(mark)).sum()
+            self.whole_share *= 4 * decimals <= len(self.values)
+
+    @property
+    def is_whole(self) -> bool:
+        return self.whole_share >= 0.75
 
     def says(self, words: frozenset[str]) -> bool:
         return not words.isdisjoint(self.words)
+
+    def examples(self, most: int = 4) -> tuple[str, ...]:
+        return tuple(self.cells.unique()[:most].to_pylist())
 
     def within(self, low: float, high: float) -> bool:
         degrees = read_degrees(self.cells)
@@ -62,31 +92,29 @@ class Profile:
         return bool(inside >= max(1, 0.6 * len(degrees)))
 
     @cached_property
-    def is_date(self) -> bool:
-        return len(self.cells) > 0 and bool(strings.matches(self.cells, _DATE).all())
+    def calendar(self) -> Calendar | None:
+        """The periods that the cells name, if they do."""
+        if not self.levels or self.named_exposure or (self.is_numeric and self.named_count):
+            return None
+        if self.is_numeric:
+            # Counts may happen to lie near 2,000, but years are close together or repeat.
+            dense = np.ptp(self.values) < 6 * self.levels or self.variety < 0.5
+            if not (self.is_whole and self.values.min() >= 1700 and (dense or self.named_time)):
+                return None
+        return read_periods(self.cells.unique().to_pylist()[:400])
 
     @cached_property
     def is_time(self) -> bool:
-        if self.named_exposure or self.named_count or self.says(vocabulary.DERIVED):
-            return False
-        years = self.is_whole and ((self.values >= 1900) & (self.values <= 2100)).all()
-        return bool(self.named_time or self.is_date or years)
+        if self.calendar:
+            return True
+        measured = self.named_exposure or self.named_count or self.says(vocabulary.DERIVED)
+        return self.named_time and not measured and (self.is_whole or not self.is_numeric)
 
     @property
     def named_time(self) -> bool:
-        """A column "Year" holds years, but "Year 2021" holds that year's numbers."""
+        """A column "Year" holds years, but "Year 2021" and "km per week" hold measurements."""
         dated = any(re.fullmatch(r"(19|20)\d\d", word) for word in self.words)
-        return self.says(vocabulary.TIME) and not dated
-
-    @property
-    def is_key(self) -> bool:
-        """Whether the column says which row this is, as opposed to measuring something."""
-        if self.says(vocabulary.DERIVED) or self.named_exposure:
-            return False
-        if not self.is_numeric:
-            return not self.named_count or self.levels > 0
-        named = self.says(_CATEGORY) and not self.named_count
-        return self.is_identifier or (named and (self.is_whole or self.variety < 0.2))
+        return self.says(vocabulary.TIME) and not dated and "per" not in self.words
 
     @cached_property
     def named_exposure(self) -> bool:
@@ -94,60 +122,112 @@ class Profile:
         named = self.says(vocabulary.EXPOSURE) or any(
             known in phrase for known in vocabulary.EXPOSURE_PHRASES
         )
-        other = self.says(vocabulary.IDENTIFIER | vocabulary.MEASURE | {"per", "density"})
-        return named and not other
+        other = self.says(vocabulary.IDENTIFIER | vocabulary.MEASURE - {"age"} | {"per", "density"})
+        return named and not (other or self.is_percent)
 
     @cached_property
     def named_count(self) -> bool:
-        if not self.words or self.words[-1] in vocabulary.IDENTIFIER or self.named_exposure:
+        words = self.words
+        if not words or words[-1] in vocabulary.IDENTIFIER or self.named_exposure:
             return False
-        if self.words[0] in vocabulary.COUNT_PREFIX or self.words[:2] in (
-            ["number", "of"],
-            ["no", "of"],
-        ):
-            return True
-        return self.says(vocabulary.COUNT) and not self.says(vocabulary.MEASURE | {"per"})
+        if self.is_derived or self.is_money:
+            return False
+        # "Number of X" and "overdoses_no" count, where "case number" and "No." are serial.
+        if len(words) > 1 and (words[0] in (*_NUMBER_WORDS, "n") and words[:2] != ["no", "id"]):
+            return words[0] != "no" or words[1] == "of" or words[1].endswith("s")
+        if len(words) > 1 and words[-1] in _NUMBER_WORDS:
+            return words[-2].endswith("s") or words[-2] == "total"
+        return self.says(vocabulary.COUNT) and "age" not in words[-1:]
+
+    @cached_property
+    def is_derived(self) -> bool:
+        """Whether it is a rate, share, score or average."""
+        counted = self.words[-1:] and self.words[-1] in vocabulary.COUNT and self.is_whole
+        named = self.says(vocabulary.DERIVED | vocabulary.RATE | vocabulary.MEASURE - {"age"})
+        # "Lower respiratory deaths" is a count, and "percent of deaths" is not.
+        return self.is_percent or (named and not (counted and not self.says(vocabulary.RATE)))
+
+    @cached_property
+    def is_row_number(self) -> bool:
+        if self.is_unnamed or self.says(vocabulary.NUMBERING):
+            return self.variety == 1 and self.is_numeric
+        values = self.values
+        if self.named_count or self.named_exposure or not self.is_whole or len(values) < 3:
+            return False
+        symbol = self.words in (["n"], ["y"])
+        # The sample of a long table skips rows.
+        steps = np.diff(values[: _SAMPLE_ROWS // 10])
+        return bool((steps == 1).all() and (len(values) > 4 or (values[0] == 1 and not symbol)))
 
     @cached_property
     def is_identifier(self) -> bool:
         """Whether the column names or places its row, and so counts nothing."""
-        if self.named_count:
+        if self.named_count or self.named_exposure:
             return False
-        if self.is_unnamed or self.says(vocabulary.IDENTIFIER) or self.named_time:
+        if self.is_row_number or self.calendar:
             return True
-        if self.words and (self.words[-1] in ("no", "nr") or self.words[1:][-1:] == ["number"]):
-            return not self.named_exposure
-        if self.words and re.search(r"[a-z]{3}(id|code)$", self.words[-1]):
-            return not re.search(r"(covid|paid|valid|acid|oid)$", self.words[-1])
-        values = self.values
-        if not self.is_whole or len(values) < 2 or self.named_exposure:
+        if self.says(vocabulary.IDENTIFIER):
+            return self.words[-1] in vocabulary.IDENTIFIER or not self.is_mostly_zero
+        words, values = self.words, self.values
+        if words and words[-1] in _NUMBER_WORDS and (len(words) > 1 or words == ["nr"]):
+            return True
+        if words and re.search(r"[a-z]{3}(id|code)$", words[-1]):
+            return not re.search(r"(covid|paid|valid|acid|oid)$", words[-1])
+        if not self.is_whole or len(values) < 2:
             return False
-        steps = np.diff(values)
         digits = np.floor(np.log10(np.maximum(values, 1)))
-        return bool(
-            strings.matches(self.cells, r"^0\d{2,}$").any()
-            or (len(values) > 2 and (steps == 1).all() and (len(values) > 4 or values[0] == 1))
-            or (len(values) > 12 and (steps > 0).all())
-            or ((values >= 1900) & (values <= 2100)).all()
-            or (digits.min() == digits.max() >= 4 and strings.matches(self.cells, r"^\d+$").all())
+        one_length = digits.min() == digits.max() >= 4 and is_digits(self.cells)
+        one_length &= not self.says(vocabulary.AT_RISK | {"total", "tot", "n"})
+        padded = pc.any(pc.match_substring_regex(self.cells, r"^0\d{2,}$")).as_py()
+        steps = np.diff(values)
+        # A sorted count grows ever faster, and sorted codes do not.
+        ascending = (
+            len(values) > 12 and (steps > 0).all() and values.mean() < 1.3 * np.median(values)
         )
+        return bool(padded or one_length or ascending)
 
     @property
-    def could_count(self) -> bool:
-        if self.named_count:
-            # Odd values in a column called "count" deserve a message about them, not silence.
-            return self.is_whole or (len(self.words) == 1 and len(self.values) > 0)
-        other = vocabulary.LATITUDE | vocabulary.LONGITUDE | vocabulary.MEASURE | vocabulary.DERIVED
-        names_unit = bool(self.words) and self.words[-1] in _CATEGORY
-        return self.is_whole and not (
-            self.is_identifier or self.named_exposure or names_unit or self.says(other)
-        )
+    def is_mostly_zero(self) -> bool:
+        """Whether 0 is its commonest value by some way, as no code's is."""
+        zeros = np.count_nonzero(self.values == 0)
+        return self.is_whole and self.levels > 3 and zeros >= 3 * len(self.values) / self.levels
+
+    @cached_property
+    def is_design(self) -> bool:
+        """Whether its values each occur about equally often, as levels do and counts do not."""
+        if not self.is_numeric or self.levels < 2 or len(self.values) < max(8, 2 * self.levels):
+            return False
+        levels, times = np.unique(self.values, return_counts=True)
+        numbered = levels[0] == 1 and levels[-1] == len(levels)
+        return bool(times.max() <= (1.6 if numbered or times.min() > 20 else 1) * times.min())
+
+    @cached_property
+    def is_code(self) -> bool:
+        """Whether it runs 1, 2, 3 with no gap and no long tail, as a numbered category does."""
+        if not self.is_whole or self.named_count or self.variety > 0.5:
+            return False
+        low, high = self.values.min(), self.values.max()
+        return bool(low == 1 and high <= 1.05 * self.levels and self.values.mean() > high / 3)
+
+    @property
+    def named_category(self) -> bool:
+        return bool(self.words) and self.words[-1] in _CATEGORY and not self.named_count
+
+    @cached_property
+    def is_key(self) -> bool:
+        """Whether the column says which row this is, as opposed to measuring something."""
+        if not self.is_numeric:
+            return self.levels > 0 and not self.is_derived
+        if self.is_derived or self.named_exposure or self.named_count:
+            return False
+        named = self.named_category and (self.is_whole or self.variety < 0.2)
+        return self.is_identifier or self.is_time or named or self.is_design or self.is_code
 
 
-def profile(table: Table, most: int | None = None) -> list[Profile]:
-    """A profile of each column, or of the first `most`."""
-    rows = _sample_rows(table)
-    columns = [Profile(table, name, rows) for name in table.columns[:most]]
+def profile(table: Table, among: NDArray[np.intp] | None = None) -> list[Profile]:
+    """A profile of each column, from all the rows or from those given."""
+    rows = _sample_rows(table, np.arange(len(table.frame)) if among is None else among)
+    columns = [Profile(table, name, rows) for name in table.columns]
     if len(marks := set().union(*(column.marks for column in columns))) == 1:
         for column in columns:
             column.heed(*marks)
@@ -155,28 +235,26 @@ def profile(table: Table, most: int | None = None) -> list[Profile]:
 
 
 def label_rank(column: Profile) -> tuple[object, ...]:
+    """Sorts first the column that names the rows best."""
     return (
-        column.filled < 0.5 or column.says(vocabulary.REMARK | vocabulary.DERIVED),
+        column.filled < 0.5 or column.says(vocabulary.REMARK),
         column.levels == 1,
         column.is_time,
         column.says(vocabulary.STRATUM),
+        column.is_row_number and not column.says(vocabulary.LABEL),
         column.is_numeric and not column.says(vocabulary.LABEL),
         not column.says(vocabulary.LABEL) and column.variety < 0.9,
         column.says(vocabulary.IDENTIFIER),
         -round(4 * np.log(max(1, column.levels))),
         not column.says(vocabulary.LABEL),
+        column.name,  # So that the order of the columns does not matter.
     )
 
 
-def combinations(*columns: Profile) -> int:
-    """How many different combinations of these columns' cells the sample holds."""
-    return len(np.unique(strings.combined([column.codes for column in columns])))
-
-
-def _sample_rows(table: Table) -> np.ndarray:
-    spread = np.linspace(0, len(table.frame) - 1, _SAMPLE_ROWS).round().astype(np.int64)
+def _sample_rows(table: Table, among: NDArray[np.intp]) -> NDArray[np.intp]:
+    spread = np.linspace(0, len(among) - 1, _SAMPLE_ROWS).round().astype(np.int64)
     # Only rows that follow one another show how a unit repeats in a long table.
-    rows = np.union1d(spread, np.arange(min(len(table.frame), _SAMPLE_ROWS // 10)))
+    rows = among[np.union1d(spread, np.arange(min(len(among), _SAMPLE_ROWS // 10)))]
     trusted = [row for row in rows if row not in table.set_aside] or list(rows)
     closing = table.frame.iloc[trusted[-1]]
     if len(trusted) > 1 and any(re.match(vocabulary.TOTAL, cell, re.I) for cell in closing):

@@ -1,6 +1,7 @@
 """The record of which rows are in use, and why the others are not."""
 
-from functools import cached_property
+import copy
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,16 +11,20 @@ from numpy.typing import NDArray
 
 from shrinklab.data import strings
 from shrinklab.data.errors import DataError
+from shrinklab.data.messages import Choice, Message, Question
+from shrinklab.data.numerals import Numerals
 from shrinklab.data.table import Table
 
-from .profiles import Profile, label_rank, profile
+from .profiles import Profile
 
 TOTAL_ROW = "total row"
 SUM_ROW = "sum of other rows"
 TOTALS = (TOTAL_ROW, SUM_ROW)
 NOTE_ROW = "note under the table"
+HEADING_ROW = "heading with no numbers"
 BELOW = (NOTE_ROW, "another table below")
-_MOST_COLUMNS = 40
+# If more of the rows than this are bad, the column is the wrong one.
+_MOST_BAD_SHARE, _FEW_BAD_ROWS = 0.2, 2
 _DECIMALS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
 
 
@@ -33,32 +38,45 @@ class Screen:
         self.decimal = _DECIMALS[decimal]
         self.skip_bad_rows = skip_bad_rows
         self.marks: dict[str, str] = {}
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.notes: list[Message] = []
+        self.warnings: list[Message] = []
         self.reasons = [""]
         self.codes = np.zeros(len(table.frame), np.int16)  # an index into `reasons`
-        self.no_units = {*TOTALS, *BELOW}  # the reasons which say that a row is no unit
-        self.measured: set[str] = set()  # the columns read as counts or exposures
-        self.filters: dict[str, NDArray[np.bool_]] = {}  # which distinct values --where keeps
+        self.no_units = {*TOTALS, *BELOW, HEADING_ROW}  # reasons which say that a row is no unit
+        self.parsed: dict[str, tuple[Numerals, NDArray[np.intp]]] = {}  # kept by `Numbers`
+        self.keys: list[Profile] = []  # the columns that say which row is which, best first
+        self.filters: dict[str, NDArray[np.bool_]] = {}  # the rows that --where keeps, by column
         self._columns: list[str | None] = [None]
         self._distinct: dict[str, tuple[pa.Array, NDArray[np.int32]]] = {}
         for reason in dict.fromkeys(table.set_aside.values()):
             rows = [row for row, why in table.set_aside.items() if why == reason]
             self.leave_out(np.array(rows), reason, table.columns[0])
 
-    @cached_property
-    def profiles(self) -> list[Profile]:
-        return profile(self.table, _MOST_COLUMNS)
+    def copy(self) -> "Screen":
+        """A record to go on with, which leaves this one as it is. Parsed columns pass to it."""
+        twin = copy.copy(self)
+        for name in ("codes", "reasons", "_columns", "no_units", "filters", "marks"):
+            setattr(twin, name, copy.copy(getattr(self, name)))
+        twin.notes, twin.warnings, twin.keys = [], [], []
+        self.parsed, self._distinct = {}, {}
+        return twin
 
-    @cached_property
-    def keys(self) -> list[Profile]:
-        """The columns that say which row is which."""
-        return [c for c in self.profiles if c.is_key and c.name not in self.measured]
+    def take(self, rows: NDArray[np.intp]) -> "Screen":
+        """The record of some rows, as a table of their own."""
+        table, part = self.table, self.copy()
+        aside = table.set_aside and {
+            at: table.set_aside[row] for at, row in enumerate(rows) if row in table.set_aside
+        }
+        frame = table.frame.take(rows).reset_index(drop=True)
+        part.table = replace(table, frame=frame, lines=table.lines[rows], set_aside=aside, notes=())
+        part.codes, part.parsed, part._distinct = self.codes[rows], {}, {}
+        part.filters = {column: kept[rows] for column, kept in self.filters.items()}
+        return part
 
-    @cached_property
+    @property
     def label(self) -> str:
         """The column that names the rows best."""
-        return min(self.keys, key=label_rank).name if self.keys else self.table.columns[0]
+        return self.keys[0].name if self.keys else self.table.columns[0]
 
     @property
     def in_use(self) -> NDArray[np.bool_]:
@@ -108,9 +126,14 @@ class Screen:
         if self.skip_bad_rows:
             self.leave_out(rows, reason, column)
         elif len(rows):
+            fact = f"{self.cite(rows[0], column)}{problem}{self.likewise(rows)}"
+            if len(rows) > max(_FEW_BAD_ROWS, _MOST_BAD_SHARE * self.in_use.sum()):
+                raise DataError(f"{fact} With so many, check that this is the right column.")
+            lines = tuple(f"{self.table.line_word} {line}" for line in self.table.lines[rows[:3]])
+            skip = Choice("Leave them out", {"skip_bad_rows": True}, lines)
             raise DataError(
-                f"{self.cite(rows[0], column)}{problem}{self.likewise(rows)} "
-                "To leave such rows out, use --skip-bad-rows."
+                f"{fact} To leave such rows out, use --skip-bad-rows.",
+                question=Question("bad_rows", f"{fact} Go on without such rows?", (skip,)),
             )
 
     def cite(self, row: int, column: str) -> str:
@@ -123,13 +146,13 @@ class Screen:
         more = len(rows) - 1
         return f" The same goes for {strings.plural(more, 'more row')}." if more else ""
 
-    def report(self) -> tuple[pd.DataFrame, list[str]]:
+    def report(self) -> tuple[pd.DataFrame, list[Message]]:
         """The rows left out, and one sentence for each reason."""
         rows = np.flatnonzero(self.codes)
         codes, lines = self.codes[rows], self.table.lines[rows]
         values = pa.repeat(strings.text(""), len(rows))
         for code, column in enumerate(self._columns):
-            if column is not None:
+            if column is not None and (codes == code).any():
                 values = pc.if_else(codes == code, self.cells(column).take(rows), values)
         notes = []
         for reason in dict.fromkeys(self.reasons[1:]):
@@ -140,14 +163,15 @@ class Screen:
                 f"{line} ({strings.quoted(cell)})" if cell.strip() else str(line)
                 for line, cell in zip(lines[these], typed[:5].to_pylist(), strict=False)
             )
-            notes.append(
+            word = self.table.line_word
+            fact = (
                 f"Left out {strings.plural(total, 'row')} ({reason}): "
-                f"{self.table.line_word}{'s' * (total > 1)} {strings.listed(examples, total)}."
+                f"{word}{'s' if total > 1 else ''} {strings.listed(examples, total)}."
             )
-            if reason in TOTALS:
-                notes[-1] += f" To put a {self.table.line_word} back, use --keep-rows."
-            if reason.startswith("count") and strings.matches(typed, r"^\s*[<≤]").any():
-                notes[-1] += " Without these small counts, the other low rates come out too high."
+            if strings.matches(typed, r"^\s*[<≤]").any() and reason not in self.no_units:
+                fact += " Without these small counts, the other low rates come out too high."
+            remedy = f"To put a {word} back, use --keep-rows." if reason in TOTALS else ""
+            notes.append(Message("left_out", fact, remedy))
         reasons = pa.array(self.reasons, strings.TEXT).take(codes)
         columns = {"value": strings.to_series(values), "reason": strings.to_series(reasons)}
         return pd.DataFrame({"line": lines, **columns}), notes

@@ -33,7 +33,7 @@ def select(screen: Screen, where: Where) -> None:
             chosen |= found
         reason = f"{column} is not {strings.listed(wanted, len(wanted)).replace(', ', ' or ')}"
         screen.no_units.add(reason)
-        screen.filters[column] = chosen
+        screen.filters[column] = chosen[codes]
         screen.leave_out(np.flatnonzero(~chosen[codes]), reason, column)
     if screen.filters and not screen.in_use.any():
         raise DataError("No row meets all the conditions of --where at once.")
@@ -55,7 +55,7 @@ def conditions(table: Table, where: Where) -> dict[str, list[str]]:
             pairs.append((name, text[len(name) + 1 :]))
     wanted: dict[str, list[str]] = {}
     for name, value in pairs:
-        wanted.setdefault(table.column(name), []).append(str(value).strip())
+        wanted.setdefault(table.column(name), []).append(strings.composed(str(value).strip()))
     return wanted
 
 

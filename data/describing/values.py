@@ -3,35 +3,40 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from shrinklab.data import strings, vocabulary
 from shrinklab.data.errors import DataError
+from shrinklab.data.messages import Choice, Message, Question
 from shrinklab.data.numerals import Numerals, customary_mark, read_numerals, without_status
 from shrinklab.data.table import Table
 
 from .screening import Screen
 
+_FEWEST_PLAIN = 20
+
 
 class Numbers:
     """One column read both ways. `rough` will do until the totals are out of the way."""
 
-    def __init__(self, screen: Screen, column: str) -> None:
+    def __init__(self, screen: Screen, column: str, percent: bool = False) -> None:
         self.screen, self.column = screen, column
-        screen.measured.add(column)
         cells = screen.cells(column)
-        self.numerals = numerals = read_numerals(cells, screen.decimal)
-        gaps = np.flatnonzero(np.isnan(numerals.with_point) & np.isnan(numerals.with_comma))
-        bare = read_numerals(without_status(cells.take(gaps)))
-        numerals.with_point[gaps], numerals.with_comma[gaps] = bare.with_point, bare.with_comma
-        found = ~np.isnan(bare.likeliest)
-        self.marked, self.gaps = gaps[found], gaps[~found]
-        self.gap_cells = pc.utf8_trim_whitespace(cells.take(self.gaps))
+        if percent:
+            cells = pc.replace_substring_regex(cells, r"\s*%", "")
+        if column not in screen.parsed:
+            screen.parsed[column] = _parse(cells, screen.decimal)
+        self.numerals, self.marked = numerals, _ = screen.parsed[column]
         self.rough = numerals.values(screen.decimal) if screen.decimal else numerals.likeliest
+        self.gaps = np.flatnonzero(np.isnan(self.rough))
+        self.gap_cells = pc.utf8_trim_whitespace(cells.take(self.gaps))
 
     def gaps_like(self, pattern: str) -> NDArray[np.intp]:
         """The rows in use that hold no number, and whose cell fits the pattern."""
+        if not len(self.gaps):
+            return self.gaps
         rows = self.gaps[strings.matches(self.gap_cells, pattern)]
         return rows[self.screen.codes[rows] == 0]
 
@@ -39,10 +44,11 @@ class Numbers:
         """Decide what 1.234 and 1,234 mean in this column, or ask."""
         screen, numerals, in_use = self.screen, self.numerals, self.screen.in_use
         if len(marked := self.marked[in_use[self.marked]]):
-            screen.notes.append(
+            fact = (
                 f"{screen.cite(marked[0], self.column)}, which was read as the number without "
-                f"its status mark.{screen.likewise(marked)}"
+                f"its status mark or interval.{screen.likewise(marked)}"
             )
+            screen.notes.append(Message("status_mark", fact))
         ambiguous = numerals.ambiguous & in_use
         if not ambiguous.any():
             return numerals.values(".")
@@ -53,10 +59,13 @@ class Numbers:
         if mark is None:
             row = int(np.argmax(ambiguous))
             point, comma = numerals.with_point[row], numerals.with_comma[row]
+            readings = sorted([(point, "point"), (comma, "comma")], reverse=True)
+            choices = tuple(Choice(f"{value:g}", {"decimal": name}) for value, name in readings)
+            cited = screen.cite(row, self.column)
             raise DataError(
-                f"{screen.cite(row, self.column)}, which is ambiguous: it is {point:g} with a "
-                f"decimal point, and {comma:g} with a decimal comma. Choose the decimal mark "
-                "with --decimal."
+                f"{cited}, which is ambiguous: it is {point:g} with a decimal point, and "
+                f"{comma:g} with a decimal comma. Choose the decimal mark with --decimal.",
+                question=Question("decimal", f"{cited}. Which number is that?", choices),
             )
         screen.marks[self.column] = mark
         return numerals.values(mark)
@@ -74,20 +83,39 @@ class Numbers:
             decimals = (
                 ambiguous[screen.in_use].all() and not (numerals.with_comma[ambiguous] % 1).any()
             )
-            return "." if with_comma.all() and not decimals else None
+            if with_comma.all():
+                return None if decimals else "."
+            # Among whole numbers that run into the hundreds and no further, 1.154 is the next one.
+            plain = numerals.with_point[screen.in_use & ~ambiguous]
+            plain = plain[~np.isnan(plain)]
+            if len(plain) < _FEWEST_PLAIN or (plain % 1).any() or not 500 <= plain.max() < 1000:
+                return None
+            return self._noted(row, ",")
         head = table.frame.head(200)
         marks = set().union(*(read_numerals(strings.to_arrow(head[name])).marks for name in head))
         cell = table.frame[self.column].iloc[row]
         mark = marks.pop() if len(marks) == 1 else customary_mark(cell, table.separator)
         if table.format != "text" and "." in cell:
             mark = None  # typed as text, so the points of stored numbers beside it prove nothing
-        if mark:
-            screen.notes.append(
-                f"{screen.cite(row, self.column)}, which was read as "
-                f"{numerals.values(mark)[row]:g}. If that is wrong, choose the decimal mark with "
-                "--decimal."
-            )
+        return mark and self._noted(row, mark)
+
+    def _noted(self, row: int, mark: str) -> str:
+        cited = self.screen.cite(row, self.column)
+        fact = f"{cited}, which was read as {self.numerals.values(mark)[row]:g}."
+        remedy = "If that is wrong, choose the decimal mark with --decimal."
+        self.screen.notes.append(Message("decimal", fact, remedy))
         return mark
+
+
+def _parse(cells: pa.Array, decimal: str | None) -> tuple[Numerals, NDArray[np.intp]]:
+    """The numbers, and the rows where a status mark had to be dropped."""
+    numerals = read_numerals(cells, decimal)
+    gaps = np.flatnonzero(np.isnan(numerals.with_point) & np.isnan(numerals.with_comma))
+    if not len(gaps):
+        return numerals, gaps
+    bare = read_numerals(without_status(cells.take(gaps)))
+    numerals.with_point[gaps], numerals.with_comma[gaps] = bare.with_point, bare.with_comma
+    return numerals, gaps[~np.isnan(bare.likeliest)]
 
 
 def column_values(

@@ -12,6 +12,7 @@ from .sums import HINT, PROOF, Amounts, Floats, Index, Match, compare, compare_c
 
 _MOST_LEVELS = 4
 _LONGEST_CODE = 12
+_MOST_UNASSIGNED = 1.1
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,28 @@ def whole(amounts: Amounts) -> Finding:
     return Finding(top, bits if size > 4 else min(bits, HINT))
 
 
-def crowned(amounts: Amounts, found: Finding) -> Finding:
+def nearly_whole(amounts: Amounts, prior: float) -> Finding:
+    """The largest entry, if it is a little more than all the others, as a nation with its
+    non-residents is. `prior` is the evidence that the table holds totals at all."""
+    size, top = len(amounts), np.argmax(amounts.sizes, keepdims=True)
+    values = amounts.values[: amounts.binding]
+    total, rest = values[:, top[0]], np.delete(values, top, axis=1)
+    sums = rest.sum(axis=1)
+    above = (total >= sums / _MOST_UNASSIGNED) & (total <= _MOST_UNASSIGNED * sums)
+    above &= (total >= 0.995 * sums).any()
+    # One city may match the rest of its country, but then the next is seldom far behind.
+    towers = rest[0].max() <= 0.4 * total[0] and total[0] >= 100
+    at_an_end = top[0] in (0, size - 1)
+    if size < 8 or not (above.all() and towers and (at_an_end or prior or len(values) > 1)):
+        return NOTHING
+    in_order = len(np.unique(np.sign(np.diff(rest[0])).clip(0))) == 1
+    placed = np.log2(size) if at_an_end and not in_order else 0
+    bits = HINT + prior + placed + 3 * (len(values) - 1)
+    # Among a few regions, the first may well be the capital.
+    return Finding(top, bits if prior or size >= 25 else min(bits, PROOF - 1))
+
+
+def confirm_by_grand_total(amounts: Amounts, found: Finding) -> Finding:
     """A finding is borne out if, without it, one entry is the sum of all the others."""
     others = np.delete(np.arange(len(amounts)), found.entries)
     if found.bits <= 0 or len(others) < 5 or not (top := whole(amounts.take(others))).bits:
@@ -106,8 +128,10 @@ def by_class(
     rank[ranked] = np.arange(len(ranked))
     order, ends = np.argsort(rank[classes], kind="stable"), np.cumsum(members[ranked])[:-1]
     found = leading(amounts, order, ends, prior)
-    if len(ends) > 1 and ends[0] == 1:  # the levels under a lone country, to be `crowned` by it
-        found = strongest(found, crowned(amounts, leading(amounts, order[1:], ends[1:] - 1, prior)))
+    if len(ends) > 1 and ends[0] == 1:  # the levels under a lone country, which then confirms them
+        found = strongest(
+            found, confirm_by_grand_total(amounts, leading(amounts, order[1:], ends[1:] - 1, prior))
+        )
     if upper is None:
         return found
     named = ends[np.logical_and.accumulate(upper[ranked])[:-1]]
@@ -129,7 +153,7 @@ def by_code(amounts: Amounts, codes: pa.Array) -> Finding:
         match = compare_cells(amounts, totals, parts, cell)
         if mostly(match.fits, match.telling):
             live[totals[match.reaches]] = False
-            bits += _foretold(match)
+            bits += _code_match_evidence(match)
     return Finding(np.flatnonzero(~live), bits)
 
 
@@ -143,10 +167,10 @@ def by_name(amounts: Amounts, names: pa.Array, parent_names: pa.Array) -> Findin
     totals, cell = np.flatnonzero(heads), np.where(heads, codes[:size], codes[size:])
     match = compare_cells(amounts, totals, np.flatnonzero(~heads), cell)
     fitting = mostly(match.fits, match.telling)
-    return Finding(totals[match.reaches], _foretold(match)) if fitting else NOTHING
+    return Finding(totals[match.reaches], _code_match_evidence(match)) if fitting else NOTHING
 
 
-def _foretold(match: Match) -> float:
+def _code_match_evidence(match: Match) -> float:
     """That sums fit just where codes or names said they would is evidence in itself."""
     each = np.where(match.fits, np.where(match.bits > 0, match.bits + 6, 1), -8)
     return float(each[match.telling].sum() - 3)

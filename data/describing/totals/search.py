@@ -8,12 +8,19 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from shrinklab.data import strings, vocabulary
 from shrinklab.data.describing.profiles import Profile
-from shrinklab.data.describing.screening import NOTE_ROW, SUM_ROW, TOTAL_ROW, TOTALS, Screen
+from shrinklab.data.describing.screening import (
+    HEADING_ROW,
+    NOTE_ROW,
+    SUM_ROW,
+    TOTAL_ROW,
+    TOTALS,
+    Screen,
+)
 from shrinklab.data.describing.values import Numbers
-from shrinklab.data.errors import DataError
 from shrinklab.data.numerals import read_numerals
 
 from . import parents
@@ -24,21 +31,22 @@ MOST_SEARCHED = 200_000  # beyond this many areas, only labels and a grand total
 _MOST_CLASSES = 30
 _MOST_WITNESSES = 4
 _MOST_PASSES = 12
+_MOST_COLUMNS = 40
+_SMALL = 5
 
 
 def leave_out_totals(
-    screen: Screen, counts: Sequence[Numbers], sizes: Sequence[Numbers], keep: Sequence[int]
-) -> None:
-    """`keep` are the lines that the user wants fitted whatever they look like."""
-    kept = np.isin(screen.table.lines, keep)
-    for line in set(keep).difference(screen.table.lines[kept].tolist()):
-        raise DataError(
-            f"--keep-rows names {screen.table.line_word} {line}, which is not a row of the table."
-        )
+    screen: Screen,
+    columns: list[Profile],
+    counts: Sequence[Numbers],
+    sizes: Sequence[Numbers],
+    kept: NDArray[np.bool_],
+) -> Index:
+    """Returns the rows that may be totals by chance. Those `kept` are fitted whatever they are."""
     _closing_total(screen, counts)
     doubtful = np.zeros(0, np.intp)
     if counts and screen.in_use.sum() > 1:
-        amounts = _amounts(screen, counts, sizes)
+        amounts = _amounts(screen, columns, counts, sizes)
         subtotals = Subtotals(screen, amounts)
         for _ in range(_MOST_PASSES):
             if subtotals.leave_out():
@@ -50,12 +58,18 @@ def leave_out_totals(
             screen.leave_out(found.entries, SUM_ROW, screen.label)
         subtotals.warn(kept)
     screen.codes[kept & screen.left_out_as(*TOTALS)] = 0
-    if len(rows := doubtful[~kept[doubtful]]):
-        screen.warnings.append(
-            f"{screen.cite(rows[0], screen.label)}, and may be a total, as other rows add up to it."
-            f"{screen.likewise(rows)} That could be chance, so it was fitted. If it is a total, "
-            "remove it from the file or choose the other rows with --where."
-        )
+    return doubtful[~kept[doubtful]]
+
+
+def leave_out_headings(screen: Screen, count: Numbers) -> None:
+    """Rows such as "Boroughs", which hold a name and nothing else, above the rows they head."""
+    rows, frame = count.gaps_like("^$"), screen.table.frame
+    # In a table of two columns, a blank beside small counts is more likely a count.
+    if not len(rows) or (frame.shape[1] < 3 and np.nanmin(count.rough, initial=9) <= _SMALL):
+        return
+    filled = [~strings.is_blank(screen.cells(name).take(rows)) for name in frame.columns]
+    rows = rows[(np.sum(filled, axis=0) == 1) & (rows + 1 < len(frame))]
+    screen.leave_out(rows[~np.isnan(count.rough[rows + 1])], HEADING_ROW, screen.label)
 
 
 def _closing_total(screen: Screen, counts: Sequence[Numbers]) -> None:
@@ -77,10 +91,12 @@ def _closing_total(screen: Screen, counts: Sequence[Numbers]) -> None:
     screen.leave_out(rows[-1] + 1 + np.flatnonzero(notes), NOTE_ROW, frame.columns[0])
 
 
-def _amounts(screen: Screen, counts: Sequence[Numbers], sizes: Sequence[Numbers]) -> Amounts:
+def _amounts(
+    screen: Screen, columns: list[Profile], counts: Sequence[Numbers], sizes: Sequence[Numbers]
+) -> Amounts:
     """The counts and exposure, and other columns that a total would add up too."""
     used = {column.column for column in (*counts, *sizes)}
-    spare = [c for c in screen.profiles if c.name not in used and c.is_numeric]
+    spare = [c for c in columns[:_MOST_COLUMNS] if c.name not in used and c.is_numeric]
     spare = spare if len(screen.codes) <= MOST_SEARCHED else []
 
     def read(columns: list[Profile]) -> list[np.ndarray]:
@@ -89,9 +105,14 @@ def _amounts(screen: Screen, counts: Sequence[Numbers], sizes: Sequence[Numbers]
     size = [c.rough for c in sizes[:1]] or read(
         [c for c in spare if c.says(vocabulary.PEOPLE) and c.named_exposure][:1]
     )
-    measures = [counts[0].rough, *size]
-    others = [c for c in spare if c.could_count or c.named_exposure][:_MOST_WITNESSES]
-    for values in [c.rough for c in counts[1 : 1 + _MOST_WITNESSES]] + read(others):
+    # The sum over several years says far more than any one of them.
+    summed = counts[0].rough if len(counts) == 1 else np.nansum([c.rough for c in counts], axis=0)
+    measures = [summed, *size]
+    others = [
+        c for c in spare if c.named_exposure or (c.is_whole and not (c.is_key or c.is_derived))
+    ]
+    others = sorted(others, key=lambda c: not (c.named_count or c.named_exposure))[:_MOST_WITNESSES]
+    for values in [c.rough for c in counts[-_MOST_WITNESSES:]] + read(others):
         if not any(np.array_equal(values, known, equal_nan=True) for known in measures):
             measures.append(values)
     return Amounts.of(measures, binding=1 + len(size))
@@ -140,7 +161,8 @@ def _search(screen: Screen, amounts: Amounts, rows: Index) -> parents.Finding:
     """`rows` has a row of the table for each entry of `amounts`."""
     if len(rows) < 3:
         return parents.NOTHING
-    found = [parents.whole(amounts)]
+    has_totals = screen.left_out_as(SUM_ROW).any()
+    found = [parents.whole(amounts), parents.nearly_whole(amounts, HINT if has_totals else 0)]
     if len(rows) > MOST_SEARCHED:
         return found[0]
     forwards = np.arange(len(rows))
@@ -161,7 +183,9 @@ def _search(screen: Screen, amounts: Amounts, rows: Index) -> parents.Finding:
                 found.append(parents.by_code(amounts, codes))
         if key.name != screen.label and 1 < len(names) < len(rows) and not key.is_numeric:
             found.append(parents.by_name(amounts, screen.cells(screen.label).take(rows), cells))
-    return parents.strongest(*(parents.crowned(amounts, finding) for finding in found))
+    return parents.strongest(
+        *(parents.confirm_by_grand_total(amounts, finding) for finding in found)
+    )
 
 
 def _looks(cells: pa.Array) -> Iterator[tuple[Index, float]]:

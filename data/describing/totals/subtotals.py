@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from shrinklab.data import strings, vocabulary
 from shrinklab.data.describing.screening import SUM_ROW, TOTAL_ROW, Screen
+from shrinklab.data.messages import Message
 
 from .sums import PROOF, Amounts, Index, Match, compare_cells, mostly
 
@@ -72,10 +73,9 @@ class Subtotals:
         for column, named, plain in self.marked:
             rows = named[screen.in_use[named] & ~kept[named]]
             if plain and column == screen.label and 0 < len(rows) < screen.in_use.sum():
-                screen.warnings.append(
-                    f"{screen.cite(rows[0], column)}, and was fitted like any other row."
-                    f"{screen.likewise(rows)} Remove such rows if they are sums of others."
-                )
+                fact = f"{screen.cite(rows[0], column)}, and was fitted like any other row."
+                remedy = "If such rows are sums of others, use --drop-rows."
+                screen.warnings.append(Message("named_total", fact + screen.likewise(rows), remedy))
 
     def _confirmed(self, column: str, rows: Index, plain: bool) -> Index:
         others = self.screen.in_use

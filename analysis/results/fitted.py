@@ -1,0 +1,95 @@
+"""The results of an analysis, before they are put into words, charts or a report."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from numpy.typing import NDArray
+
+from shrinklab.analysis.inputs.units import Units
+from shrinklab.core.numerics.caching import cached_property
+from shrinklab.core.rates import Assessment
+from shrinklab.data import Counts
+from shrinklab.data.describing.description import Description
+from shrinklab.data.messages import Message
+
+from . import adjustments, output
+from .display import Rows
+from .recipe import Recipe
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fitted:
+    """One table's units and their estimates. Rates are shown per `per` of the exposure.
+
+    `name_options` words a remedy's options as the caller knows them.
+    """
+
+    units: Units
+    assessment: Assessment
+    recipe: Recipe
+    per: int
+    name_options: Callable[[str], str] = str
+
+    @property
+    def description(self) -> Description:
+        """How the table was read."""
+        return self.units.description
+
+    @property
+    def counts(self) -> Counts:
+        return self.units.counts
+
+    @cached_property
+    def rows(self) -> Rows:
+        results = partial(self.result_columns, self.assessment, self.counts, self.per)
+        return Rows(self.counts, self.assessment, results, self.per, self.units)
+
+    result_columns = staticmethod(output.result_columns)
+
+    @property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """The results, with one entry for each fitted unit."""
+        return self.rows.results_of(slice(None))
+
+    @cached_property
+    def effects(self) -> pd.DataFrame:
+        """Each covariate's rate ratio, with its interval and a sentence."""
+        return adjustments.effects(self.assessment)
+
+    @cached_property
+    def did_it_help(self) -> pd.DataFrame:
+        """Held-out deviance of one common rate, raw rates, Auto and each addition to it."""
+        return adjustments.did_it_help(self.units)
+
+    def output(self) -> pd.DataFrame:
+        """The rows with their results, and the input's cells as they were typed."""
+        return self.counts.with_results(self.columns)
+
+    def check(self) -> None:
+        """Work out one row of results, which raises for a setting that the method cannot use."""
+        self.rows.results_of(slice(1))
+
+    def reworded(self, messages: list[str]) -> list[str]:
+        return [m.reworded(self.name_options) if isinstance(m, Message) else m for m in messages]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FittedGroups:
+    """Each group's analysis, as one table. `summary` has a row for each group."""
+
+    summary: pd.DataFrame
+    verdict: str
+    warnings: list[str]
+    notes: list[str]
+    recipe: Recipe
+    _output: pd.DataFrame
+
+    def output(self) -> pd.DataFrame:
+        return self._output
+
+    def leading(self, most: int) -> pd.DataFrame:
+        """The summary of the groups with the most flags."""
+        return self.summary.sort_values("flagged", ascending=False, kind="stable").head(most)

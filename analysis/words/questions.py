@@ -1,0 +1,28 @@
+"""An open question as the message that stops a command or a call, with how to answer it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from shrinklab.analysis.results.recipe import flags
+from shrinklab.data.messages import Question
+
+from .wording import shorten
+
+
+def command_question(question: Question) -> str:
+    return _listed(question, flags)
+
+
+def python_question(question: Question) -> str:
+    return _listed(question, lambda options: ", ".join(f"{k}={v!r}" for k, v in options.items()))
+
+
+def _listed(question: Question, written: Callable[[Mapping[str, Any]], str]) -> str:
+    lines = [f"{question.text} Run it again with one of these:"]
+    for choice in question.choices:
+        values = ", ".join(shorten(value, 20) for value in choice.values)
+        lines += [
+            f"  {written(choice.options)}",
+            f"      {choice.label}{values and f' ({values})'}",
+        ]
+    return "\n".join(lines)

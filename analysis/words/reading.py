@@ -1,0 +1,156 @@
+"""How the table was read, in words and as JSON."""
+
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+from shrinklab.analysis.inputs.units import Units
+from shrinklab.analysis.results.recipe import arguments
+from shrinklab.data import Counts, Table
+from shrinklab.data.describing.description import Description
+from shrinklab.data.strings import plural, quoted
+
+from .wording import joined, shorten
+
+_MOST_LINES = 100
+_JOINTS = {
+    "population": "per",
+    "expected": "against",
+    "trials": "out of",
+    "rate": "per the denominator of",
+    "failures": "out of that plus",
+}
+_PARTS = {
+    "count": "count",
+    "group_by": "rows counted by",
+    "frequency": "number of units",
+    "exposure": "exposure",
+    "label": "label",
+    "latitude": "latitude",
+    "longitude": "longitude",
+}
+
+
+def reading(table: Table, counts: Counts) -> str:
+    names: dict[str, tuple[str, ...]] = {part: (name,) for part, name in counts.columns.items()}
+    names |= {
+        "count": counts.count_columns,
+        "exposure": counts.exposure_columns,
+        "group_by": counts.group_by,
+    }
+    parts = _PARTS | ({"group_by": "added up by"} if counts.count_columns else {})
+    used = ", ".join(
+        f"{words} {' + '.join(map(quoted, names[part]))}"
+        for part, words in parts.items()
+        if names.get(part)
+    )
+    left_out = len(counts.left_out)
+    return (
+        f"{table.name or 'The input'}: {table.describe()}. "
+        f"{plural(len(table.frame) - left_out, 'row')} used, {left_out:,} left out. "
+        f"Columns: {used}."
+    )
+
+
+class Phrase(NamedTuple):
+    """Part of a sentence. It is `chosen` if it is a choice that the reader should check."""
+
+    text: str
+    chosen: bool = False
+
+
+def comparison(units: Units) -> str:
+    return "".join(phrase.text for phrase in comparison_phrases(units))
+
+
+def comparison_phrases(units: Units) -> list[Phrase]:
+    """Such as: Comparing 67 counties on cases per population, standardised for age."""
+    found, number = units.description, len(units.counts.counts)
+    said = [
+        Phrase(f"Comparing {number:,} "),
+        Phrase(found.nouns[number != 1], True),
+        Phrase(" on "),
+    ]
+    said += [Phrase(_named(found.count) or "their number of rows", True)]
+    if found.exposure_kind == "periods":
+        said += [Phrase(" per period")]
+    elif found.exposure_kind:
+        said += [Phrase(f" {_JOINTS[found.exposure_kind]} "), Phrase(_named(found.exposure), True)]
+    clauses = _combining(found, units.periods.names if units.periods else [])
+    if others := [name for name in units.allows_for if name not in found.strata]:
+        clauses.append(f"allowing for {joined(list(map(shorten, others)))}")
+    return [*said, Phrase("".join(f", {clause}" for clause in clauses) + ".")]
+
+
+def _named(columns: tuple[str, ...]) -> str:
+    if len(columns) > 2:
+        return f"{shorten(columns[0])} to {shorten(columns[-1])}"
+    return " + ".join(map(shorten, columns))
+
+
+def _combining(found: Description, periods: list[str]) -> list[str]:
+    timed = found.periods.columns if found.periods else ()
+    pooled = [name for name in found.treated("pooled") if name not in timed]
+    kept = [f"{name} {_kept(found, name)}" for name in found.treated("filtered")]
+    clauses = [f"for {joined(kept)}"] if kept else []
+    clauses += (
+        [f"standardised for {joined(list(map(shorten, found.strata)))}"] if found.strata else []
+    )
+    clauses += [f"added up over {joined(list(map(shorten, pooled)))}"] if pooled else []
+    if periods and timed:
+        span = f"{shorten(periods[0], 20)} to {shorten(periods[-1], 20)}"
+        clauses.append(
+            f"from running totals for {span}" if found.running else f"pooled over {span}"
+        )
+    elif found.running:
+        clauses.append("as running totals")
+    return clauses
+
+
+def _kept(found: Description, column: str) -> str:
+    rows = found.rows
+    values = rows.cells(column).filter(rows.filters[column]).unique().to_pylist()
+    return shorten(" or ".join(values))
+
+
+def if_guided(found: Description) -> str:
+    """What a guided analysis would do with rows that were kept apart."""
+    apart = [each for each in found.dimensions if each.treatment == "kept apart"]
+    sized = found.exposure and not found.is_expected
+    strata = [each.column for each in apart if each.kind == "stratum" and sized]
+    others = [each.column for each in apart if each.column not in strata]
+    steps = [f"standardise for {joined(list(map(quoted, strata)))}"] if strata else []
+    steps += [f"pool over {joined(list(map(quoted, others)))}"] if others else []
+    return f"--guided would {', '.join(steps)}, and compare the {found.unit_nouns[1]}."
+
+
+def as_json(found: Description) -> dict[str, Any]:
+    """What `shrinklab describe` prints."""
+    left_out = found.rows.report()[0].groupby("reason", sort=False)["line"]
+    plain = "sheet row_is unit label count running exposure exposure_kind frequency period_columns"
+    return {name: getattr(found, name) for name in plain.split()} | {
+        "dimensions": [asdict(each) for each in found.dimensions],
+        "left_out": [
+            {"reason": reason, "rows": len(lines), "lines": lines.head(_MOST_LINES).tolist()}
+            for reason, lines in left_out
+        ],
+        "guesses": {part: asdict(guess) for part, guess in found.guesses.items()},
+        "notes": found.notes,
+        "warnings": found.warnings,
+        "problem": found.problem,
+        "questions": [
+            {
+                "text": question.text,
+                "choices": [
+                    {
+                        "label": choice.label,
+                        "values": choice.values,
+                        "arguments": [
+                            w for pair in choice.options.items() for w in arguments(*pair)
+                        ],
+                    }
+                    for choice in question.choices
+                ],
+            }
+            for question in found.questions
+        ],
+    }

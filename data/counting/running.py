@@ -1,0 +1,38 @@
+"""Running totals, turned into each period's new counts."""
+
+import numpy as np
+import pandas as pd
+
+from shrinklab.data.describing.description import Description
+from shrinklab.data.describing.screening import Screen
+from shrinklab.data.describing.values import Numbers
+
+from .exposures import series_of
+from .measures import CountColumn
+
+
+def take_rises(screen: Screen, description: Description, counted: list[CountColumn]) -> None:
+    """A total that falls is a correction, which lowers the totals before it.
+
+    The first period pooled rises from the one before it, or from 0 if there is none. A suppressed
+    total is taken at its low end.
+    """
+    if periods := description.periods:
+        (column,) = counted
+        earlier = description.rows.in_use & (periods.of_row < periods.first)
+        earlier &= (periods.of_row >= 0) & (column.rough >= 0)
+        rows = np.flatnonzero(screen.in_use | earlier)
+        series = series_of(screen, description)
+        rows = rows[np.lexsort((periods.of_row[rows], series[rows]))]
+        totals = pd.Series(np.where(earlier, column.rough, column.low)[rows])
+        totals = totals[::-1].groupby(series[rows][::-1]).cummin()[::-1]
+        column.low = column.high = np.zeros(len(screen.codes), np.int64)
+        column.low[rows] = totals.groupby(series[rows]).diff().fillna(totals) * ~earlier[rows]
+        return
+    names, before = description.period_columns, np.zeros(len(screen.codes))
+    if counted[0].column in names[1:]:
+        before = np.nan_to_num(Numbers(screen, names[names.index(counted[0].column) - 1]).rough)
+    table = pd.DataFrame([before, *(np.where(c.missing, np.nan, c.low) for c in counted)]).ffill()
+    steps = np.diff(np.minimum.accumulate(table.to_numpy()[::-1])[::-1], axis=0).astype(np.int64)
+    for column, rises in zip(counted, steps, strict=True):
+        column.low = column.high = rises * screen.in_use

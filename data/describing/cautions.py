@@ -1,0 +1,119 @@
+"""Warnings of rows that are fitted side by side, or added up, and should not be."""
+
+import itertools
+import math
+import re
+
+import numpy as np
+
+from shrinklab.data import strings, vocabulary
+from shrinklab.data.messages import Choice, Message, Question
+from shrinklab.data.strings import listed, quoted
+
+from .keys import Keys
+
+_BAND = re.compile(
+    r"(?:aged? )?(?:(\d+) ?(?:-|–|to) ?(\d+)"
+    r"|(\d+) ?(?:\+|and over|or more)|(?:under|<) ?(\d+))(?: ?y\w*)?",
+    re.I,
+)
+_MOST_ROWS = 200_000
+
+
+def several_rows(keys: Keys, label: str, dimensions: list[str]) -> Message:
+    """Each place once for every year, sex or cause, and each row taken as a unit."""
+    values = {name: keys.values(name) for name in dimensions}
+    shown = (f"{quoted(name)} ({listed(v, len(v), most=3)})" for name, v in values.items())
+    fact = (
+        f"Each {quoted(label)} has several rows, by {' and '.join(shown)}, and each row was "
+        "fitted as a unit."
+    )
+    example = quoted(f"{dimensions[0]}={values[dimensions[0]][-1]}")
+    return Message("several_rows", fact, f"To keep one, use --where {example}.")
+
+
+def mixed_levels(keys: Keys) -> tuple[Message, Question] | None:
+    """Regions beside districts, where the sums did not show one to hold the other."""
+    for key in keys.columns:
+        if key.levels <= 12 and key.says(vocabulary.LEVEL):
+            values = keys.values(key.name)
+            if len(values) > 1 and any(re.match(vocabulary.UPPER_LEVEL, v, re.I) for v in values):
+                sizes = np.bincount(keys.codes(key.name))
+                commonest = [values[at] for at in np.argsort(-sizes, kind="stable")]
+                fact = f"{quoted(key.name)} mixes {listed(values, len(values))}."
+                remedy = "If some of these areas lie within others, keep one level with --where "
+                choices = tuple(Choice(v, {"where": [f"{key.name}={v}"]}) for v in commonest[:6])
+                return (
+                    Message("levels", fact, f"{remedy}{quoted(f'{key.name}={commonest[0]}')}."),
+                    Question("levels", f"{fact} Which should be compared?", choices),
+                )
+    return None
+
+
+def namesakes(keys: Keys, unit: list[str]) -> list[Message]:
+    """One name under several states, or with several codes, in a unit that the user gave."""
+    name = unit[-1]
+    own = vocabulary.PLACE.intersection(vocabulary.words(name))
+    for key in keys.columns:
+        coded = key.says(vocabulary.IDENTIFIER) and key.variety < 0.9
+        if key.is_time or key.says(vocabulary.STRATUM) or key.filled < 0.9:
+            continue
+        if not (key.says(vocabulary.PLACE) or coded):
+            continue
+        split = keys.varying(key.name, *unit)
+        wider = key.says(vocabulary.WIDE_PLACE) and vocabulary.WIDE_PLACE.isdisjoint(own)
+        # Otherwise most names must keep to one value: towns in a state are no namesakes of it.
+        if split.any() and ((own and wider) or split.mean() < 0.25):
+            first = keys.codes(*unit) == np.argmax(split)
+            places = keys.values(key.name, first)
+            fact = (
+                f"{strings.plural(int(split.sum()), 'name')} in {quoted(name)} "
+                f"{'occurs' if split.sum() == 1 else 'occur'} under several values of "
+                f"{quoted(key.name)}, such as {quoted(keys.values(name, first)[0])} "
+                f"({listed(places, len(places), most=3)}), and each was counted as one place."
+            )
+            flags = f"--group-by {quoted(key.name)} --group-by {quoted(name)}"
+            return [Message("namesakes", fact, f"To count them apart, use {flags}.")]
+    return []
+
+
+def overlapping_bands(keys: Keys, dimensions: list[str]) -> list[Message]:
+    """Bands of age or years that count some events twice."""
+    said = []
+    for name in dimensions:
+        values = keys.values(name)
+        bands = sorted((band, value) for value in values if (band := _band(value)))
+        # Months such as 2010-12 only look like spans of years.
+        if len(bands) < 0.7 * len(values):
+            continue
+        for (first, one), (second, other) in itertools.pairwise(bands):
+            if second[0] < first[1]:
+                fact = (
+                    f"{quoted(name)} has overlapping groups: {quoted(one)} and {quoted(other)} "
+                    "were added up, which counts events twice."
+                )
+                said.append(Message("overlap", fact, "Pick others with --where."))
+                break
+    return said
+
+
+def _band(text: str) -> tuple[float, float] | None:
+    if not (found := _BAND.fullmatch(text)):
+        return None
+    start, end, least, under = found.groups()
+    if least or under:
+        return (int(least), math.inf) if least else (0, int(under))
+    last = int(start[:2] + end) if len(start) == 4 and len(end) == 2 else int(end)
+    return (int(start), last) if 0 < last - int(start) <= (9 if len(start) == 4 else 120) else None
+
+
+def repeated_rows(keys: Keys) -> list[Message]:
+    """Named rows that are in the file twice."""
+    table, rows = keys.screen.table, keys.rows[:_MOST_ROWS]
+    if not 0 < (again := table.frame.take(rows).duplicated().to_numpy()).mean() <= 0.5:
+        return []
+    fact = (
+        f"{strings.plural(int(again.sum()), 'row')} in the file twice: the first is "
+        f"{table.line_word} {table.lines[rows[again.argmax()]]}. Each copy was counted."
+    )
+    return [Message("repeated_rows", fact)]

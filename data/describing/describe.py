@@ -1,0 +1,83 @@
+"""Table → Description, in three steps: the measures, the rows to leave out, and the units."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from shrinklab.data import strings
+from shrinklab.data.messages import Message
+from shrinklab.data.table import Table
+
+from . import questions
+from .combining import describe_units
+from .description import Description
+from .draft import Draft
+from .gaps import describe_gaps
+from .measures import describe_measures
+from .profiles import label_rank
+from .screening import TOTAL_ROW, TOTALS
+from .totals.search import leave_out_headings, leave_out_totals
+from .values import Numbers
+
+_MOST_KEYS = 40
+# A sum among small counts, or of very many rows, is too likely to be chance to ask about.
+_MOST_ASKED, _LEAST_TOTAL = 200, 50
+
+
+def describe(table: Table, options: Mapping[str, Any]) -> Description:
+    """Take the user's options as given, and work out the rest.
+
+    With the option `guided`, a unit's rows are combined and doubts become questions. Without it,
+    rows are combined only as asked, and doubts become warnings.
+
+    Raises:
+        DataError: An option names nothing in the table, or two do not go together.
+    """
+    draft = Draft(table, options)
+    describe_measures(draft)
+    if not draft.so_far.problem:
+        _leave_out_rows(draft)
+        describe_units(draft)
+    return draft.finish()
+
+
+def _leave_out_rows(draft: Draft) -> None:
+    screen, given, found = draft.screen, draft.given, draft.so_far
+    keys = [c for c in draft.key_columns() if c.is_identifier or not (c.is_design or c.is_code)]
+    screen.keys = sorted(keys[:_MOST_KEYS], key=label_rank)
+    screen.leave_out(np.flatnonzero(given.rows("drop_rows")), TOTAL_ROW, screen.label)
+    counts = [Numbers(screen, name) for name in found.count]
+    summed = [Numbers(screen, found.frequency)] if found.frequency else counts
+    sizes = [Numbers(screen, n) for n in found.exposure[:1] if found.exposure_kind != "rate"]
+    blank_is_zero = bool(given.options.get("blank_is_zero"))
+    if counts and not blank_is_zero:
+        leave_out_headings(screen, counts[0])
+    columns, kept = list(draft.columns.values()), given.rows("keep_rows")
+    if len(rows := leave_out_totals(screen, columns, summed, sizes, kept)):
+        fact = (
+            f"{screen.cite(rows[0], screen.label)}, and may be a total, as other rows add up to it."
+            f"{screen.likewise(rows)} That could be chance, so it was fitted."
+        )
+        warning = Message("maybe_total", fact, "If it is a total, use --drop-rows.")
+        if rows.size <= _MOST_ASKED and summed[0].rough[rows].max() >= _LEAST_TOTAL:
+            draft.doubt(questions.is_it_a_total(screen, rows), warning)
+        else:
+            screen.warnings.append(warning)
+    if by := given.one("by"):
+        _keep_whole_groups(draft, by)
+    suppressed = given.options.get("suppressed")
+    gaps, open_ = describe_gaps(screen, counts, suppressed, blank_is_zero, given.guided)
+    draft.settle(gaps=gaps)
+    for question in open_:
+        draft.doubt(question)
+
+
+def _keep_whole_groups(draft: Draft, by: str) -> None:
+    """ "All causes" is a total of the other causes, and yet a group to analyse in its own right."""
+    screen = draft.screen
+    group, totals = screen.distinct(by)[1], screen.left_out_as(*TOTALS)
+    whole = totals & (np.bincount(group, screen.in_use) == 0)[group]
+    label = next((key.name for key in screen.keys if key.name != by), by)
+    names = strings.distinct(screen.cells(label))[1]
+    screen.codes[whole & np.isin(names, names[screen.in_use])] = 0

@@ -1,0 +1,106 @@
+"""What a unit's rows differ by, and so how they add up: periods, strata and kinds of event."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from shrinklab.data import strings, vocabulary
+from shrinklab.data.errors import DataError
+from shrinklab.data.periods import bin_dates, join_periods, order_periods
+
+from .description import RowPeriods
+from .keys import Keys
+from .profiles import Profile
+from .screening import Screen
+
+Floats = NDArray[np.float64]
+_MOST_DATES = 60
+_YEAR = re.compile(r"(?<!\d)(1[89]\d\d|2[01]\d\d)(?!\d)")
+
+
+def period_columns(times: list[Profile]) -> tuple[str, ...]:
+    """One column of periods, or a year and the quarter, month or week within it."""
+    years = [c for c in times if c.calendar and c.calendar.noun == "year"]
+    parts = [c for c in times if c not in years and c.levels <= 53]
+    parts = [c for c in parts if c.is_whole or not _YEAR.search(c.examples()[0])]
+    if years and parts:
+        return years[0].name, min(parts, key=lambda c: c.says(vocabulary.DAY)).name
+    return (max(times, key=lambda c: (bool(c.calendar), c.levels)).name,) if times else ()
+
+
+def find_periods(
+    screen: Screen, columns: tuple[str, ...], options: Mapping[str, Any], events: bool, guided: bool
+) -> RowPeriods | None:
+    """The dates of events are put in bins. Unguided, over 60 dates are taken by year."""
+    values, codes = screen.distinct(columns[0])
+    labels = values.to_pylist()
+    if len(columns) == 2:
+        parts, part = screen.distinct(columns[1])
+        pair = strings.combined([0 * codes, codes, part])
+        first = strings.first_places(pair)
+        year, rest = values.take(codes[first]), parts.take(part[first])
+        noun = next((n for n in ("quarter", "month", "week") if n in columns[1].lower()), None)
+        labels, codes = join_periods(*map(strings.to_series, (year, rest)), noun).tolist(), pair
+    used = np.bincount(codes[screen.in_use], minlength=len(labels)) > 0
+    bins = {}
+    if events and guided:
+        bins = bin_dates([label for label, kept in zip(labels, used, strict=True) if kept])
+    elif not guided:
+        bins = {label: year[1] for label in labels if (year := _YEAR.search(label))}
+        bins = bins if len(bins) > _MOST_DATES else {}
+    labels = [bins.get(label, "") for label in labels] if bins else labels
+    calendar = order_periods(labels)
+    if not calendar.names:
+        return None
+    of_value = np.array([calendar.index.get(label, -1) for label in labels], np.int32)
+    ends = period_range(calendar.names, options)
+    return RowPeriods(columns, calendar.names, of_value[codes], *ends)
+
+
+def period_range(names: Sequence[str], options: Mapping[str, Any]) -> tuple[int, int]:
+    """The places among `names` of the first and last periods that the user asked for."""
+    ends = []
+    for end, default in (("first_period", 0), ("last_period", -1)):
+        wanted = strings.composed(str(options.get(end, names[default])))
+        found = [at for at, name in enumerate(names) if name == wanted]
+        found = found or [at for at, name in enumerate(names) if wanted in re.findall(r"\d+", name)]
+        if not found:
+            known = strings.listed(map(strings.quoted, names), len(names), most=30)
+            raise DataError(
+                f"There is no period {strings.quoted(wanted)}. The periods are {known}."
+            )
+        ends.append(found[default])
+    if ends[0] > ends[1]:
+        raise DataError("--first-period comes after --last-period.")
+    return ends[0], ends[1]
+
+
+def repeats_exposure(keys: Keys, exposure: Floats, cell: list[str], tolerance: float) -> bool:
+    """Whether the rows that share these columns' values all give one exposure."""
+    sizes = pd.Series(exposure[keys.rows]).groupby(keys.codes(*cell)).agg(["min", "max", "count"])
+    sizes = sizes[(sizes["count"] > 1) & (sizes["max"] > 0)]
+    return bool(len(sizes) and (sizes["max"] <= (1 + tolerance) * sizes["min"]).mean() > 0.95)
+
+
+def steps_in_time(keys: Keys, counts: Floats, series: list[str], periods: RowPeriods) -> Floats:
+    """The changes in the count from one period to the next, within each series."""
+    y, when, which = counts[keys.rows], periods.of_row[keys.rows], keys.codes(*series)
+    order = np.lexsort((when, which))
+    order = order[~np.isnan(y[order]) & (when[order] >= 0)]
+    return np.diff(y[order])[(np.diff(which[order]) == 0) & (np.diff(when[order]) > 0)]
+
+
+def is_running(steps: Floats, count: Profile, periods: Sequence[str]) -> bool | None:
+    """Whether counts are running totals, which fall only by correction. None if they may be."""
+    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    if count.says(vocabulary.CUMULATIVE) and rises and falls <= 0.15 * rises:
+        return True
+    if len(periods) < 3 or rises < 15 or falls > 0.04 * rises:
+        return False
+    # Large yearly counts can grow every year, as populations do.
+    yearly = order_periods(periods).noun in ("year", "period")
+    return True if len(periods) >= 5 and rises >= 30 and not yearly else None

@@ -1,0 +1,52 @@
+"""A Description in the making: what its steps share."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from shrinklab.data.messages import Message, Question
+from shrinklab.data.table import Table
+
+from .description import Description, Guess
+from .given import Given
+from .profiles import Profile, profile
+from .screening import Screen
+from .selecting import select
+
+
+class Draft:
+    """`so_far` is the Description as it stands, and `columns` has each column's profile."""
+
+    def __init__(self, table: Table, options: Mapping[str, Any]) -> None:
+        self.given = Given(table, options)
+        skip = bool(options.get("skip_bad_rows"))
+        self.screen = Screen(table, options.get("decimal"), skip)
+        select(self.screen, options.get("where") or ())
+        self.columns = {column.name: column for column in profile(table)}
+        self.so_far = Description(self.screen, total_units=options.get("total_units"))
+
+    def settle(self, **parts: Any) -> None:
+        self.so_far = replace(self.so_far, **parts)
+
+    def explain(self, part: str, why: str, runners_up: tuple[str, ...] = ()) -> None:
+        self.settle(guesses={**self.so_far.guesses, part: Guess(why, runners_up)})
+
+    def doubt(self, question: Question, otherwise: Message | None = None) -> None:
+        """A guided analysis asks. Any other goes on with what was settled, and may warn."""
+        if self.given.guided:
+            self.settle(questions=(*self.so_far.questions, question))
+        elif otherwise:
+            self.screen.warnings.append(otherwise)
+
+    def key_columns(self) -> list[Profile]:
+        """The columns that may say which row is which."""
+        found, given = self.so_far, self.given
+        measured = {*found.count, *found.period_columns, *found.exposure, found.frequency}
+        measured |= {found.latitude, found.longitude}
+        named = given.named("group_by", "strata", "period", "id", "label")
+        keys = [c for c in self.columns.values() if c.is_key or c.name in named]
+        return [c for c in keys if c.name not in measured]
+
+    def finish(self) -> Description:
+        said = {"notes": tuple(self.screen.notes), "warnings": tuple(self.screen.warnings)}
+        return replace(self.so_far, **said)  # type: ignore[arg-type]

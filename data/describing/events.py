@@ -1,0 +1,61 @@
+"""Whether each row is one event. That takes evidence, and is never a last resort."""
+
+import re
+from dataclasses import dataclass
+
+from shrinklab.data import vocabulary
+
+from .keys import Keys, Structure
+from .profiles import Profile
+
+
+@dataclass(frozen=True)
+class EventList:
+    """`units` are the columns that rows could be counted by, best first."""
+
+    units: list[Profile]
+    sure: bool
+    why: str
+
+
+def find_events(keys: Keys, structure: Structure, columns: list[Profile]) -> EventList | None:
+    rows = len(keys.rows)
+    units = [
+        c
+        for c in keys.columns
+        if 1 < keys.levels(c.name) < rows and c.filled >= 0.5
+        if not (c.is_time or c.says(vocabulary.REMARK))
+        if not c.is_numeric or c.is_identifier or c.named_category
+    ]
+    units.sort(key=lambda c: (keys.levels(c.name) > 0.6 * rows, not c.says(vocabulary.PLACE)))
+    crossed = [c.name for c in structure.dimensions]
+    # A report for each place and day fills the calendar, and incidents leave most of it empty.
+    is_grid = (
+        bool(structure.unit)
+        and keys.identify(*structure.unit, *crossed)
+        and (keys.fill(structure.unit, crossed) >= 0.5 if crossed else len(structure.unit) > 1)
+    )
+    if not units or (is_grid and any(c.is_numeric and not c.is_key for c in columns)):
+        return None
+    measured = any(c.is_numeric and not (c.is_key or _is_place(c)) for c in columns)
+    days = [c for c in keys.columns if c.is_time and keys.levels(c.name) > 1 and _is_daily(c)]
+    repeats = keys.levels(units[0].name) <= 0.6 * rows
+    if days and repeats:
+        return EventList(units, True, "each row has a date of its own")
+    if not measured and (repeats or rows < 20):
+        return EventList(units, True, "rows repeat, and no column counts anything")
+    if days or (repeats and units[0].says(vocabulary.PLACE) and not keys.identify(*structure.unit)):
+        return EventList(units, False, "rows repeat")
+    numbered = any(c.is_identifier and not c.is_row_number and c.variety == 1 for c in columns)
+    weak = numbered and repeats and units[0].says(vocabulary.PLACE)
+    return EventList(units, False, "each row has a number of its own") if weak else None
+
+
+def _is_daily(column: Profile) -> bool:
+    parts = re.findall(r"\d+|[^\W\d]+", column.examples()[0])
+    daily = column.calendar and (column.calendar.noun == "day" or len(parts) >= 3)
+    return bool(daily or column.says(vocabulary.DAY))
+
+
+def _is_place(column: Profile) -> bool:
+    return column.says(vocabulary.LATITUDE | vocabulary.LONGITUDE) or column.named_exposure

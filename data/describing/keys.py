@@ -1,0 +1,256 @@
+"""The columns that identify a row: those of the unit, and those by which its rows differ."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from shrinklab.data import strings, vocabulary
+
+from .profiles import Profile, label_rank
+from .screening import Screen
+
+Codes = NDArray[np.int64]
+_MOST_ROWS = 200_000
+_MOST_KEYS = 40
+_IDENTIFIED = 0.95  # the share of rows that a key must tell apart: real files have a few repeats
+_FEWEST_NAMES, _FEWEST_NUMBERED = 8, 12  # Fewer levels than these are a treatment or a band.
+
+
+class Keys:
+    """The key columns as codes, over the rows in use or, in a long table, over some whole units."""
+
+    def __init__(self, screen: Screen, columns: list[Profile]) -> None:
+        self.screen = screen
+        self.columns = sorted(columns, key=label_rank)[:_MOST_KEYS]
+        self.rows = np.flatnonzero(screen.in_use)
+        if len(self.rows) > _MOST_ROWS and self.columns:
+            first = self.columns[0]
+            some = first.cells.unique()[: max(2, first.levels // 4)]
+            chosen = pc.is_in(screen.cells(first.name), some).to_numpy(zero_copy_only=False)
+            self.rows = self.rows[chosen[self.rows]] if chosen[self.rows].any() else self.rows
+        self.rows = self.rows[: 5 * _MOST_ROWS]
+        self._codes: dict[str, Codes] = {}
+
+    def codes(self, *names: str) -> Codes:
+        """A number for each combination of these columns' values."""
+        for name in set(names).difference(self._codes):
+            cells = pc.utf8_trim_whitespace(self.screen.cells(name).take(self.rows))
+            self._codes[name] = strings.distinct(cells)[1].astype(np.int64)
+        return strings.combined([np.zeros(len(self.rows), np.int8), *map(self._codes.get, names)])  # type: ignore[list-item]
+
+    def levels(self, *names: str) -> int:
+        return int(self.codes(*names).max(initial=-1)) + 1
+
+    def identify(self, *names: str) -> bool:
+        return self.levels(*names) >= _IDENTIFIED * len(self.rows)
+
+    def varying(self, column: str, *within: str) -> NDArray[np.bool_]:
+        """For each combination of `within`, whether its rows differ in the column."""
+        first = strings.first_places(self.codes(*within, column))
+        return np.bincount(self.codes(*within)[first]) > 1
+
+    def fill(self, unit: list[str], others: list[str]) -> float:
+        """The share of the full grid of units by the others' combinations that has a row."""
+        return self.levels(*unit, *others) / (self.levels(*unit) * self.levels(*others))
+
+    def wider_place(self, name: str) -> str | None:
+        """The column, such as the state, that tells places of one name apart."""
+        for column in self.columns:
+            finer = self.levels(name) > self.levels(column.name) and column.filled > 0.9
+            if (
+                finer
+                and column.says(vocabulary.WIDE_PLACE)
+                and self.varying(column.name, name).any()
+            ):
+                return column.name
+        return None
+
+    def values(self, name: str, rows: NDArray[np.bool_] | slice = slice(None)) -> list[str]:
+        cells = pc.utf8_trim_whitespace(self.screen.cells(name).take(self.rows[rows]))
+        return list(cells.unique().to_pylist())
+
+
+@dataclass(frozen=True)
+class Structure:
+    """The unit's columns, widest first, and the others that identify a row, periods first.
+
+    `within` tells apart units of one name. `repeats` says that each unit has several rows, and
+    nothing explains why.
+    """
+
+    unit: list[str] = field(default_factory=list)
+    dimensions: list[Profile] = field(default_factory=list)
+    label: str | None = None
+    id: str | None = None
+    repeats: bool = False
+    within: tuple[str, ...] = ()
+
+
+def find_structure(keys: Keys, not_unit: set[str], label: str | None = None) -> Structure:
+    """The user gave `not_unit` as strata, periods or groups, and perhaps a `label`."""
+    names = [c for c in keys.columns if c.filled >= 0.5 and not c.says(vocabulary.REMARK)]
+    names = [c for c in names if c.name not in not_unit]
+    entities = [c for c in names if not c.is_time and not _is_serial(c)]
+    entities.sort(key=lambda c: (c.name != label, not _is_entity(keys, c)))
+    if not entities or not len(keys.rows):
+        label = label or (names[0].name if names else None)
+        return Structure([label] if label else [], label=label)
+    entity = entities[0]
+    while True:
+        unit, dimensions = _identifying(keys, [entity.name], namesakes=True)
+        crossed = [c.name for c in dimensions]
+        finer = next((c for c in entities if _lies_within(keys, c, unit)), None)
+        explained = crossed and keys.identify(*unit, *crossed)
+        serial = finer and finer.is_identifier and keys.identify(finer.name)
+        if not finer or (explained and (serial or keys.fill(unit, crossed) >= 0.8)):
+            break
+        entity = finer
+    if not (_is_entity(keys, entity) or not_unit or entity.name == label):
+        # A designed table: each combination of its factors is a unit, over any periods.
+        factors = [c.name for c in dimensions if not c.is_time]
+        periods = [c for c in dimensions if c.is_time]
+        if periods or keys.identify(*unit, *factors):
+            return Structure(
+                [*factors[::-1], *unit], periods, entity.name, within=(*unit[:-1], *factors)
+            )
+        number = next((c.name for c in names if keys.identify(c.name)), None)
+        return Structure([number] if number else [], label=number)
+    repeats = not dimensions and keys.levels(*unit) < 0.75 * len(keys.rows)
+    return _named(keys, Structure(unit, dimensions, entity.name, repeats=repeats), names)
+
+
+def structure_of(keys: Keys, unit: list[str]) -> Structure:
+    """The structure for a unit that the user gave."""
+    dimensions = _identifying(keys, unit, namesakes=False)[1]
+    twins = [c for c in keys.columns if _is_twin(keys, c, unit) and c.name not in unit]
+    code = next((c.name for c in twins if _is_area_code(c)), None)
+    return Structure(unit, dimensions, id=code)
+
+
+def _is_serial(column: Profile) -> bool:
+    return column.is_row_number and not column.says(vocabulary.LABEL | {"id"})
+
+
+def _is_entity(keys: Keys, column: Profile) -> bool:
+    """Whether its values are places, people or things, and not bands or treatments."""
+    levels = keys.levels(column.name)
+    if column.says(vocabulary.STRATUM | vocabulary.VARIABLE) and not keys.identify(column.name):
+        return False
+    named = column.says(vocabulary.PLACE | {"name", "id", "code", "fips"})
+    if column.is_numeric:
+        return levels >= (_FEWEST_NAMES if named else _FEWEST_NUMBERED)
+    return levels >= _FEWEST_NAMES or (named and levels > 1) or keys.identify(column.name)
+
+
+def _lies_within(keys: Keys, inner: Profile, outer: list[str]) -> bool:
+    """As schools lie within districts."""
+    more = keys.levels(inner.name) > 1.25 * keys.levels(*outer)
+    named = not inner.is_numeric or inner.is_identifier or inner.says(vocabulary.LABEL)
+    return more and named and keys.varying(outer[-1], inner.name).mean() < 0.4
+
+
+def _is_twin(keys: Keys, column: Profile, unit: list[str]) -> bool:
+    """Whether the column tells the units apart as the unit's own columns do."""
+    if column.is_time or column.filled < 0.5 or _is_serial(column):
+        return False
+    joint = keys.levels(*unit, column.name)
+    return joint <= 1.1 * keys.levels(*unit) and joint <= 1.1 * keys.levels(column.name)
+
+
+def _is_area_code(column: Profile) -> bool:
+    return column.is_identifier and not column.says(vocabulary.NUMBERING | vocabulary.STRATUM)
+
+
+def _identifying(keys: Keys, unit: list[str], namesakes: bool) -> tuple[list[str], list[Profile]]:
+    """The unit, with whatever tells its namesakes apart, and the fewest columns that cross it."""
+    free = [c for c in keys.columns if c.name not in unit and keys.levels(c.name) > 1]
+    free = [c for c in free if not c.says(vocabulary.REMARK) and not c.is_row_number]
+    if keys.levels(*unit) == len(keys.rows):
+        return unit, []
+    splits = {c: keys.varying(c.name, *unit).mean() for c in free}
+    if namesakes:
+        wider = [
+            c
+            for c in free
+            if splits[c] > 0 and not c.is_time and c.filled > 0.9
+            if c.says(vocabulary.WIDE_PLACE) or (splits[c] < 0.4 and _tells_namesakes(c))
+            if keys.levels(c.name) <= 1.25 * keys.levels(*unit) or splits[c] < 0.4
+        ]
+        if wider:
+            best = max(wider, key=lambda c: (c.says(vocabulary.WIDE_PLACE), splits[c]))
+            unit = [best.name, *unit]
+    # A column crosses the unit if most of its values turn up in several units.
+    crossing = [
+        c
+        for c in free
+        if c.name not in unit and keys.varying(c.name, *unit).mean() >= (0.2 if c.is_time else 0.4)
+        if keys.levels(*unit) == 1 or keys.varying(unit[-1], c.name).mean() >= 0.5
+    ]
+    chosen: list[Profile] = []
+
+    def told_apart(columns: list[Profile]) -> int:
+        return keys.levels(*unit, *(c.name for c in columns))
+
+    for pool in ([c for c in crossing if c.calendar], [c for c in crossing if c.is_time], crossing):
+        while pool:
+            best = max(pool, key=lambda c: (told_apart([*chosen, c]), -keys.levels(c.name)))
+            if told_apart([*chosen, best]) < 1.1 * told_apart(chosen):
+                break
+            chosen.append(best)
+    for column in chosen[::-1]:
+        if told_apart([c for c in chosen if c is not column]) == told_apart(chosen):
+            chosen.remove(column)
+    names = [c.name for c in chosen]
+    if chosen and not (keys.identify(*unit, *names) and keys.fill(unit, names) >= 0.05):
+        # Then the columns only happen to vary, unless they make a full grid.
+        chosen = [c for c in chosen if c.calendar or keys.fill(unit, [c.name]) >= 0.95]
+    return unit, sorted(
+        chosen, key=lambda c: (not c.is_time, keys.screen.table.columns.index(c.name))
+    )
+
+
+def _tells_namesakes(column: Profile) -> bool:
+    return column.says(vocabulary.PLACE | vocabulary.IDENTIFIER) or column.is_identifier
+
+
+def _named(keys: Keys, found: Structure, names: list[Profile]) -> Structure:
+    """With the unit's code, which then identifies it, and its best name."""
+    twins = [c for c in names if c.name == found.unit[-1] or _is_twin(keys, c, found.unit)]
+    codes = [c for c in twins if _is_area_code(c) and _is_twin(keys, c, found.unit)]
+    code = min(codes, key=lambda c: not c.says(vocabulary.IDENTIFIER), default=None)
+    label = min(twins, key=lambda c: (c.is_numeric, c in codes, c.name != found.label))
+    unit = found.unit
+    if code and code.filled == 1 and keys.levels(code.name) <= keys.levels(*unit):
+        # One code for two spellings is one place, unless the two share a period.
+        crossed = [c.name for c in found.dimensions]
+        if keys.levels(code.name, *crossed) >= keys.levels(*unit, *crossed):
+            unit = [code.name]
+    within = [name for name in found.unit[:-1] if not code or name != code.name]
+    within = within if keys.levels(label.name) < keys.levels(*unit) else []
+    id = code.name if code else None
+    return Structure(unit, found.dimensions, label.name, id, found.repeats, tuple(within))
+
+
+def unit_nouns(columns: list[Profile]) -> tuple[str, str] | None:
+    """What the units are called, from the header of the first column that says."""
+    for column in columns:
+        places = [word for word in column.words if word in vocabulary.ENGLISH_PLACE]
+        words = [
+            w for w in column.words if w not in vocabulary.IDENTIFIER | {"name", "label", "no"}
+        ]
+        if places:
+            noun = places[-1]
+        elif column.says(vocabulary.PLACE | {"fips", "geoid", "zip", "zipcode", "postcode"}):
+            noun = "place"
+        elif 0 < len(words) < 3 and re.fullmatch(r"[a-z]*[aeiouy][a-z]{2,}", words[-1]):
+            noun = " ".join(words)
+        else:
+            continue
+        if noun.endswith("s") and not noun.endswith(("ss", "us")):
+            return noun, noun
+        stem = re.sub(r"(?<=[^aeiou])y$", "ie", noun)
+        return noun, stem + ("es" if re.search(r"(s|x|ch|sh)$", noun) else "s")
+    return None

@@ -138,7 +138,7 @@ def _analyse(task: _Task) -> list[_Outcome]:
 
 def _analyse_one(source: Source, description: Description, options: Options) -> _Outcome:
     try:
-        units = make_units(description, count_units(source, description, options))
+        units = make_units(description, count_units(source, description, options), options)
         found = fit_and_flag(units, options, Recipe("", {}))
         doubts = found.warnings
         return found.output(), {

@@ -117,7 +117,7 @@ def analyse_source(
     require_answers(description)
     if "by" in options:
         return analyse_groups(source, description, options, recipe, name_options, **running)
-    units = make_units(description, count_units(source, description, options))
+    units = make_units(description, count_units(source, description, options), options)
     found = fit_and_flag(units, options, recipe, name_options)
     found.check()
     return found

@@ -41,7 +41,7 @@ def fit_source(
     advice = tuple(map(_unused_exposure, unused))
     description = replace(description, unused_exposures=(), warnings=description.warnings + advice)
     options |= {"row_by_row": True} if description.treated("kept apart") else {}
-    units = make_units(description, count_units(source, description, options))
+    units = make_units(description, count_units(source, description, options), options)
     found = OneMethod(**vars(fit_and_flag(units, options, Recipe.of(file, options))))
     if arguments.method is None and not is_sparse(found.assessment.analysis.rates.sample.cells):
         fact = "GH, the default of `fit`, suits only sparse counts."

@@ -31,6 +31,7 @@ class Units:
 
     description: Description
     areas: Areas
+    options: Options
     cells: StratifiedCounts | None = None
     periods: Periods | None = None
     adjustments: dict[str, Any] = field(default_factory=dict)
@@ -45,10 +46,6 @@ class Units:
     @property
     def counts(self) -> Counts:
         return self.areas.counts
-
-    @property
-    def options(self) -> Options:
-        return self.areas.options
 
     @cached_property
     def baseline(self) -> Baseline:
@@ -77,9 +74,9 @@ def count_units(source: Source, description: Description, options: Options) -> A
     return Areas(source, take_counts(description, tuple(filter(None, carried))), options)
 
 
-def make_units(description: Description, areas: Areas) -> Units:
-    table, counts, options = areas.source.table, areas.counts, areas.options
-    units = Units(description, areas)
+def make_units(description: Description, areas: Areas, options: Options) -> Units:
+    table, counts = areas.source.table, areas.counts
+    units = Units(description, areas, options)
     terms, neighbours = as_list(options.get("covariates")), options.get("neighbours", False)
     adjusted = description.strata or terms or neighbours is not False
     if adjusted and (counts.shape == "frequencies" or "total_units" in options):

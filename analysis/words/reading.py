@@ -1,7 +1,7 @@
 """How the table was read, in words and as JSON."""
 
 from dataclasses import asdict
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from shrinklab.analysis.inputs.units import Units
 from shrinklab.analysis.results.recipe import arguments
@@ -12,7 +12,7 @@ from shrinklab.data.strings import plural, quoted
 from .wording import joined, shorten
 
 _MOST_LINES = 100
-_JOINTS = {
+_JOINTS: dict[str | None, str] = {
     "population": "per",
     "expected": "against",
     "trials": "out of",
@@ -52,33 +52,37 @@ def reading(table: Table, counts: Counts) -> str:
 
 
 class Phrase(NamedTuple):
-    """Part of a sentence. It is `chosen` if it is a choice that the reader should check."""
+    """Part of a sentence. If it states a choice, `part` says which."""
 
     text: str
-    chosen: bool = False
+    part: Literal["unit", "count", "exposure", "combining"] | None = None
 
 
 def comparison(units: Units) -> str:
-    return "".join(phrase.text for phrase in comparison_phrases(units))
+    return "".join(phrase.text for phrase in comparison_phrases(units.description, units))
 
 
-def comparison_phrases(units: Units) -> list[Phrase]:
-    """Such as: Comparing 67 counties on cases per population, standardised for age."""
-    found, number = units.description, len(units.counts.counts)
-    said = [
-        Phrase(f"Comparing {number:,} "),
-        Phrase(found.nouns[number != 1], True),
-        Phrase(" on "),
-    ]
-    said += [Phrase(_named(found.count) or "their number of rows", True)]
-    if found.exposure_kind == "periods":
-        said += [Phrase(" per period")]
+def comparison_phrases(found: Description, units: Units | None) -> list[Phrase]:
+    """Such as: Comparing 67 counties on cases per population, standardised for age.
+
+    There are no `units` where each group has its own.
+    """
+    number = len(units.counts.counts) if units else 0
+    said = [Phrase(f"Comparing {number:,} " if units else "In each group, comparing ")]
+    said += [Phrase(found.nouns[number != 1], "unit"), Phrase(" on ")]
+    said += [Phrase(_named(found.count) or "their number of rows", "count")]
+    if found.exposure:
+        joint = _JOINTS[found.exposure_kind]
+        said += [Phrase(f" {joint} "), Phrase(_named(found.exposure), "exposure")]
     elif found.exposure_kind:
-        said += [Phrase(f" {_JOINTS[found.exposure_kind]} "), Phrase(_named(found.exposure), True)]
-    clauses = _combining(found, units.periods.names if units.periods else [])
-    if others := [name for name in units.allows_for if name not in found.strata]:
-        clauses.append(f"allowing for {joined(list(map(shorten, others)))}")
-    return [*said, Phrase("".join(f", {clause}" for clause in clauses) + ".")]
+        said += [Phrase(" per "), Phrase("period", "exposure")]
+    elif not found.frequency:
+        said += [Phrase(" as "), Phrase("raw counts", "exposure")]
+    if clauses := _combining(found, units.periods.names if units and units.periods else []):
+        said += [Phrase(", "), Phrase(", ".join(clauses), "combining")]
+    others = [name for name in (units.allows_for if units else ()) if name not in found.strata]
+    allowing = f", allowing for {joined(list(map(shorten, others)))}" if others else ""
+    return [*said, Phrase(f"{allowing}.")]
 
 
 def _named(columns: tuple[str, ...]) -> str:
@@ -96,7 +100,9 @@ def _combining(found: Description, periods: list[str]) -> list[str]:
         [f"standardised for {joined(list(map(shorten, found.strata)))}"] if found.strata else []
     )
     clauses += [f"added up over {joined(list(map(shorten, pooled)))}"] if pooled else []
-    if periods and timed:
+    if len(found.count) > 1 and not timed and not found.running:
+        clauses.append("added up")
+    elif periods and timed:
         span = f"{shorten(periods[0], 20)} to {shorten(periods[-1], 20)}"
         clauses.append(
             f"from running totals for {span}" if found.running else f"pooled over {span}"

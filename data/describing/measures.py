@@ -90,7 +90,7 @@ def _guess_count(draft: Draft, readings: Readings) -> Reading | None:
     sure = readings.is_sure
     plain = best and best.count.named_count and not best.count.says(vocabulary.CASUALTIES)
     events = None
-    measured = best and (best.exposure and best.count.named_count or best.points > 4.9)
+    measured = best and ((best.exposure and best.count.named_count) or best.points > 4.9)
     if not (sure and best and (plain or measured or readings.family_of(best.count))):
         keys = Keys(draft.screen, [c for c in draft.key_columns() if c.name not in given["by"]])
         events = find_events(keys, find_structure(keys, set()), list(draft.columns.values()))
@@ -201,7 +201,8 @@ def _exposure(draft: Draft, readings: Readings, reading: Reading | None) -> None
         others = tuple(one.column.name for one in ranked if one is not best)
         draft.explain("exposure", best.why, others)
     else:
-        draft.settle(unused_exposures=tuple(one.column.name for one in ranked))
+        sizes = [one.column.name for one in ranked if one.kind not in ("rate", "failures")]
+        draft.settle(unused_exposures=tuple(sizes))
         if ranked and "exposure" not in given and not found.total_units:
             draft.doubt(questions.which_exposure(found.count[0], ranked))
         return

@@ -134,8 +134,8 @@ class Readings:
             return False
         if (
             best.count.named_count
-            or best.points > _NAMED + 0.9
-            and any(q.count is best.count for q in self.evidence.quotients)
+            or (best.points > _NAMED + 0.9
+            and any(q.count is best.count for q in self.evidence.quotients))
         ):
             return True
         rivals = [r for r in self.ranked[1:] if r.points > best.points - _CLEAR_LEAD]

@@ -1,4 +1,4 @@
-"""Strata, periods, covariates and neighbours: offered when the file has something for them."""
+"""Covariates and neighbours, offered when the file has something for them, and if they helped."""
 
 import numpy as np
 import streamlit as st
@@ -8,10 +8,10 @@ from shrinklab.analysis import Findings
 from shrinklab.analysis.charts.checks import unit_history
 from shrinklab.analysis.inputs.areas import BORDERS, NEAREST
 from shrinklab.analysis.inputs.covariates import offered_terms
-from shrinklab.analysis.inputs.periods import WIDE, periods_of
-from shrinklab.analysis.options import ADJUSTING, Options, as_list
+from shrinklab.analysis.options import ADJUSTING, Options
 from shrinklab.analysis.results import adjustments
-from shrinklab.data import ColumnGuess, Table
+from shrinklab.analysis.words.holdout import did_it_help_in_words
+from shrinklab.data.describing.description import Description
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.state import PRIVATE
 from shrinklab.pages.widgets.text import literal
@@ -26,53 +26,18 @@ _MOST_HISTORIES = 5000
 MOST_EFFECTS_ON_TOP = 3
 
 
-def open_section(guess: ColumnGuess, control: Controls) -> DeltaGenerator | None:
+def open_section(description: Description, control: Controls) -> DeltaGenerator | None:
     """The place for these controls, if the file has anything for them."""
-    if guess.shape == "frequencies" or not (control.own or guess.covariates or guess.exposure):
+    if description.frequency or not (control.own or description.covariates or description.exposure):
         return None
-    wanted = (
-        guess.strata or guess.period or any(control.key(n) in st.query_params for n in ADJUSTING)
-    )
-    return st.sidebar.expander("Compare fairly", bool(wanted), icon=":material/balance:")
+    linked = any(control.key(name) in st.query_params for name in ADJUSTING)
+    return st.sidebar.expander("Compare fairly", linked, icon=":material/balance:")
 
 
-def choose_parts(table: Table, guess: ColumnGuess, control: Controls, memory: Memory) -> Options:
-    """What divides a unit's rows."""
-    options: Options = {}
-    if guess.strata or guess.period:
-        offered = list(dict.fromkeys([*guess.strata, *table.columns]))
-        if strata := control(st.multiselect, "strata", offered, placeholder=_such_as(guess.strata)):
-            options["strata"] = strata
-    if guess.period or guess.period_columns:
-        help = "Adds up each unit's counts and exposures over a range of periods."
-        if control(st.toggle, "period", label="Pool the periods", help=help):
-            column, names = guess.period, list(guess.period_columns)
-            if column:
-                names = memory.keep("periods", lambda: periods_of(table, column)[0])
-            options["period"] = column or WIDE
-            ends = (names[0], names[-1])
-            if len(names) > 1 and ends != (
-                chosen := control(
-                    st.select_slider, "range", names, ends, label="Periods", help=None
-                )
-            ):
-                options["first_period"], options["last_period"] = chosen
-    return options
-
-
-def _such_as(names: tuple[str, ...]) -> str:
-    return f"Such as {names[0]}" if names else "None"
-
-
-def choose_covariates(
-    table: Table, guess: ColumnGuess, options: Options, control: Controls
-) -> Options:
-    offered = offered_terms(
-        table, guess, as_list(options.get("count")), as_list(options.get("exposure"))
-    )
-    if not offered:
+def choose_covariates(description: Description, control: Controls) -> Options:
+    if not (offered := offered_terms(description)):
         return {}
-    more = {"placeholder": _such_as(tuple(offered)), "accept_new_options": control.own}
+    more = {"placeholder": f"Such as {offered[0]}", "accept_new_options": control.own}
     terms = control(st.multiselect, "covariates", offered, **more)
     return {"covariates": terms} if terms else {}
 
@@ -80,25 +45,24 @@ def choose_covariates(
 def choose_neighbours(
     outlines: bool, coordinates: bool, control: Controls
 ) -> tuple[Options, Upload | None]:
-    kinds = [BORDERS] * outlines + [NEAREST] * coordinates + [_PAIRS] * control.own
+    possible = {BORDERS: outlines, NEAREST: coordinates, _PAIRS: control.own}
+    kinds = [kind for kind in possible if possible[kind]]
     help = "Lets nearby places inform what is expected of each. Its own count is left out."
     more = {"format_func": _NEIGHBOURS.__getitem__, "placeholder": "None", "help": help}
     kind = kinds and control(st.selectbox, "neighbours", kinds, None, **more)
     if kind == _PAIRS:
-        file = upload("Pairs of ids, or a GAL file", "analyse_pairs", "Two columns of ids.")
+        file = upload("Pairs of ids, or a GAL or GWT file", "analyse_pairs", "Two columns of ids.")
         return {"neighbours": file.content} if file else {}, file
     if kind == NEAREST:
         return {"neighbours": kind, "nearest": control(st.slider, "nearest", 1, 20, 5)}, None
     return {"neighbours": kind} if kind else {}, None
 
 
-def show_help(found: Findings, memory: Memory) -> None:
+def show_holdout_scores(found: Findings, memory: Memory) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         with st.spinner("Fitting each model to part of the events"):
-            verdict, table, how = memory.keep(
-                "help", lambda: adjustments.did_it_help_in_words(found)
-            )
+            verdict, table, how = memory.keep("help", lambda: did_it_help_in_words(found))
         st.markdown(f"**{literal(verdict)}**")
         if len(table):
             st.dataframe(table, hide_index=True, alt="Held-out deviance of each model.")

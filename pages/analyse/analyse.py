@@ -4,7 +4,7 @@ import streamlit as st
 
 from shrinklab.data.examples import examples
 from shrinklab.pages.analyse import comparing, groups, places, results, table
-from shrinklab.pages.analyse.adjusting import show_help
+from shrinklab.pages.analyse.adjusting import show_holdout_scores
 from shrinklab.pages.analyse.downloads import show_downloads
 from shrinklab.pages.analyse.reading import read
 from shrinklab.pages.analyse.settings import choose_settings
@@ -32,7 +32,7 @@ views = {
     "Overview": lambda: results.show_overview(found, of_fit),
     "Table": lambda: table.show_table(found, of_fit),
     "Map": lambda: places.show_map(found, of_counts, of_fit),
-    "Did it help?": lambda: show_help(found, of_counts),
+    "Did it help?": lambda: show_holdout_scores(found, of_counts),
     "Methods": lambda: comparing.show_methods(found, of_counts),
     "Which prior fits?": lambda: comparing.show_priors(found, of_counts),
     "Threshold": lambda: comparing.show_threshold(found, of_counts),

@@ -18,6 +18,7 @@ from shrinklab.analysis.results.ranking import (
     ranking_for_reading,
     ranking_notes,
 )
+from shrinklab.analysis.words.meaning import shares_of_evidence
 from shrinklab.core import METHODS, Comparison, Result, flags_by_gamma
 from shrinklab.core.rates import Assessment, assess
 from shrinklab.pages.widgets.chart import show_chart
@@ -97,6 +98,8 @@ def comparison_of(findings: Findings, data: Memory) -> Comparison:
 
 
 def show_priors(findings: Findings, data: Memory) -> None:
+    if shares := shares_of_evidence(findings):
+        st.caption(literal(shares))
     left, right = st.columns(2, gap="medium")
     with left:
         _show_rootogram(findings, data)
@@ -153,4 +156,4 @@ def show_threshold(findings: Findings, data: Memory) -> None:
                 lambda: flags_by_gamma(baseline.counts, gammas, baseline.offset, **settings),
             )
 
-    show_gamma_sensitivity(result, flags_at, "units")
+    show_gamma_sensitivity(result, flags_at, findings.rows.nouns[1])

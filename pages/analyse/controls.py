@@ -1,21 +1,28 @@
-"""Controls for the options that depend on one file."""
+"""Controls for the options that depend on one file, and the visitor's answers about it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
-from shrinklab.analysis.options import OPTIONS
+import streamlit as st
+
+from shrinklab.analysis.options import OPTIONS, Options
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 
 WIDTH = 215
+_ADDED_TO = ("where", "keep_rows", "drop_rows")
 
 
 @dataclass(frozen=True)
 class Controls:
-    """Keys start with `prefix`. What comes from a visitor's `own` file stays out of the address."""
+    """Keys start with `prefix`. What comes from a visitor's `own` file stays out of the address.
+
+    `setters` has, for each option with a control of its own, how to set that control.
+    """
 
     prefix: str
     own: bool
+    setters: dict[str, Callable[[Any], None]] = field(default_factory=dict)
 
     def key(self, name: str) -> str:
         return f"{self.prefix}_{name}"
@@ -24,6 +31,31 @@ class Controls:
         self, widget: Callable[..., Any], option: str, *arguments: Any, **more: Any
     ) -> Any:
         """The widget, with the option's own label and help unless others are given."""
-        label, help = OPTIONS.get(option, ("", ""))
-        given = {"help": help, "key": self.key(option)} | (PRIVATE if self.own else LINKED) | more
-        return widget(given.pop("label", label), *arguments, **given)
+        known = OPTIONS.get(option)
+        given = {"label": known and known.label, "help": known and known.help}
+        given |= {"key": self.key(option)} | (PRIVATE if self.own else LINKED) | more
+        self.setters.setdefault(
+            option, lambda value: st.session_state.update({given["key"]: value})
+        )
+        return widget(given.pop("label"), *arguments, **given)
+
+    @property
+    def answers(self) -> Options:
+        """The options that came from a question, or from the sentence, and have no control."""
+        return dict(st.session_state.get(f"_{self.prefix}_answers", {}))
+
+    def change(self, options: Mapping[str, Any]) -> None:
+        """For a callback. None takes an option back."""
+        answers = self.answers
+        for name, value in options.items():
+            if name in _ADDED_TO:
+                answers[name] = [*answers.get(name, ()), *value]
+            elif name in self.setters:
+                self.setters[name](value)
+            else:
+                answers[name] = value
+        kept = {name: value for name, value in answers.items() if value is not None}
+        st.session_state[f"_{self.prefix}_answers"] = kept
+
+    def forget_answers(self) -> None:
+        st.session_state.pop(f"_{self.prefix}_answers", None)

@@ -9,10 +9,11 @@ import streamlit as st
 from shrinklab.analysis.findings import Findings
 from shrinklab.analysis.report.document import html_report
 from shrinklab.analysis.results.output import WITH_OUTLINES, with_outlines
-from shrinklab.analysis.words.verdict import renamed
+from shrinklab.analysis.words.notes import renamed
 from shrinklab.data import limits, to_csv, to_excel
 from shrinklab.pages.server.streaming import offer
 from shrinklab.pages.server.visits import hand_back_memory
+from shrinklab.pages.widgets.code import code_block
 from shrinklab.pages.widgets.memory import remember
 from shrinklab.pages.widgets.state import LINKED
 from shrinklab.pages.widgets.text import literal
@@ -33,9 +34,11 @@ def show_downloads(findings: Findings, source: File, data: Memory) -> None:
 
     results = findings.output
     first, second, third = st.columns(3, border=True)
-    rows = "One row for each unit" if counts.group_by else "Every row and column"
+    rows = "Every row and column of your file"
+    if counts.group_by:
+        rows = f"One row for each {literal(findings.rows.nouns[0])}"
     with first:
-        caption = f"{rows} of your file, in order, with the results after them."
+        caption = f"{rows}, in order, with the results after them."
         if len(counts.frame) > _MOST_PLAIN_ROWS:
             hand_back_memory()
             token = remember("analyse_download", source.token, secrets.token_urlsafe)
@@ -85,8 +88,8 @@ def show_downloads(findings: Findings, source: File, data: Memory) -> None:
         st.caption(literal(" ".join(notes)))
 
     st.markdown("**The same result from the command line, or from Python**")
-    st.code(recipe.command(), language="bash")
-    st.code(recipe.python(), language="python")
+    code_block(recipe.command(), "bash")
+    code_block(recipe.python())
     if source.example is not None or source.name == "pasted.txt":
         _button(f"Download {literal(source.name)}", lambda: source.content, source.name, "text/csv")
 

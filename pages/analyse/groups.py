@@ -1,28 +1,28 @@
 """Each cause, year or gene on its own."""
 
-from dataclasses import replace
-
 import streamlit as st
 
-from shrinklab.analysis.groups import GroupFindings, analyse_groups
+from shrinklab.analysis import GroupFindings
+from shrinklab.analysis.groups import analyse_groups
 from shrinklab.analysis.options import Options, for_page
 from shrinklab.analysis.results.recipe import Recipe
+from shrinklab.pages.widgets.code import code_block
 from shrinklab.pages.widgets.table import download_csv, searchable_table
 from shrinklab.pages.widgets.text import literal, refuse
 
 from .reading import Reading
-from .results import offer_mends, show_notes
+from .results import show_notes
+from .sentence import show_comparison
 
 
 def show_groups(reading: Reading, settings: Options) -> Recipe:
     def compute() -> GroupFindings:
         bar = st.progress(0.0, "Fitting each group")
-        choice = replace(reading.choice, options=reading.choice.options | settings, unused=())
         try:
             return analyse_groups(
                 reading.source,
-                reading.guess,
-                choice,
+                reading.description,
+                reading.options | settings,
                 reading.recipe(settings),
                 for_page,
                 workers=None,
@@ -36,7 +36,7 @@ def show_groups(reading: Reading, settings: Options) -> Recipe:
             found = reading.memory.given(settings).attempt("groups", compute)
     except ValueError as problem:
         refuse(for_page(str(problem)))
-    offer_mends(reading)
+    show_comparison(reading)
     st.subheader(literal(found.verdict), anchor=False)
     show_notes(found.warnings, found.notes)
     summary = found.leading(len(found.summary))
@@ -50,5 +50,5 @@ def show_groups(reading: Reading, settings: Options) -> Recipe:
     with st.container(horizontal=True):
         download_csv(found.output, name, "Download every row")
         download_csv(lambda: found.summary, f"{name}_summary", "Download the summary")
-    st.code(found.recipe.command(), language="bash")
+    code_block(found.recipe.command(), "bash")
     return found.recipe

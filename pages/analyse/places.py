@@ -22,7 +22,7 @@ from .table import show_rows
 
 
 def choose_boundaries(
-    table: Table, control: Controls, status: Any
+    table: Table, control: Controls, status: Any, encoding: str | None
 ) -> tuple[Options, Upload | None]:
     with st.expander("Boundaries for a map", icon=":material/map:"):
         help = "US counties, US states and countries need no file."
@@ -31,9 +31,10 @@ def choose_boundaries(
         ):
             return {}, None
         with status, st.spinner("Reading the boundaries"):
-            memory = Memory((file.token,), shared=False)
+            memory = Memory((file.token, encoding), shared=False)
             outlines = memory.attempt(
-                "boundaries", lambda: read_boundaries(file.content, file.name)
+                "boundaries",
+                lambda: read_boundaries(file.content, file.name, likely_encoding=encoding),
             )
         ids = {
             name: control(st.selectbox, name, list(offered), None, placeholder="Automatic")

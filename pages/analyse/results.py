@@ -9,9 +9,9 @@ from shrinklab.analysis.charts.estimates import top_rows
 from shrinklab.analysis.charts.funnel import leading_chart
 from shrinklab.analysis.inputs.units import Units
 from shrinklab.analysis.options import Options, for_page
-from shrinklab.analysis.pipeline import conclude
-from shrinklab.analysis.words import verdict as sentences
-from shrinklab.analysis.words.wording import joined
+from shrinklab.analysis.pipeline import fit_and_flag
+from shrinklab.analysis.words import meaning, notes, verdict
+from shrinklab.analysis.words.notes import code_of
 from shrinklab.data.strings import plural
 from shrinklab.pages.server.visits import hand_back_memory
 from shrinklab.pages.widgets.chart import show_chart
@@ -19,19 +19,33 @@ from shrinklab.pages.widgets.text import literal, refuse
 
 from .adjusting import MOST_EFFECTS_ON_TOP
 from .reading import Reading
+from .sentence import show_comparison
 from .source import Memory
 
 _MOST_OPEN_LETTERS = 150
 _MANY_UNITS = 1_000_000
 _LATEST = "_remembered_analyse_findings"
+_GISTS = {
+    "unknown_range": "Suppressed counts are left out",
+    "range_inferred": "Small counts are hidden",
+    "maybe_zeros": "Blanks may be zeros",
+    "maybe_total": "A row may be a total",
+    "named_total": "A row may be a total",
+    "missing_periods": "Some periods are missing",
+    "repeated_rows": "Some rows repeat",
+    "overlap": "Groups overlap",
+    "namesakes": "Places share a name",
+    "size": "Rates depend on size",
+    "zero_rate": "Zeros are left out",
+}
 _FUNNEL = (
-    "Each point is a unit's raw rate, and its tail ends at its estimate: the rate most in keeping "
-    "with its own count and all the others. The limits ask whether a unit differs at all; a flag "
+    "Each point is one {0}'s raw rate, and its tail ends at its estimate: the rate most in keeping "
+    "with its own count and all the others. The limits ask whether it differs at all; a flag "
     "asks whether it differs by much. "
 )
 _SCATTER = (
-    "A unit is one thing that was counted. Its estimate is the rate most in keeping with its own "
-    "count and with all the others. "
+    "Each point is one {0}. Its estimate is the rate most in keeping with its own count and with "
+    "all the others. "
 )
 
 
@@ -46,13 +60,14 @@ def find(reading: Reading, units: Units, settings: Options) -> Findings:
 
     def compute() -> Findings:
         tidy()
-        found = conclude(units, settings, reading.recipe(settings), for_page, reuse=reuse)
-        _ = found.verdict, found.warnings  # The slow parts, done under the spinner.
+        found = fit_and_flag(units, settings, reading.recipe(settings), for_page, reuse=reuse)
+        found.check()
+        notes.warnings(found)  # Slow the first time, so done under the spinner.
         tidy()
         return found
 
     try:
-        doing = f"Fitting {len(units.counts.counts):,} units"
+        doing = f"Fitting {len(units.counts.counts):,} {literal(units.description.nouns[1])}"
         return reading.memory.given(settings).keep("findings", compute, doing)
     except ValueError as problem:
         refuse(for_page(str(problem)))
@@ -60,47 +75,24 @@ def find(reading: Reading, units: Units, settings: Options) -> Findings:
 
 def show_verdict(found: Findings, reading: Reading) -> None:
     with st.container(gap="xxsmall"):
-        offer_mends(reading)
-        st.subheader(literal(sentences.verdict(found)), anchor=False)
+        show_comparison(reading)
+        st.subheader(literal(verdict.verdict(found)), anchor=False)
         effects = list(found.effects["sentence"])
-        said = [found.meaning, *sentences.answers(found), *effects[:MOST_EFFECTS_ON_TOP]]
-        said += ["The other effects are under “Did it help?”."] * (
-            len(effects) > MOST_EFFECTS_ON_TOP
-        )
+        said = [found.meaning, *verdict.answers(found), *effects[:MOST_EFFECTS_ON_TOP]]
+        if len(effects) > MOST_EFFECTS_ON_TOP:
+            said.append("The other effects are under “Did it help?”.")
         st.markdown("  \n".join(map(literal, said)))
     show_notes(found.warnings, found.notes, len(found.counts.left_out))
-
-
-def offer_mends(reading: Reading) -> None:
-    """What would make the verdict misleading comes before it, with a button that mends it."""
-    if unused := reading.choice.unused:
-        buttons = {f"Divide by {name}": {reading.exposure_key: name} for name in unused[:3]}
-        _offer("This compares raw counts, not rates.", buttons)
-    if repeats := reading.units and reading.units.repeats_by:
-        values = {reading.control.key(n): n == "period" or value for n, value in repeats.items()}
-        steps = [f"standardise for {joined(repeats['strata'])}"] if "strata" in repeats else []
-        steps += ["pool the periods"] * ("period" in repeats)
-        label = f"Combine them: {joined(steps)}" if steps else f"Analyse each {repeats['by']}"
-        _offer("This compares rows, and each place has several.", {label: values})
-
-
-def _offer(problem: str, buttons: dict[str, Options]) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f":orange[:material/warning:] **{problem}**", width="content")
-        for label, values in buttons.items():
-            st.button(
-                literal(label), type="primary", on_click=st.session_state.update, args=(values,)
-            )
 
 
 def show_notes(warnings: Sequence[str], notes: Sequence[str], left_out: int = 0) -> None:
     place = st.container()
     if sum(map(len, [*warnings, *notes])) > _MOST_OPEN_LETTERS:
         # A long list would push the charts off the first screen, so its heading tells the gist.
-        gist = [_opening(warning) for warning in warnings]
-        gist += [f"{plural(left_out, 'row')} left out"] * bool(left_out) + [
-            plural(len(notes), "note")
-        ] * bool(notes)
+        gist = [_GISTS.get(code_of(warning), "") for warning in warnings]
+        others = gist.count("")
+        tallies = {"warning": others, "row left out": left_out, "note": len(notes)}
+        gist = [*filter(None, gist), *(_tally(n, noun) for noun, n in tallies.items() if n)]
         icon = ":material/warning:" if warnings else ":material/info:"
         place = place.expander(f"{icon} {literal(' · '.join(gist))}")
     for show, said, icon in ((place.warning, warnings, "warning"), (place.info, notes, "info")):
@@ -108,9 +100,9 @@ def show_notes(warnings: Sequence[str], notes: Sequence[str], left_out: int = 0)
             show("  \n".join(map(literal, said)), icon=f":material/{icon}:")
 
 
-def _opening(warning: str) -> str:
-    """A warning names its cause first."""
-    return min((warning.split(stop)[0] for stop in (": ", ". ", ", ", " (")), key=len).rstrip(".")
+def _tally(number: int, what: str) -> str:
+    noun, _, rest = what.partition(" ")
+    return f"{plural(number, noun)} {rest}".strip()
 
 
 def show_overview(found: Findings, memory: Memory) -> None:
@@ -119,4 +111,5 @@ def show_overview(found: Findings, memory: Memory) -> None:
         with column:
             show_chart(*panel)
     how = _FUNNEL if panels[0].name == "funnel" else _SCATTER
-    st.caption(literal(f"{how}The axes stretch small values. {' '.join(sentences.methods(found))}"))
+    how = how.format(found.rows.nouns[0])
+    st.caption(literal(f"{how}The axes stretch small values. {meaning.methods(found)}"))

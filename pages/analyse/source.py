@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from shrinklab.data import limits
+from shrinklab.data import DataError, limits
 from shrinklab.data.examples import examples
 from shrinklab.pages.widgets.memory import forget, remember
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
@@ -50,14 +50,15 @@ class Memory:
     def attempt(self, name: str, compute: Callable[[], Value], doing: str = "") -> Value:
         """A refusal is kept too, so that a large bad file is not read again and again."""
 
-        def outcome() -> Value | str:
+        def outcome() -> Value | DataError:
             try:
                 return compute()
             except ValueError as problem:
-                return str(problem)
+                # A copy, since a traceback would hold on to the work that failed.
+                return DataError(str(problem), question=getattr(problem, "question", None))
 
-        if isinstance(kept := self.keep(name, outcome, doing), str):
-            raise ValueError(kept)
+        if isinstance(kept := self.keep(name, outcome, doing), DataError):
+            raise DataError(str(kept), question=kept.question)
         return kept
 
 
@@ -70,7 +71,7 @@ def choose_file() -> File:
     left, right = st.columns(2)
     with left:
         file = upload(
-            "Your file: CSV, Excel, Parquet and more",
+            "Your file: CSV, Excel, JSON and more",
             "analyse_file",
             f"Up to {limits.MAX_BYTES / 1e6:,.0f} MB and {limits.MAX_ROWS:,} rows, gzipped or not. "
             "It is held in memory for your visit only.",

@@ -18,6 +18,11 @@ class Upload:
     token: str  # Differs for each upload: a cheap key for `remember`.
 
 
+def pass_on(file: Upload, key: str) -> None:
+    """Hand a file to another page's picker, so that nobody has to upload it twice."""
+    st.session_state[f"_{key}_held"] = file
+
+
 def upload(label: str, key: str, help: str) -> Upload | None:
     """Any extension is accepted, since the reader goes by a file's content.
 

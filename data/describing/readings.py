@@ -132,10 +132,9 @@ class Readings:
         """Whether the best reading is strong, and its close rivals are counts of the same kind."""
         if not self.ranked or (best := self.ranked[0]).points < SURE:
             return False
-        if (
-            best.count.named_count
-            or (best.points > _NAMED + 0.9
-            and any(q.count is best.count for q in self.evidence.quotients))
+        if best.count.named_count or (
+            best.points > _NAMED + 0.9
+            and any(q.count is best.count for q in self.evidence.quotients)
         ):
             return True
         rivals = [r for r in self.ranked[1:] if r.points > best.points - _CLEAR_LEAD]

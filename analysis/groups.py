@@ -15,7 +15,7 @@ from shrinklab.core.rates import Baseline, assess
 from shrinklab.data import DataError, Table
 from shrinklab.data.counting.counts import free_name
 from shrinklab.data.describing.description import Description
-from shrinklab.data.messages import Message
+from shrinklab.data.messages import Message, reworded
 from shrinklab.data.strings import plural, quoted
 
 from .findings import GroupFindings
@@ -82,12 +82,9 @@ def analyse_groups(
     notes = [*table.notes, *description.notes]
     if left_out := summary["left_out"].sum():
         notes.append(f"Left out {plural(left_out, 'row')} in all; the summary's notes say why.")
-    doubts, notes = (
-        [m.reworded(name_options) if isinstance(m, Message) else m for m in said]
-        for said in (doubts, notes)
-    )
+    said = reworded(doubts, name_options), reworded(notes, name_options)
     whole = stacked(description, column, pieces, options.get("per"))
-    return GroupFindings(summary, name_options(verdict), doubts, notes, recipe, whole)
+    return GroupFindings(summary, name_options(verdict), *said, recipe, whole)
 
 
 def _rows_of_each(table: Table, column: str) -> dict[str, NDArray[np.intp]]:
@@ -116,8 +113,8 @@ def _commonest_warnings(names: list[str], facts: tuple[dict[str, Any], ...]) -> 
     for code, said in sorted(kinds.items(), key=lambda kind: -len(kind[1]))[:_MOST_WARNINGS]:
         name, warning = said[0]
         start = f"In {plural(len(said), 'group')}, such as {quoted(name)}:"
-        fact, remedy = getattr(warning, "fact", warning), getattr(warning, "remedy", "")
-        commonest.append(Message(code, f"{start} {fact}", remedy))
+        own = warning if isinstance(warning, Message) else Message(code, warning)
+        commonest.append(Message(code, f"{start} {own.fact}", own.remedy))
     return commonest
 
 

@@ -1,6 +1,6 @@
 """Notes, warnings and questions, as data that each front end words in its own way."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -26,9 +26,13 @@ class Message(str):
     def __getnewargs__(self) -> tuple[str, str, str]:  # type: ignore[override]
         return self.code, self.fact, self.remedy
 
-    def reworded(self, name_options: Callable[[str], str]) -> "Message":
-        """With the remedy's options named as another front end knows them."""
-        return Message(self.code, self.fact, name_options(self.remedy))
+
+def reworded(messages: Iterable[str], name_options: Callable[[str], str]) -> list[str]:
+    """Each remedy with its options named as another front end knows them."""
+    return [
+        Message(m.code, m.fact, name_options(m.remedy)) if isinstance(m, Message) else m
+        for m in messages
+    ]
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,7 @@ class StratifiedCounts:
     def periods(self, standardised: Any) -> Periods | None:
         names, period, parts = self.counts.count_columns, self.parts.column, self.parts
         if by_row := self.description.periods:
-            names, period = by_row.names, by_row.of_row[parts.row]
+            names, period = by_row.names, by_row.of_row[parts.row].astype(np.intp)
         elif len(names) < 2:
             return None
         # Each row of a list of events repeats its unit's whole exposure.

@@ -13,7 +13,6 @@ from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.rates import Assessment
 from shrinklab.data import Counts
 from shrinklab.data.describing.description import Description
-from shrinklab.data.messages import Message
 
 from . import adjustments, output
 from .display import Rows
@@ -71,9 +70,6 @@ class Fitted:
     def check(self) -> None:
         """Work out one row of results, which raises for a setting that the method cannot use."""
         self.rows.results_of(slice(1))
-
-    def reworded(self, messages: list[str]) -> list[str]:
-        return [m.reworded(self.name_options) if isinstance(m, Message) else m for m in messages]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,14 +2,16 @@
 
 from shrinklab.analysis.results.fitted import Fitted
 from shrinklab.core.checks.cautions import size_trend
-from shrinklab.data.messages import Message
+from shrinklab.data.messages import Message, reworded
 from shrinklab.data.strings import listed, quoted
 
 from .wording import number, percent
 
 
 def warnings(found: Fitted) -> list[str]:
-    return found.reworded([*found.counts.warnings, *found.units.warnings, *_cautions(found)])
+    return reworded(
+        [*found.counts.warnings, *found.units.warnings, *_cautions(found)], found.name_options
+    )
 
 
 def code_of(message: str) -> str:
@@ -69,7 +71,7 @@ def notes(found: Fitted) -> list[str]:
         # The verdict already tells of one common rate.
         *(note for note in found.assessment.analysis.notes if "one common rate" not in note),
     ]
-    return found.reworded(said)
+    return reworded(said, found.name_options)
 
 
 def _other_counts(found: Fitted) -> list[Message]:

@@ -61,7 +61,12 @@ def describe_units(draft: Draft) -> None:
         draft.screen.warnings += cautions.repeated_rows(keys)
     if not given["group_by"] and not events and (mixed := cautions.mixed_levels(keys)):
         draft.doubt(mixed[1], mixed[0])
-    spoken = {*structure.unit, *(c.name for c in dimensions), *found.count, *found.exposure}
+    spoken: set[str | None] = {
+        *structure.unit,
+        *(c.name for c in dimensions),
+        *found.count,
+        *found.exposure,
+    }
     spoken |= {*found.period_columns, structure.label, found.latitude, found.longitude}
     spare = [c for c in draft.columns.values() if c.name not in spoken and _could_explain(c)]
     spare = [c for c in spare if not (count and restates_outcome(c, count, divisor))]

@@ -36,6 +36,7 @@ def find_periods(
     screen: Screen, columns: tuple[str, ...], options: Mapping[str, Any], events: bool, guided: bool
 ) -> RowPeriods | None:
     """The dates of events are put in bins. Unguided, over 60 dates are taken by year."""
+    codes: NDArray[np.integer]
     values, codes = screen.distinct(columns[0])
     labels = values.to_pylist()
     if len(columns) == 2:
@@ -44,7 +45,10 @@ def find_periods(
         first = strings.first_places(pair)
         year, rest = values.take(codes[first]), parts.take(part[first])
         noun = next((n for n in ("quarter", "month", "week") if n in columns[1].lower()), None)
-        labels, codes = join_periods(*map(strings.to_series, (year, rest)), noun).tolist(), pair
+        labels, codes = (
+            join_periods(strings.to_series(year), strings.to_series(rest), noun).tolist(),
+            pair,
+        )
     used = np.bincount(codes[screen.in_use], minlength=len(labels)) > 0
     bins = {}
     if events and guided:

@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from shrinklab.data import vocabulary
 from shrinklab.data.strings import quoted
@@ -252,6 +252,6 @@ def _weigh_rate(
     return "rate", DOUBTFUL if several else _EXTENT - approximate, "it is the count's rate"
 
 
-def _log_implied(count: Profile, rate: Profile, rows: ArrayLike) -> Floats:
-    y, r = count.numbers[rows], rate.numbers[rows]  # type: ignore[call-overload]
+def _log_implied(count: Profile, rate: Profile, rows: NDArray[np.intp]) -> Floats:
+    y, r = count.numbers[rows], rate.numbers[rows]
     return np.log(np.where((y > 0) & (r > 0), y, np.nan) / np.where(r > 0, r, 1))

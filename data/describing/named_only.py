@@ -15,7 +15,7 @@ from .guessing import is_ambiguous
 def named_only(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options, with the guesses of an exposure, and of a count to add up, turned down."""
     refused = [] if any(as_list(options.get(part)) for part in EXPOSURES) else ["exposure"]
-    given = {name: value for name, value in options.items() if value is not None}
+    given = {name: value for name, value in options.items() if value is not None or name == "level"}
     if as_list(given.get("group_by")):
         refused.append("count")
     elif not as_list(given.get("count")):

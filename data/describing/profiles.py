@@ -190,7 +190,9 @@ class Profile:
     def is_mostly_zero(self) -> bool:
         """Whether 0 is its commonest value by some way, as no code's is."""
         zeros = np.count_nonzero(self.values == 0)
-        return self.is_whole and self.levels > 3 and zeros >= 3 * len(self.values) / self.levels
+        return bool(
+            self.is_whole and self.levels > 3 and zeros >= 3 * len(self.values) / self.levels
+        )
 
     @cached_property
     def is_design(self) -> bool:

@@ -130,8 +130,12 @@ class Readings:
     @property
     def is_sure(self) -> bool:
         """Whether the best reading is strong, and its close rivals are counts of the same kind."""
-        if not self.ranked or (best := self.ranked[0]).points < SURE:
+        if not self.ranked:
             return False
+        best, *others = self.ranked
+        if best.points < SURE:
+            alone = all(r.points < PLAUSIBLE for r in others) and best.points >= 0
+            return alone and best.count.words in (["n"], ["y"])
         if best.count.named_count or (
             best.points > _NAMED + 0.9
             and any(q.count is best.count for q in self.evidence.quotients)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -32,11 +33,9 @@ class Controls:
     ) -> Any:
         """The widget, with the option's own label and help unless others are given."""
         known = OPTIONS.get(option)
-        given = {"label": known and known.label, "help": known and known.help}
+        given: Options = {"label": known and known.label, "help": known and known.help}
         given |= {"key": self.key(option)} | (PRIVATE if self.own else LINKED) | more
-        self.setters.setdefault(
-            option, lambda value: st.session_state.update({given["key"]: value})
-        )
+        self.setters.setdefault(option, partial(st.session_state.__setitem__, given["key"]))
         return widget(given.pop("label"), *arguments, **given)
 
     @property

@@ -164,7 +164,7 @@ def _choose(file: File, status: Any) -> Reading:
         with preview:
             if areas:
                 st.caption(literal(words.reading(table, areas.counts)))
-            show_preview(table, description, areas and areas.counts)
+            show_preview(table, description, areas.counts if areas else None)
         if own:
             with row_options:
                 rows.offer_totals(description, control)

@@ -1,7 +1,6 @@
 """The sentence above the verdict, which says what is compared. Each part opens its own controls."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -125,16 +124,17 @@ def _combining(reading: Reading) -> None:
         _edit(reading, st.multiselect, "strata", found.strata, lambda v: {"strata": v}, **look)
     periods = found.periods.names if found.periods else found.period_columns
     if len(periods) > 1:
-        ends = (found.count[0], found.count[-1]) if found.count else ()
+        ends = (found.count[0], found.count[-1]) if found.count else ("", "")
         if found.periods:
             ends = periods[found.periods.first], periods[found.periods.last]
 
-        def pool(chosen: tuple[str, str]) -> Options:
-            wide = {} if found.periods else {"period": WIDE}
-            return {"first_period": chosen[0], "last_period": chosen[1]} | wide
+        key = f"_{reading.control.prefix}_range_{periods.index(ends[0])}_{periods.index(ends[1])}"
 
-        look = {"label": "Periods", "options": periods}
-        _edit(reading, partial(st.select_slider, value=ends), "range", ends, pool, **look)
+        def pool() -> None:
+            chosen = dict(zip(("first_period", "last_period"), st.session_state[key], strict=True))
+            reading.control.change(chosen | ({} if found.periods else {"period": WIDE}))
+
+        st.select_slider("Periods", periods, ends, key=key, on_change=pool)
         if found.count:
             label = "Each count includes those before it"
             _edit(

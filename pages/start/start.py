@@ -16,7 +16,7 @@ FIRST_CLICKS = (
         "Start the course",
         "school",
         "learn",
-        "Seven short lessons, from one Poisson count to a funnel plot.",
+        "Eight short lessons, from one Poisson count to regression to the mean.",
     ),
     (
         "Have counts of your own?",

@@ -124,13 +124,16 @@ def test_low_units_are_told_apart():
     assert (row["flagged"], row["flagged_low"], row["rank"]) == (False, True, 100)
 
 
-def test_a_verdict_on_rows_says_which_rows_and_gives_one_way_to_combine_them():
+def test_a_verdict_on_rows_names_no_hotspot_and_says_what_guided_would_do():
     found = analyse_table(long_table())
-    assert 'Use `strata` for "age", and `period` for "year".' in found.verdict
-    top = found.table.nlargest(1, "posterior_mean").iloc[0]
-    assert f"as high: {top['town']} ({top['age']}, {top['year']})" in found.verdict
-    (warning,) = (each for each in found.warnings if "has several rows" in each)
-    assert "`where`" in warning and "`group_by`" not in warning
+    assert '`guided` would standardise for "age", pool over "year", and compare' in found.verdict
+    assert not re.search(r"\bt\d", found.verdict)
+    (warning,) = (each for each in found.warnings if each.code == "several_rows")
+    assert "`where`" in warning
+    chosen = analyse_table(long_table(), guided=True, row_by_row=True)
+    top = chosen.table.nlargest(1, "posterior_mean").iloc[0]
+    assert f"{top['town']} ({top['year']}, {top['age']})" in chosen.verdict
+    pd.testing.assert_frame_equal(chosen.table, found.table)
 
 
 def test_strata_tell_an_old_town_from_a_sick_one():
@@ -325,7 +328,7 @@ def test_a_population_repeated_for_each_cause_is_counted_once():
         == one.groupby("town", sort=False)["population"].sum().tolist()
     )
     assert found.table["deaths"].sum() == table["deaths"].sum()
-    assert "`by`" in analyse_table(table.query("year == 2020")).verdict
+    assert 'pool over "cause"' in analyse_table(table.query("year == 2020")).verdict
 
 
 @pytest.mark.parametrize(
@@ -393,7 +396,7 @@ def test_places_with_only_other_kinds_of_event_are_zeros_but_other_states_are_no
 @pytest.mark.parametrize(
     "names", [("vaccinated", "children"), ("passed", "pupils"), ("yes", "asked")]
 )
-def test_the_denominator_of_a_common_outcome_is_used_or_offered(names):
+def test_the_denominator_of_a_common_outcome_is_used(names):
     generator = np.random.default_rng(0)
     size = generator.integers(50, 2000, 60)
     columns = generator.binomial(size, generator.beta(8, 2, 60)), size
@@ -402,8 +405,5 @@ def test_the_denominator_of_a_common_outcome_is_used_or_offered(names):
             {"school": [f"s{n}" for n in range(60)], **dict(zip(names, columns, strict=True))}
         )
     )
-    if names[1] == "asked":
-        assert found.verdict.startswith('This compares raw counts, not rates: "asked"')
-    else:
-        assert found.counts.exposure.tolist() == size.tolist()
-        assert "the outcome is common" in " ".join(found.notes)
+    assert found.counts.exposure.tolist() == size.tolist()
+    assert found.description.exposure_kind == "trials"

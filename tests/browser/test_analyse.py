@@ -1,4 +1,5 @@
 import io
+import re
 
 import geopandas as gpd
 import pandas as pd
@@ -18,7 +19,7 @@ TOWNS = pd.DataFrame({"town": [f"t{row}" for row in range(52)], "cases": COUNTS}
 def upload(page, name, table):
     file = {"name": name, "mimeType": "text/csv", "buffer": table.to_csv(index=False).encode()}
     page.locator("input[type=file]").set_input_files(file)
-    page.get_by_text(f"of {len(table):,} units stand").wait_for()
+    page.get_by_text(re.compile(f"of {len(table):,} \\w+ stand")).wait_for()
     settle(page)
 
 
@@ -90,12 +91,13 @@ def test_markup_shows_as_typed_in_the_page_and_the_offline_report(visit, browser
     )
     page = visit("/analyse")
     upload(page, name, TOWNS.replace("t51", label).rename(columns={"cases": header}))
+    page.get_by_text("Columns and reading", exact=True).click()
+    page.get_by_text("rows used").wait_for()
     text = page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
     assert f"{name}: comma-separated" in text
     assert f'count "{header}"' in text
     assert f"{label} and t50" in text
     expect(hover_over_top_row(page)).to_contain_text(label)
-    page.get_by_text("Columns and reading", exact=True).click()
     page.get_by_role("combobox", name="Label", exact=True).click()
     assert header in page.get_by_role("option").all_inner_texts()
     page.keyboard.press("Escape")
@@ -120,7 +122,7 @@ def test_a_large_upload_never_touches_the_disk(visit, server):
     process = psutil.Process(server.pid)
     # Sockets are written with send(), which this count leaves out.
     before = process.io_counters().write_chars
-    upload(page, "large.csv", pd.concat([TOWNS.assign(text="x" * 200)] * 1000))
+    upload(page, "large.csv", pd.concat([TOWNS[["cases"]].assign(text="x" * 200)] * 1000))
     assert process.io_counters().write_chars - before < 3_000_000
 
 

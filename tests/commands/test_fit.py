@@ -5,7 +5,6 @@ import signal
 import subprocess
 import sys
 import time
-import tomllib
 from html.parser import HTMLParser
 
 import numpy as np
@@ -14,7 +13,7 @@ import pandas as pd
 import pytest
 
 from scripts import driving
-from shrinklab import cli
+from shrinklab import __version__, cli
 from shrinklab.analysis.options import flag_name
 from shrinklab.commands import analyse as command
 from shrinklab.commands import console
@@ -57,7 +56,7 @@ def test_the_default_is_gh_after_the_files_own_columns(run):
     assert out.startswith("town,cases,population,posterior_mean,weight,flagged,lower,upper\n")
     assert table["posterior_mean"].tolist() == expected.mean.tolist()
     assert table["town"][table["flagged"]].tolist() == ["t50", "t51"]
-    assert "2 of 52 units stand out, with 88% of all events: t51 and t50." in err
+    assert "2 of 52 towns stand out, with 88% of all events: t51 and t50." in err
     assert '"population" looks like an exposure, but is not used without --exposure' in err
 
 
@@ -92,7 +91,7 @@ def test_events_and_frequencies_agree_with_one_row_per_unit(run):
     events = "town,kind\n" + "Ash,fire\n" * 9 + "Elm,flood\n"
     _, out, _ = run("--group-by", "town", "--total-units", "40", content=events)
     assert table_of(out)["posterior_mean"].tolist() == expected
-    assert "Units with no event are not in" in run("--group-by", "town", content=events)[2]
+    assert "Towns with no event are not in" in run("--group-by", "town", content=events)[2]
     _, out, err = run(content="count,frequency\n9,1\n1,1\n0,38\n")
     assert table_of(out)["posterior_mean"].tolist() == expected
     assert "Read as a frequency table" in err
@@ -158,9 +157,7 @@ def test_a_failure_while_writing_spares_every_file(run, tmp_path, monkeypatch):
 
 
 def test_ctrl_c_gets_one_line(run, monkeypatch):
-    monkeypatch.setattr(
-        command, "analyse_source", lambda *_, **__: signal.raise_signal(signal.SIGINT)
-    )
+    monkeypatch.setattr(command, "fit_source", lambda *_, **__: signal.raise_signal(signal.SIGINT))
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         assert run() == (130, "", "shrinklab: interrupted.\n")
@@ -210,10 +207,9 @@ def test_help_version_and_unknown_commands(run, capsys):
     status, out, _ = run("--help")
     assert status == 0
     assert all(f"{flag_name(name)} " in out for each in METHODS.values() for name in each.settings)
-    project = tomllib.loads((driving.ROOT / "pyproject.toml").read_text())["project"]
     assert [cli.main([word]) for word in ("--version", "--help", "cases.csv")] == [0, 0, 2]
     out, err = capsys.readouterr()
-    assert out.startswith(f"shrinklab {project['version']}\nusage: shrinklab")
+    assert out.startswith(f"shrinklab {__version__}\nusage: shrinklab")
     assert "shrinklab analyse FILE" in err
 
 

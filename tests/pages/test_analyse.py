@@ -54,6 +54,11 @@ def control(app, label):
     return next(each for each in [*app.selectbox, *app.number_input] if each.label == label)
 
 
+def press(app, label):
+    next(button for button in app.button if button.label == literal(label)).click()
+    return rerun(app)
+
+
 def findings(app):
     return app.session_state["_remembered_analyse_findings"][1]
 
@@ -66,8 +71,8 @@ def test_it_opens_on_autos_rates_and_ghs_flags(run_page, run_shown_code):
     app = run_page("analyse")
     counts = pd.read_csv(io.BytesIO(examples()[0].content))["tumour_count"]
     flagged = fit(counts).flagged
-    assert f"{flagged.sum()} of 1,068 units stand out" in said(app.subheader)
-    assert "Auto's shares of the evidence" in said(app.caption)
+    assert f"{flagged.sum()} of 1,068 residues stand out" in said(app.subheader)
+    assert "shares of the evidence" not in said(app.caption)
     assert len(app.get("plotly_chart")) == 2
     assert "GH prior fits these counts badly" not in said(app.warning)
     shown = run_shown_code(app)["found"].assessment.analysis
@@ -87,7 +92,7 @@ def test_every_tab_draws_with_exposures_and_places(upload):
     assert table["town"].tolist()[:2] == ["t51", "t50"]
     assert table["Estimate per 100,000"].iloc[0] == pytest.approx(1e5 * expected.mean[-1])
     likely = (expected.exceedance(1e-4) >= 0.9).sum()
-    assert f"For {likely} units, the probability" in said(app.markdown)
+    assert f"For {likely} towns, the probability" in said(app.markdown)
     above = table.sort_index()["P(rate > 10)"]
     assert above.tolist() == pytest.approx(expected.exceedance(1e-4).tolist())
 
@@ -139,7 +144,7 @@ def test_moving_gamma_refits_gh_alone(upload, monkeypatch):
         "fit_sample",
         lambda s, m, **k: calls.append(m) or fit_sample(s, m, **k),
     )
-    monkeypatch.setattr(reading, "read_source", lambda *_, **__: pytest.fail("read again"))
+    monkeypatch.setattr(reading, "read_counts_sheet", lambda *_, **__: pytest.fail("read again"))
     lower = findings(app).columns["lower"]
     app.select_slider(key="analyse_gamma").set_value("0")
     rerun(app)
@@ -158,18 +163,42 @@ def test_guesses_are_shown_and_can_be_corrected(upload):
     app = upload("Survey\n\nid;year;cases;deaths\n1;2001;4;0\n2;2002;NA;1\n3;2003;9;2\n")
     assert "semicolon-separated text, utf-8, header on line 3" in said(app.caption)
     assert "2 rows used, 1 left out" in said(app.caption)
-    assert 'could be "deaths"' in said(app.warning)
+    assert 'also has "deaths"' in said(app.info)
     assert 'line 5 ("NA")' in said(app.info)
     control(app, "Count").select("deaths")
     assert findings(rerun(app)).counts.counts.tolist() == [0, 1, 2]
 
 
-def test_a_refusal_leaves_the_controls_that_settle_it(upload):
+def test_a_question_holds_back_the_verdict_until_it_is_answered(upload):
     app = upload("town;cases\nAsh;1.234\nElm;2\n")
-    assert "1.234" in said(app.error)
-    control(app, "Decimal mark").select("comma")
-    assert findings(rerun(app)).counts.counts.tolist() == [1234, 2]
+    assert said(app.subheader).endswith("Which number is that?")
+    assert not (app.tabs or app.get("plotly_chart") or app.error)
+    assert findings(press(app, "1234")).counts.counts.tolist() == [1234, 2]
+    assert control(app, "Decimal mark").value == "comma"
+
+
+def test_a_refusal_leaves_the_controls_that_settle_it(upload):
+    app = upload("town,year\nAsh,2001\nElm,2004\nOak,2002\n")
+    assert "No column looks like counts" in said(app.error)
+    control(app, "Count").select("year")
+    assert findings(rerun(app)).counts.counts.tolist() == [2001, 2004, 2002]
     assert not app.error
+
+
+def test_a_choice_of_count_shows_its_values_and_can_be_changed_in_the_sentence(upload):
+    values = np.random.default_rng(0).negative_binomial(1, 0.3, (2, 40))
+    app = upload(pd.DataFrame({"aa": values[0], "bb": values[1], "x": 0.5}).to_csv(index=False))
+    assert said(app.subheader) == "Which column counts the events?"
+    assert f"{', '.join(map(str, pd.unique(values[1])[:4]))}, …" in said(app.caption)
+    assert findings(press(app, "bb")).counts.counts.tolist() == values[1].tolist()
+    control(app, "Which column counts the events?").select("aa")
+    assert findings(rerun(app)).comparison == "Comparing 40 rows on aa as raw counts."
+
+
+def test_the_preview_marks_roles_and_the_rows_left_out(upload):
+    preview = upload(TOWNS + "Total,97\n").dataframe[0]
+    assert preview.value["Left out"].to_dict() == dict.fromkeys(range(2, 7), "") | {54: "total row"}
+    assert "cases \\u00b7 count" in preview.proto.columns
 
 
 def test_a_sheet_can_be_chosen(upload):
@@ -187,20 +216,20 @@ def test_pasted_events_are_counted_and_stay_private(run_page):
     app = run_page("analyse")
     app.toggle(key="analyse_pasting").set_value(True).run()
     app.text_area[0].set_value("town\tkind\n" + "*Ash*\tfire\n" * 9 + "Elm\tflood\n")
-    assert "Units with no event are not in" in said(rerun(app).info)
+    assert "Towns with no event are not in" in said(rerun(app).info)
     control(app, "Total number of units").set_value(40)
     assert findings(rerun(app)).counts.counts.tolist() == [9, 1] + [0] * 38
     assert literal("*Ash*") in app.subheader[0].value
     assert "town" not in str(app.query_params)
     assert "Ash" not in said(run_page("analyse").subheader)
     app.toggle(key="analyse_pasting").set_value(False)
-    assert "1,068 units" in said(rerun(app).subheader)
+    assert "1,068 residues" in said(rerun(app).subheader)
 
 
 def test_bad_links_fall_back_and_bad_pairs_get_a_message(run_page):
     link = {"analyse_method": "best", "analyse_gamma": "-1", "analyse_a": "1e9"}
     app = run_page("analyse", analyse_exceeds="nan", analyse_tab="Map", **link)
-    assert findings(app).recipe.options == {"count": "tumour_count", "label": "residue"}
+    assert findings(app).recipe.options == {"guided": True}
     app = run_page("analyse", analyse_example=examples()[1].title, analyse_method="Robbins")
     assert "unequal exposures" in said(app.error)
 
@@ -233,8 +262,8 @@ def test_a_flagged_majority_is_not_said_to_stand_out(upload):
         "town,cases\n" + "a,0\n" * 5 + "b,900\n" * 32 + "c,1990\nd,1680\ne,1370\n",
         analyse_gamma="5",
     )
-    assert said(app.subheader) == (
-        "35 of 40 units are flagged, too many to stand out. The highest: c, d and e. "
+    assert said(press(app, "The 40 rows").subheader) == (
+        "35 of 40 rows are flagged, too many to stand out. The highest: c, d and e. "
         "5 are low, led by a, a and a."
     )
 
@@ -267,7 +296,7 @@ def test_counted_events_are_not_credited_to_a_column(upload):
     ids=["plain", "left out", "suppressed", "frequencies"],
 )
 def test_a_download_made_in_pieces_is_the_whole_output(content, monkeypatch):
-    monkeypatch.setattr("shrinklab.data.columns.counts._PART_ROWS", 4)
+    monkeypatch.setattr("shrinklab.data.counting.counts._PART_ROWS", 4)
     found = analyse_table(content.encode())
     pieces = list(found.gzipped_csv())
     assert len(pieces) > 2
@@ -297,7 +326,7 @@ def people(seed=0, n=60):
 
 
 def command_output(capsys, *arguments):
-    assert cli.main(["analyse", *arguments]) == 0
+    assert cli.main(["analyse", *arguments, "--guided"]) == 0
     return capsys.readouterr().out.encode()
 
 
@@ -313,7 +342,7 @@ def test_the_page_the_command_and_the_function_agree_with_no_options(
     upload, tmp_path, capsys, content
 ):
     (tmp_path / "in.csv").write_bytes(content)
-    on_page, in_python = findings(upload(content, "in.csv")), analyse_table("in.csv")
+    on_page, in_python = findings(upload(content, "in.csv")), analyse_table("in.csv", guided=True)
     assert (
         to_csv(on_page.output()) == command_output(capsys, "in.csv") == to_csv(in_python.output())
     )
@@ -323,7 +352,7 @@ def test_the_page_the_command_and_the_function_agree_with_no_options(
 
 def test_sids_opens_on_a_funnel_and_flags_anson(run_page):
     app = run_page("analyse", analyse_example=examples()[3].title)
-    assert said(app.subheader) == "2 of 100 units stand out as high: Anson and Halifax."
+    assert said(app.subheader) == "2 of 100 counties stand out as high: Anson and Halifax."
     assert "at least 1.5 times the typical rate (1.9" in said(app.markdown)
     assert app.get("plotly_chart")[0].key == "chart_funnel"
     app.number_input(key="analyse_ratio").set_value(1.2)
@@ -350,11 +379,16 @@ def test_one_click_mends_a_comparison_of_raw_counts(upload):
     assert "compares raw counts" not in said(app.markdown)
 
 
-def test_one_click_combines_strata_and_periods_and_the_command_repeats_it(upload, tmp_path):
+def test_strata_and_periods_are_combined_until_one_click_and_the_command_repeats_it(
+    upload, tmp_path
+):
     people().to_csv("in.csv", index=False)
     app = upload((tmp_path / "in.csv").read_bytes(), "in.csv")
-    next(button for button in app.button if button.label.startswith("Combine them")).click()
-    assert said(rerun(app).subheader) == "1 of 60 units stands out as high: t7."
+    assert findings(app).comparison == (
+        "Comparing 60 towns on deaths per births, standardised for age, pooled over 2020 to 2021."
+    )
+    assert len(findings(press(app, "Row by row")).counts.counts) == 240
+    assert said(press(app, "Combine the rows").subheader) == "1 of 60 towns stands out as high: t7."
     next(each for each in app.multiselect if each.label == "Covariates").select("poverty")
     assert "more poverty goes with" in said(rerun(app, "Did it help?").markdown)
     assert "the last period, 2021" in said(app.caption)
@@ -369,9 +403,8 @@ def test_one_click_combines_strata_and_periods_and_the_command_repeats_it(upload
 def test_rows_can_be_picked_skipped_put_back_and_given_a_range(upload):
     rows = "".join(f"t{n},{y},{100 + n}\n" for n, y in enumerate(COUNTS))
     app = upload(f"town,cases,population\n{rows}bad,-1,50\nhid,Suppressed,90\n")
-    assert "“Skip bad rows”" in said(app.error)
-    next(box for box in app.checkbox if box.label == "Skip bad rows").check()
-    assert "“Suppressed means”" in said(rerun(app).warning)
+    assert "cannot be negative" in said(app.subheader)
+    assert "“Suppressed means”" in said(press(app, "Leave them out").warning)
     next(box for box in app.text_input if box.label == "Suppressed means").set_value("1-9")
     assert findings(rerun(app)).counts.at_most[-1] == 9
 
@@ -386,4 +419,4 @@ def test_rows_can_be_picked_skipped_put_back_and_given_a_range(upload):
 def test_groups_are_analysed_separately(upload):
     app = upload(people().query("age == 'old'").drop(columns="age").to_csv(index=False))
     control(app, "Analyse separately by").select("year")
-    assert said(rerun(app).subheader).startswith('2 groups by "year": 2 with high units (2 in all)')
+    assert said(rerun(app).subheader).startswith('2 groups by "year": 2 with high towns (2 in all)')

@@ -168,7 +168,7 @@ def test_coordinates():
     counts = extract(text, count="n", latitude="lat", longitude="lon")
     np.testing.assert_array_equal(counts.latitude, [40.712, np.nan, -33.865])
     np.testing.assert_array_equal(counts.longitude, [-73.9, np.nan, -10])
-    assert counts.notes == ("No usable coordinates for 1 unit.",)
+    assert counts.notes == ("No usable coordinates for 1 row.",)
 
 
 @pytest.mark.parametrize("typed", ["-33.9", "33.9°S", "33,9 W", "(33.9)", "33.9-", "-33.9°"])
@@ -184,7 +184,7 @@ def test_events_are_counted_by_a_column():
     counts = extract(EVENTS, group_by="city")
     assert output(counts) == ["city,count,twice", "b,3,6", "NA,1,2"]
     assert counts.left_out["line"].tolist() == [5]
-    assert "Units with no event" in counts.notes[-1]
+    assert "Cities with no event" in counts.notes[-1]
 
 
 def test_units_with_no_event_share_one_row():

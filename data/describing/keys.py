@@ -15,6 +15,7 @@ from .screening import Screen
 Codes = NDArray[np.int64]
 _MOST_ROWS = 200_000
 _MOST_KEYS = 40
+_NO_NOUNS = vocabulary.IDENTIFIER - {"residue", "codon", "position"} | {"name", "label", "no"}
 _IDENTIFIED = 0.95  # the share of rows that a key must tell apart: real files have a few repeats
 _FEWEST_NAMES, _FEWEST_NUMBERED = 8, 12  # Fewer levels than these are a treatment or a band.
 
@@ -238,9 +239,7 @@ def unit_nouns(columns: list[Profile]) -> tuple[str, str] | None:
     """What the units are called, from the header of the first column that says."""
     for column in columns:
         places = [word for word in column.words if word in vocabulary.ENGLISH_PLACE]
-        words = [
-            w for w in column.words if w not in vocabulary.IDENTIFIER | {"name", "label", "no"}
-        ]
+        words = [w for w in column.words if w not in _NO_NOUNS]
         if places:
             noun = places[-1]
         elif column.says(vocabulary.PLACE | {"fips", "geoid", "zip", "zipcode", "postcode"}):

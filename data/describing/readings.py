@@ -134,7 +134,10 @@ class Readings:
             return False
         best, *others = self.ranked
         if best.points < SURE:
-            alone = all(r.points < PLAUSIBLE for r in others) and best.points >= 0
+            alone = (
+                all(r.points < PLAUSIBLE or r.count.named_exposure for r in others)
+                and best.points >= 0
+            )
             return alone and best.count.words in (["n"], ["y"])
         if best.count.named_count or (
             best.points > _NAMED + 0.9

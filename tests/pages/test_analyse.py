@@ -379,9 +379,7 @@ def test_one_click_mends_a_comparison_of_raw_counts(upload):
     assert "compares raw counts" not in said(app.markdown)
 
 
-def test_strata_and_periods_are_combined_until_one_click_and_the_command_repeats_it(
-    upload, tmp_path
-):
+def test_strata_and_periods_are_combined_and_the_command_repeats_it(upload, tmp_path):
     people().to_csv("in.csv", index=False)
     app = upload((tmp_path / "in.csv").read_bytes(), "in.csv")
     assert findings(app).comparison == (

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from shrinklab.analysis.cohort.findings import FDR, MAX_MUTATIONS, find_hotspots
 from shrinklab.analysis.cohort.words import LIMITS
-from shrinklab.data import limits, write_csv
+from shrinklab.data import limits
 
 from .console import exit_status, say, step
+from .files import check_destinations, write_to_stdout
 
 
 def run(arguments: list[str]) -> int:
@@ -32,10 +33,8 @@ def _find(options: argparse.Namespace) -> None:
     output = None if options.output in (None, "-") else Path(options.output)
     if output and not output.name.lower().endswith((".csv", ".csv.gz", ".xlsx")):
         raise ValueError(f"Cannot write {output}. Use .csv, .csv.gz or .xlsx.")
-    files = options.file, options.lengths, output, options.report
-    paths = [Path(p).resolve() for p in files if p]
-    if len(set(paths)) < len(paths):
-        raise ValueError("The input, --lengths, --output and --report must be different files.")
+    inputs = {"the input": options.file, "--lengths": options.lengths}
+    check_destinations(inputs, {"--output": output, "--report": options.report})
     settings = {name: vars(options)[name] for name in ("gene", "fdr", "max_mutations", "lengths")}
     with step("Counting and fitting", options.quiet):
         piped = options.file == "-"
@@ -48,4 +47,4 @@ def _find(options: argparse.Namespace) -> None:
     if output:
         found.save(output)
     else:
-        write_csv(found.table, sys.stdout.buffer)
+        write_to_stdout(found.table, options.quiet)

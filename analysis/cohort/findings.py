@@ -40,16 +40,16 @@ class CohortHotspots:
         """Write one HTML page that opens offline."""
         from plotly.offline import get_plotlyjs  # Slow to import.
 
-        from shrinklab.analysis.report.document import _chart, _each, _page, _table, _tag
+        from shrinklab.analysis.report.html import chart, each, page, table, tag
 
         from .display import for_reading, genes_chart
 
         top = for_reading(self.table.head(max(self.table["flagged"].sum(), 20)))
-        parts = [*_each("p", self.warnings, "warning"), _tag("p", self.verdict, "verdict")]
-        parts += [*_each("p", [self.control, words.LIMITS]), _chart(genes_chart(self.table))]
-        sections = {"Leading residues": [_table(top)], "What was counted": _each("p", self.notes)}
+        parts = [*each("p", self.warnings, "warning"), tag("p", self.verdict, "verdict")]
+        parts += [*each("p", [self.control, words.LIMITS]), chart(genes_chart(self.table))]
+        sections = {"Leading residues": [table(top)], "What was counted": each("p", self.notes)}
         with replacing(Path(path)) as stream:
-            stream.write(_page(parts, sections, self.recipe, get_plotlyjs()).encode())
+            stream.write(page(parts, sections, self.recipe, get_plotlyjs()).encode())
 
     def save(self, path: str | Path) -> None:
         """Write `table` as .csv, .csv.gz or .xlsx."""

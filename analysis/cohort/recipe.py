@@ -12,5 +12,4 @@ class CohortRecipe(Recipe):
         return f"from shrinklab.analysis.cohort import find_hotspots\n\n{call}"
 
     def command(self) -> str:
-        options = (flag for option in self.options.items() for flag in flags(*option))
-        return " ".join(["shrinklab hotspots", shlex.quote(f"./{self.file}"), *options])
+        return f"shrinklab hotspots {shlex.quote(f'./{self.file}')} {flags(self.options)}"

@@ -1,7 +1,5 @@
 """The report: one HTML file that holds its own charts and asks the network for nothing."""
 
-from pathlib import Path
-
 import numpy as np
 from plotly.offline import get_plotlyjs
 
@@ -11,10 +9,8 @@ from shrinklab.analysis.charts.funnel import leading_chart
 from shrinklab.analysis.charts.panel import Panel
 from shrinklab.analysis.results.fitted import Fitted, FittedGroups
 from shrinklab.analysis.results.ranking import EXPLANATION, ranking_for_reading, ranking_notes
-from shrinklab.analysis.results.recipe import Recipe
 from shrinklab.analysis.words import holdout, meaning, notes, reading, verdict
 from shrinklab.core import Comparison
-from shrinklab.data.examples import examples
 
 from . import html
 
@@ -67,7 +63,7 @@ def html_report(found: Fitted, comparison: Comparison | None = None) -> str:
         *html.each("p", notes.warnings(found), "warning"),
         html.tag("p", f"{meaning.methods(found)} {_PLAIN_WORDS}", "aside"),
     ]
-    return _page(parts, sections, found.recipe, get_plotlyjs())
+    return html.page(parts, sections, found.recipe, get_plotlyjs())
 
 
 def groups_report(found: FittedGroups) -> str:
@@ -78,14 +74,7 @@ def groups_report(found: FittedGroups) -> str:
         "Groups": [html.tag("p", extent), html.table(table)],
         "Notes": html.each("p", found.notes),
     }
-    return _page(parts, sections, found.recipe, "")
-
-
-def _page(parts: list[str], sections: dict[str, list[str]], recipe: Recipe, plotly: str) -> str:
-    credit = [] if recipe.example is None else [examples()[recipe.example].credit]
-    code = html.each("pre", [recipe.python(), recipe.command()])
-    sections |= {"Reproduce it": code + html.each("p", credit, "aside")}
-    return html.page(Path(recipe.file).name or "A table", parts, sections, plotly)
+    return html.page(parts, sections, found.recipe, "")
 
 
 def _maps(found: Fitted) -> list[Panel]:

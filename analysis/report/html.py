@@ -1,6 +1,6 @@
 """The pieces of a report, with users' text always escaped."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 from string import Template
@@ -10,17 +10,23 @@ import pandas as pd
 
 from shrinklab import __version__
 from shrinklab.analysis.charts.panel import Panel
+from shrinklab.analysis.results.recipe import Recipe
 from shrinklab.analysis.words.wording import number
+from shrinklab.data.examples import examples
 
 
-def page(title: str, parts: list[str], sections: Mapping[str, list[str]], plotly: str) -> str:
+def page(parts: list[str], sections: dict[str, list[str]], recipe: Recipe, plotly: str) -> str:
     """`parts` come first, then each section that has a body. `plotly` is the library's script."""
-    for heading, body in sections.items():
+    credit = [] if recipe.example is None else [examples()[recipe.example].credit]
+    code = each("pre", [recipe.python(), recipe.command()]) + each("p", credit, "aside")
+    for heading, body in (sections | {"Reproduce it": code}).items():
         parts = [*parts, tag("h2", heading), *body] if body else parts
     made_by = tag("p", f"Made with shrinklab {__version__}.", "aside")
     template = Template(Path(__file__).with_name("template.html").read_text(encoding="utf-8"))
     return template.substitute(
-        title=escape(title), body="\n".join([*parts, made_by]), plotly=plotly
+        title=escape(Path(recipe.file).name or "A table"),
+        body="\n".join([*parts, made_by]),
+        plotly=plotly,
     )
 
 

@@ -137,6 +137,8 @@ def restates_outcome(column: Profile, count: Profile, exposure: Profile | None) 
 
     Strata can set the rates just as far apart, but each has about as many rows as the others.
     """
+    if column.says(vocabulary.PLACE):
+        return False
     y = count.numbers
     x = np.ones(len(y)) if exposure is None else exposure.numbers
     known = (y > 0) & (x > 0)

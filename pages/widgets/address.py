@@ -1,11 +1,11 @@
 """A page whose state is its address, for controls that Streamlit cannot bind to a parameter."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 
-Parameters: TypeAlias = dict[str, list[str]]
+from shrinklab.analysis.course.address import Parameters
 
 
 def open_address(page: str) -> Parameters:
@@ -30,19 +30,6 @@ def held(page: str) -> Parameters:
 def change_address(page: str, parameters: Parameters) -> None:
     """For a control's callback."""
     st.session_state.update({f"_address_{page}": parameters, "_address_changed": True})
-
-
-def number_in(parameters: Parameters, key: str) -> float:
-    """NaN, which lies in no range, if it is missing or not a number."""
-    try:
-        return float(parameters[key][-1])
-    except (KeyError, ValueError):
-        return float("nan")
-
-
-def option_in(parameters: Parameters, key: str, options: Sequence[Any], default: Any) -> Any:
-    given = (parameters.get(key, [""])[-1], number_in(parameters, key))
-    return next((option for option in options if option in given), default)
 
 
 def show_control(

@@ -8,6 +8,7 @@ import streamlit as st
 from numpy.typing import NDArray
 
 from shrinklab.analysis.charts.sensitivity import flags_against_gamma
+from shrinklab.analysis.course.gh_setting import GAMMA_HELP, TAU_HELP
 from shrinklab.core import Result
 
 from .chart import show_chart
@@ -38,8 +39,6 @@ _TAUS = [
     2,
     3,
 ]
-GAMMA_HELP = "A soft threshold. Counts well below γ are treated as noise; counts above it are kept."
-TAU_HELP = "How hard everything is pulled towards zero. A smaller τ shrinks more."
 
 
 def gh_overrides(prefix: str) -> dict[str, float]:

@@ -59,7 +59,7 @@ def test_the_reports_command_and_python_repeat_every_option(capfd):
         (["--lengths", "missing.csv"], "missing.csv"),
         (["-o", "out.parquet"], "Use .csv"),
         (["-o", "nowhere/out.csv"], "Cannot write"),
-        (["--report", "./my cohort.maf"], "different files"),
+        (["--report", "./my cohort.maf"], "same file"),
     ],
 )
 def test_a_bad_option_gets_one_message_and_writes_nothing(options, message, capfd):

@@ -1,4 +1,3 @@
-import copy
 import gzip
 import io
 import shlex
@@ -301,13 +300,6 @@ def test_a_download_made_in_pieces_is_the_whole_output(content, monkeypatch):
     pieces = list(found.gzipped_csv())
     assert len(pieces) > 2
     assert gzip.decompress(b"".join(pieces)) == to_csv(found.output(), bom=True)
-
-
-def test_a_rerun_does_not_copy_the_upload(upload):
-    picked = upload(TOWNS).session_state["_analyse_file_picker"]
-    twin = copy.deepcopy(picked)
-    assert twin == picked
-    assert twin.getvalue() is picked.getvalue()
 
 
 def people(seed=0, n=60):

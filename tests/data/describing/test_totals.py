@@ -83,10 +83,8 @@ def test_a_town_with_only_its_total_keeps_it():
         f"u,cases\nTotnes,17\n{towns(PLAIN)}",
         f"u,cases,pop\nBig,30,5000\n{towns(SIZED)}",
         "town,against,cases\n" + towns("{town},Persons,{pop}\n{town},Property,{n}"),
-        "u,cases,pop,expected\nCapital,13470,134700,13470.5\n"
-        + towns("{town},{pop},{pop}0,{pop}.1"),
     ],
-    ids=["brand", "Soma", "Totnes", "a hotspot", "Persons", "half the country"],
+    ids=["brand", "Soma", "Totnes", "a hotspot", "Persons"],
 )
 def test_what_only_looks_like_a_total_is_fitted(text):
     counts = extract(text)
@@ -95,7 +93,12 @@ def test_what_only_looks_like_a_total_is_fitted(text):
 
 
 @pytest.mark.parametrize(
-    "text", [f"u,cases\nWend,30\n{towns(PLAIN)}", f"u,cases,pop\nNorth,17,6095\n{towns(SIZED)}"]
+    "text",
+    [
+        f"u,cases\nWend,30\n{towns(PLAIN)}",
+        f"u,cases,pop\nNorth,17,6095\n{towns(SIZED)}",
+        "u,cases,pop\nCapital,13470,134700\n" + towns("{town},{pop},{pop}0"),
+    ],
 )
 def test_a_sum_that_could_be_chance_is_fitted_with_a_warning(text):
     counts = extract(text)

@@ -12,8 +12,8 @@ from shrinklab.data.errors import DataError
 from shrinklab.data.numerals import WITH_POINT, is_number
 from shrinklab.data.table import SEPARATORS
 
+from .first_rows import YEAR, Row, lower_rows, usual_width
 from .layout import HEAD_ROWS
-from .profile import YEAR, Row, lower_rows, usual_width
 
 # Stands in for the separator of one bare column. Decoding has refused any text that holds it.
 NO_SEPARATOR = b"\0"

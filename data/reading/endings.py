@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from shrinklab.data import strings, vocabulary
 from shrinklab.data.numerals import is_number
 
-from .profile import YEAR, is_value
+from .first_rows import YEAR, is_value
 
 NOTE = "note under the table"
 OTHER_TABLE = "another table below"

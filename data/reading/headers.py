@@ -6,24 +6,24 @@ from collections.abc import Collection, Sequence
 from shrinklab.data import vocabulary
 from shrinklab.data.numerals import is_number
 
-from .profile import METADATA, YEAR, Profile, Row, has_headings, is_value
+from .first_rows import METADATA, YEAR, DataPattern, Row, has_headings, is_value
 
 _MOST_ROWS = 5
 _AGE_BAND = re.compile(r"\d+ ?([-–+]|to)")
 _MISSING = re.compile(vocabulary.MISSING, re.IGNORECASE)
 
 
-def header_rows(present: Sequence[Row], found: Row, profile: Profile) -> list[Row]:
+def header_rows(present: Sequence[Row], found: Row, pattern: DataPattern) -> list[Row]:
     """The row that was found to be a header, with its neighbours that are part of it."""
     first = last = present.index(found)
     while last + 2 < len(present) and last - first + 1 < _MOST_ROWS:
         upper, row = present[last : last + 2]
-        if not (_touches(upper, row) and continues(upper, row, profile)):
+        if not (_touches(upper, row) and continues(upper, row, pattern)):
             break
         last += 1
     while first and last - first + 1 < _MOST_ROWS:
         row, lower = present[first - 1 : first + 1]
-        if not (_touches(row, lower) and _spans(row, lower, profile)):
+        if not (_touches(row, lower) and _spans(row, lower, pattern)):
             break
         first -= 1
     return list(present[first : last + 1])
@@ -34,25 +34,25 @@ def _touches(upper: Row, lower: Row) -> bool:
     return lower.line == upper.line + 1 + breaks
 
 
-def continues(upper: Row | None, row: Row, profile: Profile) -> bool:
+def continues(upper: Row | None, row: Row, pattern: DataPattern) -> bool:
     """Whether a row under a header names columns too, and is not the first of the data."""
     above = upper.filled if upper else {}
-    cells = {c: row.filled[c] for c in profile.numeric if c in row.filled}
+    cells = {c: row.filled[c] for c in pattern.numeric if c in row.filled}
     names = list(cells.values())
-    grouped = any(c not in above for c in [*cells, *profile.labels]) or _repeats(above.values())
+    grouped = any(c not in above for c in [*cells, *pattern.labels]) or _repeats(above.values())
     if not names or not all(
-        _could_name(cell, profile.values[c], grouped) for c, cell in cells.items()
+        _could_name(cell, pattern.values[c], grouped) for c, cell in cells.items()
     ):
         return False
     words = [name for name in names if not is_value(name) or YEAR.match(name)]
-    if profile.labels and all(row.filled.get(c) in (None, above.get(c)) for c in profile.labels):
+    if pattern.labels and all(row.filled.get(c) in (None, above.get(c)) for c in pattern.labels):
         return bool(words) or len(set(filter(_AGE_BAND.match, names))) > 1
     # With a label of its own, it may be a place whose count is "pending".
     if not upper or len(words) < len(names) or len(set(names)) < 2:
         return False
     if any(map(YEAR.match, words)):
         return grouped
-    return grouped or len(profile.numeric) == len(profile.values) or has_headings(row)
+    return grouped or len(pattern.numeric) == len(pattern.values) or has_headings(row)
 
 
 def _could_name(cell: str, column: list[str], grouped: bool) -> bool:
@@ -66,14 +66,14 @@ def _repeats(cells: Collection[str]) -> bool:
     return len(set(cells)) < len(cells)
 
 
-def _spans(row: Row, lower: Row, profile: Profile) -> bool:
+def _spans(row: Row, lower: Row, pattern: DataPattern) -> bool:
     """Whether a row over a header groups its columns, and is not a title."""
-    corner = min(profile.values)
+    corner = min(pattern.values)
     groups = {column: cell for column, cell in row.filled.items() if column > corner}
     lead = row.filled.get(corner, "")
     if not groups or row.is_comment or METADATA.search(lead):
         return False
-    if any(row.cells[column].startswith(" ") for column in groups) and not profile.spaced:
+    if any(row.cells[column].startswith(" ") for column in groups) and not pattern.spaced:
         return False  # a sentence, split at its commas
     under = [cell for column, cell in lower.filled.items() if column >= min(groups)]
     if not under or any(is_number(cell) and not YEAR.match(cell) for cell in groups.values()):

@@ -7,8 +7,8 @@ from itertools import pairwise
 from shrinklab.data.errors import DataError
 from shrinklab.data.numerals import is_number
 
+from .first_rows import YEAR, DataPattern, Row, has_headings, is_value, lower_rows, usual_width
 from .headers import continues, header_rows, name_parts
-from .profile import YEAR, Profile, Row, has_headings, is_value, lower_rows, usual_width
 
 __all__ = ["HEAD_ROWS", "Layout", "Row", "find_layout", "lower_rows", "usual_width"]
 
@@ -31,14 +31,14 @@ def find_layout(rows: Sequence[Row], header_row: int | None) -> Layout:
         raise DataError("The file is empty.")
     if header_row is None:
         present = _first_table(present)
-        profile = Profile(present)
-        first, is_header = _guess_first_row(present, profile)
+        pattern = DataPattern(present)
+        first, is_header = _guess_first_row(present, pattern)
         if not is_header:
-            first, is_header = _sparse_header(present, first, profile)
-        header = header_rows(present, first, profile) if is_header else []
+            first, is_header = _sparse_header(present, first, pattern)
+        header = header_rows(present, first, pattern) if is_header else []
     elif header_row == 0:
-        profile = Profile(present)
-        data = (row for row in present if not row.is_comment or profile.is_data(row))
+        pattern = DataPattern(present)
+        data = (row for row in present if not row.is_comment or pattern.is_data(row))
         first, header = next(data, present[0]), []
     else:
         header = [row for row in present if row.line == header_row]
@@ -73,62 +73,62 @@ def _first_table(present: list[Row]) -> list[Row]:
     return present
 
 
-def _sparse_header(present: list[Row], first: Row, profile: Profile) -> tuple[Row, bool]:
+def _sparse_header(present: list[Row], first: Row, pattern: DataPattern) -> tuple[Row, bool]:
     """A header too empty to have been found, which names only the columns of numbers."""
     index = present.index(first)
     for row in (first, *present[max(0, index - 1) : index]):
-        padded = len(row.cells) >= profile.width and min(profile.values) not in row.filled
-        if padded and first.line - row.line < 2 and continues(None, row, profile):
+        padded = len(row.cells) >= pattern.width and min(pattern.values) not in row.filled
+        if padded and first.line - row.line < 2 and continues(None, row, pattern):
             return row, True
     return first, False
 
 
-def _guess_first_row(present: Sequence[Row], profile: Profile) -> tuple[Row, bool]:
+def _guess_first_row(present: Sequence[Row], pattern: DataPattern) -> tuple[Row, bool]:
     """The table's first row, and whether it is a header."""
-    full = [row for row in present if profile.is_full(row)] or list(present)
-    candidates = _header_candidates(full, profile)
+    full = [row for row in present if pattern.is_full(row)] or list(present)
+    candidates = _header_candidates(full, pattern)
     for index, row in enumerate(candidates):
-        if not any(profile.is_title(row, rival) for rival in candidates[index + 1 : index + 9]):
+        if not any(pattern.is_title(row, rival) for rival in candidates[index + 1 : index + 9]):
             is_header = (
-                bool(profile.numeric) or has_headings(row) or not profile.recurs(row, present)
+                bool(pattern.numeric) or has_headings(row) or not pattern.recurs(row, present)
             )
             return row, is_header
     row = full[0]
-    corner = min(profile.values)
+    corner = min(pattern.values)
     is_header = (
-        profile.names_numbers(row)
-        or profile.names_years(row)
+        pattern.names_numbers(row)
+        or pattern.names_years(row)
         or (corner not in row.filled and all(corner in other.filled for other in full[1:]))
-        or (has_headings(row) and profile.names_years(row, least=1))
+        or (has_headings(row) and pattern.names_years(row, least=1))
     )
     if not is_header:
         # A row with a blank count is still a row, though it is not full.
         for above in reversed(present[: present.index(row)]):
             if above.is_comment or above.line != row.line - 1:
                 break
-            if not profile.is_data(above) and (above.end == 0 or len(above.cells) != profile.width):
+            if not pattern.is_data(above) and (above.end == 0 or len(above.cells) != pattern.width):
                 break
             row = above
     return row, is_header
 
 
-def _header_candidates(full: Sequence[Row], profile: Profile) -> list[Row]:
+def _header_candidates(full: Sequence[Row], pattern: DataPattern) -> list[Row]:
     """Rows with words over the numbers that come before the data gets going."""
-    if not profile.numeric:
+    if not pattern.numeric:
         comments = next((i for i, row in enumerate(full) if not row.is_comment), 0)
         return list(full[max(0, comments - 1) : comments + 4])
     candidates: list[Row] = []
     run = 0
     for row in full[:-1] or full:
-        if profile.is_data(row) and not profile.names_years(row):
+        if pattern.is_data(row) and not pattern.names_years(row):
             run += 1
             if run == 5 or (candidates and has_headings(candidates[-1])):
                 break
-        elif profile.names_numbers(row) or profile.names_years(row):
+        elif pattern.names_numbers(row) or pattern.names_years(row):
             # Under rows that look like data ("Year,2020"), a header needs more to show for it.
             after_gap = all(other.line != row.line - 1 for other in full)
             above = full[full.index(row) - 1]
-            prose = profile.is_title(above, row) and len(profile.used) > 1
+            prose = pattern.is_title(above, row) and len(pattern.used) > 1
             if not run or has_headings(row) or ((after_gap or prose) and row != full[0]):
                 candidates.append(row)
                 run = 0

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from shrinklab.data import strings
 
-from .profile import YEAR, is_value
+from .first_rows import YEAR, is_value
 from .values import repeated
 
 Merge = tuple[tuple[int, int], tuple[int, int]]  # the first and last (row, column), from 0

@@ -9,7 +9,7 @@ from itertools import pairwise
 from shrinklab.data.numerals import is_number
 
 from .dialect import NO_SEPARATOR, Dialect
-from .profile import YEAR, is_value
+from .first_rows import YEAR, is_value
 
 _SAMPLE_BYTES = 1 << 16
 _WORD = re.compile(r'"[^"]*"(?!\S)|\S+')

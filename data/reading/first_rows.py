@@ -50,7 +50,7 @@ def lower_rows(present: Sequence[Row]) -> Sequence[Row]:
     return rows[len(rows) // 2 :]
 
 
-class Profile:
+class DataPattern:
     """What the data rows look like, to hold a possible header against."""
 
     def __init__(self, present: Sequence[Row]) -> None:

@@ -73,8 +73,11 @@ def assemble(
         notes.append("The first row was read as data, not as a header.")
     if layout.header_height > 1:
         notes.append(f"The column names were joined from {layout.header_height} rows.")
+    word = "line" if format == "text" else "row"
+    if layout.numbering:
+        where = f"{word.capitalize()} {layout.numbering.line:,}"
+        notes.append(f"{where} only numbers the columns, so it was read as part of the header.")
     if header:
-        word = "line" if format == "text" else "row"
         notes.append(
             f"Another table starts on {word} {lines[present[end]]:,}, and was set aside. "
             f"To read it instead, choose {lines[present[header]]} as the header row."

@@ -100,8 +100,11 @@ class DataPattern:
             for column, cell in row.filled.items()
         )
 
-    def is_title(self, row: Row, rival: Row) -> bool:
-        """Whether `row` is a line of prose, given a later row that could be the header."""
+    def is_title(self, row: Row, rival: Row, between: int) -> bool:
+        """Whether `row` is a line of prose, given a later row that could be the header.
+
+        `between` counts the other such rows between the two, which make no gap.
+        """
         if row.is_comment:
             return True
         if has_headings(row) != has_headings(rival) and (self.numeric or not has_headings(row)):
@@ -116,7 +119,7 @@ class DataPattern:
             len(self.used) == 1
             or self.span(row) < self.span(rival)
             or len(row.cells) != len(rival.cells) == self.width
-            or rival.line > row.line + 1
+            or rival.line > row.line + 1 + between
         )
 
 

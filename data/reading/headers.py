@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 from shrinklab.data import vocabulary
 from shrinklab.data.numerals import is_number
@@ -27,6 +28,29 @@ def header_rows(present: Sequence[Row], found: Row, pattern: DataPattern) -> lis
             break
         first -= 1
     return list(present[first : last + 1])
+
+
+def numbering_row(present: Sequence[Row], pattern: DataPattern) -> Row | None:
+    """A row between the header and the data that only numbers the columns: 1, 2, 3 and so on."""
+    for at, (above, row) in enumerate(pairwise(present)):
+        if any(is_number(cell) and not YEAR.match(cell) for cell in above.filled.values()):
+            break
+        if len(above.filled) < 2:  # a title
+            continue
+        # A merged cell can hide a stray value, so the columns that are named above are enough.
+        named = {column: cell for column, cell in row.filled.items() if column in above.filled}
+        for cells in (row.filled, named):
+            numbers = [cell.strip("()[].-") for cell in cells.values()]
+            if len(cells) < 3 or numbers != [str(number) for number in range(1, len(cells) + 1)]:
+                continue
+            # Data can run 1, 2, 3 too, but not in brackets, nor over a column with no number.
+            bracketed = all(cell[0] in "([" for cell in cells.values())
+            if bracketed or any(
+                not any(is_number(below.filled.get(column, "")) for below in present[at + 2 :])
+                for column in cells.keys() & pattern.labels
+            ):
+                return row
+    return None
 
 
 def _touches(upper: Row, lower: Row) -> bool:

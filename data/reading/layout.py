@@ -8,7 +8,7 @@ from shrinklab.data.errors import DataError
 from shrinklab.data.numerals import is_number
 
 from .first_rows import YEAR, DataPattern, Row, has_headings, is_value, lower_rows, usual_width
-from .headers import continues, header_rows, name_parts
+from .headers import continues, header_rows, name_parts, numbering_row
 
 __all__ = ["HEAD_ROWS", "Layout", "Row", "find_layout", "lower_rows", "usual_width"]
 
@@ -23,16 +23,22 @@ class Layout:
     start: int  # index of the first row after the titles and the header
     header_height: int = 1
     name_parts: Sequence[tuple[str, ...]] = ()  # for each column, if the header has several rows
+    numbering: Row | None = None  # under the header, if it only numbers the columns
 
 
 def find_layout(rows: Sequence[Row], header_row: int | None) -> Layout:
     present = [row for row in rows if row.filled]
     if not present:
         raise DataError("The file is empty.")
+    numbering = None
     if header_row is None:
         present = _first_table(present)
         pattern = DataPattern(present)
-        first, is_header = _guess_first_row(present, pattern)
+        if numbering := numbering_row(present, pattern):
+            first, is_header = present[present.index(numbering) - 1], True
+            present.remove(numbering)
+        else:
+            first, is_header = _guess_first_row(present, pattern)
         if not is_header:
             first, is_header = _sparse_header(present, first, pattern)
         header = header_rows(present, first, pattern) if is_header else []
@@ -48,13 +54,12 @@ def find_layout(rows: Sequence[Row], header_row: int | None) -> Layout:
     titles = [row for row in present if row.line < first.line]
     if not header:
         return Layout(titles, None, rows.index(first))
-    start = rows.index(header[-1]) + 1
+    start = rows.index(numbering or header[-1]) + 1
     if len(header) == 1:
-        return Layout(titles, first, start)
+        return Layout(titles, first, start, numbering=numbering)
     parts = name_parts(header)
-    return Layout(
-        titles, replace(first, cells=list(map(" ".join, parts))), start, len(header), parts
-    )
+    joined = replace(first, cells=list(map(" ".join, parts)))
+    return Layout(titles, joined, start, len(header), parts, numbering)
 
 
 def _first_table(present: list[Row]) -> list[Row]:
@@ -88,7 +93,8 @@ def _guess_first_row(present: Sequence[Row], pattern: DataPattern) -> tuple[Row,
     full = [row for row in present if pattern.is_full(row)] or list(present)
     candidates = _header_candidates(full, pattern)
     for index, row in enumerate(candidates):
-        if not any(pattern.is_title(row, rival) for rival in candidates[index + 1 : index + 9]):
+        rivals = enumerate(candidates[index + 1 : index + 9])
+        if not any(pattern.is_title(row, rival, between) for between, rival in rivals):
             is_header = (
                 bool(pattern.numeric) or has_headings(row) or not pattern.recurs(row, present)
             )
@@ -128,7 +134,7 @@ def _header_candidates(full: Sequence[Row], pattern: DataPattern) -> list[Row]:
             # Under rows that look like data ("Year,2020"), a header needs more to show for it.
             after_gap = all(other.line != row.line - 1 for other in full)
             above = full[full.index(row) - 1]
-            prose = pattern.is_title(above, row) and len(pattern.used) > 1
+            prose = pattern.is_title(above, row, between=0) and len(pattern.used) > 1
             if not run or has_headings(row) or ((after_gap or prose) and row != full[0]):
                 candidates.append(row)
                 run = 0

@@ -236,3 +236,68 @@ def test_spaced_cells_keep_their_columns(text, expected):
 )
 def test_one_column_with_spaces_stays_one(text):
     assert rows(read_table(text)) == [[line] for line in text.splitlines()[1:]]
+
+
+def test_positions_with_lengths_do_not_make_the_header_a_title():
+    header = "Hugo_Symbol,Tumor_Sample_Barcode,Variant_Classification,HGVSp_Short,Protein_position"
+    lines = [
+        "A,S,Missense_Mutation,p.G10D,10/700",
+        "B,S,Missense_Mutation,p.G10D,10/700",
+        "C,S,Missense_Mutation,p.G300D,300",
+        "D,S,Missense_Mutation,p.G10D,10",
+        "E,S,Missense_Mutation,p.G300D,300/200",
+        "C,S,Nonsense_Mutation,p.G400*,",
+    ]
+    table = read_table("\n".join([header, *lines]))
+    assert table.columns == header.split(",")
+    assert rows(table) == [line.split(",") for line in lines]
+
+
+@pytest.mark.parametrize("odd", ["pending", "10/700", "see note"])
+@pytest.mark.parametrize("many", [1, 2, 5, 12])
+@pytest.mark.parametrize("title", ["", "Verslag,mei\n\n"])
+def test_a_run_of_odd_cells_under_an_unfamiliar_header_is_data(odd, many, title):
+    body = [[f"Dorp {chr(97 + n)}", odd if n < many else str(n)] for n in range(26)]
+    table = read_table(title + "\n".join(["Plaats,Zieken", *map(",".join, body)]))
+    assert (table.columns, rows(table)) == (["Plaats", "Zieken"], body)
+
+
+@pytest.mark.parametrize(
+    ("header", "names"),
+    [
+        ("town,a,b,c,d\n1,2,3,4,5", "town|a|b|c|d"),
+        ("town,a,b,c,d\n(1),(2),(3),(4),(5)", "town|a|b|c|d"),
+        ("town,a,b,c,d\n,[1],[2],[3],[4]", "town|a|b|c|d"),
+        ("town,a,b,c,d\n-1,-2,-3,-4,-5", "town|a|b|c|d"),  # Excel stores (1) as -1.
+        ("town,Men,,Women,\n,n,pop,n,pop\n1,2,3,4,5", "town|Men n|Men pop|Women n|Women pop"),
+        ("town,2003,,2005,\n1,2,,3,9", "town|2003|column 3|2005|column 5"),
+    ],
+)
+@pytest.mark.parametrize("title", ["", "Table 7,,,,\n"])
+@pytest.mark.parametrize("as_sheet", [False, True])
+def test_a_row_that_numbers_the_columns_is_part_of_the_header(header, names, title, as_sheet):
+    body = [[town, str(n), "870", "3", "40"] for n, town in enumerate(TOWNS)]
+    head = (title + header).splitlines()
+    lines = [*head, *map(",".join, body)]
+    table = read_table(sheet([line.split(",") for line in lines]) if as_sheet else "\n".join(lines))
+    assert (table.columns, rows(table)) == (names.split("|"), body)
+    assert table.lines[0] == len(head) + 1
+    assert f" {len(head)} only numbers the columns" in table.notes[-1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,a,b\n1,2,3\n2,0,7\n3,1,1\n4,5,0",
+        "town,a,b,c\nYew,1,2,3\nAsh,0,7,1\nElm,1,1,1\nOak,5,0,2",
+        "ward,a,b\n1,2,3\n2,0,7\nEast,1,1\nWest,5,0\nNorth,2,2\nSouth,1,0",
+        "ward,a,b\nEast,0,7\n1,2,3\nWest,1,1\nNorth,5,0\nSouth,1,0",
+    ],
+)
+def test_data_that_run_one_two_three_stay_data(text):
+    assert rows(read_table(text)) == [line.split(",") for line in text.splitlines()[1:]]
+
+
+def test_choosing_the_header_row_keeps_the_numbers_under_it():
+    text = "town,a,b\n1,2,3\n" + "".join(f"{town},0,7\n" for town in TOWNS)
+    assert rows(read_table(text, header_row=1))[0] == ["1", "2", "3"]

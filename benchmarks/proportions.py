@@ -42,7 +42,7 @@ def _mean(tables: Iterable[Iterable[float]]) -> Floats:
 
 
 def _shares(name: str, trials: int, share: float) -> Floats:
-    """Coverage, and the numbers of false flags, of flags and of units that deserve one."""
+    """Means of coverage, the false share of flags, power, false flags and all flags."""
     generator = np.random.default_rng([SEED, list(LOG_ODDS).index(name), trials, int(100 * share)])
 
     def table() -> list[float]:
@@ -53,7 +53,8 @@ def _shares(name: str, trials: int, share: float) -> Floats:
         high, low = log_odds > np.log(1.5), log_odds < -np.log(1.5)
         false = (found.flagged & ~high).sum() + (found.low & ~low).sum()
         flags = found.flagged.sum() + found.low.sum()
-        return [_covered(found, truth).mean(), false, flags, (high | low).sum()]
+        power = (flags - false) / (high | low).sum()
+        return [_covered(found, truth).mean(), false / max(flags, 1), power, false, flags]
 
     return _mean(table() for _ in range(TABLES))
 
@@ -62,24 +63,24 @@ def proportions() -> None:
     """A flag, high or low, is false unless the true odds are 1.5 times from the median's."""
     scores = {
         (name, trials): [_shares(name, trials, share) for share in SHARES]
-        for name, trials in itertools.product(LOG_ODDS, (20, 200))
+        for name, trials in itertools.product(LOG_ODDS, (5, 20, 200))
     }
 
-    def cell(covered: float, false: float, flags: float, due: float) -> str:
-        shares = covered, false / (flags or 1), (flags - false) / due
-        return " / ".join(f"{100 * each:.0f}" for each in shares)
+    def cell(figures: Floats) -> str:
+        return " / ".join(f"{100 * each:.0f}" for each in figures[:3])
 
     print("Coverage / false share of flags / power, in %\n")
     print_table(
         ["True log odds", "Median trials", *(f"{share:.0%}" for share in SHARES)],
-        ([*design, *(cell(*each) for each in row)] for design, row in scores.items()),
+        ([*design, *map(cell, row)] for design, row in scores.items()),
     )
-    covered, false, flags, _ = np.concatenate(list(scores.values())).T
-    worst = (false / np.maximum(flags, 1)).max()
+    covered, false_share, _, false, flags = np.concatenate(list(scores.values())).T
+    worst, pooled = false_share.max(), false.sum() / flags.sum()
     within = 0.87 <= covered.min() <= covered.max() <= 0.94
     rows = [
         ["Coverage", f"{covered.min():.1%} to {covered.max():.1%}", "87 to 94%", verdict(within)],
-        ["False share of flags", f"{worst:.1%}", "15%", verdict(worst <= 0.15)],
+        ["A table's false share, worst cell", f"{worst:.1%}", "15%", verdict(worst <= 0.15)],
+        ["False share of all flags", f"{pooled:.1%}", "15%", verdict(pooled <= 0.15)],
     ]
     print_table(["Over all cells", "Measured", "Target", ""], rows)
 

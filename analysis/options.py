@@ -102,6 +102,12 @@ class AdjustingOptions(TypedDict, total=False):
         "Last period", "The last period to pool. The fit is checked on it.", "PERIOD")]
     covariates: Annotated[Names, Option(
         "Covariates", "Columns that may explain the rates: x, log(x) or category(x).")]
+    proportions: Annotated[bool | None, Option(
+        "Successes out of trials", "The exposure is a number of trials. By default it is, if no "
+        "count is above it and 20% or more succeed.", undo="Take the counts as Poisson.")]
+    dispersion: Annotated[float | None, Option(
+        "Dispersion", "The variance of a count over that for independent events: about 3 if they "
+        "come in threes. When guided, it is measured between periods.", "X")]
     neighbours: Annotated[Any, Option(
         "Neighbours", "borders, nearest, or a file: pairs of ids, GAL or GWT.", "X")]
     nearest: Annotated[int | None, Option(
@@ -217,6 +223,8 @@ def _rename_flags(remedy: str, name: Callable[[str], str]) -> str:
     """Remedies and errors name an option by its flag. What is in quotes is the user's own text."""
 
     def one(found: re.Match[str]) -> str:
+        if found[0] == "--no-proportions":
+            return f"{name('proportions')} turned off"
         return name(_KEYWORDS[found[0]]) if found[0] in _KEYWORDS else found[0]
 
     return re.sub(r'"[^"]*"|(?<!\S)--[a-z-]*[a-z]', one, remedy)

@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from shrinklab.core.rates import Assessment, assess
+from shrinklab.core import METHODS
+from shrinklab.core.rates import BY_RATIO, Assessment, assess
 from shrinklab.data import DataError
 from shrinklab.data.describing.describe import describe
 from shrinklab.data.describing.description import Description, Guess
@@ -15,7 +16,7 @@ from shrinklab.data.reading.containers import load
 from .findings import Findings
 from .inputs.source import Source, read_source
 from .inputs.units import Units
-from .options import FITTING, READING, Options, pick
+from .options import FITTING, READING, SETTINGS, Options, pick
 from .results.output import rate_scale
 from .results.recipe import Recipe
 
@@ -85,7 +86,17 @@ def fit_and_flag(
     """A `level` of None in `options` means no intervals."""
     description = units.description
     stated = description.rate_per if description.exposure_kind == "rate" else None
-    per = rate_scale(units.baseline, options.get("per", stated))
     settings = pick(options, FITTING) | {"level": options.get("level", 0.9)}
-    assessment = assess(units.baseline, **settings, reuse=reuse)
+    named = [METHODS.get(settings.get(name, "")) for name in ("method", "flag_method")]
+    if any(method and not method.takes_exposure for method in named):
+        # Robbins' rules need plain Poisson counts, so nothing else is assumed for them.
+        units = replace(units, options={"proportions": False, "dispersion": 1} | units.options)
+    if "neighbours" in units.adjustments and settings.get("against", "similar") == "similar":
+        settings["against"] = "both"
+    by_ratio = settings.get("flag_method", BY_RATIO) == BY_RATIO and not pick(settings, SETTINGS)
+    baseline = (
+        units.baseline_by_size if units.options.get("guided") and by_ratio else units.baseline
+    )
+    per = rate_scale(baseline, options.get("per", stated))
+    assessment = assess(baseline, **settings, reuse=reuse)
     return Findings(units, assessment, recipe, per, name_options)

@@ -51,7 +51,7 @@ def fit_source(
 
 def _defaults(options: Options, arguments: argparse.Namespace) -> Options:
     method = options.get("method", "gh")
-    defaults: Options = {"method": method, "suppressed": OMIT}
+    defaults: Options = {"method": method, "suppressed": OMIT, "proportions": False}
     if "ratio" not in options:
         defaults["flag_method"] = method
     if not (arguments.report or {"latitude", "longitude", "neighbours"} & set(options)):

@@ -99,8 +99,7 @@ class Analysis:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        shared = (note for note in self.flags.notes if "zero exposure" not in note)
-        return tuple(dict.fromkeys([*self.rates.notes, *shared]))
+        return tuple(dict.fromkeys([*self.rates.notes, *self.flags.prior_notes]))
 
     def _ask(self, question: Callable[[Result, float], Any], value: float) -> Any:
         return self._work.once((self.rates, question, value), lambda: question(self.rates, value))

@@ -148,7 +148,7 @@ def _fit(name: str, whole: Sample, training: list[Sample]) -> tuple[MethodScore,
     except ValueError as refusal:
         return MethodScore(name, variant.label, note=str(refusal)), None
     flagged = int(result.flagged.sum())
-    note = " ".join(note for note in result.notes if note.startswith(variant.label))
+    note = " ".join(result.prior_notes)
     return MethodScore(name, variant.label, result.log_likelihood, flagged, note=note), means
 
 

@@ -17,6 +17,7 @@ from .numerics.arrays import LOG_ZERO, TINY, Booleans, Floats, safe_log
 from .numerics.caching import cached_property
 from .priors import DiscretePrior, GammaMixture, GammaPosterior, Posterior, Prior
 
+COMMON_RATE_NOTE = "The counts are consistent with one common rate, so nothing is flagged."
 _NARROW = 1e8
 _CELLS_WORTH_KEEPING = 32
 
@@ -47,6 +48,7 @@ class Result:
         self.hyperparameters: dict[str, Any] = dict(estimate.hyperparameters)
         self.log_likelihood: float | None = None
         self.sample = sample
+        self.prior_notes = estimate.notes if isinstance(estimate, BayesEstimate) else ()
         self._bayes = estimate if isinstance(estimate, BayesEstimate) else None
         if isinstance(estimate, BayesEstimate):
             self._mean, self._weight = self._summarise(estimate)
@@ -96,9 +98,9 @@ class Result:
     @property
     def notes(self) -> tuple[str, ...]:
         """Plain sentences on anything that the numbers alone would hide."""
-        notes = list(self._bayes.notes) if self._bayes else []
+        notes = list(self.prior_notes)
         if self.common_rate:
-            notes.append("The counts are consistent with one common rate, so nothing is flagged.")
+            notes.append(COMMON_RATE_NOTE)
         if self.sample.has_unexposed:
             given = "the pooled rate"
             if self._bayes:

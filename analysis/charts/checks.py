@@ -21,7 +21,7 @@ def rootogram(result: Result) -> Panel:
     shared = {
         "x": names,
         "customdata": np.column_stack([bins.observed, bins.expected]),
-        "hovertemplate": "Count %{x}<br>Observed: %{customdata[0]:,} units<br>"
+        "hovertemplate": "Count %{x}<br>Observed: %{customdata[0]:,}<br>"
         "Expected: %{customdata[1]:,.1f}<extra></extra>",
     }
     bars = {
@@ -41,12 +41,12 @@ def rootogram(result: Result) -> Panel:
     chart = figure(
         [bars | shared, curve | shared],
         xaxis=axis("Count", type="category"),
-        yaxis=axis("Square root of the number of units", zeroline=True, zerolinecolor=NEUTRAL),
+        yaxis=axis("Square root of the frequency", zeroline=True, zerolinecolor=NEUTRAL),
     )
     return Panel(
         chart,
         "rootogram",
-        f"{label} misplaces {percent(bins.misfit)} of the units. Bars hang from the expected "
+        f"{label} misplaces {percent(bins.misfit)} of the counts. Bars hang from the expected "
         "curve, and end at zero where it fits.",
         f"Hanging rootogram of how often each count was seen and how often {label} expects it.",
     )
@@ -127,5 +127,8 @@ def unit_history(history: pd.DataFrame, label: str) -> Panel:
         f"{shorten(label)} was above its expected count in {above} of {len(history)} periods."
     )
     return Panel(
-        chart, "history", takeaway, "Bar chart of one unit's counts, with a line for the expected."
+        chart,
+        "history",
+        takeaway,
+        "Bar chart of the counts by period, with a line for the expected.",
     )

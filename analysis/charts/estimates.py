@@ -46,7 +46,7 @@ def estimate_against_count(shown: Rows) -> Panel:
         _against_raw(shown, traces, shown.estimate.min(), shown.estimate.max()),
         "estimates",
         _shrinkage_sentence(shown),
-        f"Scatter plot of each unit's estimate against its {raw}, with flagged units marked.",
+        f"Scatter plot of each {shown.nouns[0]}'s estimate against its {raw}, with flags marked.",
     )
 
 
@@ -73,8 +73,8 @@ def top_rows(shown: Rows) -> Panel:
     values = np.array([shown.raw_of(rows), *(shown.column(name, rows) for name in names)])
     title = "Estimated ratio" if shown.are_ratios else "Estimate" + shown.per_words
     if shown.by_ratio:
-        values /= shown.per * shown.by_row(np.asarray(shown.assessment.baseline.rate))[rows]
-        scale, title = Scale(1.0), "Ratio to the expected count"
+        values = np.array([shown.as_ratios(each, rows) for each in values])
+        scale, title = Scale(1.0), f"{shown.ratio_name} to the expected count"
     raw, estimate, lower, upper = scale(values)
     place, texts = np.arange(len(rows)), np.array(hover_texts(shown, rows), dtype=object)
     tick = {"symbol": "line-ns-open", "size": 14, "color": NEUTRAL, "line": {"width": 2}}
@@ -117,7 +117,7 @@ def top_rows(shown: Rows) -> Panel:
             showgrid=False,
         ),
     )
-    which = f"The top {len(rows) - lows} rows" if len(rows) > 1 else "The only row"
+    which = f"The top {shown.some(len(rows) - lows)}" if len(rows) > 1 else "The only row"
     which += f" and the lowest {lows}" if lows else ""
     takeaway = (
         f"{which}, with {100 * (analysis.level or 0):g}% intervals."
@@ -163,6 +163,6 @@ def methods_side_by_side(
     return Panel(
         _against_raw(shown, traces, low, high),
         "methods",
-        f"Units flagged: {tally}.",
+        f"Flagged{' for the rarer outcome' if shown.are_shares else ''}: {tally}.",
         f"Each method's estimates against the {shown.raw_name.lower()}.",
     )

@@ -7,8 +7,13 @@ from numpy.typing import NDArray
 
 from shrinklab.analysis.results.display import Rows
 from shrinklab.analysis.words.wording import shorten
-from shrinklab.core.checks.funnel import funnel_limits, overdispersion
-from shrinklab.data.strings import plural
+from shrinklab.core.checks.funnel import (
+    LEVEL,
+    WARNING_LEVEL,
+    binomial_limits,
+    funnel_limits,
+    overdispersion,
+)
 
 from .estimates import HEIGHT, estimate_against_count
 from .panel import Panel, Scale, points
@@ -22,36 +27,52 @@ _ABOVE, _BELOW = {"yanchor": "bottom", "yshift": 3}, {"yanchor": "top", "yshift"
 
 def leading_chart(shown: Rows) -> Panel:
     """A funnel needs units of different sizes, and some events."""
-    cells = shown.assessment.analysis.rates.sample.cells
-    sized = (
-        not cells.equal_exposures and cells.pooled_rate and "frequency" not in shown.counts.columns
-    )
+    baseline, cells = shown.assessment.baseline, shown.assessment.analysis.rates.sample.cells
+    equal = np.ptp(baseline.size) == 0 if shown.are_shares else cells.equal_exposures
+    sized = not equal and cells.pooled_rate and "frequency" not in shown.counts.columns
     return funnel(shown) if sized else estimate_against_count(shown)
 
 
 def funnel(shown: Rows) -> Panel:
-    baseline = shown.assessment.baseline
-    spread = overdispersion(baseline.counts, baseline.expected)
-    # Units with different expected rates share a funnel only as ratios.
-    as_ratios = bool(baseline.expectation) or baseline.is_expected
-    unit = shown.per * np.maximum(baseline.rate, 1e-300)
-    centre = 1.0 if as_ratios else float(unit)
-    size, scale = baseline.expected if as_ratios else baseline.size, Scale(centre)
-    y = shown.raw / unit * centre
-    least, most = y.min(where=size > 0, initial=0.9 * centre), y.max(initial=1.1 * centre)
+    baseline, shares = shown.assessment.baseline, shown.are_shares
+    pooled, dispersion = baseline.pooled_rate, baseline.noise.dispersion
+    trials = baseline.size / dispersion if shares else None
+    spread = overdispersion(baseline.counts / dispersion, baseline.expected / dispersion, trials)
+    # Units with different expected rates share a funnel only as ratios, or as adjusted shares.
+    adjusted = bool(baseline.expectation) or baseline.is_expected
+    as_ratios = adjusted and not shares
+    centre = 1.0 if as_ratios else shown.per * pooled
+    size = baseline.expected if as_ratios else baseline.size
+    if adjusted and shares:
+        size = size * baseline.rate * (1 - baseline.rate) / (pooled * (1 - pooled))
+    scale = Scale.of(shown) if shares else Scale(centre)
+
+    def height(rates: NDArray[Any], rows: Any = slice(None)) -> NDArray[Any]:
+        if not adjusted:
+            return rates
+        ratio = shown.as_ratios(rates, rows)
+        return ratio if as_ratios else centre * ratio / (1 - pooled + pooled * ratio)
+
+    y = height(shown.raw)
+    least = y.min(where=size > 0, initial=0.9 * centre)
+    most = y.max(initial=min(1.1 * centre, shown.per) if shares else 1.1 * centre)
     y = scale(y)
     x = np.log10(size, out=np.full(len(size), np.nan), where=size > 0)
 
     low, high = np.nanmin(x) - 0.06, np.nanmax(x) + 0.06
     grid = np.linspace(low, high, 120)
-    on_grid = 10**grid * (1 if as_ratios else baseline.pooled_rate)
+    on_grid = 10**grid / dispersion * (1 if as_ratios or shares else pooled)
     traces, outside = [], []
-    chance = "Chance (the middle 80% show no overdispersion)" if spread == 0 else "Chance"
-    limits = [(chance, 0.0, "dot")] + [("With overdispersion", spread, "solid")] * bool(spread)
-    for name, variance, dash in limits:
-        lower, upper = (scale(centre * end) for end in funnel_limits(on_grid, variance or 0.0))
+    limits = [("Chance, 95%", 0.0, WARNING_LEVEL, "dot"), ("Chance, 99.8%", 0.0, LEVEL, "dash")]
+    limits += [("With overdispersion", spread, LEVEL, "solid")] if spread else []
+    for name, variance, level, dash in limits:
+        if shares:
+            ends = shown.per * np.array(binomial_limits(on_grid, pooled, variance, level))
+        else:
+            ends = centre * np.array(funnel_limits(on_grid, variance, level))
+        lower, upper = scale(ends)
         outside.append((y > np.interp(x, grid, upper)) | (y < np.interp(x, grid, lower)))
-        look = {"color": NEUTRAL, "dash": dash, "width": 1.6}
+        look = {"color": NEUTRAL, "dash": dash, "width": 1.6 if level == LEVEL else 1.1}
         traces.append(_lines([*grid, np.nan, *grid], [*lower, np.nan, *upper], look, name))
     middle = scale([centre, centre])
     traces.append(_lines([low, high], middle, {"color": translucent(NEUTRAL, 0.6), "width": 1}))
@@ -59,16 +80,17 @@ def funnel(shown: Rows) -> Panel:
         x = x.astype(np.float32)  # Ample for drawing, and half the memory.
         y = y.astype(np.float32)
     for rows, trace in points(shown, x, y, _MOST_POINTS):
-        estimate = shown.column("posterior_mean", rows) / np.broadcast_to(unit, len(x))[rows]
-        ends = np.column_stack([y[rows], scale(estimate * centre), np.full(len(rows), np.nan)])
+        estimate = height(shown.column("posterior_mean", rows), rows)
+        ends = np.column_stack([y[rows], scale(estimate), np.full(len(rows), np.nan)])
         look = {
             "color": translucent(trace["marker"]["color"], 0.45 if len(rows) < 300 else 0.15),
             "width": 1.2,
         }
         traces += [_lines(np.repeat(x[rows], 3), ends.ravel(), look), trace | {"showlegend": False}]
 
-    noun = "ratio" if as_ratios else "rate"
+    noun = "ratio" if as_ratios else shown.noun
     title = "Observed ÷ expected" if as_ratios else shown.raw_name + shown.per_words
+    title += ", adjusted" if adjusted and shares else ""
     y_axis = scale.axis(title, least, most)
     y_axis["range"][1] += 0.06 * np.ptp(y_axis["range"])  # Room for the top label.
     name = "Expected count" if as_ratios else shorten(shown.exposure_name, 30)
@@ -78,14 +100,17 @@ def funnel(shown: Rows) -> Panel:
         showlegend=True,
         xaxis=_size_axis(f"{name} (log scale)", low, high),
         yaxis=y_axis,
-        annotations=_labels(shown, x, y, outside[-1], np.array([[low, high], y_axis["range"]])),
+        annotations=_labels(
+            shown, x, y, outside[-1], middle[0], np.array([[low, high], y_axis["range"]])
+        ),
     )
-    wider = f"; {outside[1].sum():,} beyond the wider ones" if spread else ""
+    wider = f"; {outside[2].sum():,} beyond the wider ones" if spread else ""
+    beyond = f"{shown.some(outside[0].sum())} beyond the 95% limits of chance"
     return Panel(
         chart,
         "funnel",
-        f"{plural(outside[0].sum(), 'unit')} beyond the 99.8% limits of chance{wider}.",
-        f"Funnel plot of each unit's raw {noun} against its size, with a tail to its estimate.",
+        f"{beyond}, and {outside[1].sum():,} beyond the 99.8% limits{wider}.",
+        f"Funnel plot of each raw {noun} against its size, with a tail to its estimate.",
     )
 
 
@@ -114,13 +139,17 @@ def _size_axis(title: str, low: float, high: float) -> dict[str, Any]:
 
 
 def _labels(
-    shown: Rows, x: NDArray[Any], y: NDArray[Any], outside: NDArray[np.bool_], ranges: NDArray[Any]
+    shown: Rows,
+    x: NDArray[Any],
+    y: NDArray[Any],
+    outside: NDArray[np.bool_],
+    middle: float,
+    ranges: NDArray[Any],
 ) -> list[dict[str, Any]]:
     """Flagged units, then others outside the funnel, skipping any that would cover another."""
     wanted = [*shown.first(shown.flagged, 4), *shown.first(shown.low, 2, -1)]
     wanted += [*shown.first(outside, 4), *shown.first(outside, 2, -1)]
     placed: dict[int, NDArray[Any]] = {}
-    middle = np.log(2)  # Where the scale puts its knee, the common rate.
     for row in wanted:
         at = (np.array([x[row], y[row]]) - ranges[:, 0]) / np.ptp(ranges, axis=1)
         clear = all((np.abs(at - other) > (0.22, 0.07)).any() for other in placed.values())

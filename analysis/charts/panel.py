@@ -35,13 +35,15 @@ class Scale:
     def of(cls, shown: Rows) -> "Scale":
         if shown.counts.exposure is None:
             return cls(1.0)
+        if shown.are_shares:
+            return cls(100.0 * shown.per)  # As good as linear.
         return cls(float(shown.raw.mean()) or 1 / float(shown.counts.exposure.mean()))
 
     def __call__(self, values: Any) -> NDArray[np.float64]:
         return np.log1p(np.asarray(values, dtype=float) / self.knee)
 
     def axis(self, title: str, low: float, high: float, **options: Any) -> dict[str, Any]:
-        high = high if high > low * (1 + 1e-6) else low + self.knee
+        high = high if high > low * (1 + 1e-6) else low + min(self.knee, low or 1)
         start, end = self([low, high])
         if end - start < 1.8:
             power = 10 ** np.floor(np.log10((high - low) / 5))

@@ -6,7 +6,6 @@ from shrinklab.analysis.inputs.areas import Areas
 from shrinklab.analysis.results.display import Rows
 from shrinklab.analysis.words.wording import number
 from shrinklab.data.geography.outlines import CREDIT, ProjectedMap, map_points
-from shrinklab.data.strings import plural
 
 from .choropleth import choropleth
 from .maps import map_axes, outline_traces
@@ -27,7 +26,7 @@ def project(shown: Rows) -> ProjectedMap:
 def estimates_on_map(shown: Rows, projected: ProjectedMap) -> Panel:
     placed = ~np.isnan(projected.x)
     rows = np.flatnonzero(placed)
-    extent = f"{plural(int(shown.units[placed].sum()), 'unit')} on the map"
+    extent = f"{shown.some(int(shown.units[placed].sum()))} on the map"
     if len(rows) > MOST_POINTS:
         top = shown.top(MOST_POINTS // 5)
         spread = rows[thin(projected.x[rows], projected.y[rows], MOST_POINTS - len(top))[0]]
@@ -54,7 +53,7 @@ def estimates_on_map(shown: Rows, projected: ProjectedMap) -> Panel:
         "map",
         f"{extent}. Marker area follows the estimate, up to {number(highest, 3)}"
         f"{shown.per_words}. {CREDIT}",
-        "Map of the units, sized by estimate, with flagged ones as triangles.",
+        f"Map of the {shown.nouns[1]}, sized by estimate, with flagged ones as triangles.",
     )
 
 
@@ -65,13 +64,12 @@ def estimates_by_area(
     raw[shown.assessment.baseline.hidden] = np.nan
     noun, legend = shown.noun, f"{shown.noun.capitalize()}{shown.per_words}"
     if as_ratios:
-        rate = shown.per * np.maximum(shown.assessment.baseline.rate, 1e-300)
-        raw, estimate, noun, legend = (
-            raw / rate,
-            estimate / rate,
-            "ratio",
-            "Ratio to the expected count",
+        raw, estimate, noun = (
+            shown.as_ratios(raw),
+            shown.as_ratios(estimate),
+            shown.ratio_name.lower(),
         )
+        legend = f"{shown.ratio_name} to the expected count"
     chart = choropleth(
         areas.shapes,
         areas.join.area,

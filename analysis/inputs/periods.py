@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shrinklab.core.checks.dispersion import measure_dispersion
 from shrinklab.data import Parts
 from shrinklab.data.messages import Message
-from shrinklab.data.strings import plural, quoted
+from shrinklab.data.strings import quoted
+
+_MOST_CELLS = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,24 @@ class Periods:
         sums = {name: np.bincount(cells["unit"], cells[name], len(size)) for name in names}
         return {"exposure": size * chosen.mean()} | sums | {"counts": np.rint(sums["counts"])}
 
-    def gaps(self, column: str) -> list[Message]:
+    def dispersion(self, size: NDArray[np.float64], proportions: bool, first: int = 0) -> float:
+        """The noise between each unit's periods, from the `first` on, over Poisson or binomial."""
+        cells, periods = self.cells, len(self.names)
+        step = len(size) * periods // _MOST_CELLS + 1  # A large table is judged on a part of it.
+        cells, size = cells[cells["unit"] % step == 0], size[::step]
+        place = cells["unit"].to_numpy(np.int64) // step * periods + cells["period"]
+        grids = {
+            name: np.bincount(place, cells[name], len(size) * periods).reshape(-1, periods)[
+                :, first:
+            ]
+            for name in cells.columns.intersection(["counts", "exposure", "standardised"])
+        }
+        counts, exposure = grids["counts"], grids.get("exposure", size[:, None])
+        # Any share will do as the expected one, since the common trend is fitted.
+        expected = grids.get("standardised", exposure / 2)
+        return measure_dispersion(counts, expected, exposure if proportions else None)
+
+    def gaps(self, column: str, nouns: tuple[str, str]) -> list[Message]:
         """A warning, if missing periods would make some units look high or low."""
         cells, units = self.cells, self.cells["unit"]
         size = cells.get("standardised", cells.get("exposure", pd.Series(1.0, cells.index)))
@@ -61,8 +81,8 @@ class Periods:
             return []
         fix = f"Add {quoted(column)} to --strata." if "exposure" in cells else "Pool fewer periods."
         fact = (
-            f"Periods are missing for {plural(int(misled.sum()), 'unit')}: that alone can make a "
-            "unit look high or low."
+            f"Periods are missing for {misled.sum():,} of the {nouns[1]}: that alone can make one "
+            "look high or low."
         )
         return [Message("missing_periods", fact, fix)]
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shrinklab.analysis.options import Options
+from shrinklab.core.inputs.noise import look_like_proportions
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.rates import Baseline
 from shrinklab.data import Counts, DataError
@@ -50,12 +51,62 @@ class Units:
     @cached_property
     def baseline(self) -> Baseline:
         counts, is_expected = self.counts, self.description.is_expected
-        hidden: Options = (
+        known: Options = (
             {"ranges": self.cells.ranges()} if self.cells else {"at_most": counts.at_most}
         )
-        return Baseline.of(
-            counts.counts, counts.exposure, is_expected=is_expected, **hidden, **self.adjustments
-        )
+        measured = self.measured_dispersion if self.options.get("guided") else 1.0
+        known["dispersion"] = self.options.get("dispersion", measured)
+        known |= {"is_expected": is_expected, "proportions": self.proportions}
+        return Baseline.of(counts.counts, counts.exposure, **known, **self.adjustments)
+
+    @cached_property
+    def baseline_by_size(self) -> Baseline:
+        """The baseline, allowing for size if the rates depend on it."""
+        return self.baseline.allowing_for_size() if self.baseline.size_slope else self.baseline
+
+    @property
+    def proportions(self) -> bool:
+        return bool(self.options.get("proportions", self.look_like_proportions))
+
+    @cached_property
+    def look_like_proportions(self) -> bool:
+        """Whether the counts are successes out of trials, and the Poisson model would mislead."""
+        found, counts, exposure = self.description, self.counts.counts, self.counts.exposure
+        if exposure is None or found.is_expected or found.exposure_kind == "periods":
+            return False
+        parts = None if found.running else self.counts.parts
+        if not found.count or (counts > exposure).any():
+            return False
+        if parts and parts.exposure is not None and (parts.count > parts.exposure).any():
+            return False
+        # The trials behind a rounded percentage are not quite whole.
+        rounded = found.exposure_kind == "rate" and found.rate_per in (1, 100)
+        trials = np.ceil(exposure) if rounded else exposure
+        return found.exposure_kind == "failures" or look_like_proportions(counts, trials)
+
+    @property
+    def separate_periods(self) -> Periods | None:
+        """The periods, unless they are of proportions and share one set of trials."""
+        shared = self.description.running or not self.description.count
+        return None if self.proportions and shared else self.periods
+
+    @cached_property
+    def measured_dispersion(self) -> float:
+        """The noise between each unit's periods, whether they are pooled or kept apart; else 1."""
+        found, counts = self.description, self.counts
+        size = np.ones(len(counts.counts)) if counts.exposure is None else counts.exposure
+        if periods := self.separate_periods:
+            return periods.dispersion(size, self.proportions, first=int(found.running))
+        apart = [each for each in found.dimensions if each.treatment == "kept apart"]
+        when = [each.column for each in apart if each.kind == "period"]
+        if not when or found.running or found.combined or not found.unit:
+            return 1.0
+        series = [*found.unit, *(each.column for each in apart if each.column not in when)]
+        rows = counts.frame[series + when].take(counts.rows)
+        unit, period = (rows.groupby(by, sort=False).ngroup().to_numpy() for by in (series, when))
+        cells = {"unit": unit, "period": period, "counts": counts.counts, "exposure": size}
+        periods = Periods(list(map(str, range(period.max() + 1))), pd.DataFrame(cells))
+        return periods.dispersion(np.ones(unit.max() + 1), self.proportions)
 
     @cached_property
     def names(self) -> pd.Series | None:
@@ -111,4 +162,6 @@ def _standardise_and_pool(units: Units, cells: StratifiedCounts) -> None:
     units.periods = cells.periods(standardised)
     column = description.periods.columns[0] if description.periods else None
     if units.periods and description.count and column and column not in strata:
-        units.warnings += [] if description.running else units.periods.gaps(column)
+        units.warnings += (
+            [] if description.running else units.periods.gaps(column, description.nouns)
+        )

@@ -16,7 +16,7 @@ _EFFECTS = ("covariate", "level", "per", "rate_ratio", "lower", "upper", "slope"
 
 def effects(assessment: Assessment) -> pd.DataFrame:
     expectation, level = assessment.baseline.expectation, assessment.analysis.level or 0.9
-    rows = []
+    rows, noun = [], "odds" if assessment.baseline.noise.proportions else "rate"
     for effect in expectation.effects if expectation else ():
         name = shorten(effect.column)
         change = f"{effect.step:g} more {name}"
@@ -26,7 +26,7 @@ def effects(assessment: Assessment) -> pd.DataFrame:
             effect, change = replace(effect, step=math.log(2)), f"Twice the {name[4:-1]}"
         lower, upper = effect.interval(level)
         sentence = (
-            f"{change} goes with {number(effect.ratio, 3)} times the rate "
+            f"{change} goes with {number(effect.ratio, 3)} times the {noun} "
             f"({100 * level:g}% interval {number(lower, 3)} to {number(upper, 3)})"
             + (", which could be chance." if lower < 1 < upper else ".")
         )
@@ -38,13 +38,15 @@ def effects(assessment: Assessment) -> pd.DataFrame:
 def did_it_help(units: Units) -> pd.DataFrame:
     from shrinklab.core import expected  # Slow to import.
 
-    baseline, periods = units.baseline, units.periods
+    baseline, periods = units.baseline, units.separate_periods
     known: Options = {"counts": baseline.counts, "exposure": baseline.exposure} | units.adjustments
     if periods:
         last = np.arange(len(periods.names)) == len(periods.names) - 1
         known |= periods.totals(~last, baseline.size)
         known["later"] = expected.Period(**periods.totals(last, baseline.size))
-    return pd.DataFrame(map(asdict, expected.did_it_help(**known)))
+    known |= {"proportions": baseline.noise.proportions, "dispersion": baseline.noise.dispersion}
+    scores = expected.did_it_help(**known)
+    return pd.DataFrame(asdict(each) | {"clear": each.is_clear} for each in scores)
 
 
 def history(units: Units, unit: int) -> pd.DataFrame:

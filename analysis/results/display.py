@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shrinklab.analysis.inputs.units import Units
-from shrinklab.analysis.words.wording import shorten
+from shrinklab.analysis.words.wording import number, shorten
+from shrinklab.core.numerics.arrays import divide
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.rates import BY_RATIO, Assessment
-from shrinklab.core.rates.baseline import divide
 from shrinklab.data import Counts
 
 _DERIVED: dict[str | None, str] = {"rate": "at risk", "failures": "trials", "periods": "periods"}
@@ -34,9 +34,9 @@ class Rows:
         """What one unit and several are called."""
         return self._units.description.nouns
 
-    def some(self, number: int) -> str:
+    def some(self, count: int) -> str:
         """Such as "1 county" or "1,200 counties"."""
-        return f"{number:,} {self.nouns[number != 1]}"
+        return f"{count:,} {self.nouns[int(count != 1)]}"
 
     @cached_property
     def names(self) -> list[str]:
@@ -68,6 +68,33 @@ class Rows:
         return self.assessment.baseline.is_expected
 
     @property
+    def are_shares(self) -> bool:
+        """Whether the counts are successes out of trials."""
+        return self.assessment.baseline.noise.proportions
+
+    @property
+    def in_percent(self) -> bool:
+        return self.are_shares and self.per == 100
+
+    @property
+    def ratio_name(self) -> str:
+        return "Odds ratio" if self.are_shares else "Ratio"
+
+    def as_ratios(self, shown: NDArray[Any], rows: Any = slice(None)) -> NDArray[np.float64]:
+        """For drawing: rates on the scale of `per`, over what was expected. Shares go by odds."""
+        base, rates = self.assessment.baseline, shown / self.per
+        expected = self.by_row(np.broadcast_to(base.rate, len(base.counts)))[rows]
+        if self.are_shares:  # All or none would be off any scale.
+            rates, expected = rates.clip(0.001, 0.999), expected.clip(0.001, 0.999)
+        return base.noise.ratio(rates, np.maximum(expected, 1e-300))
+
+    def rate_in_words(self, rate: float) -> str:
+        """Such as "2.40 per 1,000 births" or "88.1%"."""
+        if self.are_shares:
+            return f"{number(100 * rate, 3)}%"
+        return number(rate * self.per, 3) + self.per_words
+
+    @property
     def by_ratio(self) -> bool:
         """Whether units are ranked by their ratios to an adjusted expected count."""
         return bool(self.assessment.baseline.expectation) and self.assessment.against != "table"
@@ -77,6 +104,8 @@ class Rows:
         """What follows "rate" or "estimate": " per 1,000 population", or nothing."""
         if self.counts.exposure is None or (self.are_ratios and self.per == 1):
             return ""
+        if self.in_percent:
+            return " (%)"
         description = self._units.description
         if description.exposure_kind == "periods" and self.per == 1:
             return " per period"
@@ -92,6 +121,8 @@ class Rows:
 
     @property
     def noun(self) -> str:
+        if self.are_shares:
+            return "share"
         return "count" if self.counts.exposure is None else "ratio" if self.are_ratios else "rate"
 
     @property
@@ -162,7 +193,7 @@ class Rows:
     def headings(self) -> dict[str, str]:
         """What the results are called on screen, the most useful first."""
         assessment, level = self.assessment, f"{100 * (self.assessment.analysis.level or 0):g}%"
-        per = f" per {self.per:,}" if self.per > 1 else ""
+        per = " (%)" if self.in_percent else f" per {self.per:,}" if self.per > 1 else ""
         names = {
             "flagged": "Flag",
             "flagged_in_table": "Flag, whole table",
@@ -172,9 +203,9 @@ class Rows:
             "upper": f"{level} to",
             "probability_above": f"P(rate > {(assessment.analysis.exceeds or 0) * self.per:g})",
             "expected": "Expected",
-            "ratio": "Ratio",
-            "ratio_lower": "Ratio from",
-            "ratio_upper": "Ratio to",
+            "ratio": self.ratio_name,
+            "ratio_lower": f"{self.ratio_name} from",
+            "ratio_upper": f"{self.ratio_name} to",
             "excess": "Excess",
             "probability_high": "P(high)",
             "probability_low": "P(low)",

@@ -28,6 +28,8 @@ def rate_scale(baseline: Baseline, asked: float | None = None) -> int:
         raise ValueError(f"per must be a whole number, not {asked}.")
     if asked is not None and baseline.exposure is not None:
         return int(asked)
+    if baseline.noise.proportions:
+        return 100
     return (
         1 if baseline.exposure is None or baseline.is_expected else scale_for(baseline.pooled_rate)
     )

@@ -11,8 +11,8 @@ from .fitted import Fitted
 
 EXPLANATION = (
     "Held-out deviance: the events are dealt at random into five parts, and each method predicts "
-    "one part from the other four. It needs no true rates, small units count as much as large, and "
-    "lower is better. "
+    "one part from the other four. It needs no true rates, small counts matter as much as large, "
+    "and lower is better. "
     "Log-likelihood says how probable the counts are under each fitted prior. Higher is "
     "better, but it flatters flexible priors such as KW. Each method has its default settings."
 )
@@ -27,8 +27,10 @@ _SHOWN = {
 
 
 def compare_methods(found: Fitted, progress: Callable[[float], object] | None = None) -> Comparison:
-    baseline = found.assessment.baseline
-    return compare(baseline.counts, baseline.offset, progress=progress)
+    fitted = found.assessment.baseline.fitted
+    return compare(
+        fitted.counts, fitted.offset, progress=progress, dispersion=fitted.noise.dispersion
+    )
 
 
 def ranking_table(comparison: Comparison) -> pd.DataFrame:
@@ -59,7 +61,7 @@ def ranking_notes(comparison: Comparison) -> list[str]:
     ]
     if comparison.units_used < comparison.units:
         used, units = comparison.units_used, comparison.units
-        notes.insert(0, f"These figures are for a sample of {used:,} of the {units:,} units.")
+        notes.insert(0, f"These figures are for a sample of {used:,} of the {units:,} counts.")
     return notes
 
 

@@ -46,7 +46,8 @@ def stacked(
     if description.exposure_kind:
         names = {name: free_name(name, table.frame) for name in RATES}
         rates = {name: whole[own] for name, own in names.items() if own in whole}
-        per = per or scale_for(rates["posterior_mean"].mean())
+        mean = rates["posterior_mean"]
+        per = per or scale_for(mean.mean() if mean.max() > 1 else min(mean.mean(), 0.5))
         whole = whole.assign(**scaled_rates(rates, per))
     order = dict.fromkeys([*([] if keeps_rows else [column]), *model.columns, *whole.columns])
     whole = whole[sorted(order, key=lambda name: name == note)]

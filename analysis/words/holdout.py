@@ -11,10 +11,12 @@ from .wording import shorten
 def did_it_help_in_words(found: Fitted) -> tuple[str, pd.DataFrame, str]:
     """The verdict, the table and how it was made; or why there is none."""
     try:
-        scores, periods = found.did_it_help, found.units.periods
+        scores, periods = found.did_it_help, found.units.separate_periods
     except ValueError as problem:
         return str(problem), pd.DataFrame(), ""
-    way = "a random fifth of the events from the rest"
+    noise = found.assessment.baseline.noise
+    way = f"a random fifth of the {'trials' if noise.proportions else 'events'} from the rest, "
+    way += "taking them as independent" if noise.dispersion == 1 else "keeping clusters whole"
     if periods:
         way = f"the last period, {shorten(periods.names[-1])}, from the earlier ones"
     how = f"Each model predicts {way}. Lower deviance is better; ± is a standard error."
@@ -25,11 +27,8 @@ def _help_verdict(scores: pd.DataFrame) -> str:
     said = []
     for row in scores.dropna(subset="change").itertuples():
         what = "Shrinking the raw rates" if row.name == "auto" else f"Adding {row.name}"
-        clear = abs(row.change) > 2 * row.change_error
-        if row.change > 0:
-            said.append(f"{what} made predictions worse{'' if clear else ', though not clearly'}.")
-        else:
-            said.append(f"{what} helped{'' if clear else ', though not clearly'}.")
+        effect = "helped" if row.change < 0 else "made predictions worse"
+        said.append(f"{what} {effect if row.clear else 'made no clear difference'}.")
     if scores["name"][scores["deviance"].idxmin()] == "common":
         said.append("One common rate predicts best of all, so the differences may not last.")
     return " ".join(said)

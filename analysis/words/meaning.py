@@ -9,6 +9,25 @@ from .wording import joined, number, percent, shorten
 
 
 def meaning(found: Fitted) -> str:
+    return " ".join([_rule(found), *_independence(found)])
+
+
+def _independence(found: Fitted) -> list[str]:
+    units, noise = found.units, found.assessment.baseline.noise
+    events = "trials" if noise.proportions else "events"
+    if noise.dispersion == 1:
+        if units.separate_periods and units.measured_dispersion == 1:
+            return []
+        remedy = found.name_options("if they come in clusters, set --dispersion.")
+        return [f"{events.capitalize()} are taken as independent; {remedy}"]
+    how = "are taken to vary" if "dispersion" in units.options else "vary between periods"
+    return [
+        f"Counts {how} {noise.dispersion:,g} times as much as with independent {events}. Flags "
+        f"allow for that, and intervals are up to {number(noise.dispersion**0.5)} times as wide."
+    ]
+
+
+def _rule(found: Fitted) -> str:
     assessment, analysis = found.assessment, found.assessment.analysis
     if assessment.rule != BY_RATIO:
         if analysis.fdr:
@@ -20,6 +39,8 @@ def meaning(found: Fitted) -> str:
         )
         label = METHODS[assessment.rule].label
         return f"{why} come from {label}: a flag marks a count that it keeps as signal, not noise."
+    if found.rows.are_shares:
+        return _by_odds(found, assessment.ratio_flags)
     equal = analysis.flags.sample.cells.equal_exposures
     why = "The counts are not sparse" if equal else f"The {found.rows.nouns[1]} differ in size"
     why = "Flags" if assessment.chosen else f"{why}, so flags"
@@ -28,17 +49,31 @@ def meaning(found: Fitted) -> str:
     return f"{why} come from the ratio rule: high means probably {bar}; {_may_be_wrong(flags.fdr)}."
 
 
+def _by_odds(found: Fitted, flags: RatioFlags) -> str:
+    share = found.rows.rate_in_words
+    bars = f"the odds are probably at least {flags.ratio:g} times"
+    if found.rows.by_ratio:
+        bars += f" those of {_similar(found)}, and low as far below"
+    else:
+        bars += f" those of the typical {share(flags.typical)}, so above {share(flags.high_bar)}"
+        bars += f", and low under {share(flags.low_bar)}"
+    return (
+        f"These are successes out of trials, so flags go by the odds ratio: high means {bars}; "
+        f"{_may_be_wrong(flags.fdr)}."
+    )
+
+
+def _similar(found: Fitted) -> str:
+    return f"a place like this, given {joined([shorten(n) for n in found.units.allows_for])}"
+
+
 def _may_be_wrong(fdr: float) -> str:
     odds = f"1 in {1 / fdr:.0f}" if abs(1 / fdr - round(1 / fdr)) < 1e-6 else f"{100 * fdr:g}%"
     return f"about {odds} may be wrong"
 
 
 def _against_table(found: Fitted, flags: RatioFlags) -> str:
-    rows = found.rows
-
-    def rate(value: float) -> str:
-        return number(value * rows.per, 3) + rows.per_words
-
+    rows, rate = found.rows, found.rows.rate_in_words
     whole = " for the whole table" if found.assessment.baseline.expectation else ""
     said = f"at least {flags.ratio:g} times the typical {rows.noun}{whole} ({rate(flags.typical)})"
     if flags.high_bar > flags.typical * flags.ratio:
@@ -50,7 +85,7 @@ def _against_table(found: Fitted, flags: RatioFlags) -> str:
 
 
 def _against_similar(found: Fitted, flags: RatioFlags) -> str:
-    like = f"a place like this, given {joined([shorten(n) for n in found.units.allows_for])}"
+    like = _similar(found)
     said = f"at least {flags.ratio:g} times what is typical for {like}"
     if flags.high_bar > flags.typical * flags.ratio:
         said = f"above the average for {like}"

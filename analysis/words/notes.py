@@ -1,11 +1,11 @@
 """Warnings of what may make the answer wrong, and notes of what was assumed or left out."""
 
 from shrinklab.analysis.results.fitted import Fitted
-from shrinklab.core.checks.cautions import size_trend
+from shrinklab.core.result import COMMON_RATE_NOTE
 from shrinklab.data.messages import Message, reworded
 from shrinklab.data.strings import listed, quoted
 
-from .wording import number, percent
+from .wording import number
 
 
 def warnings(found: Fitted) -> list[str]:
@@ -20,33 +20,55 @@ def code_of(message: str) -> str:
 
 
 def _cautions(found: Fitted) -> list[str]:
-    assessment, name = found.assessment, found.rows.exposure_name
-    plain = not (assessment.baseline.expectation or found.description.treated("kept apart"))
-    if not plain or found.counts.exposure_columns != (name,):
-        return assessment.cautions
-    if not (slope := size_trend(assessment.analysis.rates.sample.cells)):
-        return assessment.cautions
+    assessment, units = found.assessment, found.units
+    noise, said = assessment.baseline.noise, list(assessment.cautions)
+    if not assessment.baseline.allows_for_size and (trend := _size_trend(found)):
+        # The trend is why the prior fits badly.
+        said = [*trend, *(c for c in said if c not in assessment.analysis.rates.misfit_cautions)]
+    if noise.dispersion == 1 and (measured := units.measured_dispersion) > 1:
+        fact = (
+            f"Counts vary between periods {measured:,g} times as much as with independent events, "
+            "so intervals are too narrow, and flags may be false."
+        )
+        said.append(
+            Message("clusters", fact, f"To allow for it, set --dispersion to {measured:g}.")
+        )
+    if noise.proportions and assessment.analysis.flags.method != "auto":
+        fact = "Only the ratio rule can flag proportions, so it gives the flags."
+        said.append(Message("odds_rule", fact, "Other rules work with --no-proportions."))
+    return said
+
+
+def _size_trend(found: Fitted) -> list[Message]:
+    baseline, rows = found.units.baseline, found.rows
+    allowed = found.assessment.baseline.allows_for_size
+    if (found.description.treated("kept apart") and not allowed) or not baseline.size_slope:
+        return []
+    slope, name = baseline.size_slope, rows.exposure_name
+    measure = "odds" if rows.are_shares else "rate"
+    if rows.are_shares:
+        slope *= baseline.noise.log_odds_per_log_hazard(baseline.fitted.pooled_rate)
+    so = ". Estimates and intervals allow for that" if allowed else ", so estimates may be off"
     fact = (
-        f"Larger units have {'higher' if slope > 0 else 'lower'} rates: ten times the exposure "
-        f"goes with {number(10**slope)} times the rate, so small units' estimates may be off."
+        f"Larger {rows.nouns[1]} have {'higher' if slope > 0 else 'lower'} {rows.noun}s: ten times "
+        f"the exposure goes with {number(10**slope, 3)} times the {measure}{so}."
     )
-    trend = Message(
-        "size", fact, f"To allow for size, add {quoted(f'log({name})')} to --covariate."
-    )
-    return [trend, *(each for each in assessment.cautions if "fits these counts badly" not in each)]
+    remedy = "" if allowed or found.units.options.get("guided") else "--guided allows for it. "
+    if found.counts.exposure_columns == (name,):
+        remedy += (
+            f"To flag against those of like size, add {quoted(f'log({name})')} to --covariate."
+        )
+    return [Message("size", fact, remedy.strip())]
 
 
-def _common_outcome(found: Fitted) -> list[str]:
-    baseline = found.assessment.baseline
-    if baseline.exposure is None or baseline.is_expected or not 0.3 < baseline.pooled_rate < 1:
+def _proportions(found: Fitted) -> list[Message]:
+    if found.rows.are_shares or not found.units.look_like_proportions:
         return []
-    if (baseline.counts > baseline.exposure).any() or (baseline.exposure % 1).any():
-        return []
-    return [
-        f"If these are proportions, the outcome is common ({percent(baseline.pooled_rate)}), and "
-        "the Poisson model overstates the noise. Intervals are too wide and flags too few. Count "
-        "the rarer outcome, or lower --ratio."
-    ]
+    fact = (
+        "These look like successes out of trials, but are taken as Poisson counts. That mistakes "
+        "real differences for noise, so intervals can be far too narrow."
+    )
+    return [Message("poisson_shares", fact, "To allow for that, use --proportions.")]
 
 
 def notes(found: Fitted) -> list[str]:
@@ -57,7 +79,7 @@ def notes(found: Fitted) -> list[str]:
         pooled
         and counts.exposure_columns
         and counts.count_columns
-        and not found.description.running
+        and not (found.description.running or found.rows.are_shares)
     ):
         pooled += " The exposures are added up too, so rates are per period."
     said = [
@@ -66,10 +88,11 @@ def notes(found: Fitted) -> list[str]:
         *_other_counts(found),
         *([pooled] if pooled else []),
         *units.notes,
-        *_common_outcome(found),
+        *_proportions(found),
+        *(_size_trend(found) if found.assessment.baseline.allows_for_size else ()),
         *(expectation.notes if expectation else ()),
         # The verdict already tells of one common rate.
-        *(note for note in found.assessment.analysis.notes if "one common rate" not in note),
+        *(note for note in found.assessment.analysis.notes if note != COMMON_RATE_NOTE),
     ]
     return reworded(said, found.name_options)
 

@@ -4,12 +4,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shrinklab.analysis.results.fitted import Fitted
+from shrinklab.core import RatioFlags
 from shrinklab.core.rates import BY_RATIO
 from shrinklab.data.describing.description import Description
 from shrinklab.data.strings import quoted
 
 from .reading import if_guided
-from .wording import joined, percent, shorten
+from .wording import joined, number, percent, shorten
+
+_COMPARED = ("For a place like this", "For the whole table")
 
 
 def full_verdict(found: Fitted) -> str:
@@ -41,11 +44,67 @@ def _rows_unasked(found: Fitted) -> bool:
 
 
 def verdict(found: Fitted) -> str:
+    """What is flagged; then, with neighbours, the other answer; and what no flag would tell."""
+    said, assessment = [_flags(found)], found.assessment
+    if _rows_unasked(found) or "ratio" not in found.rows.names:
+        return said[0]
+    any_high = assessment.flagged.any()
+    if "neighbours" in found.units.adjustments:
+        whole = assessment.against == "table"
+        own, other = _COMPARED[:: -1 if whole else 1]
+        flags = assessment.among_similar if whole else assessment.in_table
+        said = [f"{own}, {said[0][0].lower()}{said[0][1:]}", _other_answer(found, other, flags)]
+        any_high |= flags.high.any()
+    return " ".join(said if any_high else said + _modest_differences(found))
+
+
+def _other_answer(found: Fitted, compared: str, flags: RatioFlags) -> str:
+    high, low = flags.high.sum(), flags.low.sum()
+    if not high:
+        return f"{compared}, none is high" + (f", and {low:,} low." if low else ".")
+    # Ranked as this answer compares them, which is not as the flags do.
+    rows = np.flatnonzero(flags.high)
+    score = found.rows.column("posterior_mean" if found.rows.by_ratio else "ratio", rows)
+    names = joined(_named(found, rows[np.argsort(-score, kind="stable")[:3]]))
+    said = f"{compared}, {_are(high)} high{', led by' if high > 3 else ':'} {names}"
+    return said + (f"; {_are(low)} low." if low else ".")
+
+
+def _are(count: int) -> str:
+    return f"{count:,} {'is' if count == 1 else 'are'}"
+
+
+def _modest_differences(found: Fitted) -> list[str]:
+    rows, sure = found.rows, found.assessment.differences
+    differ = rows.by_row(sure.above | sure.below)
+    if not (differ & ~rows.low).any():
+        return []
+    at, count = np.flatnonzero(differ), int(rows.units[differ].sum())
+    baseline, excess = found.assessment.baseline, rows.column("excess", at)
+    usual = (
+        "what was expected"
+        if baseline.expectation or rows.are_ratios
+        else f"the overall {rows.noun}"
+    )
+    values = rows.results_of(rows.first_unit[at])["posterior_mean" if rows.are_shares else "ratio"]
+    text = rows.rate_in_words if rows.are_shares else lambda ratio: f"{ratio:.3g}"
+    ends = dict.fromkeys(map(text, (values.min(), values.max())))
+    reach = f"{'at ' if len(ends) == 1 else 'from '}{' to '.join(ends)}"
+    most = int(excess.argmax() if excess.max() > 0 else excess.argmin())
+    return [
+        f"Still, {count:,} clearly {'differs' if count == 1 else 'differ'} from {usual}, {reach}"
+        f"{'' if rows.are_shares else ' times it'}; the largest "
+        f"{'excess' if excess[most] > 0 else 'shortfall'} is {number(abs(excess[most]))} "
+        f"{'successes' if rows.are_shares else 'events'}, in {_named(found, at[[most]])[0]}."
+    ]
+
+
+def _flags(found: Fitted) -> str:
     rows, assessment = found.rows, found.assessment
     high, low = (int(rows.units[flags].sum()) for flags in (rows.flagged, rows.low))
-    units = len(found.counts.counts)
-    if not (high or low) and assessment.analysis.flags.common_rate:
-        if assessment.baseline.expectation:
+    units, baseline = len(found.counts.counts), assessment.baseline
+    if not (high or low or baseline.allows_for_size) and assessment.analysis.flags.common_rate:
+        if baseline.expectation:
             return "Nothing is flagged: every count is consistent with what was expected of it."
         return "Nothing is flagged: the counts are consistent with one common rate."
     if _rows_unasked(found):
@@ -63,7 +122,7 @@ def verdict(found: Fitted) -> str:
             found, rows.flagged, " as high" if assessment.rule == BY_RATIO else _held(found)
         )
     if low:
-        said += f" {low:,} {'are' if low > 1 else 'is'}{_about(found, rows.low, ' low', -1)}"
+        said += f" {_are(low)}{_about(found, rows.low, ' low', -1)}"
     return said
 
 
@@ -85,8 +144,11 @@ def _about(found: Fitted, flags: NDArray[np.bool_], what: str, sign: int = 1) ->
 
 
 def _names(found: Fitted, flags: NDArray[np.bool_], sign: int = 1) -> str:
+    return joined(_named(found, found.rows.first(flags, 3, sign)))
+
+
+def _named(found: Fitted, first: NDArray[np.intp]) -> list[str]:
     """Where a place has several rows, its name alone would not say which."""
-    first = found.rows.first(flags, 3, sign)
     names = [shorten(label) for label in found.rows.labels(first)]
     if (label := found.counts.columns.get("label")) and all(name.isdigit() for name in names):
         noun = found.description.unit_nouns[0] if found.description.unit[-1:] == (label,) else label
@@ -95,23 +157,19 @@ def _names(found: Fitted, flags: NDArray[np.bool_], sign: int = 1) -> str:
         counts = found.counts
         cells = counts.frame.take(counts.rows[found.rows.first_unit[first]])[columns].to_numpy()
         names = [f"{n} ({shorten(', '.join(own))})" for n, own in zip(names, cells, strict=True)]
-    return joined(names)
+    return names
 
 
 def answers(found: Fitted) -> list[str]:
     """Replies to what else was asked."""
     assessment, rows, said = found.assessment, found.rows, []
-    if assessment.against == "both":
-        high = rows.column("flagged_in_table")
-        who = _about(found, high, " high") if high.any() else " high."
-        said.append(
-            f"For the whole table, with no allowance for the kind of place, "
-            f"{high.sum():,} {'is' if high.sum() == 1 else 'are'}{who}"
-        )
+    if assessment.against == "both" and "neighbours" not in found.units.adjustments:
+        whole = f"{_COMPARED[1]}, with no allowance for the kind of place"
+        said.append(_other_answer(found, whole, assessment.in_table))
     if (rate := assessment.analysis.exceeds) is not None:
         likely = int((assessment.columns["probability_above"] >= 0.9).sum())
         said.append(
-            f"For {rows.some(likely)}, the probability that the rate is above "
-            f"{rate * found.per:g}{rows.per_words} is 90% or more."
+            f"For {rows.some(likely)}, the probability that the {'share' if rows.are_shares else 'rate'} is above "
+            f"{rate * found.per:g}{'%' if rows.in_percent else rows.per_words} is 90% or more."
         )
     return said

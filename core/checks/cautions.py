@@ -38,23 +38,6 @@ def about_the_data(cells: Cells, should_be_sparse: bool = True) -> list[str]:
     return cautions
 
 
-def size_trend(cells: Cells) -> float:
-    """The slope of log rate on log exposure, where it is both clear and large; otherwise 0."""
-    cells = cells.summary()
-    expected = cells.exposure * cells.pooled_rate
-    if cells.equal_exposures or not cells.pooled_rate:
-        return 0.0
-    damping = 1 / (1 + expected)  # So that the largest units do not decide.
-    expected *= (cells.frequency * damping) @ cells.count / ((cells.frequency * damping) @ expected)
-    say = cells.frequency * damping * expected
-    size = cells.log_exposure - say @ cells.log_exposure / say.sum()
-    scores = damping * (cells.count - expected) * size
-    score, spread = cells.frequency @ scores, say @ size**2
-    clear = score**2 > 16 * cells.frequency @ scores**2
-    large = score**2 > 0.15**2 * spread * say.sum()
-    return float(score / spread) if clear and large else 0.0
-
-
 def about_the_fit(label: str, rootogram: Rootogram, tuned_for_flags: bool) -> list[str]:
     # With many rows any prior is rejected, so the misfit must also be large enough to matter.
     if rootogram.p_value >= MISFIT_LEVEL or rootogram.misfit < MISFIT_SHARE:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from shrinklab.core.checks.deviance import deal_into_folds, poisson_deviance, without_zeros
 from shrinklab.core.inputs.noise import Noise
-from shrinklab.core.inputs.validation import check_counts, check_exposure
+from shrinklab.core.inputs.validation import check_counts, check_exposure, check_trials
 from shrinklab.core.numerics.arrays import Floats, Integers, divide
 
 from .expectation import expect, fit_expected
@@ -85,6 +85,8 @@ def did_it_help(
     whole = _checked(Period(counts, exposure, standardised))
     noise = Noise.of(whole[0], None if exposure is None else whole[1][0], proportions, dispersion)
     splits = [(whole, _checked(later))] if later else _thinned(whole, noise, seed)
+    if later and proportions:
+        check_trials(np.asarray(later.exposure, dtype=float), check_counts(later.counts))
     splits = [pair for pair in splits if all(noise.rarer(n, sizes[0]).any() for n, sizes in pair)]
     splits = splits[: math.ceil(_ENOUGH_COUNTS / len(whole[0]))]
     if any(test[1].shape != whole[1].shape for _, test in splits):

@@ -225,7 +225,7 @@ def assess(
     """Flags are GH's where counts are sparse and share one exposure, and else the ratio rule's.
 
     Giving `ratio` or `fdr` asks for the ratio rule, and giving one of GH's settings asks for GH.
-    Proportions, and rates that allow for size, always have the ratio rule's.
+    Proportions always have the ratio rule's, on their odds.
     `against` matters once something is adjusted for. The rest is as in `analyse`.
     """
     if against not in AGAINST:
@@ -245,7 +245,7 @@ def assess(
     )
     rule = asked or ("gh" if baseline.suits_gh else BY_RATIO)
     by_weight = ("auto", None) if rule == BY_RATIO else (rule, fdr)
-    if fitted is not baseline:
+    if noise.proportions:
         rule = BY_RATIO
     if against == "table" and rule != BY_RATIO:
         raise ValueError("Only the ratio rule can flag against the whole table after adjusting.")

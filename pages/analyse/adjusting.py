@@ -8,9 +8,10 @@ from shrinklab.analysis import Findings
 from shrinklab.analysis.charts.checks import unit_history
 from shrinklab.analysis.inputs.areas import BORDERS, NEAREST
 from shrinklab.analysis.inputs.covariates import offered_terms
-from shrinklab.analysis.options import ADJUSTING, Options
+from shrinklab.analysis.options import ADJUSTING, Options, pick
 from shrinklab.analysis.results import adjustments
 from shrinklab.analysis.words.holdout import did_it_help_in_words
+from shrinklab.core.inputs.noise import MOST_DISPERSION
 from shrinklab.data.describing.description import Description
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.state import PRIVATE
@@ -26,20 +27,24 @@ _MOST_HISTORIES = 5000
 MOST_EFFECTS_ON_TOP = 3
 
 
-def open_section(description: Description, control: Controls) -> DeltaGenerator | None:
-    """The place for these controls, if the file has anything for them."""
-    if description.frequency or not (control.own or description.covariates or description.exposure):
-        return None
+def open_section(description: Description, control: Controls) -> DeltaGenerator:
+    """The place for these controls."""
     linked = any(control.key(name) in st.query_params for name in ADJUSTING)
     return st.sidebar.expander("Compare fairly", linked, icon=":material/balance:")
 
 
 def choose_covariates(description: Description, control: Controls) -> Options:
-    if not (offered := offered_terms(description)):
-        return {}
-    more = {"placeholder": f"Such as {offered[0]}", "accept_new_options": control.own}
-    terms = control(st.multiselect, "covariates", offered, **more)
-    return {"covariates": terms} if terms else {}
+    """The covariates, after the controls for how the counts vary by chance."""
+    chosen: Options = {}
+    if description.exposure and not description.is_expected:
+        words = {"format_func": {True: "Yes", False: "No"}.get, "placeholder": "Automatic"}
+        chosen["proportions"] = control(st.selectbox, "proportions", (True, False), None, **words)
+    limits = 1.0, MOST_DISPERSION, None, 0.5, "%g"
+    chosen["dispersion"] = control(st.number_input, "dispersion", *limits, placeholder="Automatic")
+    if not description.frequency and (offered := offered_terms(description)):
+        more = {"placeholder": f"Such as {offered[0]}", "accept_new_options": control.own}
+        chosen["covariates"] = control(st.multiselect, "covariates", offered, **more) or None
+    return pick(chosen, chosen)
 
 
 def choose_neighbours(

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from shrinklab.analysis.charts.checks import held_out_errors, rootogram
 from shrinklab.analysis.charts.estimates import methods_side_by_side
 from shrinklab.analysis.findings import Findings
-from shrinklab.analysis.options import pick
+from shrinklab.analysis.options import for_page, pick
 from shrinklab.analysis.results.ranking import (
     EXPLANATION,
     compare_methods,
@@ -50,8 +50,9 @@ def _result(method: str, findings: Findings) -> Result:
 
 
 def _summary(method: str, findings: Findings) -> tuple[NDArray[np.float64], int]:
-    columns = _alone(method, findings).columns
-    return findings.rows.by_row(columns["posterior_mean"]), int(columns["flagged"].sum())
+    alone = _alone(method, findings)
+    flagged = alone.analysis.flagged if findings.rows.are_shares else alone.flagged
+    return findings.rows.by_row(alone.columns["posterior_mean"]), int(flagged.sum())
 
 
 def show_methods(findings: Findings, data: Memory) -> None:
@@ -85,7 +86,7 @@ def show_methods(findings: Findings, data: Memory) -> None:
     count = findings.rows.written_counts(rows)
     right.markdown(literal(f"Each method's estimate{findings.rows.per_words} for the top rows."))
     right.dataframe(
-        pd.DataFrame({"Unit": findings.rows.labels(rows), "Count": count, **columns}),
+        pd.DataFrame({"Name": findings.rows.labels(rows), "Count": count, **columns}),
         hide_index=True,
         column_config=formats,
         alt="Each method's estimate for the top rows.",
@@ -119,7 +120,19 @@ def show_priors(findings: Findings, data: Memory) -> None:
     st.caption(literal(" ".join([EXPLANATION, *ranking_notes(comparison)])))
 
 
+def _needs_poisson(findings: Findings, what: str) -> bool:
+    """Says so, if the counts are not taken as independent Poisson events."""
+    noise = findings.assessment.baseline.noise
+    if not noise.is_poisson:
+        way = "--no-proportions" if noise.proportions else "a --dispersion of 1"
+        said = f"{what} is for plain Poisson counts. You can see it with {way}."
+        st.info(literal(for_page(said)), icon=":material/info:")
+    return not noise.is_poisson
+
+
 def _show_rootogram(findings: Findings, data: Memory) -> None:
+    if _needs_poisson(findings, "The chart of how often each count is expected"):
+        return
     place, in_use = st.container(), findings.assessment.analysis.rates
     priors = {name: entry.label for name, entry in METHODS.items() if entry.has_posterior}
     options = {"rates": "The one that gives the rates"} | priors
@@ -142,7 +155,9 @@ def _show_rootogram(findings: Findings, data: Memory) -> None:
 
 
 def show_threshold(findings: Findings, data: Memory) -> None:
-    baseline, settings = findings.assessment.baseline, _settings_of("gh", findings)
+    if _needs_poisson(findings, "GH's threshold"):
+        return
+    baseline, settings = findings.assessment.baseline.fitted, _settings_of("gh", findings)
     if findings.assessment.rule != "gh":
         st.caption("For comparison only: the flags above are not GH's. “Flag by” can change that.")
     with st.spinner("Fitting GH"):

@@ -63,7 +63,7 @@ def choose_settings(baseline: Baseline | None) -> Options:
     else:
         settings["flag_method"] = "two_groups" if rule == _BY_FDR else rule
     if rule == BY_RATIO:
-        settings |= _ratio_rule(bool(baseline and baseline.expectation))
+        settings |= _ratio_rule(baseline)
     if rule == _BY_FDR:
         settings["fdr"] = _false_discovery_rate()
     offered = {*METHODS[method].settings, *(METHODS[rule].settings if rule in METHODS else ())}
@@ -85,12 +85,13 @@ def choose_settings(baseline: Baseline | None) -> Options:
     return settings
 
 
-def _ratio_rule(adjusted: bool) -> Options:
+def _ratio_rule(baseline: Baseline | None) -> Options:
+    noun = "odds" if baseline and baseline.noise.proportions else "rate"
     ratio = _control(
-        st.number_input, "ratio", 1.0, 100.0, RATIO, 0.1, "%g", label="Times the typical rate"
+        st.number_input, "ratio", 1.0, 100.0, RATIO, 0.1, "%g", label=f"Times the typical {noun}"
     )
     chosen: Options = {"ratio": (round(ratio, 10), RATIO), "fdr": (_false_discovery_rate(), FDR)}
-    if adjusted:
+    if baseline and baseline.expectation:
         against = _control(
             st.selectbox, "against", list(_AGAINST), format_func=_AGAINST.__getitem__
         )

@@ -20,14 +20,14 @@ _ORDERS = ("Top first", "File order", "Flagged only")
 _SEARCH_EVERYTHING_CELLS = 2_000_000
 _MOST_COLUMNS = 60
 _HELP = {
-    "flagged": "Whether the unit stands out as high or as low.",
+    "flagged": "Whether it stands out as high or as low.",
     "raw_rate": "The count over the exposure, with no shrinkage.",
     "posterior_mean": "The rate most in keeping with this count and all the others.",
     "lower": "The lower end of the interval for the true rate.",
     "upper": "The upper end of the interval for the true rate.",
     "probability_above": "The probability that the true rate is above the value that you typed.",
     "expected": "The count at the overall rate, or given whatever is allowed for.",
-    "ratio": "The estimate over what was expected. 1 is as expected.",
+    "ratio": "The estimate over what was expected; for shares, as odds. 1 is as expected.",
     "excess": "Estimated events beyond those expected.",
     "probability_high": "The probability of a rate above the ratio rule's upper bar.",
     "probability_low": "The probability of a rate below the ratio rule's lower bar.",

@@ -94,6 +94,6 @@ def _with_place_names(hover: list[str], areas: Areas) -> list[str]:
         return hover
     names = map(as_text, areas.join.boundaries.attributes["name"].to_numpy()[areas.join.area])
     return [
-        text if name in text else f"{name}<br>{text}"
-        for name, text in zip(names, hover, strict=True)
+        "<br>".join([text, *(each for each in known if each not in text)])
+        for text, *known in zip(hover, names, map(as_text, areas.counts.labels), strict=True)
     ]

@@ -21,7 +21,8 @@ def code_of(message: str) -> str:
 
 def _cautions(found: Fitted) -> list[str]:
     assessment, units = found.assessment, found.units
-    noise, said = assessment.baseline.noise, list(assessment.cautions)
+    noise = assessment.baseline.noise
+    said: list[str] = [Message(each, each) for each in assessment.cautions]
     if not assessment.baseline.allows_for_size and (trend := _size_trend(found)):
         # The trend is why the prior fits badly.
         said = [*trend, *(c for c in said if c not in assessment.analysis.rates.misfit_cautions)]

@@ -167,9 +167,10 @@ def answers(found: Fitted) -> list[str]:
         whole = f"{_COMPARED[1]}, with no allowance for the kind of place"
         said.append(_other_answer(found, whole, assessment.in_table))
     if (rate := assessment.analysis.exceeds) is not None:
+        noun = "share" if rows.are_shares else "rate"
         likely = int((assessment.columns["probability_above"] >= 0.9).sum())
         said.append(
-            f"For {rows.some(likely)}, the probability that the {'share' if rows.are_shares else 'rate'} is above "
+            f"For {rows.some(likely)}, the probability that the {noun} is above "
             f"{rate * found.per:g}{'%' if rows.in_percent else rows.per_words} is 90% or more."
         )
     return said

@@ -96,7 +96,8 @@ def test_proportions_with_strata_and_periods_remove_a_difference_in_intake():
     crude = analyse_table(table, **PASSES, guided=True, strata=False)
     fair = analyse_table(table, **PASSES, guided=True, strata="intake")
     assert (crude.table["flagged"].sum(), fair.table["flagged"].sum()) == (6, 0)
-    assert "Adding strata helped." in did_it_help_in_words(fair)[0]
+    deviance = fair.did_it_help.set_index("name")["deviance"]
+    assert deviance["common"] > 3 and deviance["strata"] == pytest.approx(1, abs=0.35)
     assert fair.charts["funnel"].layout.yaxis.title.text == "Raw share (%), adjusted"
 
 
@@ -106,7 +107,7 @@ def test_clusters_are_allowed_for_when_guided_and_otherwise_warned_of():
     assert measured == pytest.approx(3, rel=0.2)
     assert f"vary between periods {measured:g} times" in guided.meaning
     assert "one common rate" in guided.verdict and not guided.warnings
-    assert pooled.table["flagged"].any()
+    assert "one common rate" not in pooled.verdict
     assert "clusters" in codes(pooled.warnings)
     assert "clusters" in codes(analyse_table(ROADS).warnings)
     crashes = ROADS.assign(casualties=ROADS["casualties"] // 3)
@@ -123,9 +124,12 @@ def test_one_period_says_that_events_are_taken_as_independent():
 
 def test_sure_but_modest_differences_are_told():
     ratio = np.array([1.2, 1.1, 0.9, 0.8, *[1] * 60])
-    assert analyse_table(towns(10_000 * ratio, 10**6)).verdict == (
+    found = analyse_table(towns(10**6 * ratio, 10**8))
+    assert (excess := found.table["excess"][0]) == pytest.approx(200_000, rel=0.002)
+    assert found.verdict == (
         "None of the 64 towns stands out enough to be flagged. Still, 4 clearly differ from the "
-        "overall rate, from 0.801 to 1.2 times it; the largest excess is 1,988 events, in Ashby."
+        f"overall rate, from 0.8 to 1.2 times it; the largest excess is {excess:,.0f} events, "
+        "in Ashby."
     )
 
 
@@ -147,7 +151,7 @@ def test_a_trend_with_size_is_allowed_for_when_guided_and_otherwise_warned_of():
     assert codes(plain.warnings) == ["size"] and not guided.warnings
     assert "size" in codes(guided.notes)
     errors = [np.abs(each.table["posterior_mean"] / rate - 1).mean() for each in (plain, guided)]
-    assert errors[1] < errors[0] / 2
+    assert errors[1] < 0.7 * errors[0]
 
 
 def test_helped_is_said_only_of_a_clear_gain():

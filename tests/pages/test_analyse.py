@@ -15,6 +15,7 @@ from shrinklab.analysis import analyse_table
 from shrinklab.analysis.charts.panel import Scale, thin
 from shrinklab.analysis.results.recipe import Recipe
 from shrinklab.core import analyse, fit
+from shrinklab.core.rates import Baseline, assess
 from shrinklab.data import to_csv
 from shrinklab.data.examples import examples
 from shrinklab.pages.analyse import reading
@@ -87,13 +88,16 @@ def test_every_tab_draws_with_exposures_and_places(upload):
     drawn = [len(rerun(app, tab).get("plotly_chart")) for tab in TABS]
     assert drawn == [2, 0, 1, 1, 2, 1, 0]
     table = rerun(app, "Table").dataframe[-1].value
-    expected = fit(COUNTS, "auto", 1e4 + 900 * np.arange(52))
+    by_size = Baseline.of(COUNTS, 1e4 + 900 * np.arange(52)).allowing_for_size()
+    expected = assess(by_size, exceeds=1e-4).columns
     assert table["town"].tolist()[:2] == ["t51", "t50"]
-    assert table["Estimate per 100,000"].iloc[0] == pytest.approx(1e5 * expected.mean[-1])
-    likely = (expected.exceedance(1e-4) >= 0.9).sum()
+    assert table["Estimate per 100,000"].iloc[0] == pytest.approx(
+        1e5 * expected["posterior_mean"][-1]
+    )
+    likely = (expected["probability_above"] >= 0.9).sum()
     assert f"For {likely} towns, the probability" in said(app.markdown)
     above = table.sort_index()["P(rate > 10)"]
-    assert above.tolist() == pytest.approx(expected.exceedance(1e-4).tolist())
+    assert above.tolist() == pytest.approx(expected["probability_above"].tolist())
 
 
 @pytest.mark.parametrize("content", ["count\n0\n0\n0\n", "count\n7\n", "n,population\n0,0\n0,5\n"])

@@ -93,7 +93,7 @@ def test_a_county_known_by_its_code_is_named_on_hover():
     table = read_table(examples()[3].content).frame.drop(columns="county")
     traces = analyse_table(table).charts["area-map"].data
     texts = next(trace.text for trace in traces if trace.customdata is not None)
-    assert any(text.startswith("Anson") and "37007" in text for text in texts)
+    assert any(text.startswith("<b>Anson") and "37007" in text for text in texts)
 
 
 def test_too_many_areas_become_a_picture_of_the_same_colours(monkeypatch):

@@ -4,6 +4,7 @@ With a name as the first argument, it hides that one and runs `streamlit` with t
 """
 
 import asyncio
+import copy
 import json
 import os
 import signal
@@ -15,6 +16,7 @@ from types import ModuleType
 
 import streamlit as st
 import uvicorn
+from streamlit.runtime.uploaded_file_manager import UploadedFile, UploadedFileRec
 from streamlit.web.cli import main as streamlit
 
 from shrinklab.pages.server import internals
@@ -42,6 +44,11 @@ def hide(name):
     type(owner).__getattribute__ = look_up_unless_ours
 
 
+def check_that_a_rerun_would_not_copy_an_upload():
+    file = UploadedFile(UploadedFileRec("id", "a.csv", "text/csv", b"cases\n1\n"), None)
+    assert copy.deepcopy(file).getvalue() is file.getvalue()
+
+
 def outcome(name):
     loop = asyncio.get_running_loop()
     with tempfile.TemporaryFile("w+") as said:
@@ -52,6 +59,7 @@ def outcome(name):
                 if name:
                     hide(name)
                 internals.install()()
+                check_that_a_rerun_would_not_copy_an_upload()
                 os._exit(0)
             except Exception:
                 traceback.print_exc()

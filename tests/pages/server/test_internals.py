@@ -38,7 +38,7 @@ def outcomes():
     return json.loads(done.stdout)
 
 
-def test_with_every_name_nothing_is_said(outcomes):
+def test_with_every_name_nothing_is_said_and_uploads_are_not_copied(outcomes):
     assert outcomes[""] == [0, ""]
 
 

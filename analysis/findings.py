@@ -14,7 +14,7 @@ from shrinklab.data.export.csv import gzipped_pieces
 
 from .results import adjustments, output
 from .results.fitted import Fitted, FittedGroups
-from .words import meaning, notes, reading, verdict
+from .words import changes, meaning, notes, reading, verdict
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -35,8 +35,21 @@ class Findings(Fitted):
 
     @cached_property
     def verdict(self) -> str:
-        """What stands out."""
-        return verdict.full_verdict(self)
+        """What stands out and, if periods are pooled, what changed in the latest."""
+        return f"{verdict.full_verdict(self)} {changes.headline(self)}".strip()
+
+    @cached_property
+    def changes(self) -> pd.DataFrame:
+        """Each unit's latest count against what its history predicts, and a forecast of the next.
+
+        Raises:
+            ValueError: There are not three periods that can be compared.
+        """
+        try:
+            table = self.period_changes.output()
+        except ValueError as problem:
+            raise ValueError(self.name_options(str(problem))) from None
+        return output.with_numbers(table, table.select_dtypes("str").columns)
 
     @property
     def meaning(self) -> str:

@@ -19,7 +19,7 @@ from shrinklab.analysis.results.ranking import (
     ranking_verdict,
 )
 from shrinklab.analysis.tables import analyse_source, describe_fully
-from shrinklab.analysis.words import holdout, meaning, notes, reading, verdict
+from shrinklab.analysis.words import changes, holdout, meaning, notes, reading, verdict
 from shrinklab.analysis.words.questions import command_question
 from shrinklab.core import Comparison, ConvergenceWarning
 from shrinklab.data import DataError, limits, to_csv
@@ -111,6 +111,8 @@ def _check_choices(command: str, arguments: argparse.Namespace) -> None:
         raise ValueError(f"{'--by' if arguments.by else '--guided'} needs `shrinklab analyse`.")
     if arguments.by and alone:
         raise ValueError("--compare and --history take one group. Pick it with --where, not --by.")
+    if arguments.by and arguments.changes_output:
+        raise ValueError("--changes-output takes one group. Pick it with --where, not --by.")
     if not arguments.by and (arguments.summary_output or arguments.scheduler):
         raise ValueError("--summary-output and --scheduler need --by.")
 
@@ -122,6 +124,7 @@ def _check_destinations(arguments: argparse.Namespace, target: Path | None) -> N
         )
     tables = {
         "--compare-output": arguments.compare_output,
+        "--changes-output": arguments.changes_output,
         "--summary-output": arguments.summary_output,
     }
     for option, path in tables.items():
@@ -148,6 +151,8 @@ def _other_files(
             else report.groups_report(found)
         )
         files.append((arguments.report, page.encode()))
+    if isinstance(found, Findings) and arguments.changes_output:
+        files.append((arguments.changes_output, to_csv(found.period_changes.output())))
     if comparison and arguments.compare_output:
         files.append((arguments.compare_output, to_csv(ranking_table(comparison))))
     if isinstance(found, GroupFindings) and arguments.summary_output:
@@ -169,6 +174,9 @@ def _about(found: Findings, command: str, arguments: argparse.Namespace) -> list
     elif found.assessment.analysis.flags.common_rate or misleading:
         noted.append(found.verdict)
     said += [*(f"Note: {n}" for n in noted), *(f"Warning: {each}" for each in found.warnings)]
+    if arguments.changes_output:
+        line = [] if found.units.periods else [changes.rises_and_falls(found.period_changes)]
+        said += [f"Note: {each}" for each in (*line, *changes.caveats(found.period_changes))]
     if not arguments.quiet and (found.units.allows_for or found.units.periods):
         with step("Checking on held-out events", quiet=False):
             helped, table, how = holdout.did_it_help_in_words(found)

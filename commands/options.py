@@ -125,6 +125,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     add("--report", metavar="HTML", type=Path, help="Also write a report that opens offline.")
     add("--compare", action="store_true", help="Rank all the methods, on stderr and in the report.")
     add("--compare-output", metavar="OUT", type=Path, help="Write that ranking as CSV.")
+    add("--changes-output", metavar="OUT", type=Path, help="Write rises, falls and forecasts.")
     add("--history", metavar="LABEL", help="Show one unit's count in each period.")
     add("--summary-output", metavar="OUT", type=Path, help="With --by, write a row for each group.")
     add("--workers", metavar="N", type=int, help="Processes for --by. By default, one a core.")

@@ -31,8 +31,8 @@ def example(name: str) -> Example:
     """One bundled example, by name.
 
     Args:
-        name: "sids", "city_attacks", "attack_frequencies" or "pik3ca_tumours". The file's name,
-            with ".csv", will do too.
+        name: "sids", "city_attacks", "attack_frequencies", "pik3ca_tumours" or "simulated_months".
+            The file's name, with ".csv", will do too.
 
     Returns:
         The example. Its `content` is a CSV file, as bytes.
@@ -60,7 +60,7 @@ def examples() -> tuple[Example, ...]:
 
     Example:
         >>> [each.name for each in examples()]
-        ['pik3ca_tumours', 'city_attacks', 'attack_frequencies', 'sids']
+        ['pik3ca_tumours', 'city_attacks', 'attack_frequencies', 'sids', 'simulated_months']
     """
     attacks = cities.bundled_cities().table
     large = attacks[attacks["large"]]
@@ -104,6 +104,14 @@ def examples() -> tuple[Example, ...]:
             "births recorded as non-white.",
             "Cressie (1991), Statistics for Spatial Data, by way of the R package spData (CC0).",
             (TABLES / "sids.csv").read_bytes(),
+        ),
+        Example(
+            "Monthly cases, to show changes (simulated)",
+            "simulated_months.csv",
+            "Invented cases in 36 invented districts over 36 months. In the last month, three "
+            "rates were raised and one was lowered.",
+            "A simulation: the districts and their cases are invented.",
+            (TABLES / "simulated_months.csv").read_bytes(),
         ),
     )
 

@@ -126,9 +126,9 @@ def order_periods(values: Iterable[str]) -> Calendar:
         ('wave 9', 'wave 10')
     """
     labels = [value for value in dict.fromkeys(values) if value.strip()]
-    if found := read_periods(labels):
-        return found
     numbered = [label for label in labels if re.search(r"\d", label)]
+    if found := read_periods(labels) or (len(numbered) > 1 and read_periods(numbered)):
+        return found
     if 2 * len(numbered) >= len(labels):
         labels = sorted(numbered, key=lambda label: list(map(int, re.findall(r"\d{1,18}", label))))
     words = [re.findall(r"\d+|[^\W\d_]+", label) for label in labels]
@@ -160,7 +160,8 @@ def join_periods(years: pd.Series, parts: pd.Series, noun: str | None = None) ->
         >>> join_periods(pd.Series(["2020", "2021"]), pd.Series(["12", "1"])).tolist()
         ['2020-12', '2021-01']
     """
-    years, parts = years.str.strip(), parts.str.strip()
+    in_date = r"^(?:\d\d?\D\d\d?\D(\d{4})|(\d{4})\D\d\d?\D\d).*"
+    years, parts = years.str.strip().str.replace(in_date, r"\1\2", regex=True), parts.str.strip()
     plain = parts.str.fullmatch(r"[0-9]{1,2}")
     most = parts[plain].astype(int).max()
     noun = noun or ("quarter" if most <= 4 else "month" if most <= 12 else "week")
@@ -205,6 +206,22 @@ def bin_dates(values: Iterable[str], most: int = 60) -> dict[str, str]:
         for text, day in days.items()
     }
     return {stamp: labels[d] for stamp, d in zip(stamps, dates, strict=True) if d in labels}
+
+
+def short_names(names: tuple[str, ...]) -> tuple[str, ...]:
+    """Periods' labels without a time of day, or the words that come before every year.
+
+    Args:
+        names: The labels.
+
+    Example:
+        >>> short_names(("Deaths in 2019", "Deaths in 2020"))
+        ('2019', '2020')
+    """
+    words = "".join(re.findall(r"^\D*[\W_]", names[0]))
+    shared = all(name.startswith(words) and re.search(r"\d{4}", name) for name in names)
+    start = len(words) if shared else 0
+    return tuple(re.sub(_CLOCK, "", name[start:]) for name in names)
 
 
 def _times(labels: list[str]) -> dict[str, dict[str, Time]]:

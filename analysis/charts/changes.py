@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from shrinklab.analysis.inputs.areas import Areas
 from shrinklab.analysis.results.changes import PeriodChanges
 from shrinklab.analysis.words.changes import about_unit, amount, written_count
 from shrinklab.analysis.words.wording import shorten
@@ -90,12 +89,18 @@ def unit_changes(changes: PeriodChanges, unit: int, name: str, height: int = 220
     return Panel(chart, name, about_unit(changes, unit), alt)
 
 
-def change_map(changes: PeriodChanges, areas: Areas, stacked: bool = False) -> Panel:
+def leading_changes(changes: PeriodChanges, most: int) -> list[Panel]:
+    """Small charts of the flagged units or, with none, of the three that came nearest to a rise."""
+    nearest = np.argsort(changes.found.p_rise)[: min(3, np.isfinite(changes.found.p_rise).sum())]
+    units = changes.flagged[:most] if changes.flagged.size else nearest
+    return [unit_changes(changes, unit, f"change-{at}") for at, unit in enumerate(units, 1)]
+
+
+def change_map(changes: PeriodChanges, stacked: bool = False) -> Panel:
     """Each area's latest ratio, beside the part of it that chance cannot explain.
 
     Args:
         changes: The table's changes.
-        areas: The units' outlines.
         stacked: Whether one map goes above the other, for a phone.
 
     Returns:
@@ -103,7 +108,7 @@ def change_map(changes: PeriodChanges, areas: Areas, stacked: bool = False) -> P
     """
     from .choropleth import choropleth  # Slow to import.
 
-    found = changes.found
+    found, areas = changes.found, changes.units.areas
     ratio, lower, upper = found.ratios
     chart = choropleth(
         areas.shapes,

@@ -3,18 +3,21 @@
 import numpy as np
 from plotly.offline import get_plotlyjs
 
+from shrinklab.analysis.charts.changes import change_map, leading_changes
 from shrinklab.analysis.charts.checks import held_out_errors, rootogram
 from shrinklab.analysis.charts.estimates import top_rows
 from shrinklab.analysis.charts.funnel import leading_chart
 from shrinklab.analysis.charts.panel import Panel
+from shrinklab.analysis.results.changes import PeriodChanges
 from shrinklab.analysis.results.fitted import Fitted, FittedGroups
 from shrinklab.analysis.results.ranking import EXPLANATION, ranking_for_reading, ranking_notes
-from shrinklab.analysis.words import holdout, meaning, notes, reading, verdict
+from shrinklab.analysis.words import changes, holdout, meaning, notes, reading, verdict
 from shrinklab.core import Comparison
 
 from . import html
 
 _MOST_ROWS = 200
+_MOST_CHANGES = 12
 _PLAIN_WORDS = (
     "An estimate is the rate most in keeping with a count and with all the others (the posterior "
     "mean)."
@@ -28,12 +31,15 @@ def panels(found: Fitted) -> dict[str, list[Panel]]:
     return {
         "Estimates": [leading_chart(found.rows), top_rows(found.rows)],
         "Map": _maps(found),
+        "Changes": _change_charts(found),
         _CHECKS: [rootogram(rates)] if rates.has_posterior else [],
     }
 
 
 def html_report(found: Fitted, comparison: Comparison | None = None) -> str:
     sections = {heading: list(map(html.chart, group)) for heading, group in panels(found).items()}
+    if sections["Changes"]:
+        sections["Changes"] = _changes(found.period_changes, sections["Changes"])
     if found.units.areas.exist:
         join = found.units.areas.join
         said = [join.sentence, *join.notes, found.units.areas.shapes.note]
@@ -57,6 +63,7 @@ def html_report(found: Fitted, comparison: Comparison | None = None) -> str:
     parts = [
         html.tag("p", reading.comparison(found.units)),
         html.tag("p", verdict.full_verdict(found), "verdict"),
+        *html.each("p", filter(None, [changes.headline(found)]), "verdict"),
         *html.each(
             "p", [meaning.meaning(found), *verdict.answers(found), *found.effects["sentence"]]
         ),
@@ -75,6 +82,28 @@ def groups_report(found: FittedGroups) -> str:
         "Notes": html.each("p", found.notes),
     }
     return html.page(parts, sections, found.recipe, "")
+
+
+def _change_charts(found: Fitted) -> list[Panel]:
+    try:
+        compared = found.period_changes
+    except ValueError:
+        return []  # If there are periods, the verdict says why.
+    maps = [change_map(compared)] if compared.units.areas.exist else []
+    return [*leading_changes(compared, _MOST_CHANGES), *maps]
+
+
+def _changes(compared: PeriodChanges, charts: list[str]) -> list[str]:
+    small = len(charts) - compared.units.areas.exist
+    said = [changes.shared_change(compared), changes.sensitivity(compared)]
+    rows = compared.for_reading().iloc[compared.flagged[:_MOST_ROWS]]
+    return [
+        html.tag("p", " ".join([*said, changes.shown(compared, _MOST_CHANGES)])),
+        f'<div class="small-charts">{"".join(charts[:small])}</div>',
+        html.tag("p", changes.explanation(compared), "aside"),
+        *charts[small:],
+        html.table(rows) if len(rows) else "",
+    ]
 
 
 def _maps(found: Fitted) -> list[Panel]:

@@ -6,12 +6,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shrinklab.analysis.inputs.units import Units, count_units, make_units
 from shrinklab.core.changes import Changes, find_changes
-from shrinklab.data.periods import Calendar, order_periods
+from shrinklab.core.changes.panel import FEWEST_PERIODS
+from shrinklab.core.numerics.caching import cached_property
+from shrinklab.data.counting.counts import free_name
+from shrinklab.data.describing.describe import describe
+from shrinklab.data.periods import Calendar, order_periods, short_names
 
 # Beyond this many units times periods, the oldest periods are left out.
 MOST_CELLS = 4_000_000
 FEWEST_KEPT = 8
+# With no zeros and this share of ones, as in a list of events, an absent cell is a zero.
+SHARE_OF_ONES = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,15 +28,15 @@ class PeriodChanges:
     Attributes:
         found: The numbers.
         calendar: The periods that were used.
-        labels: Each unit's name.
+        units: The units, with their periods pooled.
         grids: `counts`, `at_least` and `at_most`, by unit and period.
         zeros_added: How many absent cells were taken as counts of 0.
-        periods_dropped: How many early periods were left out, to save memory.
+        periods_dropped: How many early periods were left out.
     """
 
     found: Changes
     calendar: Calendar
-    labels: NDArray[np.object_]
+    units: Units
     grids: dict[str, NDArray[np.float64]]
     zeros_added: int
     periods_dropped: int
@@ -39,6 +46,16 @@ class PeriodChanges:
         return self.calendar.names[-1]
 
     @property
+    def nouns(self) -> tuple[str, str]:
+        return self.units.description.nouns
+
+    @cached_property
+    def labels(self) -> NDArray[np.object_]:
+        return np.asarray(
+            self.units.counts.labels if self.units.names is None else self.units.names
+        )
+
+    @property
     def flagged(self) -> NDArray[np.intp]:
         """The units that rose, then those that fell, the surest first."""
         found = self.found
@@ -46,8 +63,18 @@ class PeriodChanges:
         _, lower, upper = found.ratios
         return np.append(rose[np.argsort(-lower[rose])], fell[np.argsort(upper[fell])])
 
-    def columns(self) -> pd.DataFrame:
-        """The results, with a row for each unit. A suppressed count has no count or ratio."""
+    def output(self) -> pd.DataFrame:
+        """The columns that name each unit, as typed, then its results."""
+        read, counts, results = self.units.description, self.units.counts, self.results()
+        naming = (*counts.group_by, *read.within, read.label, read.id)
+        kept = [name for name in dict.fromkeys(naming) if name in counts.frame]
+        names = counts.frame[kept].take(counts.rows) if kept else counts.labels.to_frame("row")
+        names = names.rename(columns=lambda name: free_name(name, results))
+        names.attrs = {}
+        return pd.concat([names.reset_index(drop=True), results], axis=1)
+
+    def results(self) -> pd.DataFrame:
+        """A row for each unit. A suppressed count has no count or ratio."""
         found, hidden = self.found, self.grids["at_least"][:, -1] < self.grids["at_most"][:, -1]
         ratio, lower, upper = found.ratios
         next_count, next_lower, next_upper = found.forecast
@@ -66,6 +93,16 @@ class PeriodChanges:
             }
         )
 
+    def for_reading(self) -> pd.DataFrame:
+        """The results under headings for people."""
+        found, level = self.found, f"{self.found.level:.0%}"
+        headings = ["Count", "Expected", "Ratio", f"{level} from", f"{level} to", "Forecast"]
+        table = self.results().drop(columns=["rose", "fell"])
+        table.columns = [*headings, "Forecast from", "Forecast to"]
+        table.insert(0, "Change", np.select([found.rose, found.fell], ["▲ Rose", "▼ Fell"], ""))
+        table.insert(0, "Name", self.labels)
+        return table
+
     def history(self, unit: int) -> pd.DataFrame:
         """A unit's count in each period, and the range that its earlier periods predicted."""
         band = dict(zip(("expected", "lower", "upper"), self.found.band(unit), strict=True))
@@ -73,16 +110,38 @@ class PeriodChanges:
         return pd.DataFrame({"period": self.calendar.names, **own, **band})
 
 
-def compare_periods(
-    cells: pd.DataFrame, periods: list[str], labels: NDArray[np.object_], fdr: float, level: float
-) -> PeriodChanges:
+def has_periods(units: Units) -> bool:
+    """Whether the table has three periods or more, pooled or not."""
+    read = units.description
+    if units.periods and (read.periods or read.period_columns):
+        return len(units.periods.names) >= FEWEST_PERIODS
+    if units.periods:  # Several counts may be kinds of event.
+        calendar = order_periods(units.periods.names)
+        return len(calendar.names) >= FEWEST_PERIODS and calendar.noun != "period"
+    apart = [d.levels for d in read.dimensions if (d.kind, d.treatment) == ("period", "kept apart")]
+    return max([*apart, len(read.period_columns)]) >= FEWEST_PERIODS and not read.periods
+
+
+def _pooled(units: Units) -> Units:
+    """The units as a guided analysis would pool them, if they are not pooled yet."""
+    if units.periods:
+        return units
+    read, options = units.description, units.options | {"guided": True, "row_by_row": False}
+    if read.period_columns:
+        options["count"] = read.period_columns
+    elif read.exposure_kind not in ("rate", "failures"):
+        options |= {"count": read.count or None, "exposure": read.exposure or False}
+    read = describe(units.source.table, options)
+    if read.questions or read.problem:
+        raise ValueError(f"{read.problem or read.questions[0].text} Use --guided to settle that.")
+    return make_units(read, count_units(units.source, read, options), options)
+
+
+def compare_periods(units: Units, fdr: float, level: float) -> PeriodChanges:
     """The changes in a table's latest period.
 
     Args:
-        cells: The `unit` and `period` (positions) and `counts` of each cell, with any `exposure`,
-            `standardised` count, `trials`, and `at_least` and `at_most`.
-        periods: The periods' labels.
-        labels: The units' names.
+        units: The table's units, whether or not their periods are pooled.
         fdr: The false discovery rate.
         level: The probability that an interval covers.
 
@@ -92,16 +151,20 @@ def compare_periods(
     Raises:
         ValueError: The periods cannot be compared. The message says why.
     """
-    calendar = order_periods(periods)
+    if not (has_periods(units) and (units := _pooled(units)).periods):
+        raise ValueError("Changes need three periods or more. Name their column with --period.")
+    cells, periods, read = units.periods.cells, units.periods.names, units.description
+    calendar, size = order_periods(periods), len(units.counts.counts)
     if calendar.overlapping:
         raise ValueError("The periods overlap, so their counts share events.")
-    dropped = max(len(calendar.names) - max(MOST_CELLS // len(labels), FEWEST_KEPT), 0)
-    calendar = replace(
-        calendar, names=calendar.names[dropped:], positions=calendar.positions[dropped:]
-    )
+    # The first of some running totals holds all that came before.
+    backlog = read.running and not (read.periods and read.periods.first)
+    dropped = max(len(calendar.names) - max(MOST_CELLS // size, FEWEST_KEPT), int(backlog))
+    names = short_names(calendar.names)[dropped:]
+    calendar = replace(calendar, names=names, positions=calendar.positions[dropped:])
     column = np.array([calendar.index.get(name, -1) for name in periods])[cells["period"]] - dropped
     cells, column = cells[column >= 0], column[column >= 0]
-    shape = len(labels), len(calendar.names)
+    shape = size, len(calendar.names)
     place = np.ravel_multi_index((cells["unit"].to_numpy(), column), shape)
     absent = np.bincount(place, minlength=np.prod(shape)).reshape(shape) == 0
 
@@ -110,9 +173,10 @@ def compare_periods(
 
     grids = {n: grid(n if n in cells else "counts") for n in ("counts", "at_least", "at_most")}
     exposure = next((grid(name) for name in ("standardised", "exposure") if name in cells), None)
-    trials = grid("trials") if "trials" in cells else None
-    # A table with counts of 1 but never of 0, such as a list of events, leaves its zeros out.
-    omits_zeros = trials is None and cells["counts"].min() == 1
+    capped = "exposure" in cells and (cells["counts"] <= cells["exposure"]).all()
+    trials = grid("exposure") if capped and units.baseline.noise.proportions else None
+    ones = (cells["counts"] == 1).mean() >= SHARE_OF_ONES
+    omits_zeros = trials is None and ones and cells["counts"].min() == 1
     if omits_zeros:
         grids = {name: np.where(absent, 0, each) for name, each in grids.items()}
         if exposure is not None:
@@ -127,7 +191,8 @@ def compare_periods(
         fdr=fdr,
         level=level,
     )
-    return PeriodChanges(found, calendar, labels, grids, omits_zeros * int(absent.sum()), dropped)
+    zeros = int(absent.sum()) if omits_zeros and read.count else 0
+    return PeriodChanges(found, calendar, units, grids, zeros, dropped)
 
 
 def _whole(values: NDArray[np.float64]) -> pd.api.extensions.ExtensionArray:

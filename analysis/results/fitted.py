@@ -15,6 +15,7 @@ from shrinklab.data import Counts
 from shrinklab.data.describing.description import Description
 
 from . import adjustments, output
+from .changes import PeriodChanges, compare_periods
 from .display import Rows
 from .recipe import Recipe
 
@@ -62,6 +63,12 @@ class Fitted:
     def did_it_help(self) -> pd.DataFrame:
         """Held-out deviance of one common rate, raw rates, Auto and each addition to it."""
         return adjustments.did_it_help(self.units)
+
+    @cached_property
+    def period_changes(self) -> PeriodChanges:
+        """What changed in the latest period. A ValueError says why that cannot be told."""
+        level = self.assessment.analysis.level or 0.9
+        return compare_periods(self.units, self.assessment.fdr, level)
 
     def output(self) -> pd.DataFrame:
         """The rows with their results, and the input's cells as they were typed."""

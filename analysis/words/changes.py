@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from shrinklab.analysis.results.changes import PeriodChanges
+from shrinklab.analysis.results.changes import PeriodChanges, has_periods
+from shrinklab.analysis.results.fitted import Fitted
 from shrinklab.data.strings import plural
 
 from .wording import number, shorten
@@ -33,11 +34,25 @@ def about_unit(changes: PeriodChanges, unit: int) -> str:
     return f"{name}, {count} against {amount(expected)} expected"
 
 
-def headline(changes: PeriodChanges, one: str, many: str) -> str:
-    """The verdict's line. `one` and `many` are the nouns for the units."""
-    found, latest = changes.found, changes.latest
+def headline(found: Fitted) -> str:
+    """The verdict's line on the latest period, or nothing if periods are not pooled."""
+    if not (found.units.periods and has_periods(found.units)):
+        return ""
+    try:
+        changes = found.period_changes
+    except ValueError as problem:
+        return f"No changes are reported. {problem}"
+    said = rises_and_falls(changes)
+    if changes.found.incomplete:
+        remedy = found.name_options("To leave it out, choose an earlier period with --last-period.")
+        return f"{said} {remedy}"
+    return said
+
+
+def rises_and_falls(changes: PeriodChanges) -> str:
+    found, latest, (one, many) = changes.found, changes.latest, changes.nouns
     if np.isfinite(found.expected).sum() == 1:
-        return f"With one {one}, only a shared change can be seen. {shared_change(changes, many)}"
+        return f"With one {one}, only a shared change can be seen. {shared_change(changes)}"
     rose, fell = int(found.rose.sum()), int(found.fell.sum())
     who = f"{rose:,} {many}" if rose > 1 else f"{'one' if rose else 'no'} {one}"
     said = f"In {latest}, {who} rose beyond {'their' if rose > 1 else 'its'} usual ups and downs"
@@ -51,20 +66,17 @@ def headline(changes: PeriodChanges, one: str, many: str) -> str:
         parts.append(f"{fell:,} {many} fell.")
     needed, expected = _typical(changes)
     if not rose and needed >= HARD_TO_SEE * expected:
-        parts.append(sensitivity(changes, one))
+        parts.append(sensitivity(changes))
     if found.incomplete or found.shared_unusual:
-        parts.append(shared_change(changes, many))
+        parts.append(shared_change(changes))
     return " ".join(parts)
 
 
-def shared_change(changes: PeriodChanges, many: str) -> str:
+def shared_change(changes: PeriodChanges) -> str:
     """How all units moved together, in one sentence."""
-    found, change = changes.found, changes.found.shared_ratio - 1
+    found, change, many = changes.found, changes.found.shared_ratio - 1, changes.nouns[1]
     if found.incomplete:
-        return (
-            f"{changes.latest} looks incomplete, or counts fell widely, so no fall is flagged: "
-            f"--last-period {changes.calendar.names[-2]} leaves it out."
-        )
+        return f"{changes.latest} looks incomplete, or counts fell widely, so no fall is flagged."
     size = f"{abs(change):.0%} {'above' if change > 0 else 'below'}"
     size = "level with" if abs(change) < 0.005 else size
     size = f"{number(change + 1)} times" if change > 1 else size
@@ -74,18 +86,18 @@ def shared_change(changes: PeriodChanges, many: str) -> str:
     )
 
 
-def sensitivity(changes: PeriodChanges, one: str) -> str:
+def sensitivity(changes: PeriodChanges) -> str:
     """How large a rise could have been seen."""
     needed, expected = _typical(changes)
     return (
-        f"A typical {one}, with {amount(expected)} expected, would have had to reach "
+        f"A typical {changes.nouns[0]}, with {amount(expected)} expected, would have had to reach "
         f"{needed:,.0f} to be flagged."
     )
 
 
-def caveats(changes: PeriodChanges, one: str, many: str) -> list[str]:
+def caveats(changes: PeriodChanges) -> list[str]:
     """What was assumed, and which units could not be judged."""
-    found, said = changes.found, []
+    found, (one, many), said = changes.found, changes.nouns, []
     gone = np.isnan(found.count)
     for among, why in (
         (gone, f"no count in {changes.latest}"),
@@ -97,8 +109,25 @@ def caveats(changes: PeriodChanges, one: str, many: str) -> list[str]:
         absent = plural(changes.zeros_added, "missing count")
         said.append(f"The table has counts of 1 but none of 0, so 0 stands for {absent}.")
     if changes.periods_dropped:
-        said.append(f"The table is large, so histories begin in {changes.calendar.names[0]}.")
+        said.append(f"Histories begin in {changes.calendar.names[0]}.")
     return said
+
+
+def shown(changes: PeriodChanges, most: int) -> str:
+    """Which units the small charts show."""
+    if not (total := changes.flagged.size):
+        return "None is flagged. These came nearest to a rise."
+    return f"These are the first {most} of {total:,} flagged." if total > most else ""
+
+
+def explanation(changes: PeriodChanges) -> str:
+    """How to read the charts, then the caveats."""
+    how = (
+        f"The band is the {changes.found.level:.0%} range that a {changes.nouns[0]}'s own past "
+        f"predicts, given the trend and season that all share. The diamond is the forecast for "
+        f"{changes.calendar.next_name}."
+    )
+    return " ".join([how, *caveats(changes)])
 
 
 def _typical(changes: PeriodChanges) -> tuple[float, float]:

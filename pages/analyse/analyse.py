@@ -2,9 +2,11 @@
 
 import streamlit as st
 
+from shrinklab.analysis.results.changes import has_periods
 from shrinklab.data.examples import examples
 from shrinklab.pages.analyse import comparing, groups, places, results, table
 from shrinklab.pages.analyse.adjusting import show_holdout_scores
+from shrinklab.pages.analyse.changes import show_changes
 from shrinklab.pages.analyse.downloads import show_downloads
 from shrinklab.pages.analyse.reading import read
 from shrinklab.pages.analyse.settings import choose_settings
@@ -30,6 +32,7 @@ with st.container():
 of_counts, of_fit = reading.memory, reading.memory.given(settings)
 views = {
     "Overview": lambda: results.show_overview(found, of_fit),
+    "Changes": lambda: show_changes(found, of_fit),
     "Table": lambda: table.show_table(found, of_fit),
     "Map": lambda: places.show_map(found, of_counts, of_fit),
     "Did it help?": lambda: show_holdout_scores(found, of_counts),
@@ -38,6 +41,8 @@ views = {
     "Threshold": lambda: comparing.show_threshold(found, of_counts),
     "Download": lambda: show_downloads(found, file, of_counts),
 }
+if not has_periods(found.units):
+    del views["Changes"]
 if found.counts.latitude is None and not found.units.areas.exist:
     del views["Map"]
 if not (found.units.allows_for or found.units.periods):

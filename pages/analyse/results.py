@@ -10,7 +10,7 @@ from shrinklab.analysis.charts.funnel import leading_chart
 from shrinklab.analysis.inputs.units import Units
 from shrinklab.analysis.options import Options, for_page
 from shrinklab.analysis.pipeline import fit_and_flag
-from shrinklab.analysis.words import meaning, notes, verdict
+from shrinklab.analysis.words import changes, meaning, notes, verdict
 from shrinklab.analysis.words.notes import code_of
 from shrinklab.data.strings import plural
 from shrinklab.pages.server.visits import hand_back_memory
@@ -62,7 +62,9 @@ def find(reading: Reading, units: Units, settings: Options) -> Findings:
         tidy()
         found = fit_and_flag(units, settings, reading.recipe(settings), for_page, reuse=reuse)
         found.check()
-        notes.warnings(found)  # Slow the first time, so done under the spinner.
+        # Slow the first time, so done under the spinner.
+        notes.warnings(found)
+        changes.headline(found)
         tidy()
         return found
 
@@ -82,6 +84,8 @@ def show_verdict(found: Findings, reading: Reading) -> None:
         if len(effects) > MOST_EFFECTS_ON_TOP:
             said.append("The other effects are under “Did it help?”.")
         st.markdown("  \n".join(map(literal, said)))
+        if line := changes.headline(found):
+            st.markdown(f"**{literal(line)}**")
     show_notes(found.warnings, found.notes, len(found.counts.left_out))
 
 

@@ -1,91 +1,174 @@
-"""Changes by unit and period: their rows, sentences and charts."""
+"""What changed in a table: its rows, sentences, charts and files."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from shrinklab import cli
+from shrinklab.analysis import analyse_table
 from shrinklab.analysis.charts.changes import unit_changes
 from shrinklab.analysis.results import changes as results
-from shrinklab.analysis.words.changes import about_unit, caveats, headline
+from shrinklab.analysis.words.changes import caveats
+from shrinklab.data.examples import example
 
-NAMES = np.array(["<b>Ash</b>", *(f"Town {at}" for at in range(1, 30))], object)
+TOWNS = ["<b>Ash</b>", *(f"{a}{b}ton" for a in ("El", "Or", "Up", "In") for b in "abcdefg")]
 YEARS = ["2019", "2020", "2021", "2022", "2023"]
+ROSE = "In 2023, one town rose beyond its usual ups and downs: Elaton, 120 against 40 expected."
+RESULTS = "count expected ratio ratio_lower ratio_upper rose fell next_count next_lower next_upper"
 
 
-def compare(counts, periods=YEARS, **more):
-    unit, period = np.nonzero(~np.isnan(counts))
-    columns = {name: grid[unit, period] for name, grid in ({"counts": counts} | more).items()}
-    cells = pd.DataFrame({"unit": unit, "period": period, **columns})
-    return results.compare_periods(cells, periods, NAMES, 0.1, 0.9)
+def steady(count=40):
+    return np.full((len(TOWNS), len(YEARS)), count, object)
 
 
-def steady(count):
-    return np.full((len(NAMES), len(YEARS)), float(count))
+def risen():
+    counts = steady()
+    counts[1, -1] = 120
+    return counts
 
 
-def test_the_verdict_names_rises_and_falls_whatever_the_order_of_the_periods():
-    counts = steady(40)
-    counts[1:3, -1] = 120, 2
-    assert headline(compare(counts[:, ::-1], YEARS[::-1]), "town", "towns") == (
-        "In 2023, one town rose beyond its usual ups and downs: Town 1, 120 against 40 expected. "
-        "One fell: Town 2, 2 against 40 expected."
-    )
+def long(counts, periods=YEARS):
+    """None leaves a row out."""
+    table = pd.DataFrame(counts, pd.Index(TOWNS, name="town"), pd.Index(periods, name="year"))
+    table = table.stack().dropna().rename("cases").reset_index()
+    return table.assign(population=50_000)
+
+
+def analyse(table, **options):
+    given = {"guided": True, "count": "cases", "exposure": "population", "group_by": "town"}
+    return analyse_table(table, **given | options)
+
+
+def test_the_verdict_names_rises_and_falls_whatever_the_order_of_the_rows():
+    counts = risen()
+    counts[2, -1] = 2
+    found = analyse(long(counts)[::-1])
+    assert found.verdict.endswith(f"{ROSE} One fell: Elbton, 2 against 40 expected.")
+    assert list(found.changes) == ["town", *RESULTS.split()]
+    row = found.changes.set_index("town").loc["Elaton"]
+    assert (row["count"], row["rose"], row["ratio"]) == (120, True, pytest.approx(3, 0.01))
+
+
+def test_unguided_keeps_its_rows_and_has_the_same_changes():
+    table = long(risen())
+    found = analyse_table(table)
+    assert len(found.table) == len(table)
+    pd.testing.assert_frame_equal(found.changes, analyse(table).changes)
+
+
+def test_the_last_period_replays_an_earlier_year():
+    counts = np.column_stack([risen(), steady()[:, 0]])
+    assert ROSE in analyse(long(counts, [*YEARS, "2024"]), last_period=2023).verdict
+
+
+def test_a_column_for_each_year():
+    table = pd.DataFrame(risen().astype(int), columns=[f"cases in {year}" for year in YEARS])
+    table.insert(0, "town", TOWNS)
+    assert ROSE in analyse_table(table, count=list(table)[1:], guided=True).verdict
+    assert analyse_table(table).changes["rose"].sum() == 1
+
+
+def test_running_totals_lose_their_backlog():
+    counts = risen()
+    counts[:, 0] += 1000 * np.arange(len(TOWNS))
+    assert ROSE in analyse(long(counts.cumsum(axis=1)), running=True).verdict
+
+
+def test_a_list_of_events():
+    counts = steady(10)
+    counts[1:3, -1] = 50, 0
+    table = long(counts)
+    events = table.loc[table.index.repeat(table["cases"].astype(int))]
+    events = pd.DataFrame({"town": events["town"], "date": events["year"] + "-06-01"})
+    changes = analyse_table(events, guided=True, count=False, group_by="town").changes
+    flagged = changes[changes["rose"] | changes["fell"]]
+    assert flagged[["town", "count"]].to_numpy().tolist() == [["Elaton", 50], ["Elbton", 0]]
+
+
+def test_a_town_that_only_grew_older_has_not_risen():
+    young, old = long(steady(10)).assign(age="young"), long(steady(100)).assign(age="old")
+    aged = (young["town"] == "Elaton") & (young["year"] == "2023")
+    young.loc[aged, ["cases", "population"]] = 1, 5_000
+    old.loc[aged, ["cases", "population"]] = 190, 95_000
+    row = analyse(pd.concat([young, old]), strata="age").changes.iloc[1]
+    assert (row["count"], row["expected"], row["rose"]) == (191, pytest.approx(191, 0.01), False)
 
 
 def test_small_counts_say_what_could_have_been_seen():
-    # Under Poisson(2), 8 is the first count whose tail is under 0.1 / 30.
-    said = headline(compare(steady(2)), "town", "towns")
-    assert "no town rose" in said
-    assert "with 2.0 expected, would have had to reach 8" in said
+    # Under Poisson(2), 8 is the first count whose tail is under 0.1 / 29.
+    assert "with 2.0 expected, would have had to reach 8" in analyse(long(steady(2))).verdict
 
 
-def test_shared_changes_are_told_apart():
-    counts = steady(40)
-    counts[:, -1] = 60
-    assert "towns were 50% above" in headline(compare(counts), "town", "towns")
-    counts[:, -1] = 15
-    said = headline(compare(counts), "town", "towns")
-    assert "2023 looks incomplete" in said and "--last-period 2022" in said
+@pytest.mark.parametrize(
+    ("latest", "said"), [(60, "towns were 50% above"), (15, "2023 looks incomplete")]
+)
+def test_shared_changes_are_told_apart(latest, said):
+    counts = steady()
+    counts[:, -1] = latest
+    found = analyse(long(counts), running=False)
+    assert said in found.verdict
+    assert ("`last_period`" in found.verdict) == (latest == 15)
+    assert not found.changes[["rose", "fell"]].any(axis=None)
 
 
 def test_absent_cells_are_zeros_only_in_a_table_that_leaves_zeros_out():
-    counts = steady(40)
-    counts[1, -1] = counts[2, :-1] = np.nan
-    changes = compare(counts)
+    counts = steady()
+    counts[1, -1] = counts[2, :-1] = None
+    counts[3, 0] = 1
+    changes = analyse(long(counts)).period_changes
     assert not changes.flagged.size
-    assert len(caveats(changes, "town", "towns")) == 2
-    assert about_unit(changes, 1) == "Town 1, no count in 2023"
-    counts[3] = 1
-    changes = compare(counts, exposure=steady(100))
+    assert len(caveats(changes)) == 2
+    counts[3:6] = 1
+    changes = analyse(long(counts)).period_changes
     assert changes.flagged.tolist() == [2, 1]
-    assert "0 stands for 5 missing counts" in caveats(changes, "town", "towns")[0]
+    assert "0 stands for 5 missing counts" in caveats(changes)[0]
 
 
 def test_a_suppressed_count_is_never_shown_as_known():
-    counts, low, high = steady(40), steady(40), steady(40)
-    counts[1, -1], low[1, -1], high[1, -1] = 5, 1, 9
-    changes = compare(counts, at_least=low, at_most=high)
-    row = changes.columns().iloc[1]
-    assert row["fell"] and row[["count", "ratio"]].isna().all()
-    assert about_unit(changes, 1).startswith("Town 1, 1 to 9 against")
+    counts = steady()
+    counts[1, -1] = "*"
+    found = analyse(long(counts).astype(str), suppressed="1-9")
+    assert found.changes.iloc[1][["count", "ratio"]].isna().all()
+    assert "One fell: Elaton, 1 to 9 against" in found.verdict
 
 
-def test_overlapping_periods_are_refused():
-    with pytest.raises(ValueError, match="overlap"):
-        compare(steady(4), [f"{year}-{int(year) + 2}" for year in YEARS])
+def test_what_cannot_be_compared_says_why():
+    overlapping = long(steady(), [f"{year}-{int(year) + 2}" for year in YEARS])
+    assert "The periods overlap" in analyse(overlapping, period="year").verdict
+    with pytest.raises(ValueError, match="three periods or more"):
+        _ = analyse(long(steady()), last_period=2020).changes
 
 
 def test_a_large_table_keeps_its_latest_periods(monkeypatch):
-    monkeypatch.setattr(results, "MOST_CELLS", 9 * len(NAMES))
-    counts = np.tile(np.arange(20.0, 32), (len(NAMES), 1))
-    changes = compare(counts, [str(year) for year in range(2000, 2012)])
-    assert changes.history(0)["count"].tolist() == list(range(23, 32))
-    assert "begin in 2003" in caveats(changes, "town", "towns")[0]
+    monkeypatch.setattr(results, "MOST_CELLS", 9 * len(TOWNS))
+    counts = np.tile(np.arange(31, 19, -1), (len(TOWNS), 1))
+    changes = analyse(long(counts, list(map(str, range(2000, 2012))))).period_changes
+    assert changes.history(0)["count"].tolist() == list(range(28, 19, -1))
+    assert caveats(changes) == ["Histories begin in 2003."]
 
 
 def test_the_chart_leaves_a_gap_for_a_missing_period_and_ends_in_the_forecast():
-    changes = compare(steady(40), ["2015", "2016", "2018", "2019", "2020"])
+    changes = analyse(long(steady(), ["2015", "2016", "2018", "2019", "2020"])).period_changes
     band, observed, forecast = unit_changes(changes, 0, "one").figure.data
     assert list(observed.x) == [0, 1, 3, 4, 5]
     assert band.base[4] < 40 < band.base[4] + band.y[4]
     assert forecast.x == (6,) and "2021" in forecast.hovertemplate
+
+
+def test_the_command_writes_the_changes_and_a_report(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    counts = risen()
+    counts[0, -1] = 100
+    long(counts).to_csv("cases.csv", index=False)
+    files = ["-o", "out.csv", "--changes-output", "changes.csv", "--report", "report.html"]
+    assert cli.main(["analyse", "cases.csv", "--guided", *files]) == 0
+    assert "2 towns rose" in capsys.readouterr().err
+    assert pd.read_csv("changes.csv").query("rose")["town"].tolist() == TOWNS[:2]
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<h2>Changes</h2>" in report and "<b>Ash" not in report
+
+
+def test_the_example_s_planted_changes_are_found():
+    changes = analyse_table(example("simulated_months").content, guided=True).changes
+    assert {"Hazel", "Larch", "Rowan"} <= set(changes.query("rose")["district"])
+    assert changes.query("fell")["district"].tolist() == ["Oak"]

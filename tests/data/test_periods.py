@@ -75,6 +75,7 @@ def test_months_without_a_year_may_run_over_its_end():
         ("deaths_2021|deaths_2019", "deaths_2019|deaths_2021", "period"),
         ("n Feb 2020|n Jan 2020", "n Jan 2020|n Feb 2020", "month"),
         ("n_2020_Q1|n_2019_Q4", "n_2019_Q4|n_2020_Q1", "quarter"),
+        ("2021|2020|Total|Sexes: both|Source: a registry", "2020|2021", "year"),
         ("10|9|Total", "9|10", "period"),
         ("before|during|after", "before|during|after", "period"),
     ],
@@ -88,8 +89,9 @@ def test_known_periods_are_always_ordered(given, names, noun):
     ("parts", "noun"),
     [("4 1", "quarter"), ("12 1", "month"), ("52 1", "week"), ("Dec Jan", "month")],
 )
-def test_a_year_and_its_parts_join(parts, noun):
-    found = read_periods(join_periods(pd.Series(["2018", "2019"]), pd.Series(parts.split())))
+@pytest.mark.parametrize("years", [["2018", "2019"], ["01/01/2018", "2019-01-01"]])
+def test_a_year_and_its_parts_join(years, parts, noun):
+    found = read_periods(join_periods(pd.Series(years), pd.Series(parts.split())))
     assert (found.noun, found.positions) == (noun, (0, 1))
 
 

@@ -7,9 +7,10 @@ from shrinklab.analysis.words.changes import about_unit, amount, written_count
 from shrinklab.analysis.words.wording import shorten
 
 from .panel import Panel
-from .theme import FAINT, FLAGGED, LOW, NEUTRAL, as_text, axis, colour, figure
+from .theme import FAINT, FLAGGED, LOW, NEUTRAL, PINS, as_text, axis, figure
 
 MOST_SHOWN_PERIODS = 60
+FORECAST = PINS[1]["color"]  # No method has it.
 
 
 def unit_changes(changes: PeriodChanges, unit: int, name: str, height: int = 220) -> Panel:
@@ -45,6 +46,7 @@ def unit_changes(changes: PeriodChanges, unit: int, name: str, height: int = 220
         "type": "scatter",
         "mode": "lines+markers",
         "name": "Observed",
+        "cliponaxis": False,
         "x": x,
         "y": rows["count"],
         "line": {"color": NEUTRAL, "width": 1.5},
@@ -70,8 +72,8 @@ def unit_changes(changes: PeriodChanges, unit: int, name: str, height: int = 220
         "name": "Forecast",
         "x": [later],
         "y": [middle],
-        "marker": {"color": colour("auto"), "symbol": "diamond", "size": 8},
-        "error_y": reach | {"symmetric": False, "color": colour("auto"), "width": 3},
+        "marker": {"color": FORECAST, "symbol": "diamond", "size": 8},
+        "error_y": reach | {"symmetric": False, "color": FORECAST, "width": 3},
         "hovertemplate": f"Forecast for {periods[-1]}: {amount(middle)} "
         f"({lower:,.0f} to {upper:,.0f})<extra></extra>",
     }
@@ -97,7 +99,7 @@ def leading_changes(changes: PeriodChanges, most: int) -> list[Panel]:
 
 
 def change_map(changes: PeriodChanges, stacked: bool = False) -> Panel:
-    """Each area's latest ratio, beside the part of it that chance cannot explain.
+    """Each area's latest ratio, beside the value nearest to 1 in its interval.
 
     Args:
         changes: The table's changes.
@@ -113,7 +115,7 @@ def change_map(changes: PeriodChanges, stacked: bool = False) -> Panel:
     chart = choropleth(
         areas.shapes,
         areas.join.area,
-        {"Count over expected": ratio, "Beyond chance": np.clip(1, lower, upper)},
+        {"Count over expected": ratio, "Cautious ratio": np.clip(1, lower, upper)},
         hover=[as_text(about_unit(changes, unit)) for unit in range(len(ratio))],
         high=found.rose,
         low=found.fell,
@@ -122,7 +124,7 @@ def change_map(changes: PeriodChanges, stacked: bool = False) -> Panel:
         stacked=stacked,
     )
     takeaway = (
-        f"The ratio in {changes.latest}, beside the value nearest to 1 in its {found.level:.0%} "
-        "interval. Rises and falls are outlined."
+        f"The ratio in {changes.latest}, and a cautious one: the value nearest to 1 in its "
+        f"{found.level:.0%} interval. Rises and falls are outlined."
     )
     return Panel(chart, "change-map", takeaway, "Two maps of each area's latest ratio.")

@@ -32,6 +32,7 @@ class PeriodChanges:
         grids: `counts`, `at_least` and `at_most`, by unit and period.
         zeros_added: How many absent cells were taken as counts of 0.
         periods_dropped: How many early periods were left out.
+        fdr: The false discovery rate.
     """
 
     found: Changes
@@ -40,6 +41,7 @@ class PeriodChanges:
     grids: dict[str, NDArray[np.float64]]
     zeros_added: int
     periods_dropped: int
+    fdr: float
 
     @property
     def latest(self) -> str:
@@ -192,7 +194,7 @@ def compare_periods(units: Units, fdr: float, level: float) -> PeriodChanges:
         level=level,
     )
     zeros = int(absent.sum()) if omits_zeros and read.count else 0
-    return PeriodChanges(found, calendar, units, grids, zeros, dropped)
+    return PeriodChanges(found, calendar, units, grids, zeros, dropped, fdr)
 
 
 def _whole(values: NDArray[np.float64]) -> pd.api.extensions.ExtensionArray:

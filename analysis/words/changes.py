@@ -125,7 +125,8 @@ def explanation(changes: PeriodChanges) -> str:
     how = (
         f"The band is the {changes.found.level:.0%} range that a {changes.nouns[0]}'s own past "
         f"predicts, given the trend and season that all share. The diamond is the forecast for "
-        f"{changes.calendar.next_name}."
+        f"{changes.calendar.next_name}; after a flag, its range allows for the change to last or "
+        f"to pass. About {changes.fdr:.0%} of the flags may be chance."
     )
     return " ".join([how, *caveats(changes)])
 

@@ -50,7 +50,7 @@ def _by_interest(changes: PeriodChanges) -> pd.DataFrame:
 
 
 def _show_any(changes: PeriodChanges, rows: pd.DataFrame) -> None:
-    left, right = st.columns([3, 2], gap="medium")
+    left, right = st.columns([2, 1], gap="medium")
     decimals = rows.select_dtypes("float").columns
     options: dict = {
         "height": 280,

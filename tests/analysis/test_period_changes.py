@@ -172,3 +172,12 @@ def test_the_example_s_planted_changes_are_found():
     changes = analyse_table(example("simulated_months").content, guided=True).changes
     assert {"Hazel", "Larch", "Rowan"} <= set(changes.query("rose")["district"])
     assert changes.query("fell")["district"].tolist() == ["Oak"]
+
+
+def test_a_fall_in_a_common_outcome_shows_against_binomial_noise():
+    counts = steady(95)
+    counts[1, -1] = 80  # Under Poisson noise, this would be 1.5 standard deviations.
+    table = long(counts).assign(absent=lambda rows: 100 - rows["cases"])
+    changes = analyse(table.drop(columns="population"), exposure=None, failures="absent").changes
+    assert changes.query("fell")["town"].tolist() == ["Elaton"]
+    assert changes["next_upper"].max() <= 100

@@ -315,8 +315,8 @@ def test_namesakes_stay_apart_when_periods_are_pooled():
     )
     found = analyse_table(table, period="year")
     assert len(found.table) == 40
-    assert found.verdict.endswith("as high: t0, Ohio.")
-    assert analyse_table(table, where={"year": 2020}).verdict == found.verdict
+    assert "as high: t0, Ohio. In 2021" in found.verdict
+    assert found.verdict.startswith(analyse_table(table, where={"year": 2020}).verdict)
 
 
 def test_a_population_repeated_for_each_cause_is_counted_once():
@@ -374,7 +374,7 @@ def test_double_counting_and_missing_periods_get_warnings():
     )
     assert "Periods are missing for 1 of the" in analyse_table(epidemic, period="year").warnings[0]
     mended = analyse_table(epidemic, period="year", strata="year")
-    assert mended.verdict.endswith("as high: t1.")
+    assert "as high: t1. In 2021" in mended.verdict
 
 
 def test_a_missing_covariate_does_not_explain_a_hotspot_away():

@@ -17,7 +17,7 @@ from shrinklab import __version__
 from shrinklab.core import theory
 
 from . import lessons
-from .explorer import controls, presets, source, state
+from .explorer import code, controls, presets, state
 from .gh_setting import LIMITS, MOST_PINS, Setting
 from .lessons.step import DRAWS, Step
 from .live import ASSETS, read_assets, script
@@ -109,7 +109,7 @@ def _explorer() -> dict[str, Any]:
         },
         # By view, then by whether it is stretched, then by whether it has pins.
         "code": {
-            view: [[source.template(view, s, p) for p in (False, True)] for s in (False, True)]
+            view: [[code.template(view, s, p) for p in (False, True)] for s in (False, True)]
             for view in state.VIEWS
         },
     }

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from shrinklab.analysis.course.explorer.code import python_code
 from shrinklab.analysis.course.explorer.controls import KEY, TITLE
-from shrinklab.analysis.course.explorer.source import source
 from shrinklab.analysis.course.explorer.state import State
 from shrinklab.pages.explorer import controls
 from shrinklab.pages.widgets.address import open_address
@@ -17,4 +17,4 @@ controls.show_sliders_and_chart(state)
 with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
     controls.show_tools(state)
 st.caption(KEY)
-show_code(source(state))
+show_code(python_code(state))

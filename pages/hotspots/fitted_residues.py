@@ -14,7 +14,7 @@ from shrinklab.core.comparison import VARIANTS
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.pages.widgets.memory import Value, remember, share
 
-from .source import Source
+from .chosen_counts import ChosenCounts
 
 SIDE_BY_SIDE = ("gh", "horseshoe", "kw")
 PER_ALLELES = 100_000
@@ -23,7 +23,7 @@ FIRST_TIER, SECOND_TIER = "● Flagged by GH", "◆ Second tier"
 
 @dataclass(frozen=True)
 class ProteinView:
-    source: Source
+    source: ChosenCounts
     with_zeros: bool
     overrides: dict[str, float]  # For GH alone.
     methods: tuple[str, ...]

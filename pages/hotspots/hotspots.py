@@ -3,11 +3,11 @@
 import streamlit as st
 
 from shrinklab.core.comparison import VARIANTS
+from shrinklab.pages.hotspots.chosen_counts import choose_counts
 from shrinklab.pages.hotspots.fitted_residues import SIDE_BY_SIDE, ProteinView
 from shrinklab.pages.hotspots.found_tab import show_found_and_missed
 from shrinklab.pages.hotspots.methods_tab import show_methods
 from shrinklab.pages.hotspots.protein_tab import show_along_protein
-from shrinklab.pages.hotspots.source import choose_source
 from shrinklab.pages.widgets.code import show_code
 from shrinklab.pages.widgets.frame import open_page
 from shrinklab.pages.widgets.state import LINKED
@@ -15,7 +15,7 @@ from shrinklab.pages.widgets.text import literal, refuse
 from shrinklab.pages.widgets.tuning import gh_overrides, show_gamma_sensitivity
 
 open_page("Mutation hotspots")
-source = choose_source()
+source = choose_counts()
 protein = source.protein
 
 with st.sidebar:

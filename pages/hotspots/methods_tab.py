@@ -9,9 +9,9 @@ from shrinklab.core.comparison import VARIANTS
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.text import literal
 
+from .chosen_counts import GERMLINE
 from .fitted_residues import PER_ALLELES, ProteinView
 from .method_charts import count_histogram, profiles
-from .source import GERMLINE
 
 # Datta and Dunson report one figure for the horseshoe and TPB together.
 _PAPER_FLAGS = {"gh": 7, "horseshoe": 81, "tpb": 81, "kw": 56}

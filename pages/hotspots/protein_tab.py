@@ -11,9 +11,9 @@ from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 from shrinklab.pages.widgets.table import download_csv, flag_marks, searchable_table
 
+from .chosen_counts import ChosenCounts
 from .fitted_residues import PER_ALLELES, SECOND_TIER, ProteinView
 from .lollipops import MOST_LABELS, MOST_LOLLIPOPS, lollipops
-from .source import Source
 
 _WHOLE, _RANGE = "Whole protein", "Range"
 _FEW_MATCHES = 10
@@ -61,7 +61,7 @@ def _within(table: pd.DataFrame, column: str, window: tuple[int, int]) -> pd.Dat
     return table if inside.all() else table[inside]
 
 
-def _choose_window(source: Source, prefix: str) -> tuple[int, int]:
+def _choose_window(source: ChosenCounts, prefix: str) -> tuple[int, int]:
     length = source.protein.length
     spans = {_WHOLE: (1, length)}
     spans |= {

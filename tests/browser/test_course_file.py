@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from shrinklab import __version__, cli
 from shrinklab.analysis.course.explorer import presets
-from shrinklab.analysis.course.explorer.source import source
+from shrinklab.analysis.course.explorer.code import python_code
 from shrinklab.analysis.course.explorer.state import VIEWS, State
 from shrinklab.analysis.course.file import FILE_DRAWS
 from shrinklab.analysis.course.gh_setting import Setting
@@ -91,7 +91,7 @@ def assert_shows(page, key, given):
 
 
 def assert_explores(page, state):
-    expect(page.locator("#code")).to_have_text(source(state))
+    expect(page.locator("#code")).to_have_text(python_code(state))
     assert State.from_link(parameters(page)) == state
     estimate = number(float(state.setting.model.mean(state.setting.y)))
     expect(page.locator("#explorer .sentence")).to_contain_text(f"estimated as {estimate}.")

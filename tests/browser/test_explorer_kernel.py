@@ -7,8 +7,8 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
+from shrinklab.analysis.course.explorer.code import python_code
 from shrinklab.analysis.course.explorer.controls import SCRIPTS, SLIDERS, STYLES
-from shrinklab.analysis.course.explorer.source import source
 from shrinklab.analysis.course.explorer.state import VIEWS, State
 from shrinklab.analysis.course.gh_setting import LIMITS, Setting
 from shrinklab.analysis.course.live import script
@@ -87,7 +87,7 @@ def test_the_code_reproduces_the_curves_and_the_pins(run, view, stretched):
     (picture,) = pictures(run, view, stretched, [setting], [pin])
     for name, pins in (("GH", ()), ("Pin", (pin,))):
         shown = {}
-        exec(source(State(setting, view, *scales, pins=pins)), shown)
+        exec(python_code(State(setting, view, *scales, pins=pins)), shown)
         assert len(shown["curves"]) > 1
         for trace, core in zip(curves(picture, name), shown["curves"], strict=True):
             np.testing.assert_allclose(trace["y"], core, rtol=1e-6, atol=1e-250)

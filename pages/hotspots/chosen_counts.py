@@ -24,7 +24,7 @@ _CODES = {name: code for code, name in sorted(pik3ca.COHORTS.items(), key=lambda
 
 
 @dataclass(frozen=True)
-class Source:
+class ChosenCounts:
     kind: str
     protein: ResidueCounts
     imports: str
@@ -37,7 +37,7 @@ class Source:
         return self.kind == FILE
 
 
-def choose_source() -> Source:
+def choose_counts() -> ChosenCounts:
     kind = one_of(
         st.segmented_control,
         "Counts",
@@ -53,11 +53,11 @@ def choose_source() -> Source:
         imports = "from shrinklab.data.genes import pik3ca"
         if kind == GERMLINE:
             protein = share("germline", None, pik3ca.germline)
-            return Source(GERMLINE, protein, imports, "pik3ca.germline()")
+            return ChosenCounts(GERMLINE, protein, imports, "pik3ca.germline()")
         cohorts = _choose_cohorts()
         call = f"pik3ca.somatic({'' if cohorts is None else cohorts})"
         protein = share("tumours", cohorts, lambda: pik3ca.somatic(cohorts))
-        return Source(TUMOURS, protein, imports, call)
+        return ChosenCounts(TUMOURS, protein, imports, call)
     except DataError as problem:
         refuse(problem)
 
@@ -85,7 +85,7 @@ def _choose_cohorts() -> list[str] | None:
     return None if _ALL in names else [_CODES[name] for name in names]
 
 
-def _from_file() -> Source:
+def _from_file() -> ChosenCounts:
     file = upload(
         "An ExAC or gnomAD browser export, a MAF, or a cBioPortal mutation table",
         "hotspots_file",
@@ -136,7 +136,7 @@ def _from_file() -> Source:
     )
     arguments = "".join(f"    {name}={value!r},\n" for name, value in settings.items()) + arguments
     call = f"MutationFile(read_table(Path({file.name!r}))).counts(\n{arguments})"
-    return Source(FILE, protein, imports, call, file.token, mutations.notes)
+    return ChosenCounts(FILE, protein, imports, call, file.token, mutations.notes)
 
 
 def _file_settings(mutations: MutationFile, gene: str, token: str) -> dict:

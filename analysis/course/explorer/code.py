@@ -13,7 +13,7 @@ _LOG_RATES = (
 _PEAKS = "curves = [density / density.max() for density in densities]"
 
 
-def source(state: State) -> str:
+def python_code(state: State) -> str:
     models = (f"{each.model!r}, {each.y}" for each in (state.setting, *state.pins))
     blank = template(state.view, state.stretched, bool(state.pins))
     return blank.replace("MODELS", "),\n    (".join(models))

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
-from scipy.special import gammaln
 
 from .checks.flagging import q_values
 from .inputs.validation import check_counts, check_share
 from .numerics.arrays import Booleans, Floats, Integers, log_sum_exp
 from .numerics.mixing import optimal_masses
+from .priors.likelihoods import negative_binomial, poisson
 
 SHARES = np.array([0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3])  # of a gene's residues that are hotspots
 LEAST_RATIO = 20  # of a hotspot's rate to its gene's background
@@ -88,9 +88,8 @@ def posterior(
 
     doublings = np.log2(max(tumours.max() / background.min() / LEAST_RATIO, 1))
     ratios = LEAST_RATIO * 2.0 ** np.arange(np.ceil(doublings) + 1)
-    rates = background[owner, None] * ratios
     log_weights = -np.log(ratios * (1 / ratios).sum())
-    hotspot = log_sum_exp(count[:, None] * np.log(rates) - rates + log_weights) - gammaln(count + 1)
+    hotspot = log_sum_exp(poisson(count, np.log(background[owner]), ratios) + log_weights)
     noise = _log_negative_binomial(count, background[owner], size)[:, None] + np.log1p(-SHARES)
     either = np.logaddexp(noise, hotspot[:, None] + np.r_[-np.inf, np.log(SHARES[1:])])
 
@@ -126,5 +125,5 @@ def _best_size(score: Callable[[float], float]) -> float:
 
 
 def _log_negative_binomial(count: Integers, mean: Floats, size: float) -> Floats:
-    ways = gammaln(count + size) - gammaln(size) - gammaln(count + 1)
-    return np.asarray(ways - size * np.log1p(mean / size) - count * np.log1p(size / mean))
+    shape = np.array([size])
+    return negative_binomial(count.astype(float), np.log(mean), shape, -np.log(shape))[:, 0]

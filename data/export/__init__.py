@@ -26,8 +26,14 @@ def save(frame: pd.DataFrame, path: str | Path) -> None:
     Raises:
         DataError: The path cannot be written, or the table does not fit in a workbook.
     """
+    suffix = Path(path).suffix.lower()
     with replacing(Path(path)) as stream:
-        _write(frame, stream, Path(path).suffix)
+        if suffix == ".xlsx":
+            stream.write(to_excel(frame))
+        elif suffix == ".gz":
+            write_gzipped_csv(frame, stream)
+        else:
+            write_csv(frame, stream)
 
 
 @contextmanager
@@ -50,12 +56,3 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise DataError(f"Cannot write {path}: {error.strerror or error}.") from None
-
-
-def _write(frame: pd.DataFrame, stream: BinaryIO, suffix: str) -> None:
-    if suffix.lower() == ".xlsx":
-        stream.write(to_excel(frame))
-    elif suffix.lower() == ".gz":
-        write_gzipped_csv(frame, stream)
-    else:
-        write_csv(frame, stream)

@@ -109,5 +109,5 @@ def _cell_values(column: pa.Array, attrs: dict, name: object) -> list[object]:
     if words.sum() > numeric.sum():  # among names, 1E5 is a name too
         numeric &= strings.matches(bare, _PLAIN_NUMBER)
     if (strings.matches(bare, _CODE) & numeric).any():
-        numeric &= ~strings.matches(bare, r"^\+?0\d|^\+?\d{16,}$|^\d+$")
+        numeric &= ~strings.matches(bare, rf"{_CODE}|^\d+$")
     return np.where(numeric, values.astype(object), column.to_numpy(zero_copy_only=False)).tolist()

@@ -35,7 +35,6 @@ class Join:
             the first holds all their polygons and the others none.
         column: The table's column, and `boundary_column` the one that it was matched with.
         sentence: What was joined with what, and how much of it, in plain text.
-        rows_without_area: The ids of such rows, one for each, and likewise `areas_without_row`.
         notes: Plain sentences that name what was not matched or was repeated.
     """
 
@@ -44,8 +43,6 @@ class Join:
     column: str
     boundary_column: str
     sentence: str
-    rows_without_area: tuple[str, ...]
-    areas_without_row: tuple[str, ...]
     notes: tuple[str, ...]
 
 
@@ -169,15 +166,14 @@ def _join(
     drawn = pd.notna(boundaries.geometry)
     area = np.where((area >= 0) & drawn[area], area, -1)
     rows = np.bincount(area[area >= 0], minlength=len(boundaries))
-    lost, empty = tuple(ids[area < 0]), tuple(labels[drawn & (rows == 0)])
     notes = (notes or []) + [
         named(these, noun, what)
         for these, noun, what in (
-            (lost, "row", "found no area"),
-            (empty, "area", "had no row"),
-            (tuple(labels[rows > 1]), "area", "had several rows"),
+            (ids[area < 0].to_numpy(), "row", "found no area"),
+            (labels[drawn & (rows == 0)], "area", "had no row"),
+            (labels[rows > 1], "area", "had several rows"),
         )
-        if these
+        if len(these)
     ]
     sentence = f"{how}: {rows.sum():,} of {plural(len(area), 'row')} found an area."
-    return Join(area, boundaries, *columns, sentence, lost, empty, tuple(notes))
+    return Join(area, boundaries, *columns, sentence, tuple(notes))

@@ -82,17 +82,22 @@ _EVERYDAY = {
 }
 
 
+def text_codec(encoding: str) -> str | None:
+    """Python's own name for an encoding of text; None if it knows none."""
+    try:
+        "a".encode(encoding)  # refuses codecs that are not for text, such as zlib
+    except (LookupError, ValueError):
+        return None
+    return codecs.lookup(encoding).name
+
+
 def declared_code_page(label: str | None) -> str | None:
     """The code page that a file's label means; None if it is unknown or is Unicode."""
     label = (label or "").strip().lower()
     for pattern, spelling in _RESPELT.items():
         label = re.sub(pattern, spelling, label)
-    try:
-        "a".encode(label)  # refuses codecs that are not for text
-    except (LookupError, ValueError):
-        return None
-    codec = codecs.lookup(label).name
-    return None if codec.startswith("utf") else _EXTENDED.get(codec, label)
+    codec = text_codec(label)
+    return None if codec is None or codec.startswith("utf") else _EXTENDED.get(codec, label)
 
 
 def guess_code_page(content: bytes) -> str:

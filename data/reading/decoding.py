@@ -10,7 +10,7 @@ from typing import Any
 from shrinklab.data import limits
 from shrinklab.data.errors import DataError
 
-from .code_pages import NAMES, WESTERN, declared_code_page, guess_code_page
+from .code_pages import NAMES, WESTERN, declared_code_page, guess_code_page, text_codec
 from .formats import marked_encoding, refuse_other_text, unsupported
 
 _BLOCK = 1 << 22
@@ -64,18 +64,17 @@ def to_utf8(
         )
         return converted, encoding, [note]
     codec = _codec(encoding)
-    if codec == "utf-8" and (position := _first_bad_byte(content)) is None:
+    if codec != "utf-8":
+        converted = _convert(content, encoding, _AS_WINDOWS if codec == "cp1252" else "strict")
+    elif (position := _first_bad_byte(content)) is None:
         converted = content
-    elif codec == "utf-8":
-        assert position is not None
+    else:
         line = content.count(b"\n", 0, position) + 1
         notes.append(
             f"Some bytes are not UTF-8 (the first is on line {line:,}) and were read as "
             "Windows-1252. If letters look wrong, choose the file's encoding."
         )
         converted = _convert(content, encoding, _AS_WINDOWS)
-    else:
-        converted = _convert(content, encoding, _AS_WINDOWS if codec == "cp1252" else "strict")
     while converted.startswith(codecs.BOM_UTF8 * 2):
         converted = converted.replace(codecs.BOM_UTF8, b"")
     converted = converted.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
@@ -113,13 +112,9 @@ def _without_cut_letter(cell: bytes, make_decoder: Callable[[], Any]) -> bytes:
 
 
 def _codec(encoding: str) -> str:
-    try:
-        "a".encode(encoding)  # refuses codecs that are not for text, such as zlib
-        return codecs.lookup(encoding).name
-    except (LookupError, ValueError):
-        raise DataError(
-            f'The encoding "{encoding}" is not known. Try utf-8, utf-16 or windows-1252.'
-        ) from None
+    if codec := text_codec(encoding):
+        return codec
+    raise DataError(f'The encoding "{encoding}" is not known. Try utf-8, utf-16 or windows-1252.')
 
 
 def _refuse_binary(content: bytes) -> None:

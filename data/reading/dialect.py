@@ -72,8 +72,6 @@ class Dialect:
 
     def mend_quotes(self, body: bytes, width: int, first_line: int) -> tuple[bytes, list[str]]:
         """Make quotes that do not enclose a field into plain text, so they swallow no rows."""
-        if self.is_well_quoted(body):
-            return body, []
         tabbed = self.separator == b"\t"
         stray = re.compile(rb'%b"[^%b\r\n]*' % (self._padding, self._escaped))
         opening = re.compile(

@@ -12,10 +12,9 @@ from .assembly import assemble
 from .values import TWO_READINGS, series_as_text
 
 
-def read_frame(frame: pd.DataFrame, format: str = "frame") -> Table:
+def read_frame(frame: pd.DataFrame) -> Table:
     if frame.empty:
-        what = "DataFrame" if format == "frame" else "file"
-        raise DataError(f"The {what} is empty: it has no {'columns' if len(frame) else 'rows'}.")
+        raise DataError(f"The DataFrame is empty: it has no {'columns' if len(frame) else 'rows'}.")
     limits.check_shape(*frame.shape)
     headers = list(map(_header, frame.columns))
     columns = [column for _, column in frame.items()]
@@ -23,7 +22,7 @@ def read_frame(frame: pd.DataFrame, format: str = "frame") -> Table:
     headers = [*(header for header, _ in leading), *headers]
     columns = [*(column for _, column in leading), *columns]
     numeric = list(map(_stores_numbers, columns))
-    return typed_table(headers, list(map(series_as_text, columns)), numeric, format)
+    return typed_table(headers, list(map(series_as_text, columns)), numeric, "frame")
 
 
 def typed_table(

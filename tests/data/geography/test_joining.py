@@ -50,7 +50,10 @@ def test_the_join_is_guessed_and_what_is_left_over_is_named():
     join = join_areas(table(cases=[1, 2, 3, 4], place=[1005, 1001, 9999, 1001]), areas)
     assert (join.column, join.boundary_column) == ("place", "GEOID")
     assert join.area.tolist() == [2, 0, -1, 0]
-    assert (join.rows_without_area, join.areas_without_row) == (("9999",), ("01003", "01007"))
+    assert join.notes[:2] == (
+        '1 row found no area: "9999".',
+        '2 areas had no row: "01003", "01007".',
+    )
     assert "3 of 4 rows" in join.sentence
     assert join.notes[-1] == '1 area had several rows: "01001".'
 
@@ -74,14 +77,14 @@ def test_counts_and_measurements_in_both_files_are_no_ids():
 def test_features_that_share_an_id_are_one_area():
     join = join_areas(table(name=["a", "b", "c"]), strip(name=["a", "b", "a", "c"]))
     assert shapely.area(join.boundaries.geometry[join.area]).tolist() == [2, 1, 1]
-    assert join.areas_without_row == ()
+    assert not any("no row" in note for note in join.notes)
     assert from_borders(join.boundaries, join.area).adjacency.toarray()[2].tolist() == [1, 0, 0]
 
 
 def test_a_feature_without_an_outline_is_no_area():
     areas = gpd.GeoDataFrame({"name": ["a", "b"]}, geometry=[None, shapely.box(0, 0, 1, 1)])
     join = own_areas(read_boundaries(areas))
-    assert (join.area.tolist(), join.rows_without_area) == ([-1, 1], ("a",))
+    assert (join.area.tolist(), join.notes) == ([-1, 1], ('1 row found no area: "a".',))
 
 
 @pytest.mark.parametrize(
@@ -165,7 +168,7 @@ def test_other_codes_get_no_map(frame):
 def test_a_national_table_shows_a_missing_state_as_areas_with_no_row():
     codes = area_names("us_counties")["code"].drop_duplicates()
     boundaries, join = bundled_areas(table(fips=codes[~codes.str.match("56|02|6|7|091")].tolist()))
-    assert len(join.areas_without_row) == 23  # Wyoming's counties
+    assert join.notes[0].startswith("23 areas had no row")  # Wyoming's counties
     assert not boundaries.attributes["code"].str.match("02|72").any()
 
 

@@ -100,6 +100,11 @@ class DataPattern:
             for column, cell in row.filled.items()
         )
 
+    def _has_usual_label(self, row: Row) -> bool:
+        """Whether it says what most of the data say in some column, and so is data too."""
+        columns = ((row.filled.get(column, ""), self.values[column]) for column in self.labels)
+        return any(2 * cells.count(cell) > max(len(cells), 2) for cell, cells in columns)
+
     def is_title(self, row: Row, rival: Row, between: int) -> bool:
         """Whether `row` is a line of prose, given a later row that could be the header.
 
@@ -107,6 +112,8 @@ class DataPattern:
         """
         if row.is_comment:
             return True
+        if self.span(row) >= self.span(rival) and self._has_usual_label(rival):
+            return False
         if has_headings(row) != has_headings(rival) and (self.numeric or not has_headings(row)):
             return has_headings(row) < has_headings(rival)
         first = next(iter(row.filled.values()))

@@ -238,17 +238,19 @@ def test_one_column_with_spaces_stays_one(text):
     assert rows(read_table(text)) == [[line] for line in text.splitlines()[1:]]
 
 
-def test_positions_with_lengths_do_not_make_the_header_a_title():
+@pytest.mark.parametrize("gap", ["", "\n"])
+@pytest.mark.parametrize("gene", ["B", "Y"])  # Y could name a column.
+def test_positions_with_lengths_do_not_make_the_header_a_title(gene, gap):
     header = "Hugo_Symbol,Tumor_Sample_Barcode,Variant_Classification,HGVSp_Short,Protein_position"
     lines = [
         "A,S,Missense_Mutation,p.G10D,10/700",
-        "B,S,Missense_Mutation,p.G10D,10/700",
+        f"{gene},S,Missense_Mutation,p.G10D,10/700",
         "C,S,Missense_Mutation,p.G300D,300",
         "D,S,Missense_Mutation,p.G10D,10",
         "E,S,Missense_Mutation,p.G300D,300/200",
         "C,S,Nonsense_Mutation,p.G400*,",
     ]
-    table = read_table("\n".join([header, *lines]))
+    table = read_table("\n".join([header + gap, *lines]))
     assert table.columns == header.split(",")
     assert rows(table) == [line.split(",") for line in lines]
 

@@ -8,7 +8,6 @@ from shrinklab.analysis.charts.checks import held_out_errors, rootogram
 from shrinklab.analysis.charts.estimates import top_rows
 from shrinklab.analysis.charts.funnel import leading_chart
 from shrinklab.analysis.charts.panel import Panel
-from shrinklab.analysis.results.changes import PeriodChanges
 from shrinklab.analysis.results.fitted import Fitted, FittedGroups
 from shrinklab.analysis.results.ranking import EXPLANATION, ranking_for_reading, ranking_notes
 from shrinklab.analysis.words import changes, holdout, meaning, notes, reading, verdict
@@ -39,7 +38,7 @@ def panels(found: Fitted) -> dict[str, list[Panel]]:
 def html_report(found: Fitted, comparison: Comparison | None = None) -> str:
     sections = {heading: list(map(html.chart, group)) for heading, group in panels(found).items()}
     if sections["Changes"]:
-        sections["Changes"] = _changes(found.period_changes, sections["Changes"])
+        sections["Changes"] = _changes(found, sections["Changes"])
     if found.units.areas.exist:
         join = found.units.areas.join
         said = [join.sentence, *join.notes, found.units.areas.shapes.note]
@@ -93,9 +92,11 @@ def _change_charts(found: Fitted) -> list[Panel]:
     return [*leading_changes(compared, _MOST_CHANGES), *maps]
 
 
-def _changes(compared: PeriodChanges, charts: list[str]) -> list[str]:
+def _changes(found: Fitted, charts: list[str]) -> list[str]:
+    compared = found.period_changes
     small = len(charts) - compared.units.areas.exist
     said = [changes.shared_change(compared), changes.sensitivity(compared)]
+    said = said if found.units.periods else [changes.rises_and_falls(compared)]
     rows = compared.for_reading().iloc[compared.flagged[:_MOST_ROWS]]
     return [
         html.tag("p", " ".join([*said, changes.shown(compared, _MOST_CHANGES)])),

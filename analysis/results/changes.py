@@ -176,7 +176,7 @@ def compare_periods(units: Units, fdr: float, level: float) -> PeriodChanges:
     grids = {n: grid(n if n in cells else "counts") for n in ("counts", "at_least", "at_most")}
     exposure = next((grid(name) for name in ("standardised", "exposure") if name in cells), None)
     capped = "exposure" in cells and (cells["counts"] <= cells["exposure"]).all()
-    trials = grid("exposure") if capped and units.proportions else None
+    trials = grid("exposure") if capped and units.proportions and not read.running else None
     ones = (cells["counts"] == 1).mean() >= SHARE_OF_ONES
     omits_zeros = trials is None and ones and cells["counts"].min() == 1
     if omits_zeros:

@@ -70,7 +70,8 @@ class Changes:
         if self.history.panel.flipped:
             within = self.latest.trials - self.latest.quantile(self.lone_tail)
         else:
-            within = self.latest.quantile(1 - self.lone_tail)
+            full = self.latest.centre / (min(self.shared_ratio, 1) if self.incomplete else 1)
+            within = replace(self.latest, centre=full).quantile(1 - self.lone_tail)
         return np.where(np.isnan(self.expected), np.nan, within + 1)
 
     @cached_property

@@ -9,7 +9,7 @@ from shrinklab.core.changes.detection import _benjamini_hochberg
 from shrinklab.core.changes.history import History
 from shrinklab.core.changes.panel import Panel
 from shrinklab.core.changes.predictive import Predictive
-from shrinklab.core.changes.shared import forecast_rate
+from shrinklab.core.changes.shared import forecast_rate, two_way_fit
 
 
 def means(seed, median=40, units=150, periods=8):
@@ -219,3 +219,24 @@ def test_among_few_units_one_rise_does_not_make_the_others_fall(units):
     mean[0, -1] *= 4
     found = find_changes(generator.poisson(mean), exposure)
     assert (flagged(found.rose), flagged(found.fell)) == ([0], [])
+
+
+def test_a_forecast_allows_for_the_shared_rate_s_own_steps():
+    shared = np.exp(np.random.default_rng(12).normal(0, 0.2, 30).cumsum())
+    middle, lower, upper = find_changes(np.tile(np.rint(1e4 * shared), (20, 1))).forecast[:, 0]
+    assert (upper - lower) / middle == pytest.approx(2 * 1.645 * 0.2, 0.3)
+
+
+def test_a_city_s_past_outbreak_is_not_everyone_s():
+    exposure = np.vstack([np.full(6, 1e5), np.full((30, 6), 100.0)])
+    counts = exposure.copy()
+    counts[0, 2] *= 2
+    rate = two_way_fit(counts, exposure)[1]
+    assert rate[2] / rate[0] == pytest.approx(1, abs=0.1)
+
+
+def test_a_range_that_reaches_high_is_no_rise():
+    counts = np.full((20, 5), 3.0)
+    at_most = counts.copy()
+    at_most[0, -1] = 50
+    assert not find_changes(counts, bounds=(counts, at_most)).rose.any()

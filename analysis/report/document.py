@@ -26,12 +26,12 @@ _CHECKS = "Which prior fits?"
 
 def panels(found: Fitted) -> dict[str, list[Panel]]:
     """The charts under each heading."""
-    rates = found.assessment.analysis.rates
+    rates, poisson = found.assessment.analysis.rates, found.assessment.baseline.noise.is_poisson
     return {
         "Estimates": [leading_chart(found.rows), top_rows(found.rows)],
         "Map": _maps(found),
         "Changes": _change_charts(found),
-        _CHECKS: [rootogram(rates)] if rates.has_posterior else [],
+        _CHECKS: [rootogram(rates)] if rates.has_posterior and poisson else [],
     }
 
 

@@ -36,6 +36,8 @@ _GISTS = {
     "overlap": "Groups overlap",
     "namesakes": "Places share a name",
     "size": "Rates depend on size",
+    "clusters": "Events are not independent",
+    "odds_rule": "Flags are by the odds ratio",
     "zero_rate": "Zeros are left out",
 }
 _FUNNEL = (
@@ -116,4 +118,5 @@ def show_overview(found: Findings, memory: Memory) -> None:
             show_chart(*panel)
     how = _FUNNEL if panels[0].name == "funnel" else _SCATTER
     how = how.format(found.rows.nouns[0])
-    st.caption(literal(f"{how}The axes stretch small values. {meaning.methods(found)}"))
+    how += "" if found.assessment.baseline.noise.proportions else "The axes stretch small values. "
+    st.caption(literal(f"{how}{meaning.methods(found)}"))

@@ -94,9 +94,8 @@ def fit_and_flag(
     if "neighbours" in units.adjustments and settings.get("against", "similar") == "similar":
         settings["against"] = "both"
     by_ratio = settings.get("flag_method", BY_RATIO) == BY_RATIO and not pick(settings, SETTINGS)
-    baseline = (
-        units.baseline_by_size if units.options.get("guided") and by_ratio else units.baseline
-    )
+    guided = units.options.get("guided") and not description.treated("kept apart")
+    baseline = units.baseline_by_size if guided and by_ratio else units.baseline
     per = rate_scale(baseline, options.get("per", stated))
     assessment = assess(baseline, **settings, reuse=reuse)
     return Findings(units, assessment, recipe, per, name_options)

@@ -74,7 +74,7 @@ def top_rows(shown: Rows) -> Panel:
     title = "Estimated ratio" if shown.are_ratios else "Estimate" + shown.per_words
     if shown.by_ratio:
         values = np.array([shown.as_ratios(each, rows) for each in values])
-        scale, title = Scale(1.0), f"{shown.ratio_name} to the expected count"
+        scale, title = Scale(1.0), f"{shown.ratio_name} to what was expected"
     raw, estimate, lower, upper = scale(values)
     place, texts = np.arange(len(rows)), np.array(hover_texts(shown, rows), dtype=object)
     tick = {"symbol": "line-ns-open", "size": 14, "color": NEUTRAL, "line": {"width": 2}}

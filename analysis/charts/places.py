@@ -69,7 +69,7 @@ def estimates_by_area(
             shown.as_ratios(estimate),
             shown.ratio_name.lower(),
         )
-        legend = f"{shown.ratio_name} to the expected count"
+        legend = f"{shown.ratio_name} to what was expected"
     chart = choropleth(
         areas.shapes,
         areas.join.area,

@@ -43,7 +43,7 @@ def _cautions(found: Fitted) -> list[str]:
 def _size_trend(found: Fitted) -> list[Message]:
     baseline, rows = found.units.baseline, found.rows
     allowed = found.assessment.baseline.allows_for_size
-    if (found.description.treated("kept apart") and not allowed) or not baseline.size_slope:
+    if found.description.treated("kept apart") or not baseline.size_slope:
         return []
     slope, name = baseline.size_slope, rows.exposure_name
     measure = "odds" if rows.are_shares else "rate"

@@ -90,10 +90,11 @@ def _modest_differences(found: Fitted) -> list[str]:
     text = rows.rate_in_words if rows.are_shares else lambda ratio: f"{ratio:.3g}"
     ends = dict.fromkeys(map(text, (values.min(), values.max())))
     reach = f"{'at ' if len(ends) == 1 else 'from '}{' to '.join(ends)}"
+    reach = f"with shares {reach}" if rows.are_shares else f"{reach} times it"
     most = int(excess.argmax() if excess.max() > 0 else excess.argmin())
     return [
-        f"Still, {count:,} clearly {'differs' if count == 1 else 'differ'} from {usual}, {reach}"
-        f"{'' if rows.are_shares else ' times it'}; the largest "
+        f"Still, {count:,} clearly {'differs' if count == 1 else 'differ'} from {usual}, {reach}; "
+        "the largest "
         f"{'excess' if excess[most] > 0 else 'shortfall'} is {number(abs(excess[most]))} "
         f"{'successes' if rows.are_shares else 'events'}, in {_named(found, at[[most]])[0]}."
     ]

@@ -121,7 +121,7 @@ def expect(
         if design.terms:
             notes.append(
                 f"{_units(alone)} so unusual in size, count or covariates as to sway the effects. "
-                "No expected rate goes beyond the range of the other units'."
+                "No expected rate goes beyond the range of the others'."
             )
     rate = pooled * np.exp(log_ratio.clip(-_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO))
     return Expectation(
@@ -142,7 +142,7 @@ def _graph(neighbours: Any, units: int) -> tuple[Graph | None, list[str]]:
         return None, []
     adjacency = check_neighbours(neighbours, units)
     if not adjacency.nnz:
-        return None, ["No unit has a neighbour, so nothing is smoothed."]
+        return None, ["No place has a neighbour, so nothing is smoothed."]
     graph = Graph(adjacency)
     if (islands := graph.degree == 0).any():
         return graph, [
@@ -153,7 +153,7 @@ def _graph(neighbours: Any, units: int) -> tuple[Graph | None, list[str]]:
 
 
 def _units(chosen: Booleans) -> str:
-    return "1 unit is" if chosen.sum() == 1 else f"{chosen.sum():,} units are"
+    return "1 place is" if chosen.sum() == 1 else f"{chosen.sum():,} places are"
 
 
 def _error_variance(fit: Fit) -> Floats:

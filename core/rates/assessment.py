@@ -1,6 +1,6 @@
 """Rates, flags and ranks for a table, by the methods that suit it unless others are named."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from shrinklab.core.numerics.arrays import Booleans, Floats, divide
 from shrinklab.core.numerics.caching import cached_property
 
 from .baseline import Baseline
-from .posteriors import Posteriors
+from .posteriors import LEAST_SCALE, Posteriors
 from .ranks import rank_interval, ranks
 
 BY_RATIO = "ratio"
@@ -74,7 +74,7 @@ class Assessment:
             above = auto.exceedance(1.0)
         else:
             above = auto.rate_exceedance(base.rate)
-        known = base.expected > 0
+        known = base.fitted.expected > 0
         return Differences(known & (above >= CLEARLY), known & (above <= 1 - CLEARLY))
 
     @cached_property
@@ -133,8 +133,7 @@ class Assessment:
         for_sparse_counts = self.rule != BY_RATIO or self.analysis.rates.method != "auto"
         rates = self.analysis.rates
         cells, noise = rates.sample.cells, self.baseline.noise
-        as_given = replace(cells, count=cells.count * noise.dispersion)
-        found = about_the_data(as_given, for_sparse_counts and not noise.proportions)
+        found = about_the_data(cells, for_sparse_counts and not noise.proportions)
         # A few units cannot show a prior to fit badly, and the test costs more than their fit.
         testable = cells.units >= FEWEST_UNITS and noise.is_poisson
         return found + rates.misfit_cautions if testable else found
@@ -165,7 +164,7 @@ class Assessment:
             typical, pooled = typical * np.median(auto.scale), noise.to_fitted(base.pooled_rate)
         else:
             usual = np.median(reference[reference > 0]) if noise.proportions else 1.0
-            relative = odds(reference) / odds(usual)
+            relative = odds(np.maximum(reference, LEAST_SCALE)) / odds(usual)
             typical *= usual * (1 if self._trend is None else np.median(self._trend))
             pooled = usual * base.fitted.counts.sum(dtype=float) / (base.fitted.size @ reference)
         flags = flag_against(

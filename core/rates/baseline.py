@@ -67,6 +67,8 @@ class Baseline:
         if proportions and exposures is not None:
             filled = np.minimum(filled, exposures).astype(np.int64)
             events, at_risk, standardised = noise.as_poisson(filled, exposures, standardised)
+            if not events.any():  # Every trial had one outcome, so there is nothing to explain.
+                standardised = covariates = neighbours = None
             poisson = cls.of(
                 events,
                 at_risk,

@@ -13,6 +13,8 @@ from shrinklab.core.result import Result, from_logs, log_interval
 
 from .baseline import Baseline
 
+# Stands for an expected rate of 0, as in a stratum with no events.
+LEAST_SCALE = 1e-100
 Question = Callable[[GammaPosterior, Integers], list[Floats]]
 
 
@@ -42,7 +44,7 @@ class Posteriors:
             return self.as_rate(self.mean)
         if not self.result.has_posterior:
             return divide(base.counts.astype(float), base.size, base.pooled_rate)
-        log_scale = np.log(np.maximum(self.scale, 1e-100) / self._unit)
+        log_scale = np.log(np.maximum(self.scale, LEAST_SCALE) / self._unit)
 
         def share(each: GammaPosterior, units: Integers | None = None) -> list[Floats]:
             """E[1 − exp(−λ)], from each gamma's Laplace transform."""
@@ -74,7 +76,7 @@ class Posteriors:
 
     def fitted_exceedance(self, fitted: Floats | float) -> Floats:
         """The probability of a fitted rate above `fitted`, which is another ratio for each unit."""
-        return self.exceedance(fitted / np.maximum(self.scale, 1e-100))
+        return self.exceedance(fitted / np.maximum(self.scale, LEAST_SCALE))
 
     def rate_exceedance(self, rate: Floats | float) -> Floats:
         """The probability of a rate, or a share, above `rate`."""

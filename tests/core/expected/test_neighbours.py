@@ -130,7 +130,7 @@ def test_any_spelling_of_the_same_neighbours_gives_the_same_answer():
     answers = [expect(y, exposure, None, each).expected for each in (near, one_way, near.toarray())]
     assert (answers[0] == answers[1]).all()
     assert (answers[0] == answers[2]).all()
-    assert "No unit has a neighbour" in expect(y, exposure, None, near * 0).notes[0]
+    assert "No place has a neighbour" in expect(y, exposure, None, near * 0).notes[0]
     with pytest.raises(ValueError, match="35 by 35"):
         expect(y[1:], exposure[1:], None, near)
 

@@ -135,7 +135,7 @@ def test_a_unit_cannot_explain_itself_away(kind):
     usual = SIZE[0] * Y.sum() / SIZE.sum()
     counts = np.where(first, round(20 * usual), Y)
     found = expect(counts, SIZE, own)
-    assert said(found, "1 unit is so unusual") or said(found, "which get its average")
+    assert said(found, "1 place is so unusual") or said(found, "which get its average")
     assert usual / 3 < found.expected[0] < usual * 3
     assert fit_expected(counts, found, "global").mean[0] > 5
 

@@ -174,3 +174,13 @@ def test_the_funnels_overdispersion_is_of_log_odds():
     assert overdispersion(trials - counts, trials - expected, trials) == pytest.approx(
         0.09, rel=0.03
     )
+
+
+def test_passing_where_everyone_passes_earns_no_flag():
+    baseline = Baseline.of(
+        [*PASSES, 5], [*TRIALS, 5], proportions=True, standardised=np.append(STANDARDISED, 5)
+    )
+    found = assess(baseline)
+    assert not (found.low[-1] or found.flagged[-1] or found.differences.below[-1])
+    everyone = Baseline.of(TRIALS, TRIALS, proportions=True, covariates={"x": COVARIATE})
+    assert assess(everyone).columns["lower"].min() > 0.99

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from shrinklab.data.geography import cities, outlines
+from shrinklab.pages.map.chosen_attacks import choose_view
 from shrinklab.pages.map.details import show_account, show_paper, show_ranking
 from shrinklab.pages.map.panels import show_panels
-from shrinklab.pages.map.source import choose_view
 from shrinklab.pages.widgets.code import show_code
 from shrinklab.pages.widgets.frame import open_page
 from shrinklab.pages.widgets.text import literal

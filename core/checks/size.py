@@ -7,6 +7,7 @@ from shrinklab.core.numerics.arrays import Floats
 MIN_SLOPE_Z = 3.0
 _FEWEST_UNITS = 20
 _MOST_UNITS = 50_000
+_LEAST_LOG_SIZE_SD = 0.2  # Below this, no unit is small beside the others.
 # To matter, the trend's spread must be this share of the true rates', and at least this much.
 _SHARE_OF_SPREAD = 0.2
 _LEAST_SPREAD = 0.02
@@ -29,7 +30,7 @@ def size_slope(counts: Floats, expected: Floats, size: Floats) -> float:
         -0.2
     """
     rows = np.flatnonzero(expected > 0)
-    if len(rows) < _FEWEST_UNITS or np.ptp(np.log(size[rows])) < 1e-6:
+    if len(rows) < _FEWEST_UNITS or np.log(size[rows]).std() < _LEAST_LOG_SIZE_SD:
         return 0.0
     if len(rows) > _MOST_UNITS:
         rows = rows[np.argsort(size[rows], kind="stable")][:: len(rows) // _MOST_UNITS + 1]

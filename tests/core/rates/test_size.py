@@ -46,3 +46,8 @@ def test_sure_but_modest_differences_are_counted():
     np.testing.assert_array_equal(found.differences.above, truth > 1)
     np.testing.assert_array_equal(found.differences.below, truth < 1)
     assert not assess(Baseline.of(size, size)).differences.below.any()
+
+
+def test_units_of_nearly_one_size_have_no_trend():
+    counts = [0] * 40 + [1] * 8 + [2, 2, 30, 55]
+    assert Baseline.of(counts, np.arange(900, 952)).size_slope == 0

@@ -21,6 +21,7 @@ COUNT = CASUALTIES | _set(
     "accidents crashes defects failures errors complaints crimes infections readmissions "
     "admissions visits calls clicks reads hits goals observed occurrences tally freq frequency "
     "thefts burglaries burglary larceny robberies robbery assaults assault offences offenses "
+    "abundance individuals sightings arrests collisions fires outbreaks "
     "numerator anzahl falle nombre cas casos conteo aantal antal todesfalle sterbefalle unfalle "
     "deces obitos muertes defunciones decessi casi zgony случаи случаев"
 )
@@ -59,7 +60,7 @@ AT_RISK = _set(
 )
 # How long, far or large: an exposure that may well be smaller than the count.
 EXTENT = _set(
-    "miles mileage km kilometres kilometers vmt vkt aadt traffic length hours hectares acres "
+    "miles mileage meters metres km kilometres kilometers vmt vkt aadt traffic length hours hectares acres "
     "effort duration years months weeks days minutes seconds lange stunden longueur heures horas"
 )
 SUBGROUP = _set("male males female females men women white nonwhite black hispanic over under aged")
@@ -167,6 +168,8 @@ UPPER_LEVEL = (
 
 def unglued(word: str) -> list[str]:
     """ "deathrate" as death and rate, and "mathtot" as math and tot."""
+    if word not in _KNOWN and (plain := re.sub(r"([aou])e", r"\1", word)) in _KNOWN:
+        return [plain]  # An umlaut, spelt out.
     if word not in _KNOWN:
         for at in range(1, min(len(word), 24) - 2):
             head, tail = word[:at], word[at:]

@@ -1,6 +1,7 @@
 """Imports run one way: data and core, then analysis, then pages and commands."""
 
 import ast
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
@@ -45,3 +46,19 @@ def test_no_page_imports_another():
     for parts, name in imports("pages"):
         if name.startswith("shrinklab.pages."):
             assert name.split(".")[2] in {parts[1], *SHARED_BY_PAGES}, (parts, name)
+
+
+def test_no_imports_form_a_circle_even_for_types():
+    def module_of(name):
+        path = ROOT.joinpath(*name.split(".")[1:])
+        if path.with_suffix(".py").is_file() or (path / "__init__.py").is_file():
+            return name
+        return module_of(name.rpartition(".")[0]) if name.count(".") > 1 else "shrinklab"
+
+    needs = {}
+    for parts, name in (found for folder in MAY_USE for found in imports(folder)):
+        if name.startswith("shrinklab."):
+            module = ".".join(("shrinklab", *parts)).removesuffix(".py").removesuffix(".__init__")
+            needs.setdefault(module, set()).add(module_of(name))
+    assert len(needs) > 100
+    TopologicalSorter(needs).prepare()  # Its error lists the circle.

@@ -15,7 +15,7 @@ from shrinklab.data.periods import bin_dates, join_periods, order_periods
 from .description import RowPeriods
 from .keys import Keys
 from .profiles import Profile
-from .screening import Screen
+from .screening import BELOW, HEADING_ROW, TOTALS, Screen
 
 Floats = NDArray[np.float64]
 _MOST_DATES = 60
@@ -49,10 +49,12 @@ def find_periods(
             join_periods(strings.to_series(year), strings.to_series(rest), noun).tolist(),
             pair,
         )
-    used = np.bincount(codes[screen.in_use], minlength=len(labels)) > 0
+    data = ~screen.left_out_as(*TOTALS, *BELOW, HEADING_ROW)
+    used = np.bincount(codes[data], minlength=len(labels)) > 0
+    labels = [label if kept else "" for label, kept in zip(labels, used, strict=True)]
     bins = {}
     if events and guided:
-        bins = bin_dates([label for label, kept in zip(labels, used, strict=True) if kept])
+        bins = bin_dates(labels)
     elif not guided:
         bins = {label: year[1] for label in labels if (year := _YEAR.search(label))}
         bins = bins if len(bins) > _MOST_DATES else {}

@@ -40,10 +40,25 @@ def find_events(keys: Keys, structure: Structure, columns: list[Profile]) -> Eve
     measured = any(c.is_numeric and not (c.is_key or _is_place(c)) for c in columns)
     days = [c for c in keys.columns if c.is_time and keys.levels(c.name) > 1 and _is_daily(c)]
     repeats = keys.levels(units[0].name) <= 0.6 * rows
+    if any(
+        c.calendar
+        and c.calendar.positions[-1] < 1.25 * c.levels
+        and keys.identify(c.name)
+        and measured
+        for c in days
+    ):
+        return None  # One row a day is a series.
+    # Samples that were taken on scattered dates are not events.
+    sampled = any(c.is_numeric and not (c.is_whole or c.is_key or _is_place(c)) for c in columns)
     if days and repeats:
-        return EventList(units, True, "each row has a date of its own")
+        return EventList(units, not sampled, "each row has a date of its own")
+    # Nor need a list of named things be, such as hospitals with their states.
+    listed = rows >= 20 and any(
+        not c.is_numeric and not c.is_time and c.variety > 0.95 and c.says(vocabulary.LABEL)
+        for c in columns
+    )
     if not measured and (repeats or rows < 20):
-        return EventList(units, True, "rows repeat, and no column counts anything")
+        return EventList(units, not listed, "rows repeat, and no column counts anything")
     if days or (repeats and units[0].says(vocabulary.PLACE) and not keys.identify(*structure.unit)):
         return EventList(units, False, "rows repeat")
     numbered = any(c.is_identifier and not c.is_row_number and c.variety == 1 for c in columns)

@@ -19,6 +19,7 @@ from .relations import (
     Quotient,
     is_bounded,
     is_correlated,
+    is_nested,
     is_proportional,
     misfit,
     spread_rows,
@@ -28,6 +29,7 @@ SURE, DOUBTFUL = 2.0, 1.5
 _BY_ARITHMETIC, _EXPECTED, _POPULATION, _AT_RISK, _EXTENT = 5.0, 5.5, 4.0, 3.0, 2.5
 _SIZES = vocabulary.AT_RISK | vocabulary.EXTENT
 _NEVER = vocabulary.QUANTITY | vocabulary.LATITUDE | vocabulary.LONGITUDE | {"stay", "lost", "age"}
+_LOGS = frozenset({"log", "ln"})
 _TOTAL_WORDS = frozenset({"n", "total", "tot", "all", "size", "sample", "units", "base"})
 _FILLERS = frozenset({"of", "number", "no", "num", "count", "n", "in", "the", "and", "with", "de"})
 _PLAIN_RATE = vocabulary.RATE | vocabulary.PEOPLE | vocabulary.ADJUSTED | _FILLERS
@@ -150,6 +152,8 @@ def _is_part(column: Profile, wholes: list[Profile]) -> bool:
 def _weigh(
     column: Profile, count: Profile, y: Floats, x: Floats, evidence: Evidence
 ) -> tuple[ExposureKind, float, str] | None:
+    if column.says(_LOGS) or np.mean(column.values < 0) > 0.1:
+        return None
     bounded = column.is_whole and is_bounded(y, x)
     kind: ExposureKind = "trials" if bounded and y.sum() >= 0.2 * x.sum() else "population"
     if column.says(vocabulary.EXPECTED) and column.named_exposure:
@@ -167,6 +171,8 @@ def _weigh(
         return "failures", _AT_RISK, "it counts the opposite outcome"
     if column.is_derived and not column.says(vocabulary.EXTENT - {"years", "days"}):
         return _weigh_rate(column, count, evidence)
+    if re.fullmatch(r"[A-Z]{2,3}R\d?", column.name) and not column.is_whole:
+        return "rate", DOUBTFUL, "it is named as rates are"
     if column.says(_NEVER) or column.is_money or not len(x) or np.mean(x > 0) < 0.8:
         return None
     if (column.is_identifier and not column.says(_SIZES)) or column.calendar:
@@ -184,6 +190,8 @@ def _weigh(
     denied = len(y) >= 20 and misfit(y, x) > 1.15 * misfit(y, x**0)
     outcome = column.says(vocabulary.COUNT - vocabulary.AT_RISK - {"count", "anzahl", "nombre"})
     parts = evidence.sums.get(column, ())
+    if count in parts and count.says(vocabulary.SUBGROUP):
+        return None  # Men and women make up a count, and are no outcome of it.
     if len(parts) > 2 and count in parts:
         return None if outcome else (kind, DOUBTFUL, "the count is one of its parts")
     if not outcome and (column.says(vocabulary.AT_RISK | _TOTAL_WORDS) or count in parts):
@@ -193,9 +201,11 @@ def _weigh(
             return kind, DOUBTFUL if weak else _AT_RISK, "the count is never more than it"
     timed = column.named_time and column.words[-1] == "time" and not column.is_design
     if (column.says(vocabulary.EXTENT) or timed) and not count.says(vocabulary.EXTENT):
-        weak = denied or column.is_design or column.is_code or timed
+        idle = len(y) >= 20 and misfit(y, x) > misfit(y, x**0) and not is_correlated(y, x)
+        weak = denied or idle or column.is_design or column.is_code or timed
         return "population", DOUBTFUL if weak else _EXTENT, "it measures time, length or effort"
-    if outcome or column.is_key:
+    nested = bounded and is_nested(y, x)
+    if outcome or (column.is_key and not nested):
         return None
     # Two columns of whole numbers and nothing else, one never above the other.
     alone = sum(c.is_whole and not c.is_key for c in evidence.numeric) == 2
@@ -207,7 +217,16 @@ def _weigh(
             points = _EXTENT + 0.4 if sure and not far else SURE + 0.2 if sure else DOUBTFUL
             return kind, points, "the counts grow in proportion to it"
     if bounded and alone and len(y) >= 8 and not denied and not column.named_count:
-        return kind, DOUBTFUL if count.named_count else SURE, "the count is never more than it"
+        sure = not count.named_count and (nested or not column.is_design)
+        return kind, SURE if sure else DOUBTFUL, "the count is never more than it"
+    if nested or (
+        len(y) >= 6
+        and misfit(y, x) < 0.6 * misfit(y, x**0)
+        and x.min() > 0
+        and not column.named_count
+        and misfit(y, x) > 0.3
+    ):
+        return kind, DOUBTFUL, "the counts grow with it"
     return None
 
 

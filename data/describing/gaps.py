@@ -168,7 +168,8 @@ def stated_range(table: Table) -> Range | None:
     closing = table.frame.tail(_MOST_FOOTNOTES).iloc[:, :8].to_numpy()
     lines = [text for _, text in table.title_lines]
     lines += [" ".join(row) for row in closing if len(row[0]) > 20 or not any(row[2:])]
-    text = " ¶ ".join(line for line in lines if len(line.split()) > 2)
+    text = " ¶ ".join(line.strip() for line in lines if len(line.split()) > 2)
+    text = re.sub(r"(?<=[a-z,]) ¶ (?=[a-z]|\d+\b)", " ", text)  # A sentence may run on a line.
     for number, word in enumerate(_SPELT):
         text = re.sub(rf"\b{word}\b", str(number), text, flags=re.IGNORECASE)
     ranges = {

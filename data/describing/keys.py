@@ -120,6 +120,8 @@ def find_structure(keys: Keys, not_unit: set[str], label: str | None = None) -> 
         number = next((c.name for c in names if keys.identify(c.name)), None)
         return Structure([number] if number else [], label=number)
     repeats = not dimensions and keys.levels(*unit) < 0.75 * len(keys.rows)
+    if repeats and keys.levels(*unit) < _FEWEST_NUMBERED and not not_unit:
+        return Structure(label=entity.name)  # A few regions or habitats describe the rows.
     return _named(keys, Structure(unit, dimensions, entity.name, repeats=repeats), names)
 
 
@@ -206,8 +208,9 @@ def _identifying(keys: Keys, unit: list[str], namesakes: bool) -> tuple[list[str
             chosen.remove(column)
     names = [c.name for c in chosen]
     if chosen and not (keys.identify(*unit, *names) and keys.fill(unit, names) >= 0.05):
-        # Then the columns only happen to vary, unless they make a full grid.
-        chosen = [c for c in chosen if c.calendar or keys.fill(unit, [c.name]) >= 0.95]
+        # Then the columns only happen to vary, unless they make a full grid of most of the rows.
+        grid = keys.fill(unit, names) >= 0.9 and told_apart(chosen) >= 0.4 * len(keys.rows)
+        chosen = [c for c in chosen if c.calendar or grid]
     return unit, sorted(
         chosen, key=lambda c: (not c.is_time, keys.screen.table.columns.index(c.name))
     )

@@ -90,7 +90,7 @@ def _guess_count(draft: Draft, readings: Readings) -> Reading | None:
     sure = readings.is_sure
     plain = best and best.count.named_count and not best.count.says(vocabulary.CASUALTIES)
     events = None
-    measured = best and ((best.exposure and best.count.named_count) or best.points > 4.9)
+    measured = best and best.plain and best.exposure
     if not (sure and best and (plain or measured or readings.family_of(best.count))):
         keys = Keys(draft.screen, [c for c in draft.key_columns() if c.name not in given["by"]])
         events = find_events(keys, find_structure(keys, set()), list(draft.columns.values()))
@@ -105,7 +105,7 @@ def _guess_count(draft: Draft, readings: Readings) -> Reading | None:
         draft.settle(row_is="event")
         return None
     plausible = [r for r in ranked if r.points >= PLAUSIBLE or not given.guided]
-    contested = events and events.sure and sure and best and not best.count.named_count
+    contested = events and events.sure and sure and best and not best.plain
     if contested and given.guided:
         draft.doubt(questions.which_count(plausible, events))
         return best
@@ -115,7 +115,7 @@ def _guess_count(draft: Draft, readings: Readings) -> Reading | None:
     if not (best and plausible):
         _no_count(draft)
         return None
-    others = [quoted(r.count.name) for r in ranked[1:] if r.points >= min(best.points - 1.6, 2.4)]
+    others = [quoted(r.count.name) for r in ranked[1:] if r.points >= min(best.points - 1.6, 2)]
     fact = f"The count is taken from {quoted(best.count.name)}"
     fact += f", but it could be {listed(others, len(others))}." if others else ", on weak evidence."
     warning = Message("count", fact, "Change it with --count.")

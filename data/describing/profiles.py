@@ -108,7 +108,15 @@ class Profile:
         if self.calendar:
             return True
         measured = self.named_exposure or self.named_count or self.says(vocabulary.DERIVED)
-        return self.named_time and not measured and (self.is_whole or not self.is_numeric)
+        # Numbered periods repeat, or run on one by one. "Month total" and "time" are measured.
+        numbered = self.is_whole and (self.is_design or self.is_code or self.is_row_number)
+        numbered |= (
+            self.is_whole
+            and self.words[-1:] != ["time"]
+            and self.levels <= 53
+            and not self.is_mostly_zero
+        )
+        return self.named_time and not measured and (numbered or not self.is_numeric)
 
     @property
     def named_time(self) -> bool:
@@ -136,7 +144,7 @@ class Profile:
         if len(words) > 1 and (words[0] in (*_NUMBER_WORDS, "n") and words[:2] != ["no", "id"]):
             return words[0] != "no" or words[1] == "of" or words[1].endswith("s")
         if len(words) > 1 and words[-1] in _NUMBER_WORDS:
-            return words[-2].endswith("s") or words[-2] == "total"
+            return (len(words[-2]) > 3 and words[-2].endswith("s")) or words[-2] == "total"
         return self.says(vocabulary.COUNT) and "age" not in words[-1:]
 
     @cached_property

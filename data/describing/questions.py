@@ -18,7 +18,16 @@ _OPTION_FOR = {"rate": "rate", "failures": "failures"}
 
 
 def which_count(readings: list[Reading], events: EventList | None) -> Question:
-    choices = [Choice(r.count.name, {"count": r.count.name}, r.count.examples()) for r in readings]
+    choices = []
+    for reading in readings:
+        count, first = reading.count, next(iter(reading.exposures), None)
+        if first and not reading.exposure and any(first.column is r.count for r in readings):
+            pair = {"count": count.name, "exposure": first.column.name}
+            choices.append(
+                Choice(f"{count.name} out of {first.column.name}", pair, count.examples())
+            )
+        else:
+            choices.append(Choice(count.name, {"count": count.name}, count.examples()))
     rows = [_counted_by(unit) for unit in (events.units[:2] if events else ())]
     choices = choices[: MOST_CHOICES - len(rows)]
     choices = [*rows, *choices] if events and events.sure else [*choices, *rows]

@@ -38,10 +38,14 @@ _SHORT_YEAR = re.compile(r"(?<!\d)\d\d(?!\d)")
 
 @dataclass(frozen=True)
 class Reading:
-    """A column as the count. `exposure` is the one to use unasked, among `exposures`."""
+    """A column as the count. `exposure` is the one to use unasked, among `exposures`.
+
+    It is `plain` if its name or some arithmetic says so, and not its look alone.
+    """
 
     count: Profile
     points: float
+    plain: bool
     why: str
     exposure: Exposure | None
     exposures: list[Exposure]
@@ -59,7 +63,8 @@ class Readings:
         counts = [c for c in free if points[c] > -np.inf]
         self.families = _period_families(counts, _PERIOD)
         self.short_families = _period_families(counts, _SHORT_YEAR)
-        for family in self.families:
+        dated = [c for c in counts if _PERIOD.fullmatch(c.name)]
+        for family in (*self.families, dated):
             points |= {c: max(points[c], SURE) for c in family if points[c] >= 0}
         # One column can speak for all of its years.
         first = {min(family, key=columns.index) for family in self.families}
@@ -69,6 +74,10 @@ class Readings:
         numeric = sorted(numeric, key=lambda c: not c.named_exposure)[:_MOST_NUMERIC]
         tried = counts[:_MOST_TRIED]
         sums = find_sums([c for c in numeric if c.is_whole and not c.is_key])
+        # Measurements do not add up across columns, as men and women do.
+        points |= {
+            c: min(points[c] + 1.5, _NAMED - 0.2) for c in sums if 0 <= points.get(c, -1) < _NAMED
+        }
         outcomes = [c for c in tried if not c.named_exposure]
         self.evidence = Evidence(numeric, outcomes, find_quotients(tried, numeric), sums)
         self.ranked = self._rank([self.of(c, points[c]) for c in tried], columns)
@@ -76,24 +85,21 @@ class Readings:
     def of(self, count: Profile, points: float = _NAMED) -> Reading:
         exposures = rank_exposures(count, self.evidence)
         exposure = choose_exposure(exposures)
-        why = "its name says so" if points >= _NAMED else "its values look like counts"
+        plain = points >= _NAMED
+        why = "its name says so" if plain else "its values look like counts"
         quotient = next((q for q in self.evidence.quotients if q.count is count), None)
         # The share of a population that is male describes it, and is no outcome.
-        describes = quotient and any(c.says(vocabulary.SUBGROUP) for c in (count, quotient.rate))
-        exact = count.named_count or count.whole_share >= _ALL_WHOLE
-        if quotient and exact and not (count.named_exposure or (describes and points < _NAMED)):
-            points = max(points, _NAMED) + 1
+        describes = count.named_exposure or (not plain and count.says(vocabulary.SUBGROUP))
+        if quotient and not describes and (plain or count.whole_share >= _ALL_WHOLE):
             why = f"divided by {quoted(quotient.exposure.name)}, it gives "
-            why += quoted(quotient.rate.name)
-        elif exposure and points < _NAMED and not count.named_exposure:
+            points, plain, why = max(points, _NAMED) + 2.5, True, why + quoted(quotient.rate.name)
+        elif exposure and not describes:
             # Beside a population, any column might be the count. The one that grows with it is.
             y, x = count.numbers, exposure.column.numbers
             known = (y >= 0) & (x >= 0)
-            goes = exposure.kind in ("rate", "failures", "trials", "expected")
-            points += 2 if goes or is_correlated(y[known], x[known]) else 0.7
-        elif exposure:
-            points += 0.5
-        return Reading(count, points, why, exposure, exposures)
+            goes = plain or exposure.kind != "population" or is_correlated(y[known], x[known])
+            points += 2 if goes else 0.7
+        return Reading(count, points, plain, why, exposure, exposures)
 
     def _rank(self, readings: list[Reading], columns: list[Profile]) -> list[Reading]:
         # What serves as one count's exposure is no rival to it, unless it has a population itself.
@@ -139,16 +145,28 @@ class Readings:
                 and best.points >= 0
             )
             return alone and best.count.words in (["n"], ["y"])
-        if best.count.named_count or (
-            best.points > _NAMED + 0.9
-            and any(q.count is best.count for q in self.evidence.quotients)
-        ):
+        if self.outcomes_within(best):
+            return False
+        if best.plain:
             return True
         rivals = [r for r in self.ranked[1:] if r.points > best.points - _CLEAR_LEAD]
         if best.exposure and best.exposure.points < _NAMED_EXPOSURE:
             # Among many unnamed columns, some pair will rise together.
             rivals = [r for r in self.ranked[1:] if r.points >= SURE - 0.5]
+        rivals += [r for r in others if r.plain]
         return all(self._are_siblings(best, rival) for rival in rivals)
+
+    def outcomes_within(self, reading: Reading) -> list[Reading]:
+        """Other counts that this one may be the denominator of, if it has none of its own."""
+        if reading.exposure or reading.count.says(vocabulary.COUNT - {"count"}):
+            return []
+        return [
+            other
+            for other in self.ranked
+            if other.points >= SURE and not other.exposure and other.exposures
+            if other.exposures[0].column is reading.count
+            and len(self.evidence.sums.get(reading.count, ())) < 3
+        ]
 
     def _are_siblings(self, first: Reading, second: Reading) -> bool:
         a, b = first.count, second.count
@@ -202,10 +220,14 @@ def _count_points(column: Profile, columns: int) -> float:
     points -= 2.0 * (column.whole_share < _ALL_WHOLE) + 1.5 * (column.filled < 0.3)
     points -= 4.0 * column.is_design + 1.5 * column.is_code + 1.5 * sized
     points -= 3.0 * column.named_exposure + 0.5 * column.says(vocabulary.SUBGROUP)
-    if words and words[0] in _SYMBOLS:
+    if words == ["y"] and points >= 1:
+        return _NAMED
+    if words and (words[0] in _SYMBOLS or words[-1] == "total"):
         points += 2.0 if words[0] in ("y", "number", "num", "obs") else 1.0
-    elif any(re.search(r"[a-z]{2}[^su]s$|[a-z]{3}ed$", word) for word in words):
-        points += 0.5  # In English, what is counted is a plural or a participle.
+    elif column.says(vocabulary.AT_RISK):
+        points += 1.0
+    elif any(re.search(r"[a-z]{2}[^sui]s$|[a-z]{3}ed$", word) for word in words):
+        points += 0.8  # In English, what is counted is a plural or a participle.
     return float(min(points, _NAMED - 0.5))
 
 
@@ -232,23 +254,29 @@ def same_period(name: str, model: str, count: str) -> str:
 
 
 def frequency_pair(columns: list[Profile]) -> tuple[str, str] | None:
-    """The count and frequency columns of a table that has little else."""
+    """The count and frequency columns of a table that has little else, perhaps for each group."""
     columns = [c for c in columns if c.is_whole or not c.is_numeric]
-    if len(columns) == 3 and (columns[0].is_unnamed or columns[0].says(vocabulary.NUMBERING)):
-        columns = columns[1:]
-    if len(columns) != 2 or not all(column.is_whole for column in columns):
+    if len(columns) > 2:
+        columns = [c for c in columns if not (c.is_unnamed or c.says(vocabulary.NUMBERING))]
+    whole = [c for c in columns if c.is_whole]
+    if len(whole) != 2 or len(columns) > 4:
         return None
-    for count, units in (columns, columns[::-1]):
-        if count.variety < 1 or len(count.values) < 2 or units.named_exposure:
+    for count, units in (whole, whole[::-1]):
+        if len(count.values) < 2 or units.named_exposure or count.is_time or count.named_category:
             continue
-        if count.says(vocabulary.IDENTIFIER | vocabulary.TIME) or count.named_category:
+        if count.says(vocabulary.IDENTIFIER | vocabulary.MEASURE | vocabulary.EXTENT):
             continue
         named = count.named_count or count.words in (["k"], ["x"], ["value"], ["var", "1"])
-        from_zero = count.values.min() == 0
+        from_zero = count.values.min() == 0 and count.levels > 2
         tallied = units.says(vocabulary.FREQUENCY) and not count.says(vocabulary.FREQUENCY)
+        if len(columns) > 2 or count.variety < 1:
+            # Within each group, the values then go up one by one.
+            if tallied and from_zero and np.mean(np.diff(count.values) == 1) > 0.5:
+                return count.name, units.name
+            continue
         if tallied and (named or from_zero):
             return count.name, units.name
-        if count is not columns[0] or count.words == ["x"]:
+        if count is not whole[0] or count.words == ["x"]:
             continue
         if named and from_zero and units.words == ["count"]:
             return count.name, units.name  # as pandas' value_counts writes it

@@ -16,6 +16,7 @@ _MOST_COLUMNS = 48
 _MOST_ROWS = 60
 _FEWEST_ROWS = 5
 _FEWEST_FOR_CORRELATION = 8
+_FEWEST_BREACHES = 3
 MIN_CORRELATION_Z = 3.3
 
 
@@ -62,7 +63,8 @@ def find_quotients(counts: list[Profile], numeric: list[Profile]) -> list[Quotie
 def _rate_likeness(column: Profile) -> tuple[object, ...]:
     """The arithmetic is the same with the rate and the exposure swapped."""
     sized = column.named_exposure or column.says(vocabulary.AT_RISK | vocabulary.EXTENT)
-    return not column.named_exposure, column.is_derived, not sized, -column.values.mean()
+    named_rate = column.says(vocabulary.RATE) or column.is_percent
+    return not column.named_exposure, named_rate, not sized, not column.is_whole, column.is_derived
 
 
 def rounding_step(values: Floats) -> float:
@@ -100,6 +102,12 @@ def find_sums(whole: list[Profile]) -> dict[Profile, tuple[Profile, ...]]:
 def is_bounded(y: Floats, x: Floats) -> bool:
     """Whether the counts could be successes out of x: never above it, and mostly below."""
     return bool(len(y) and np.mean(x >= y) >= 0.99 and np.mean(x > y) > 0.4)
+
+
+def is_nested(y: Floats, x: Floats) -> bool:
+    """Whether y stays within x although, with the rows shuffled, it often would not."""
+    by_chance = np.searchsorted(np.sort(x), y).sum() / max(1, len(x))
+    return is_bounded(y, x) and bool(by_chance >= _FEWEST_BREACHES)
 
 
 def is_correlated(y: Floats, x: Floats) -> bool:

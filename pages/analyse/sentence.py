@@ -19,11 +19,21 @@ _HOLDS = {
     "rate": "The count's rate",
     "failures": "The failures",
 }
+# The parts read as words of the sentence, and an underline says that they open.
+_STYLE = """<style>
+.st-key-comparison button { min-height: 0; padding: 0; }
+.st-key-comparison [data-testid="stPopoverButton"] [aria-hidden="true"] { display: none; }
+.st-key-comparison [data-testid="stPopoverButton"] > div { margin: 0; }
+.st-key-comparison strong { font-size: 1rem;
+  text-decoration: underline dotted; text-underline-offset: 0.25em; }
+.st-key-comparison_rows { margin-left: 0.75rem; }
+</style>"""
 
 
 def show_comparison(reading: Reading) -> None:
     found, control = reading.description, reading.control
     editors = {"unit": _unit, "count": _count, "exposure": _exposure, "combining": _combining}
+    st.html(_STYLE)
     line = st.container(horizontal=True, vertical_alignment="center", gap=None, key="comparison")
     with line:
         for text, part in comparison_phrases(found, reading.units):

@@ -265,7 +265,7 @@ def test_a_flagged_majority_is_not_said_to_stand_out(upload):
         "town,cases\n" + "a,0\n" * 5 + "b,900\n" * 32 + "c,1990\nd,1680\ne,1370\n",
         analyse_gamma="5",
     )
-    assert said(press(app, "The 40 rows").subheader) == (
+    assert said(app.subheader) == (
         "35 of 40 rows are flagged, too many to stand out. The highest: c, d and e. "
         "5 are low, led by a, a and a."
     )

@@ -56,24 +56,25 @@ def whole(amounts: Amounts) -> Finding:
 
 
 def nearly_whole(amounts: Amounts, prior: float) -> Finding:
-    """The largest entry, if it is a little more than all the others, as a nation with its
-    non-residents is. `prior` is the evidence that the table holds totals at all."""
-    size, top = len(amounts), np.argmax(amounts.sizes, keepdims=True)
-    values = amounts.values[: amounts.binding]
-    total, rest = values[:, top[0]], np.delete(values, top, axis=1)
-    sums = rest.sum(axis=1)
-    above = (total >= sums / _MOST_UNASSIGNED) & (total <= _MOST_UNASSIGNED * sums)
-    above &= (total >= 0.995 * sums).any()
-    # One city may match the rest of its country, but then the next is seldom far behind.
-    towers = rest[0].max() <= 0.4 * total[0] and total[0] >= 100
-    at_an_end = top[0] in (0, size - 1)
-    if size < 8 or not (above.all() and towers and (at_an_end or prior or len(values) > 1)):
-        return NOTHING
-    in_order = len(np.unique(np.sign(np.diff(rest[0])).clip(0))) == 1
-    placed = np.log2(size) if at_an_end and not in_order else 0
-    bits = HINT + prior + placed + 3 * (len(values) - 1)
-    # Among a few regions, the first may well be the capital.
-    return Finding(top, bits if prior or size >= 25 else min(bits, PROOF - 1))
+    """The largest few entries, if the first is a little more than all the others, as a nation with
+    its non-residents is, and each is most of it. `prior` is the evidence that there are totals."""
+    size, values = len(amounts), amounts.values[: amounts.binding]
+    order = np.argsort(-amounts.sizes, kind="stable")
+    for giants in range(min(_MOST_LEVELS, size - 7), 0, -1):
+        top, rest = order[:giants], np.delete(values, order[:giants], axis=1)
+        shares = values[:, top] / np.maximum(rest.sum(axis=1, keepdims=True), 1e-300)
+        near = (np.abs(np.log(shares[:, 0] + 1e-9)) <= np.log(_MOST_UNASSIGNED)).all()
+        above = near and (prior or (shares[:, 0] >= 0.995).any()) and (shares >= 0.75).all()
+        # One city may match the rest of its country, but then the next is seldom far behind.
+        towers = rest[0].max() <= 0.4 * values[0, top[0]] and values[0, top[0]] >= 100
+        at_an_end = top[0] in (0, size - 1)
+        if above and towers and (at_an_end or prior or len(values) > 1):
+            in_order = len(np.unique(np.sign(np.diff(rest[0])).clip(0))) == 1
+            placed = np.log2(size) if at_an_end and not in_order else 0
+            bits = HINT * giants + prior + placed + 3 * (len(values) - 1)
+            # Among a few regions, the first may well be the capital.
+            return Finding(top, bits if prior or size >= 25 else min(bits, PROOF - 1))
+    return NOTHING
 
 
 def confirm_by_grand_total(amounts: Amounts, found: Finding) -> Finding:
@@ -176,8 +177,9 @@ def _code_match_evidence(match: Match) -> float:
     return float(each[match.telling].sum() - 3)
 
 
-def by_runs(amounts: Amounts, order: Index) -> Finding:
-    """Entries that are each the sum of those that follow them in `order`."""
+def by_runs(amounts: Amounts, order: Index, prior: float) -> Finding:
+    """Entries that are each the sum of those that follow them in `order`, with `prior` evidence
+    that the table has such."""
     amounts, size = amounts.take(order), len(order)
     heads, stops, bits = _runs(amounts)
     chosen, reached = [], 0
@@ -193,10 +195,12 @@ def by_runs(amounts: Amounts, order: Index) -> Finding:
         # One entry may be left over as the grand total.
         tiled = Finding(order[heads], bits.sum() - 4 * max(0, outside - 1))
     # Where runs do not fill the table, each had the whole of it in which to turn up by chance.
-    bits -= np.log2(2 * size)
+    bits -= max(np.log2(2 * size) - prior, 2)
     strong = bits >= HINT
-    proven = np.sum(strong & (stops - heads > 3)) >= 3
-    scattered = Finding(order[heads[strong]], bits[strong].sum() if proven else HINT * strong.any())
+    proven = np.sum(strong & (stops - heads > 3)) >= (1 if prior else 3)
+    scattered = Finding(
+        order[heads[strong]], bits[strong].sum() + prior if proven else HINT * strong.any()
+    )
     return tiled if tiled.bits >= PROOF else strongest(tiled, scattered)
 
 

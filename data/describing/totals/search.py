@@ -127,6 +127,10 @@ def _findings(screen: Screen, amounts: Amounts) -> Iterator[parents.Finding]:
     given = amounts.take(distinct) if len(distinct) < len(amounts) else amounts
     if (found := _search(screen, given, distinct)).bits:
         yield parents.Finding(rows[np.isin(original, single[found.entries])], found.bits)
+    if len(single) < len(rows):  # Its parts may follow only the last copy of a row.
+        last = np.sort(len(rows) - 1 - np.unique(original[::-1], return_index=True)[1])
+        found = _search(screen, amounts.take(rows[last]), rows[last])
+        yield parents.Finding(rows[np.isin(original, original[last[found.entries]])], found.bits)
     for key in screen.keys:
         if key.variety == 1 or key.levels < 3 or (key.variety > 0.99 and len(rows) > MOST_SEARCHED):
             continue
@@ -161,14 +165,14 @@ def _search(screen: Screen, amounts: Amounts, rows: Index) -> parents.Finding:
     """`rows` has a row of the table for each entry of `amounts`."""
     if len(rows) < 3:
         return parents.NOTHING
-    has_totals = screen.left_out_as(SUM_ROW).any()
-    found = [parents.whole(amounts), parents.nearly_whole(amounts, HINT if has_totals else 0)]
+    prior = HINT if screen.left_out_as(SUM_ROW).any() else 0
+    found = [parents.whole(amounts), parents.nearly_whole(amounts, prior)]
     if len(rows) > MOST_SEARCHED:
         return found[0]
     forwards = np.arange(len(rows))
     for order in (forwards, forwards[::-1]):
         found += [parents.leading(amounts, order), parents.leading(amounts, order[1:])]
-        found.append(parents.by_runs(amounts, order))
+        found.append(parents.by_runs(amounts, order, prior))
     found.append(parents.leading(amounts, np.argsort(-amounts.sizes, kind="stable")))
     for key in screen.keys:
         cells = screen.cells(key.name).take(rows)

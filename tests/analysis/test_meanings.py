@@ -1,0 +1,206 @@
+"""Tables whose meaning takes some working out. Every number is invented."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from shrinklab import cli
+from shrinklab.analysis import analyse_table, describe_table
+
+FILES = Path(__file__).with_name("meanings")
+TOWNS = [f"{tree}{end}" for tree in ("Ash", "Elm", "Oak", "Yew") for end in "abcdefgh"]
+
+
+def guided(table, **options):
+    return analyse_table(table, guided=True, level=None, **options)
+
+
+def towns(seed=0, **columns):
+    random = np.random.default_rng(seed)
+    people = random.integers(5000, 90_000, len(TOWNS))
+    table = pd.DataFrame({"town": TOWNS, "people": people, "events": random.poisson(people / 900)})
+    return table.assign(**columns)
+
+
+def years(table, span=range(2015, 2021), seed=1):
+    long = table.merge(pd.DataFrame({"year": span}), how="cross")
+    return long.assign(events=np.random.default_rng(seed).poisson(long["people"] / 900))
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "units", "events", "high"),
+    [
+        ("rate_no_population.csv", {}, 34, 977, "Dunholt"),
+        ("ferry_berth_km.csv", {}, 32, 267, "Garstow"),
+        ("predicted_and_banding.csv", {}, 14, 645, "Halstow"),
+        ("nation_with_nonresidents.csv", {}, 32, 513, "Ashmere"),
+        ("section_headings.csv", {}, 32, 10331, "Elmby"),
+        ("running_cases.csv", {"period": "date"}, 14, 779, "Corholt"),
+        ("running_cases.csv", {}, 14, 779, "Corholt"),
+        ("newest_first.csv", {"period": "Year", "first_period": 2020}, 14, 1164, "Ashmere"),
+        (
+            "overdoses_no.csv",
+            {"count": "overdoses_no", "strata": ["age", "sex"]},
+            12,
+            3432,
+            "Dunwick",
+        ),
+        ("overdoses_no.csv", {}, 12, 3432, "Dunwick"),
+        ("trap_abundance.csv", {}, 36, 236, "Dunwick"),
+        ("double_dash.csv", {"suppressed": "1-9"}, 36, None, "Elmstow"),
+        ("wrapped_caveat.txt", {}, 34, None, "Belwick"),
+        ("bracketed.csv", {}, 34, 1262, "Corholt"),
+        ("contents_first.xlsx", {}, 30, 890, "Fenmere"),
+    ],
+)
+def test_units_events_and_the_leader(name, options, units, events, high):
+    found = guided(FILES / name, **options)
+    assert len(found.counts.counts) == units
+    assert events in (None, found.counts.counts.sum())
+    assert found.rows.labels(found.rows.first(found.rows.flagged, 1)) == [high]
+
+
+@pytest.mark.parametrize("is_guided", [True, None])
+def test_a_population_repeated_for_each_code_counts_once(is_guided):
+    found = analyse_table(FILES / "diagnosis_code.csv", period="year", guided=is_guided)
+    assert 1000 * found.units.baseline.pooled_rate == pytest.approx(2.96, abs=0.005)
+
+
+def test_an_outcome_is_no_stratum_or_covariate():
+    found = describe_table(FILES / "predicted_and_banding.csv")
+    assert [each.column for each in found.dimensions] == ["Operation"]
+    assert found.is_expected and "Met_Goal" not in found.covariates
+
+
+@pytest.mark.parametrize("mark", ["--", "Data suppressed", "^^", "S", ".."])
+def test_any_mark_takes_the_range_that_is_given(mark):
+    text = (FILES / "double_dash.csv").read_text().replace("--", mark)
+    assert len(guided(text.encode(), suppressed="1-9").counts.counts) == 36
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (FILES / "modelled_deaths.csv", "are not whole numbers"),
+        (years(towns()).eval("rate = events / people").filter(["town", "year", "rate"]), "A rate"),
+        (towns().assign(score=np.linspace(3.1, 9.9, 32)).filter(["town", "score"]), "No column"),
+    ],
+)
+@pytest.mark.parametrize("is_guided", [True, None])
+def test_a_table_with_no_count_stops_and_offers_no_skipping(table, cause, is_guided):
+    with pytest.raises(ValueError, match=cause) as stop:
+        analyse_table(table, guided=is_guided)
+    assert "skip" not in str(stop.value) and not stop.value.question
+
+
+def test_a_column_that_is_wrong_throughout_is_not_to_be_skipped():
+    with pytest.raises(ValueError, match="right column") as stop:
+        guided(towns().eval("events = events + 0.5"), count="events")
+    assert "skip" not in str(stop.value)
+
+
+def test_arithmetic_names_the_count_and_exposure_in_any_language():
+    table = towns().eval("c = 1e5 * events / people").round(1)
+    found = describe_table(table.set_axis(["kunta", "väki", "määrä", "osuus"], axis=1))
+    assert (found.count, found.exposure, found.questions) == (("määrä",), ("väki",), ())
+
+
+def test_a_rate_gives_the_exposure_and_a_zero_borrows_from_other_years():
+    table = years(towns())
+    table.loc[0, "events"] = 0
+    table["Rate per 100,000"] = (1e5 * table["events"] / table["people"]).round(2)
+    found = guided(table.drop(columns="people").rename(columns={"events": "deaths"}))
+    np.testing.assert_allclose(found.counts.exposure, 6 * towns()["people"], rtol=1e-3)
+    assert found.per == 100_000
+
+
+def test_successes_and_failures_make_trials():
+    found = guided(
+        towns(failed=lambda t: t["people"] // 700)
+        .rename(columns={"events": "passed"})
+        .drop(columns="people")
+    )
+    assert found.counts.exposure.tolist() == (towns()["events"] + towns()["people"] // 700).tolist()
+
+
+@pytest.mark.parametrize("first", [None, "2031-03-04"])
+def test_running_totals_in_rows_or_in_columns_give_the_new_counts(first):
+    days = [f"2031-03-0{day}" for day in range(1, 8)]
+    new = years(towns(), days).rename(columns={"year": "date", "people": "population"})
+    long = new.assign(events=new.groupby("town")["events"].cumsum())
+    wide = long.pivot(index=["town", "population"], columns="date", values="events").reset_index()
+    wanted = new[new["date"] >= (first or "")].groupby("town")["events"].sum()
+    for table in (long, wide):
+        counts = guided(table, first_period=first).counts
+        assert counts.counts.tolist() == wanted.tolist()
+        np.testing.assert_allclose(counts.exposure, towns()["people"])
+
+
+def test_with_no_exposure_a_missing_year_does_not_make_a_place_low():
+    long = years(towns(people=45_000)).astype({"events": "Int64"}).drop(columns="people")
+    long.loc[:3, "events"] = pd.NA
+    wide = long.pivot(index="town", columns="year", values="events").reset_index()
+    for table in (long, wide):
+        found = guided(table)
+        assert found.counts.exposure.tolist() == [2] + [6] * 31
+        assert not found.assessment.low.any()
+
+
+def test_a_year_and_a_month_make_one_period():
+    table = years(years(towns(), [2020, 2021]).rename(columns={"year": "yr"}), range(1, 13))
+    found = guided(table.rename(columns={"year": "month"}), last_period="2021-02")
+    assert found.history("Asha")["period"].tolist()[-3:] == ["2020-12", "2021-01", "2021-02"]
+
+
+def doubtful_tables():
+    random = np.random.default_rng(2)
+    first, second = random.negative_binomial(1, 0.2, (2, 32))
+    visits = years(towns(), [0, 0, 0]).drop(columns="year").sample(70, random_state=0)
+    growing = years(towns(), range(2015, 2019))
+    growing["events"] = growing.groupby("town")["events"].cumsum()
+    total = towns().head(12)[["town", "events"]]
+    measures = towns().melt("town", var_name="indicator", value_name="count")
+    return {
+        "count": pd.DataFrame({"town": TOWNS, "aa": first, "bb": second, "cc": 0.5}),
+        "exposure": towns().eval("zz = 3 * events + people % 9").drop(columns="people"),
+        "unit": visits.assign(people=random.integers(900, 9000, 70)),
+        "running": growing,
+        "total": pd.concat(
+            [pd.DataFrame({"town": ["Wend"], "events": total["events"].sum() + 9}), total]
+        ).reset_index(drop=True),
+        "variable": measures,
+        "suppressed": towns().assign(events=["*", "*", "*", *range(1, 30)]),
+        "bad_rows": towns().assign(events=[-1, *towns()["events"][1:]]),
+    }
+
+
+@pytest.mark.parametrize(("code", "table"), doubtful_tables().items(), ids=doubtful_tables())
+def test_each_choice_of_a_question_leads_to_an_answer(code, table, tmp_path, capsys):
+    table.to_csv(path := tmp_path / "in.csv", index=False)
+    assert describe_table(path).questions[0].code == code
+    assert cli.main(["analyse", str(path), "--guided"]) == 1
+    assert cli.main(["describe", str(path)]) == 0
+    out, err = capsys.readouterr()
+    (question,) = json.loads(out)["questions"]
+    assert question["text"] in err
+    for choice in question["choices"]:
+        quick = ["--guided", "--no-intervals", "--method=global", "-q"]
+        assert cli.main(["analyse", str(path), *quick, *choice["arguments"]]) == 0, choice
+    if code != "bad_rows":
+        assert analyse_table(path, level=None).verdict  # Unguided, no doubt stops the run.
+
+
+def test_a_total_among_the_groups_is_a_group_of_its_own():
+    parts = [towns(seed, cause=name, people=towns()["people"]) for seed, name in enumerate("xyz")]
+    whole = towns(cause="All causes", events=sum(part["events"] for part in parts))
+    found = analyse_table(pd.concat([whole, *parts], ignore_index=True), by="cause", level=None)
+    assert found.summary["units"].tolist() == [32] * 4
+
+
+def test_a_county_known_by_its_code_is_named():
+    table = towns().assign(fips=range(37001, 37065, 2)).drop(columns="town")
+    table.loc[3, "events"] *= 6
+    assert "as high: Anson" in guided(table).verdict

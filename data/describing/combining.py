@@ -28,12 +28,10 @@ def describe_units(draft: Draft) -> None:
     exposure = draft.columns[found.exposure[0]] if found.exposure else None
     divisor = exposure if found.exposure_kind != "rate" else None
     asked = [draft.columns[name] for name in (*given["period"], *given["strata"])]
-    columns = [
-        c
-        for c in draft.key_columns()
-        if c in asked or not (count and not c.is_time and restates_outcome(c, count, divisor))
-    ]
-    keys = Keys(draft.screen, columns)
+    outcomes = [c for c in draft.columns.values() if count and restates_outcome(c, count, divisor)]
+    # Strata and periods can set the rates just as far apart, but each has about as many rows.
+    bands = [c for c in outcomes if not (c.is_time or c.is_balanced or c in asked)]
+    keys = Keys(draft.screen, [c for c in draft.key_columns() if c not in bands])
     structure = _structure(draft, keys, asked)
     _name_units(draft, structure)
     dimensions = list(dict.fromkeys([*asked, *structure.dimensions]))
@@ -69,8 +67,7 @@ def describe_units(draft: Draft) -> None:
     }
     spoken |= {*found.period_columns, structure.label, found.latitude, found.longitude}
     spare = [c for c in draft.columns.values() if c.name not in spoken and _could_explain(c)]
-    spare = [c for c in spare if not (count and restates_outcome(c, count, divisor))]
-    draft.settle(covariates=tuple(c.name for c in spare))
+    draft.settle(covariates=tuple(c.name for c in spare if c.is_numeric or c not in outcomes))
 
 
 def _add_filters(draft: Draft) -> None:
@@ -251,9 +248,9 @@ def _running_rows(draft: Draft, keys: Keys) -> None:
 
 def _running_columns(draft: Draft) -> None:
     found, guided = draft.so_far, draft.given.guided
-    table = np.array([draft.columns[name].numbers for name in found.count])
-    if not _settle_running(draft, np.diff(table, axis=0).ravel(), found.count) and guided:
-        gaps = np.isnan(table)
+    steps = np.diff([draft.columns[name].numbers for name in found.period_columns], axis=0)
+    if not _settle_running(draft, steps.ravel(), found.period_columns) and guided:
+        gaps = np.isnan([draft.columns[name].numbers for name in found.count])
         partly = bool((gaps.any(axis=0) & ~gaps.all(axis=0)).any())
         if partly and not (found.exposure or found.total_units):
             draft.settle(exposure_kind="periods", sum_exposure=found.combined)

@@ -202,6 +202,11 @@ class Profile:
             self.is_whole and self.levels > 3 and zeros >= 3 * len(self.values) / self.levels
         )
 
+    @property
+    def is_balanced(self) -> bool:
+        times = np.bincount(self.codes)
+        return bool(times.max() <= 1.5 * times.min())
+
     @cached_property
     def is_design(self) -> bool:
         """Whether its values each occur about equally often, as levels do and counts do not."""

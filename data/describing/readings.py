@@ -65,7 +65,7 @@ class Readings:
         self.short_families = _period_families(counts, _SHORT_YEAR)
         dated = [c for c in counts if _PERIOD.fullmatch(c.name)]
         for family in (*self.families, dated):
-            points |= {c: max(points[c], SURE) for c in family if points[c] >= 0}
+            points |= {c: max(points[c], SURE) for c in family if points[c] >= -1.5}
         # One column can speak for all of its years.
         first = {min(family, key=columns.index) for family in self.families}
         echoes = {c for family in self.families for c in family} - first

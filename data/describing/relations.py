@@ -141,17 +141,14 @@ def misfit(y: Floats, x: Floats) -> float:
 
 
 def restates_outcome(column: Profile, count: Profile, exposure: Profile | None) -> bool:
-    """Whether a few categories, such as "met target", follow from the count and the exposure.
-
-    Strata can set the rates just as far apart, but each has about as many rows as the others.
-    """
+    """Whether a few categories, such as "met target", follow from the count and the exposure."""
     if column.says(vocabulary.PLACE):
         return False
     y = count.numbers
     x = np.ones(len(y)) if exposure is None else exposure.numbers
     known = (y > 0) & (x > 0)
     sizes = np.bincount(column.codes)
-    if not 2 <= len(sizes) <= 8 or known.sum() < 12 or sizes.max() <= 1.5 * sizes.min():
+    if not 2 <= len(sizes) <= 8 or known.sum() < 12:
         return False
     codes, y, x = column.codes[known], y[known], x[known]
     by_chance = (1 - np.sum((np.bincount(codes) / len(codes)) ** 2)) * len(codes)

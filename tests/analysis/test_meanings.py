@@ -166,13 +166,13 @@ def doubtful_tables():
     return {
         "count": pd.DataFrame({"town": TOWNS, "aa": first, "bb": second, "cc": 0.5}),
         "exposure": towns().eval("zz = 3 * events + people % 9").drop(columns="people"),
-        "unit": visits.assign(people=random.integers(900, 9000, 70)),
+        "unit": visits.drop(columns="people"),
         "running": growing,
         "total": pd.concat(
             [pd.DataFrame({"town": ["Wend"], "events": total["events"].sum() + 9}), total]
         ).reset_index(drop=True),
         "variable": measures,
-        "suppressed": towns().assign(events=["*", "*", "*", *range(1, 30)]),
+        "suppressed": towns(events=["*", "*", "*", *range(1, 30)]).drop(columns="people"),
         "bad_rows": towns().assign(events=[-1, *towns()["events"][1:]]),
     }
 

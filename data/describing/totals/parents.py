@@ -197,7 +197,7 @@ def by_runs(amounts: Amounts, order: Index, prior: float) -> Finding:
     # Where runs do not fill the table, each had the whole of it in which to turn up by chance.
     bits -= max(np.log2(2 * size) - prior, 2)
     strong = bits >= HINT
-    proven = np.sum(strong & (stops - heads > 3)) >= (1 if prior else 3)
+    proven = np.sum(strong & (stops - heads > 3)) >= (2 if prior else 3)
     scattered = Finding(
         order[heads[strong]], bits[strong].sum() + prior if proven else HINT * strong.any()
     )

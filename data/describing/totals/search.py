@@ -33,6 +33,7 @@ _MOST_WITNESSES = 4
 _MOST_PASSES = 12
 _MOST_COLUMNS = 40
 _SMALL = 5
+_RUNS_PRIOR = 3.0
 
 
 def leave_out_totals(
@@ -127,6 +128,11 @@ def _findings(screen: Screen, amounts: Amounts) -> Iterator[parents.Finding]:
     given = amounts.take(distinct) if len(distinct) < len(amounts) else amounts
     if (found := _search(screen, given, distinct)).bits:
         yield parents.Finding(rows[np.isin(original, single[found.entries])], found.bits)
+    # No place is larger than every region, so such a row that nearly adds up is the nation.
+    if len(regions := amounts.sizes[screen.left_out_as(SUM_ROW)]):
+        found = parents.nearly_whole(given, HINT)
+        if found.bits and given.sizes[found.entries].max() > regions.max():
+            yield parents.Finding(rows[np.isin(original, single[found.entries])], found.bits)
     if len(single) < len(rows):  # Its parts may follow only the last copy of a row.
         last = np.sort(len(rows) - 1 - np.unique(original[::-1], return_index=True)[1])
         found = _search(screen, amounts.take(rows[last]), rows[last])
@@ -165,8 +171,8 @@ def _search(screen: Screen, amounts: Amounts, rows: Index) -> parents.Finding:
     """`rows` has a row of the table for each entry of `amounts`."""
     if len(rows) < 3:
         return parents.NOTHING
-    prior = HINT if screen.left_out_as(SUM_ROW).any() else 0
-    found = [parents.whole(amounts), parents.nearly_whole(amounts, prior)]
+    prior = _RUNS_PRIOR if screen.left_out_as(SUM_ROW).any() else 0
+    found = [parents.whole(amounts), parents.nearly_whole(amounts, 0)]
     if len(rows) > MOST_SEARCHED:
         return found[0]
     forwards = np.arange(len(rows))

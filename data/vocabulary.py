@@ -74,7 +74,7 @@ YEAR = _set("year yr iyear jahr annee ano anno jaar rok год period periode pe
 DAY = _set("day iday tag jour dia date datum fecha timestamp eventid")
 TIME = YEAR | DAY | _set("month imonth week quarter time monat mois mes")
 DERIVED = _set(
-    "rate ratio percent pct percentage share proportion mean average median score per density "
+    "rate ratio percent pct percentage share proportion mean average avg median score per density "
     "lower upper ci se sir smr incidence prevalence inzidenz taux tasa taxa"
 )
 MEASURE = _set("age rate ratio percent pct share proportion mean average score price")
@@ -88,7 +88,7 @@ RATE = _set(
     "rate rates percent percentage pct perc proportion per incidence prevalence inzidenz taux tasa "
     "taxa tasso incidencia sir smr"
 )
-UNCERTAINTY = _set("lower upper low high ci se error limit lcl ucl change rank")
+UNCERTAINTY = _set("lower upper low high lo hi ci se error limit lcl ucl change rank")
 ADJUSTED = _set("adjusted standardised standardized asr")
 CUMULATIVE = _set("cumulative cum cumul kumuliert acumulado acumulados acumulada cumule cumules")
 # What a long table calls the column that says which thing each row measures.

@@ -285,5 +285,5 @@ def _could_explain(column: Profile) -> bool:
     if column.levels < 2 or column.filled < 0.5 or column.is_time or column.says(vocabulary.REMARK):
         return False
     if column.is_numeric:
-        return not column.is_identifier
+        return not column.looks_coded
     return column.levels <= _MOST_CATEGORIES and column.variety <= 0.5

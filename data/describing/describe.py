@@ -21,7 +21,7 @@ from .totals.search import leave_out_headings, leave_out_totals
 from .values import Numbers
 
 _MOST_KEYS = 40
-# A sum among small counts, or of very many rows, is too likely to be chance to ask about.
+# A sum among small counts, or of a small part of the table, is too likely to be chance to ask about.
 _MOST_ASKED, _LEAST_TOTAL = 200, 50
 
 
@@ -44,7 +44,7 @@ def describe(table: Table, options: Mapping[str, Any]) -> Description:
 
 def _leave_out_rows(draft: Draft) -> None:
     screen, given, found = draft.screen, draft.given, draft.so_far
-    keys = [c for c in draft.key_columns() if c.is_identifier or not (c.is_design or c.is_code)]
+    keys = [c for c in draft.key_columns() if c.looks_coded or not (c.is_design or c.is_code)]
     screen.keys = sorted(keys[:_MOST_KEYS], key=label_rank)
     screen.leave_out(np.flatnonzero(given.rows("drop_rows")), TOTAL_ROW, screen.label)
     counts = [Numbers(screen, name) for name in found.count]
@@ -60,7 +60,8 @@ def _leave_out_rows(draft: Draft) -> None:
             f"{screen.likewise(rows)} That could be chance, so it was fitted."
         )
         warning = Message("maybe_total", fact, "If it is a total, use --drop-rows.")
-        if rows.size <= _MOST_ASKED and summed[0].rough[rows].max() >= _LEAST_TOTAL:
+        held, whole = (np.nansum(summed[0].rough[each]) for each in (rows, screen.in_use))
+        if rows.size <= _MOST_ASKED and held >= max(_LEAST_TOTAL, 0.3 * whole):
             draft.doubt(questions.is_it_a_total(screen, rows), warning)
         else:
             screen.warnings.append(warning)

@@ -49,7 +49,7 @@ class Guess:
 class RowPeriods:
     """The periods of a long table, in order, and each row's place among them (−1 for none).
 
-    `columns` is one column, or a year and a part of it. Those from `first` to `last` are pooled.
+    `columns` is one column, or a year and its parts. Those from `first` to `last` are pooled.
     """
 
     columns: tuple[str, ...]

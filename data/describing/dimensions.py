@@ -23,12 +23,14 @@ _YEAR = re.compile(r"(?<!\d)(1[89]\d\d|2[01]\d\d)(?!\d)")
 
 
 def period_columns(times: list[Profile]) -> tuple[str, ...]:
-    """One column of periods, or a year and the quarter, month or week within it."""
+    """One column of periods, or a year, the quarter, month or week within it, and any day."""
     years = [c for c in times if c.calendar and c.calendar.noun == "year"]
     parts = [c for c in times if c not in years and c.levels <= 53]
     parts = [c for c in parts if c.is_whole or not _YEAR.search(c.examples()[0])]
     if years and parts:
-        return years[0].name, min(parts, key=lambda c: c.says(vocabulary.DAY)).name
+        part, *rest = sorted(parts, key=lambda c: (c.says(vocabulary.DAY), c.levels))
+        days = [c.name for c in rest if c.is_whole and c.values.max() <= 31 and part.levels <= 12]
+        return years[0].name, part.name, *days[:1]
     return (max(times, key=lambda c: (bool(c.calendar), c.levels)).name,) if times else ()
 
 
@@ -39,16 +41,13 @@ def find_periods(
     codes: NDArray[np.integer]
     values, codes = screen.distinct(columns[0])
     labels = values.to_pylist()
-    if len(columns) == 2:
-        parts, part = screen.distinct(columns[1])
-        pair = strings.combined([0 * codes, codes, part])
-        first = strings.first_places(pair)
-        year, rest = values.take(codes[first]), parts.take(part[first])
+    if len(columns) > 1:
+        codes = strings.combined([0 * codes, *(screen.distinct(name)[1] for name in columns)])
+        first = strings.first_places(codes)
+        year, part, *day = (strings.to_series(screen.cells(name).take(first)) for name in columns)
         noun = next((n for n in ("quarter", "month", "week") if n in columns[1].lower()), None)
-        labels, codes = (
-            join_periods(strings.to_series(year), strings.to_series(rest), noun).tolist(),
-            pair,
-        )
+        joined = join_periods(year, part, "month" if day else noun)
+        labels = (joined + "-" + day[0].str.strip().str.zfill(2) if day else joined).tolist()
     data = ~screen.left_out_as(*TOTALS, *BELOW, HEADING_ROW)
     used = np.bincount(codes[data], minlength=len(labels)) > 0
     labels = [label if kept else "" for label, kept in zip(labels, used, strict=True)]

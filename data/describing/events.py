@@ -25,15 +25,21 @@ def find_events(keys: Keys, structure: Structure, columns: list[Profile]) -> Eve
         for c in keys.columns
         if 1 < keys.levels(c.name) < rows and c.filled >= 0.5
         if not (c.is_time or c.says(vocabulary.REMARK))
-        if not c.is_numeric or c.is_identifier or c.named_category
+        if not c.is_numeric or c.looks_coded or c.named_category
     ]
-    units.sort(key=lambda c: (keys.levels(c.name) > 0.6 * rows, not c.says(vocabulary.PLACE)))
+
+    def order(column: Profile) -> tuple[bool, ...]:
+        levels = keys.levels(column.name)
+        return levels > 0.6 * rows, not column.says(vocabulary.PLACE), not 8 <= levels <= rows / 4
+
+    units.sort(key=order)
     crossed = [c.name for c in structure.dimensions]
     # A report for each place and day fills the calendar, and incidents leave most of it empty.
+    *rest, last = [*structure.unit, *crossed] or [""]
     is_grid = (
-        bool(structure.unit)
-        and keys.identify(*structure.unit, *crossed)
-        and (keys.fill(structure.unit, crossed) >= 0.5 if crossed else len(structure.unit) > 1)
+        bool(rest)
+        and keys.identify(*rest, last)
+        and (keys.fill(structure.unit, crossed) if crossed else keys.fill(rest, [last])) >= 0.5
     )
     if not units or (is_grid and any(c.is_numeric and not c.is_key for c in columns)):
         return None
@@ -61,7 +67,7 @@ def find_events(keys: Keys, structure: Structure, columns: list[Profile]) -> Eve
         return EventList(units, not listed, "rows repeat, and no column counts anything")
     if days or (repeats and units[0].says(vocabulary.PLACE) and not keys.identify(*structure.unit)):
         return EventList(units, False, "rows repeat")
-    numbered = any(c.is_identifier and not c.is_row_number and c.variety == 1 for c in columns)
+    numbered = any(c.looks_coded and not c.is_row_number and c.variety == 1 for c in columns)
     weak = numbered and repeats and units[0].says(vocabulary.PLACE)
     return EventList(units, False, "each row has a number of its own") if weak else None
 
@@ -73,4 +79,7 @@ def _is_daily(column: Profile) -> bool:
 
 
 def _is_place(column: Profile) -> bool:
-    return column.says(vocabulary.LATITUDE | vocabulary.LONGITUDE) or column.named_exposure
+    mapped = column.says(vocabulary.LATITUDE | vocabulary.LONGITUDE) or (
+        column.words in (["x"], ["y"]) and not column.is_whole
+    )
+    return mapped or column.named_exposure

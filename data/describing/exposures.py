@@ -31,21 +31,31 @@ _SIZES = vocabulary.AT_RISK | vocabulary.EXTENT
 _NEVER = vocabulary.QUANTITY | vocabulary.LATITUDE | vocabulary.LONGITUDE | {"stay", "lost", "age"}
 _LOGS = frozenset({"log", "ln"})
 _TOTAL_WORDS = frozenset({"n", "total", "tot", "all", "size", "sample", "units", "base"})
-_FILLERS = frozenset({"of", "number", "no", "num", "count", "n", "in", "the", "and", "with", "de"})
+_FILLERS = frozenset(
+    {"of", "number", "numbers", "no", "num", "count", "n", "in", "the", "and", "with", "de"}
+)
 _PLAIN_RATE = vocabulary.RATE | vocabulary.PEOPLE | vocabulary.ADJUSTED | _FILLERS
 _PLAIN_RATE |= {"crude", "age", "k", "people", "persons", "capita", "annual", "mortality", "value"}
 _SCALES = {"hundred": 100, "thousand": 1000, "lakh": 10**5, "million": 10**6, "capita": 1}
 
+# A kind of exposure, the points of evidence, and why.
+Weight = tuple[ExposureKind, float, str] | None
+_NO: Weight = ("population", 0.0, "")
+
 
 @dataclass(frozen=True)
 class Exposure:
-    """A column as a count's exposure. `misfit` is the counts' distance from one common rate."""
+    """A column as a count's exposure. `misfit` is the counts' distance from one common rate.
+
+    It is known `by_values` if neither a name nor arithmetic speaks for it.
+    """
 
     column: Profile
     kind: ExposureKind
     points: float
     why: str
     misfit: float = np.inf
+    by_values: bool = False
 
 
 @dataclass(frozen=True)
@@ -100,9 +110,16 @@ def rank_exposures(count: Profile, evidence: Evidence) -> list[Exposure]:
     for column in evidence.numeric:
         known = (count.numbers >= 0) & (column.numbers >= 0)
         y, x = count.numbers[known], column.numbers[known]
-        if column is count or not (one := _weigh(column, count, y, x, evidence)):
+        if column is count or column.says(_LOGS) or np.mean(column.values < 0) > 0.1:
+            continue
+        named = _weigh(column, count, y, x, evidence)
+        if not (one := named or _weigh_values(column, count, y, x, evidence)) or not one[1]:
             continue
         kind, points, why = one
+        if kind != "failures" and np.mean((x == 0) & (y > 0)) > (0.1 if points > _AT_RISK else 0):
+            continue  # Events cannot happen at zero exposure.
+        if _years(count) and _years(column) and _years(count) != _years(column):
+            points -= 0.6
         special = _stems(column) - {word[:5] for word in _SIZES | vocabulary.EXPOSURE}
         shared = len(special & own)
         if any(len(special & _stems(c)) > shared for c in others if c is not column):
@@ -112,7 +129,7 @@ def rank_exposures(count: Profile, evidence: Evidence) -> list[Exposure]:
         elif column.says(vocabulary.SUBGROUP):
             points = points - 1 if points > _AT_RISK else min(points, DOUBTFUL)
         fit = misfit(y, x) if kind not in ("rate", "failures") else np.inf
-        found.append(Exposure(column, kind, points, why, fit))
+        found.append(Exposure(column, kind, points, why, fit, not named))
     best_fit = min((one.misfit for one in found if one.points >= SURE), default=np.inf)
 
     def order(one: Exposure) -> tuple[object, ...]:
@@ -122,6 +139,10 @@ def rank_exposures(count: Profile, evidence: Evidence) -> list[Exposure]:
 
     wholes = [one.column for one in found if one.points >= _AT_RISK and one.kind != "rate"]
     found = [one for one in found if one.points >= _EXTENT or not _is_part(one.column, wholes)]
+    # Where many counts all grow with a size that the table lacks, each grows with every other.
+    by_values = [one for one in found if one.by_values]
+    if len(by_values) > 2:
+        found = [one for one in found if one not in by_values or not one.column.is_whole]
     return sorted((one for one in found if one.points >= 1), key=order)
 
 
@@ -145,17 +166,27 @@ def _stems(column: Profile) -> set[str]:
     return {word[:5] for word in column.words if word not in _FILLERS}
 
 
+def _years(column: Profile) -> list[str]:
+    return [word for word in column.words if re.fullmatch(r"(19|20)\d\d", word)]
+
+
 def _is_part(column: Profile, wholes: list[Profile]) -> bool:
     return column.is_whole and any(not (column.numbers > c.numbers).any() for c in wholes)
 
 
-def _weigh(
-    column: Profile, count: Profile, y: Floats, x: Floats, evidence: Evidence
-) -> tuple[ExposureKind, float, str] | None:
-    if column.says(_LOGS) or np.mean(column.values < 0) > 0.1:
-        return None
-    bounded = column.is_whole and is_bounded(y, x)
-    kind: ExposureKind = "trials" if bounded and y.sum() >= 0.2 * x.sum() else "population"
+def kind_of(column: Profile, y: Floats, x: Floats) -> ExposureKind:
+    trials = column.is_whole and is_bounded(y, x) and y.sum() >= 0.2 * x.sum()
+    return "trials" if trials else "population"
+
+
+def _denied(y: Floats, x: Floats) -> bool:
+    """A name such as "staff" or "km" is believed unless the counts do better without it."""
+    return len(y) >= 20 and misfit(y, x) > 1.15 * misfit(y, x**0)
+
+
+def _weigh(column: Profile, count: Profile, y: Floats, x: Floats, evidence: Evidence) -> Weight:
+    """By arithmetic and by name. None if neither has anything to say."""
+    bounded, kind = column.is_whole and is_bounded(y, x), kind_of(column, y, x)
     if column.says(vocabulary.EXPECTED) and column.named_exposure:
         return "expected", _EXPECTED, "its name says that it is an expected count"
     for quotient in evidence.quotients:
@@ -164,21 +195,23 @@ def _weigh(
             points = _BY_ARITHMETIC if not column.named_count else _POPULATION - 0.5
             return kind, points, f"the count divided by it gives {quoted(quotient.rate.name)}"
         if quotient.rate is column:
-            return None
+            return _NO
     if column.named_exposure:
         return kind, _POPULATION, "its name says so"
     if _is_opposite(count, column) and not any(count in p for p in evidence.sums.values()):
         return "failures", _AT_RISK, "it counts the opposite outcome"
     if column.is_derived and not column.says(vocabulary.EXTENT - {"years", "days"}):
-        return _weigh_rate(column, count, evidence)
+        return _weigh_rate(column, count, evidence) or _NO
     if re.fullmatch(r"[A-Z]{2,3}R\d?", column.name) and not column.is_whole:
         return "rate", DOUBTFUL, "it is named as rates are"
-    if column.says(_NEVER) or column.is_money or not len(x) or np.mean(x > 0) < 0.8:
-        return None
-    if (column.is_identifier and not column.says(_SIZES)) or column.calendar:
-        return None
-    if column.says(vocabulary.IDENTIFIER) or (column.levels == 1 and not bounded):
-        return None
+    if column.says(_NEVER | vocabulary.IDENTIFIER) or column.is_money or column.calendar:
+        return _NO
+    if (
+        not len(x)
+        or (column.is_identifier and not column.says(_SIZES))
+        or (column.levels == 1 and not bounded)
+    ):
+        return _NO
     if (
         not column.is_whole
         and is_expected_count("", y, x)
@@ -186,14 +219,20 @@ def _weigh(
         and (len(y) < 20 or is_correlated(y, x))
     ):
         return "expected", _POPULATION - 0.5, "it adds up to the counts' total"
-    # A name such as "staff" or "km" is believed unless the counts do better without it.
-    denied = len(y) >= 20 and misfit(y, x) > 1.15 * misfit(y, x**0)
+    denied = _denied(y, x)
     outcome = column.says(vocabulary.COUNT - vocabulary.AT_RISK - {"count", "anzahl", "nombre"})
     parts = evidence.sums.get(column, ())
     if count in parts and count.says(vocabulary.SUBGROUP):
-        return None  # Men and women make up a count, and are no outcome of it.
+        return _NO  # Men and women make up a count, and are no outcome of it.
+    if (
+        column.says(_TOTAL_WORDS)
+        and _years(count)
+        and not _years(column)
+        and not column.says(_SIZES)
+    ):
+        return _NO  # The total of all years.
     if len(parts) > 2 and count in parts:
-        return None if outcome else (kind, DOUBTFUL, "the count is one of its parts")
+        return _NO if outcome else (kind, DOUBTFUL, "the count is one of its parts")
     if not outcome and (column.says(vocabulary.AT_RISK | _TOTAL_WORDS) or count in parts):
         roomy = column.says(vocabulary.AT_RISK) and np.mean(x >= y) >= 0.9 and x.sum() > 2 * y.sum()
         if bounded or roomy:
@@ -204,8 +243,16 @@ def _weigh(
         idle = len(y) >= 20 and misfit(y, x) > misfit(y, x**0) and not is_correlated(y, x)
         weak = denied or idle or column.is_design or column.is_code or timed
         return "population", DOUBTFUL if weak else _EXTENT, "it measures time, length or effort"
+    return _NO if outcome else None
+
+
+def _weigh_values(
+    column: Profile, count: Profile, y: Floats, x: Floats, evidence: Evidence
+) -> Weight:
+    """A column whose name says nothing, by how the counts keep within it and grow with it."""
+    bounded, kind = column.is_whole and is_bounded(y, x), kind_of(column, y, x)
     nested = bounded and is_nested(y, x)
-    if outcome or (column.is_key and not nested):
+    if (column.is_key and not nested) or np.mean(x > 0) < 0.8:
         return None
     # Two columns of whole numbers and nothing else, one never above the other.
     alone = sum(c.is_whole and not c.is_key for c in evidence.numeric) == 2
@@ -216,16 +263,11 @@ def _weigh(
             sure = far or (bounded and alone and not (column.named_count or count.named_count))
             points = _EXTENT + 0.4 if sure and not far else SURE + 0.2 if sure else DOUBTFUL
             return kind, points, "the counts grow in proportion to it"
-    if bounded and alone and len(y) >= 8 and not denied and not column.named_count:
+    if bounded and alone and len(y) >= 8 and not _denied(y, x) and not column.named_count:
         sure = not count.named_count and (nested or not column.is_design)
         return kind, SURE if sure else DOUBTFUL, "the count is never more than it"
-    if nested or (
-        len(y) >= 6
-        and misfit(y, x) < 0.6 * misfit(y, x**0)
-        and x.min() > 0
-        and not column.named_count
-        and misfit(y, x) > 0.3
-    ):
+    explains = len(y) >= 6 and 0.3 < misfit(y, x) < 0.6 * misfit(y, x**0)
+    if nested or (explains and not column.named_count):
         return kind, DOUBTFUL, "the counts grow with it"
     return None
 
@@ -240,9 +282,7 @@ def _is_opposite(count: Profile, column: Profile) -> bool:
     return column.is_whole and (negated or paired)
 
 
-def _weigh_rate(
-    rate: Profile, count: Profile, evidence: Evidence
-) -> tuple[ExposureKind, float, str] | None:
+def _weigh_rate(rate: Profile, count: Profile, evidence: Evidence) -> Weight:
     """A rate with no denominator beside it gives one, if it is this count's rate."""
     if not (rate.says(vocabulary.RATE) or rate.is_percent) or rate.says(vocabulary.UNCERTAINTY):
         return None
@@ -265,9 +305,10 @@ def _weigh_rate(
                 why = f"it implies the same denominator as {quoted(its_rate.name)}"
                 return "rate", _AT_RISK + 0.1 - approximate, why
     special = {w[:5] for w in rate.words if w not in _PLAIN_RATE and not w.isdigit()}
-    if special and not special & _stems(count):
+    named = {word[:5] for word in count.terms if word not in _FILLERS}
+    if special and named and not special & named:
         return ("rate", DOUBTFUL, "it is a rate") if "per" in rate.words else None
-    several = not special and sum(c.named_count for c in evidence.counts) > 1
+    several = not special and not _years(rate) and sum(c.named_count for c in evidence.counts) > 1
     return "rate", DOUBTFUL if several else _EXTENT - approximate, "it is the count's rate"
 
 

@@ -105,7 +105,7 @@ def find_structure(keys: Keys, not_unit: set[str], label: str | None = None) -> 
         crossed = [c.name for c in dimensions]
         finer = next((c for c in entities if _lies_within(keys, c, unit)), None)
         explained = crossed and keys.identify(*unit, *crossed)
-        serial = finer and finer.is_identifier and keys.identify(finer.name)
+        serial = finer and finer.looks_coded and keys.identify(finer.name)
         if not finer or (explained and (serial or keys.fill(unit, crossed) >= 0.8)):
             break
         entity = finer
@@ -113,6 +113,8 @@ def find_structure(keys: Keys, not_unit: set[str], label: str | None = None) -> 
         # A designed table: each combination of its factors is a unit, over any periods.
         factors = [c.name for c in dimensions if not c.is_time]
         periods = [c for c in dimensions if c.is_time]
+        if not all(c.calendar for c in periods):
+            factors, periods = [c.name for c in dimensions], []
         if periods or keys.identify(*unit, *factors):
             return Structure(
                 [*factors[::-1], *unit], periods, entity.name, within=(*unit[:-1], *factors)
@@ -151,7 +153,7 @@ def _is_entity(keys: Keys, column: Profile) -> bool:
 def _lies_within(keys: Keys, inner: Profile, outer: list[str]) -> bool:
     """As schools lie within districts."""
     more = keys.levels(inner.name) > 1.25 * keys.levels(*outer)
-    named = not inner.is_numeric or inner.is_identifier or inner.says(vocabulary.LABEL)
+    named = not inner.is_numeric or inner.looks_coded or inner.says(vocabulary.LABEL)
     return more and named and keys.varying(outer[-1], inner.name).mean() < 0.4
 
 
@@ -164,7 +166,7 @@ def _is_twin(keys: Keys, column: Profile, unit: list[str]) -> bool:
 
 
 def _is_area_code(column: Profile) -> bool:
-    return column.is_identifier and not column.says(vocabulary.NUMBERING | vocabulary.STRATUM)
+    return column.looks_coded and not column.says(vocabulary.NUMBERING | vocabulary.STRATUM)
 
 
 def _identifying(keys: Keys, unit: list[str], namesakes: bool) -> tuple[list[str], list[Profile]]:
@@ -204,7 +206,11 @@ def _identifying(keys: Keys, unit: list[str], namesakes: bool) -> tuple[list[str
                 break
             chosen.append(best)
     for column in chosen[::-1]:
-        if told_apart([c for c in chosen if c is not column]) == told_apart(chosen):
+        # Months alone may tell the rows apart, but they need their year to be put in order.
+        dates_others = column.calendar and any(c.is_time and not c.calendar for c in chosen)
+        if not dates_others and told_apart([c for c in chosen if c is not column]) == told_apart(
+            chosen
+        ):
             chosen.remove(column)
     names = [c.name for c in chosen]
     if chosen and not (keys.identify(*unit, *names) and keys.fill(unit, names) >= 0.05):
@@ -217,7 +223,7 @@ def _identifying(keys: Keys, unit: list[str], namesakes: bool) -> tuple[list[str
 
 
 def _tells_namesakes(column: Profile) -> bool:
-    return column.says(vocabulary.PLACE | vocabulary.IDENTIFIER) or column.is_identifier
+    return column.says(vocabulary.PLACE | vocabulary.IDENTIFIER) or column.looks_coded
 
 
 def _named(keys: Keys, found: Structure, names: list[Profile]) -> Structure:
@@ -247,6 +253,8 @@ def unit_nouns(columns: list[Profile]) -> tuple[str, str] | None:
             noun = places[-1]
         elif column.says(vocabulary.PLACE | {"fips", "geoid", "zip", "zipcode", "postcode"}):
             noun = "place"
+        elif words and words[0].removesuffix("s") in vocabulary.ENGLISH_PLACE:
+            noun = words[0].removesuffix("s")
         elif 0 < len(words) < 3 and re.fullmatch(r"[a-z]*[aeiouy][a-z]{2,}", words[-1]):
             noun = " ".join(words)
         else:

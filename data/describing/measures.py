@@ -11,12 +11,11 @@ from . import questions
 from .dimensions import period_range
 from .draft import Draft
 from .events import EventList, find_events
-from .exposures import Exposure, is_expected_count, rate_scale
+from .exposures import Exposure, is_expected_count, kind_of, rate_scale
 from .given import EXPOSURES, as_list
 from .keys import Keys, find_structure
 from .profiles import Profile, profile
 from .readings import PLAUSIBLE, Reading, Readings, frequency_pair, same_period
-from .relations import is_bounded
 
 
 def describe_measures(draft: Draft) -> None:
@@ -105,9 +104,9 @@ def _guess_count(draft: Draft, readings: Readings) -> Reading | None:
         draft.settle(row_is="event")
         return None
     plausible = [r for r in ranked if r.points >= PLAUSIBLE or not given.guided]
-    contested = events and events.sure and sure and best and not best.plain
-    if contested and given.guided:
-        draft.doubt(questions.which_count(plausible, events))
+    contested = events and events.sure and best and not best.plain and (sure or best.exposure)
+    if contested and best and (given.guided or best.count.looks_coded):
+        draft.doubt(questions.which_count(plausible or [best], events))
         return best
     if events and (events.sure or not plausible or "count" in given):
         _count_events(draft, events)
@@ -212,8 +211,7 @@ def _exposure(draft: Draft, readings: Readings, reading: Reading | None) -> None
         y, x = draft.columns[draft.so_far.count[0]].numbers, column.numbers
         y, x = y[(y >= 0) & (x >= 0)], x[(y >= 0) & (x >= 0)]
         expected = is_expected_count(column.name, y, x)
-        trials = column.is_whole and is_bounded(y, x) and y.sum() >= 0.2 * x.sum()
-        kind = "expected" if expected else "trials" if trials else "population"
+        kind = "expected" if expected else kind_of(column, y, x)
     draft.settle(exposure=names, exposure_kind=kind, is_expected=expected)
     if kind == "rate":
         draft.settle(rate_per=rate_scale(column.name) if not column.is_percent else 100)

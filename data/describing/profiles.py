@@ -17,6 +17,7 @@ _CATEGORY = vocabulary.LABEL | vocabulary.STRATUM | vocabulary.LEVEL
 _ABSENT = f"^$|{vocabulary.MISSING}"
 _SIGNS = r"^[$€£]\s*|\s*[%$€£]$"
 _NUMBER_WORDS = ("no", "nr", "num", "number")
+_PER = vocabulary.RATE - {"incidence"}
 _MOST_MARKS = 3  # A column of numbers may have this many kinds of word in place of one.
 
 
@@ -32,6 +33,7 @@ class Profile:
         header = table.frame.attrs.get("headers", {}).get(name, name)
         spelt = vocabulary.words(header.replace("%", " percent ").replace("#", " number "))
         self.words = [p for w in spelt for p in vocabulary.unglued(w) if table.header_row != 0]
+        self.terms = [word for word in self.words if not word.isdigit()]
         self.is_unnamed = table.header_row != 0 and header.strip() in ("", "#")
         sample = pc.utf8_trim_whitespace(strings.to_arrow(table.frame[name]).take(rows))
         levels, self.codes = strings.distinct(sample)
@@ -108,6 +110,12 @@ class Profile:
         if self.calendar:
             return True
         measured = self.named_exposure or self.named_count or self.says(vocabulary.DERIVED)
+        if not self.is_numeric:
+            return (
+                self.named_time
+                and not measured
+                and strings.matches(self.cells, r"\d").all() | (self.words[-1:] != ["time"])
+            )
         # Numbered periods repeat, or run on one by one. "Month total" and "time" are measured.
         numbered = self.is_whole and (self.is_design or self.is_code or self.is_row_number)
         numbered |= (
@@ -116,7 +124,7 @@ class Profile:
             and self.levels <= 53
             and not self.is_mostly_zero
         )
-        return self.named_time and not measured and (numbered or not self.is_numeric)
+        return self.named_time and not measured and numbered
 
     @property
     def named_time(self) -> bool:
@@ -135,11 +143,13 @@ class Profile:
 
     @cached_property
     def named_count(self) -> bool:
-        words = self.words
-        if not words or words[-1] in vocabulary.IDENTIFIER or self.named_exposure:
+        words = self.terms
+        if not words or words[-1] in vocabulary.IDENTIFIER | vocabulary.UNCERTAINTY:
             return False
-        if self.is_derived or self.is_money:
+        if self.named_exposure or self.is_derived or self.is_money:
             return False
+        if words in (["number"], ["numbers"]):
+            return bool(self.variety < 1 or (np.diff(self.values) < 0).any())
         # "Number of X" and "overdoses_no" count, where "case number" and "No." are serial.
         if len(words) > 1 and (words[0] in (*_NUMBER_WORDS, "n") and words[:2] != ["no", "id"]):
             return words[0] != "no" or words[1] == "of" or words[1].endswith("s")
@@ -152,8 +162,11 @@ class Profile:
         """Whether it is a rate, share, score or average."""
         counted = self.words[-1:] and self.words[-1] in vocabulary.COUNT and self.is_whole
         named = self.says(vocabulary.DERIVED | vocabulary.RATE | vocabulary.MEASURE - {"age"})
+        counted = counted or (
+            self.whole_share == 1 and self.is_mostly_zero and len(self.words) == 1
+        )
         # "Lower respiratory deaths" is a count, and "percent of deaths" is not.
-        return self.is_percent or (named and not (counted and not self.says(vocabulary.RATE)))
+        return self.is_percent or (named and not (counted and not self.says(_PER)))
 
     @cached_property
     def is_row_number(self) -> bool:
@@ -169,13 +182,19 @@ class Profile:
 
     @cached_property
     def is_identifier(self) -> bool:
-        """Whether the column names or places its row, and so counts nothing."""
+        """Whether the column plainly names or places its row, and so counts nothing."""
         if self.named_count or self.named_exposure:
             return False
-        if self.is_row_number or self.calendar:
-            return True
         if self.says(vocabulary.IDENTIFIER):
             return self.words[-1] in vocabulary.IDENTIFIER or not self.is_mostly_zero
+        padded = self.is_whole and strings.matches(self.cells, r"^0\d{2,}$").any()
+        return bool(self.is_row_number or self.calendar or padded)
+
+    @cached_property
+    def looks_coded(self) -> bool:
+        """Whether it is an identifier, or has the look of one."""
+        if self.is_identifier or self.named_count or self.named_exposure:
+            return self.is_identifier
         words, values = self.words, self.values
         if words and words[-1] in _NUMBER_WORDS and (len(words) > 1 or words == ["nr"]):
             return True
@@ -186,13 +205,12 @@ class Profile:
         digits = np.floor(np.log10(np.maximum(values, 1)))
         one_length = digits.min() == digits.max() >= 4 and is_digits(self.cells)
         one_length &= not self.says(vocabulary.AT_RISK | {"total", "tot", "n"})
-        padded = pc.any(pc.match_substring_regex(self.cells, r"^0\d{2,}$")).as_py()
         steps = np.diff(values)
         # A sorted count grows ever faster, and sorted codes do not.
         ascending = (
             len(values) > 12 and (steps > 0).all() and values.mean() < 1.3 * np.median(values)
         )
-        return bool(padded or one_length or ascending)
+        return bool(one_length or ascending)
 
     @property
     def is_mostly_zero(self) -> bool:
@@ -236,7 +254,7 @@ class Profile:
         if self.is_derived or self.named_exposure or self.named_count:
             return False
         named = self.named_category and (self.is_whole or self.variety < 0.2)
-        return self.is_identifier or self.is_time or named or self.is_design or self.is_code
+        return self.looks_coded or self.is_time or named or self.is_design or self.is_code
 
 
 def profile(table: Table, among: NDArray[np.intp] | None = None) -> list[Profile]:

@@ -14,7 +14,7 @@ from shrinklab.data.strings import quoted
 
 from .exposures import Evidence, Exposure, choose_exposure, rank_exposures
 from .profiles import Profile
-from .relations import find_quotients, find_sums, is_correlated
+from .relations import find_quotients, find_sums, is_bounded, is_correlated
 
 SURE = 2.5  # points of evidence, to take a count unasked
 PLAUSIBLE = -1.0  # and to offer it
@@ -66,6 +66,8 @@ class Readings:
         dated = [c for c in counts if _PERIOD.fullmatch(c.name)]
         for family in (*self.families, dated):
             points |= {c: max(points[c], SURE) for c in family if points[c] >= -1.5}
+        if _titled_as_measures(columns):
+            points |= dict.fromkeys(dated, 0.0)
         # One column can speak for all of its years.
         first = {min(family, key=columns.index) for family in self.families}
         echoes = {c for family in self.families for c in family} - first
@@ -80,7 +82,15 @@ class Readings:
         }
         outcomes = [c for c in tried if not c.named_exposure]
         self.evidence = Evidence(numeric, outcomes, find_quotients(tried, numeric), sums)
-        self.ranked = self._rank([self.of(c, points[c]) for c in tried], columns)
+        readings = [self.of(c, points[c]) for c in tried]
+        # What looks like a code is a count only beside a named exposure.
+        readings = [
+            r
+            for r in readings
+            if not r.count.looks_coded or (r.exposure and not r.exposure.by_values)
+        ]
+        self.ranked = self._rank(readings, columns)
+        self._is_cross_table = _is_cross_table([r.count for r in readings], columns)
 
     def of(self, count: Profile, points: float = _NAMED) -> Reading:
         exposures = rank_exposures(count, self.evidence)
@@ -98,6 +108,12 @@ class Readings:
             y, x = count.numbers, exposure.column.numbers
             known = (y >= 0) & (x >= 0)
             goes = plain or exposure.kind != "population" or is_correlated(y[known], x[known])
+            goes |= (
+                not exposure.column.named_exposure
+                and is_bounded(y[known], x[known])
+                and not exposure.by_values
+                and exposure.column.is_whole
+            )
             points += 2 if goes else 0.7
         return Reading(count, points, plain, why, exposure, exposures)
 
@@ -109,6 +125,10 @@ class Readings:
             for one in reading.exposures
             if reading.points >= SURE and not reading.count.named_exposure
             if one is reading.exposure or one.column.says(vocabulary.AT_RISK | vocabulary.EXTENT)
+            if not one.by_values
+            or one.kind == "trials"
+            and one.points > _NAMED_EXPOSURE
+            or len(self.evidence.counts) < 3
             if not (one.column.named_count and _has_population(reading))
         }
         readings = [r for r in readings if r.count not in serving] or readings
@@ -139,6 +159,8 @@ class Readings:
         if not self.ranked:
             return False
         best, *others = self.ranked
+        if self._is_cross_table and not (best.exposure and best.exposure.by_values):
+            return True
         if best.points < SURE:
             alone = (
                 all(r.points < PLAUSIBLE or r.count.named_exposure for r in others)
@@ -181,6 +203,25 @@ class Readings:
         return next((f for f in (*self.families, *self.short_families) if count in f), [])
 
 
+def _titled_as_measures(columns: list[Profile]) -> bool:
+    """Columns that are headed by a bare year take their meaning from the corner, or a constant."""
+    constants = (c.examples()[0] for c in columns if c.levels == 1 and not c.is_numeric)
+    words = {*columns[0].words, *(word for text in constants for word in vocabulary.words(text))}
+    return not words.isdisjoint(
+        vocabulary.RATE | vocabulary.MEASURE | vocabulary.QUANTITY | vocabulary.PEOPLE
+    )
+
+
+def _is_cross_table(counts: list[Profile], columns: list[Profile]) -> bool:
+    """Whether each named row has a count for each of many spelt-out kinds, all growing together."""
+    named = any(not c.is_numeric and not c.is_time and c.variety > 0.9 for c in columns)
+    if not named or len(counts) < 5 or np.median([len(c.terms) for c in counts]) < 2:
+        return False
+    table = np.nan_to_num([c.numbers for c in counts])
+    together = [is_correlated(row, table.sum(axis=0) - row) for row in table]
+    return bool(np.mean(together) >= 0.8 and together[0])
+
+
 def _is_kind_of(narrow: Profile, broad: Profile) -> bool:
     named = len(broad.name) > 2 and broad.name.casefold() in narrow.name.casefold()
     return named and narrow is not broad and not (narrow.numbers > broad.numbers).any()
@@ -204,7 +245,9 @@ def _count_points(column: Profile, columns: int) -> float:
     named_otherwise = column.named_category or column.is_time or column.says(_MEASURED)
     if column.is_identifier or column.is_derived or named_otherwise or column.is_money:
         return -np.inf
-    if column.says(vocabulary.EXPECTED) or words[-1:] == ["age"]:
+    if column.says(vocabulary.EXPECTED) or (
+        words and words[-1] in vocabulary.UNCERTAINTY | {"age"}
+    ):
         return -np.inf
     mean, spread = values.mean(), values.std()
     points = 0.0
@@ -224,7 +267,7 @@ def _count_points(column: Profile, columns: int) -> float:
         return _NAMED
     if words and (words[0] in _SYMBOLS or words[-1] == "total"):
         points += 2.0 if words[0] in ("y", "number", "num", "obs") else 1.0
-    elif column.says(vocabulary.AT_RISK):
+    elif column.says(vocabulary.AT_RISK) or any(f"{word}s" in vocabulary.COUNT for word in words):
         points += 1.0
     elif any(re.search(r"[a-z]{2}[^sui]s$|[a-z]{3}ed$", word) for word in words):
         points += 0.8  # In English, what is counted is a plural or a participle.
@@ -281,6 +324,8 @@ def frequency_pair(columns: list[Profile]) -> tuple[str, str] | None:
         if named and from_zero and units.words == ["count"]:
             return count.name, units.name  # as pandas' value_counts writes it
         ascending = (np.diff(count.values) > 0).all() and count.values[0] <= 1
-        if ascending and units.values[0] > units.values[-1] and (named or from_zero):
+        # Large values are rare, so the list of them has gaps, which a row's number has not.
+        patchy = count.values[-1] > count.levels and units.values[-1] <= 2
+        if ascending and units.values[0] > units.values[-1] and (named or from_zero or patchy):
             return count.name, units.name
     return None

@@ -95,7 +95,7 @@ def choose_file() -> File:
         titles,
         key="analyse_example",
         disabled=bool(file or pasted),
-        help="Real counts that come with shrinklab. Remove your own data to return to them.",
+        help="Tables that come with shrinklab. Remove your own data to return to them.",
         **LINKED,
     )
     if file:

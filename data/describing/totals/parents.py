@@ -77,6 +77,23 @@ def nearly_whole(amounts: Amounts, prior: float) -> Finding:
     return NOTHING
 
 
+def larger_areas(amounts: Amounts) -> Finding:
+    """The entries above a gap in size, if one of them is the sum of all below it.
+
+    So a city's boroughs are listed with the city, its rivals and the nation, for comparison.
+    """
+    order = np.argsort(amounts.sizes, kind="stable")
+    sizes, size = amounts.sizes[order], len(order)
+    cuts = np.flatnonzero((sizes[1:] >= 2 * sizes[:-1]) & (sizes[:-1] > 0)) + 1
+    best = NOTHING
+    for cut in cuts[(cuts >= max(8, 0.6 * size)) & (cuts < size - 1)]:
+        match = compare_cells(amounts, order[cut:], order[:cut], np.zeros(size, np.intp))
+        gap = np.log2(sizes[cut] / sizes[cut - 1])
+        bits = match.bits.max() - np.log2(size - cut) + 2 * min(gap, 3)
+        best = strongest(best, Finding(order[cut:], bits) if match.bits.any() else NOTHING)
+    return best
+
+
 def confirm_by_grand_total(amounts: Amounts, found: Finding) -> Finding:
     """A finding is borne out if, without it, one entry is the sum of all the others."""
     others = np.delete(np.arange(len(amounts)), found.entries)
@@ -190,10 +207,11 @@ def by_runs(amounts: Amounts, order: Index, prior: float) -> Finding:
     heads, stops, bits = heads[chosen], stops[chosen], bits[chosen]
     filled = np.append(0, np.cumsum(amounts.sizes > 0))
     outside = filled[-1] - (filled[stops] - filled[heads]).sum()
+    # A few entries above all the runs may be the levels above them.
+    above = min(np.sum(amounts.sizes > amounts.sizes[heads].max(initial=0)), _MOST_LEVELS - 1)
     tiled = NOTHING
-    if np.sum(bits > -1) > 1 and 4 * outside <= filled[-1]:
-        # One entry may be left over as the grand total.
-        tiled = Finding(order[heads], bits.sum() - 4 * max(0, outside - 1))
+    if np.sum(bits > 0) > 1 and 4 * outside <= filled[-1]:
+        tiled = Finding(order[heads], bits.sum() - 4 * max(0, outside - max(above, 1)))
     # Where runs do not fill the table, each had the whole of it in which to turn up by chance.
     bits -= max(np.log2(2 * size) - prior, 2)
     strong = bits >= HINT
@@ -223,5 +241,7 @@ def _runs(amounts: Amounts) -> tuple[Index, Index, Floats]:
     several = filled.max(axis=0)
     tied = (several == 1) & np.isclose(ends[stops], ends[heads + 1] + sizes[heads], 1e-12)
     bits = np.where(several > 1, match.bits + np.log2(np.maximum(several, 1)) - 2, -1)
-    real = match.fits & ((match.bits > 0) | tied)
+    near = (match.bits <= 0) & (several > 3)  # No evidence, but it leaves no hole in the tiling.
+    real = match.fits & ((match.bits > 0) | tied | near)
+    bits[near] = 0
     return heads[real], stops[real], bits[real]

@@ -175,6 +175,7 @@ def _search(screen: Screen, amounts: Amounts, rows: Index) -> parents.Finding:
     found = [parents.whole(amounts), parents.nearly_whole(amounts, 0)]
     if len(rows) > MOST_SEARCHED:
         return found[0]
+    found.append(parents.larger_areas(amounts))
     forwards = np.arange(len(rows))
     for order in (forwards, forwards[::-1]):
         found += [parents.leading(amounts, order), parents.leading(amounts, order[1:])]

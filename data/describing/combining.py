@@ -111,7 +111,8 @@ def _name_units(draft: Draft, structure: Structure) -> None:
     names = [name for name in (label, *structure.unit[::-1]) if name]
     designed = len(structure.unit) > 1 and not draft.columns[names[0]].says(vocabulary.PLACE)
     nouns = None if designed else unit_nouns([draft.columns[name] for name in names])
-    nouns = nouns or (("group", "groups") if designed or given["group_by"] else draft.so_far.nouns)
+    several = designed or given["group_by"] or structure.dimensions
+    nouns = nouns or (("group", "groups") if several else draft.so_far.nouns)
     id = given.one("id") or structure.id
     draft.settle(unit=tuple(structure.unit), label=label, within=within, id=id, unit_nouns=nouns)
 

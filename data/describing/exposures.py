@@ -120,7 +120,9 @@ def rank_exposures(count: Profile, evidence: Evidence) -> list[Exposure]:
             continue  # Events cannot happen at zero exposure.
         if _years(count) and _years(column) and _years(count) != _years(column):
             points -= 0.6
-        special = _stems(column) - {word[:5] for word in _SIZES | vocabulary.EXPOSURE}
+        special = _stems(column) - {
+            word[:5] for word in _SIZES | _TOTAL_WORDS | vocabulary.EXPOSURE
+        }
         shared = len(special & own)
         if any(len(special & _stems(c)) > shared for c in others if c is not column):
             points -= 1.2

@@ -147,7 +147,7 @@ class Readings:
                 not count.is_whole,
                 count.says(vocabulary.AT_RISK | vocabulary.SUBGROUP),
                 count.words[:1] not in (["count"], ["counts"]),
-                len(count.words) if count.named_count else 0,
+                len(count.words) if count.named_count else -count.values.mean(),
                 columns.index(count),
             )
 

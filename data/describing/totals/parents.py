@@ -242,6 +242,8 @@ def _runs(amounts: Amounts) -> tuple[Index, Index, Floats]:
     tied = (several == 1) & np.isclose(ends[stops], ends[heads + 1] + sizes[heads], 1e-12)
     bits = np.where(several > 1, match.bits + np.log2(np.maximum(several, 1)) - 2, -1)
     near = (match.bits <= 0) & (several > 3)  # No evidence, but it leaves no hole in the tiling.
+    exact = heads[match.fits & (match.bits > 0)]
+    near &= np.searchsorted(exact, heads) == np.searchsorted(exact, stops)
     real = match.fits & ((match.bits > 0) | tied | near)
-    bits[near] = 0
+    bits[near & ~tied] = 0
     return heads[real], stops[real], bits[real]

@@ -58,6 +58,8 @@ def leave_out_totals(
                 break
             screen.leave_out(found.entries, SUM_ROW, screen.label)
         subtotals.warn(kept)
+        if not len(doubtful) and len(regions := amounts.sizes[screen.left_out_as(SUM_ROW)]) > 2:
+            doubtful = np.flatnonzero(screen.in_use & (amounts.sizes > 2 * regions.max()))
     screen.codes[kept & screen.left_out_as(*TOTALS)] = 0
     return doubtful[~kept[doubtful]]
 

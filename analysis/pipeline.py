@@ -11,6 +11,7 @@ from shrinklab.core.rates import BY_RATIO, Assessment, assess
 from shrinklab.data import DataError
 from shrinklab.data.describing.describe import describe
 from shrinklab.data.describing.description import Description, Guess
+from shrinklab.data.periods import read_periods
 from shrinklab.data.reading.containers import load
 
 from .findings import Findings
@@ -56,7 +57,11 @@ def _doubt(source: Source, options: Options) -> int:
         return 3
     unsure = any(each.code in ("count", "events") for each in found.questions)
     small = len(source.table.frame) < (30 if found.row_is == "event" else 4)
-    return 2 if small else int(unsure)
+    # A sheet of places serves better than one series in time.
+    series = (
+        found.label and options.get("guided") and read_periods(source.table.frame[found.label][:50])
+    )
+    return 2 if small else int(unsure or bool(series))
 
 
 def describe_source(source: Source, options: Options) -> Description:

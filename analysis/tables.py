@@ -87,14 +87,14 @@ def describe_table(table: Any, **options: Unpack[TableOptions]) -> Description:
         >>> found.count, found.exposure, found.nouns, found.questions
         (('deaths',), ('births',), ('county', 'counties'), ())
     """
-    given = _checked(options)
+    given = {"guided": True} | _checked(options)
     with _worded_for_python(given):
         return describe_fully(read_counts_sheet(table, given)[0], given)
 
 
 def describe_fully(source: Source, options: Options) -> Description:
     """With any question or problem that turns up only when every cell is read."""
-    found = describe_source(source, {"guided": True} | options)
+    found = describe_source(source, options)
     if found.questions or found.problem or "by" in options:
         return found
     try:

@@ -61,6 +61,7 @@ def _read(arguments: argparse.Namespace, options: Options) -> Source:
 
 
 def _describe(arguments: argparse.Namespace, options: Options) -> None:
+    options = options | {"guided": True}
     found = describe_fully(_read(arguments, options), options)
     print(json.dumps(reading.as_json(found), indent=2))
     if found.problem and not found.questions:

@@ -126,7 +126,7 @@ def rank_exposures(count: Profile, evidence: Evidence) -> list[Exposure]:
         shared = len(special & own)
         if any(len(special & _stems(c)) > shared for c in others if c is not column):
             points -= 1.2
-        elif shared:
+        elif shared and named:
             points += 0.8 if points >= SURE else 0.4
         elif column.says(vocabulary.SUBGROUP):
             points = points - 1 if points > _AT_RISK else min(points, DOUBTFUL)
@@ -233,9 +233,16 @@ def _weigh(column: Profile, count: Profile, y: Floats, x: Floats, evidence: Evid
         and not column.says(_SIZES)
     ):
         return _NO  # The total of all years.
+    if any({count, column} <= set(each) for each in evidence.sums.values()):
+        return _NO  # Two parts of one total.
     if len(parts) > 2 and count in parts:
         return _NO if outcome else (kind, DOUBTFUL, "the count is one of its parts")
-    if not outcome and (column.says(vocabulary.AT_RISK | _TOTAL_WORDS) or count in parts):
+    # Among several totals, the word alone does not say whose this is.
+    totals = [c for c in evidence.numeric if c.says(_TOTAL_WORDS)]
+    whole = column in totals and (
+        len(totals) == 1 or set(column.terms) <= _TOTAL_WORDS | set(count.terms)
+    )
+    if not outcome and (column.says(vocabulary.AT_RISK) or whole or count in parts):
         roomy = column.says(vocabulary.AT_RISK) and np.mean(x >= y) >= 0.9 and x.sum() > 2 * y.sum()
         if bounded or roomy:
             weak = denied and (column.says(vocabulary.AT_RISK) or column.is_code)
@@ -254,7 +261,11 @@ def _weigh_values(
     """A column whose name says nothing, by how the counts keep within it and grow with it."""
     bounded, kind = column.is_whole and is_bounded(y, x), kind_of(column, y, x)
     nested = bounded and is_nested(y, x)
-    if (column.is_key and not nested) or np.mean(x > 0) < 0.8:
+    if (
+        (column.is_key and not nested)
+        or np.mean(x > 0) < 0.8
+        or (count in evidence.sums and column.is_whole)
+    ):
         return None
     # Two columns of whole numbers and nothing else, one never above the other.
     alone = sum(c.is_whole and not c.is_key for c in evidence.numeric) == 2

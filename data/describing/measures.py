@@ -142,7 +142,7 @@ def _no_count(draft: Draft) -> None:
     columns = list(draft.columns.values())
     numeric = [c for c in columns if c.is_numeric and not c.is_key]
     keys = Keys(draft.screen, draft.key_columns())
-    for column in numeric[:3]:
+    for column in (c for c in numeric if c.says(vocabulary.COUNT | {"value", "number"})):
         # A long table of indicators holds counts and rates in one column.
         for key in (c for c in keys.columns if not c.is_time and 1 < c.levels <= 100):
             whole = np.bincount(key.codes, column.numbers % 1 > 0) == 0

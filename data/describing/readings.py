@@ -143,6 +143,7 @@ class Readings:
         def order(reading: Reading) -> tuple[object, ...]:
             count = reading.count
             return (
+                not (reading.plain and (reading.exposure or count.says(vocabulary.COUNT))),
                 -round(reading.points, 1),
                 not count.is_whole,
                 count.says(vocabulary.AT_RISK | vocabulary.SUBGROUP),

@@ -120,7 +120,7 @@ def _choose(file: File, status: Any) -> Reading:
     with status:
         source = of_table.attempt(
             "table",
-            lambda: read_counts_sheet(file.content, options, file.name)[0],
+            lambda: read_counts_sheet(file.content, {"guided": True} | options, file.name)[0],
             "Reading the file",
         )
         _point_to_hotspots(file, source)

@@ -89,7 +89,7 @@ def _closing_total(screen: Screen, counts: Sequence[Numbers]) -> None:
             screen.leave_out(rows[-1:], TOTAL_ROW, name)
     below = frame.iloc[rows[-1] + 1 :]
     lone = (below.iloc[:, 1:] == "").all(axis=1).to_numpy()
-    prose = below.iloc[:, 0].str.contains(r"^\s*(?:---|___)|\w: ").to_numpy(bool)
+    prose = below.iloc[:, 0].str.contains(r"^\s*(?:---|___)|\w: |(?:\S+\s+){6}").to_numpy(bool)
     notes = lone & np.logical_or.accumulate(prose | (screen.codes[rows[-1]] > 0))
     screen.leave_out(rows[-1] + 1 + np.flatnonzero(notes), NOTE_ROW, frame.columns[0])
 

@@ -26,6 +26,10 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.speed $(FLAGS)
+ifeq ($(FLAGS),)
+	$(BIN)/python -m benchmarks.changes farrington panel_speed
+	$(BIN)/python -m benchmarks.cohorts cohort_speed
+endif
 
 # FLAGS names parts. Each is a function in one of these files.
 studies: .venv/installed-dev

@@ -175,8 +175,25 @@ def groups() -> Rows:
     )
 
 
+def wide() -> Rows:
+    generator, seconds = np.random.default_rng(0), []
+    people = generator.integers(1000, 90_000, 500)
+    for years in (10, 100):
+        counts = {str(1920 + n): generator.poisson(people / 9000) for n in range(years)}
+        table = pd.DataFrame({"town": [f"t{n}" for n in range(500)], "population": people} | counts)
+        content = table.to_csv(index=False).encode()
+        job = partial(lambda file: analyse_table(file, period="columns").table, content)
+        seconds += median_seconds(job, repeats=5)
+    yield (
+        "`--period columns`, 500 rows by 100 years",
+        f"{seconds[1] / seconds[0]:.1f}× the time of 10 years ({seconds[1]:.2f} s)",
+        "4×",
+        verdict(seconds[1] <= 4 * seconds[0]),
+    )
+
+
 def main() -> None:
-    own = large, mixsqp, jags, scaling, csv, analyse, groups, explorer
+    own = large, mixsqp, jags, scaling, csv, analyse, groups, wide, explorer
     since_release = gains.auto, gains.studies, gains.intervals, gains.certified
     parts = {part.__name__: part for part in (*own, *since_release)}
     if unknown := set(sys.argv[1:]) - set(parts):

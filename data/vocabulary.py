@@ -60,8 +60,9 @@ AT_RISK = _set(
 )
 # How long, far or large: an exposure that may well be smaller than the count.
 EXTENT = _set(
-    "miles mileage meters metres km kilometres kilometers vmt vkt aadt traffic length hours hectares acres "
-    "effort duration years months weeks days minutes seconds lange stunden longueur heures horas"
+    "miles mileage meters metres km kilometres kilometers vmt vkt aadt traffic length hours "
+    "hectares acres effort duration years months weeks days minutes seconds lange stunden "
+    "longueur heures horas"
 )
 SUBGROUP = _set("male males female females men women white nonwhite black hispanic over under aged")
 IDENTIFIER = _set(

@@ -108,7 +108,7 @@ def _name_units(draft: Draft, structure: Structure) -> None:
     given = draft.given
     label = given.one("label") if "label" in given else structure.label
     within = structure.within if label == structure.label else ()
-    names = [name for name in (label, *structure.unit[::-1]) if name]
+    names = [name for name in (label, *structure.unit[::-1]) if name and structure.unit]
     designed = len(structure.unit) > 1 and not draft.columns[names[0]].says(vocabulary.PLACE)
     nouns = None if designed else unit_nouns([draft.columns[name] for name in names])
     several = designed or given["group_by"] or structure.dimensions

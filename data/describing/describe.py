@@ -21,7 +21,7 @@ from .totals.search import leave_out_headings, leave_out_totals
 from .values import Numbers
 
 _MOST_KEYS = 40
-# A sum among small counts, or of a small part of the table, is too likely to be chance to ask about.
+# A sum among small counts, or of a small part of the table, is too often chance to ask about.
 _MOST_ASKED, _LEAST_TOTAL = 200, 50
 
 

@@ -23,11 +23,12 @@ def describe_measures(draft: Draft) -> None:
     _coordinates(draft)
     taken = given.named(*EXPOSURES, "frequency", "label", "group_by", "strata", "period", "by")
     taken |= given.named("id", "latitude", "longitude")
-    readings = Readings(columns, taken | set(map(str, as_list(given.options.get("covariates")))))
+    covariates = set(map(str, as_list(given.options.get("covariates"))))
+    readings = Readings(columns, taken | covariates)
     if not readings.is_sure and draft.screen.filters:
         columns = profile(draft.screen.table, np.flatnonzero(draft.screen.in_use))
         draft.columns = {column.name: column for column in columns}
-    if not readings.is_sure:
+    if not (readings.is_sure and readings.ranked[0].plain) and (covariates or draft.screen.filters):
         readings = Readings(columns, taken)
     if _frequencies(draft, readings):
         return

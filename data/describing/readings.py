@@ -126,8 +126,7 @@ class Readings:
             if reading.points >= SURE and not reading.count.named_exposure
             if one is reading.exposure or one.column.says(vocabulary.AT_RISK | vocabulary.EXTENT)
             if not one.by_values
-            or one.kind == "trials"
-            and one.points > _NAMED_EXPOSURE
+            or (one.kind == "trials" and one.points > _NAMED_EXPOSURE)
             or len(self.evidence.counts) < 3
             if not (one.column.named_count and _has_population(reading))
         }
@@ -148,7 +147,7 @@ class Readings:
                 not count.is_whole,
                 count.says(vocabulary.AT_RISK | vocabulary.SUBGROUP),
                 count.words[:1] not in (["count"], ["counts"]),
-                len(count.words) if count.named_count else -count.values.mean(),
+                len(count.words) if count.named_count else -len(self.evidence.sums.get(count, ())),
                 columns.index(count),
             )
 

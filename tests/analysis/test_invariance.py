@@ -55,7 +55,7 @@ def test_renaming_the_dimensions_changes_no_rate(usual, names):
 
 def test_the_held_out_period_is_not_trained_on():
     table = pd.DataFrame(
-        {"town": [*"AABB"], "year": [2020, 2021] * 2, "cases": [10, 30, 30, 10], "population": 100}
+        {"town": [*"AABB"], "year": [2020, 2021] * 2, "cases": [10, 30, 30, 10], "population": 9000}
     )
     scores = analyse_table(table, period="year").did_it_help.set_index("name")
     # From 2020 alone, raw rates predict 10 and 30 where 30 and 10 came. With 2021 they say 20.

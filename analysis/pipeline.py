@@ -22,6 +22,7 @@ from .results.output import rate_scale
 from .results.recipe import Recipe
 
 _MOST_SHEETS = 20
+_FEWEST_EVENTS = 30
 
 
 def read_counts_sheet(given: Any, options: Options, name: str = "") -> tuple[Source, str]:
@@ -56,12 +57,13 @@ def _doubt(source: Source, options: Options) -> int:
     if found.problem:
         return 3
     unsure = any(each.code in ("count", "events") for each in found.questions)
-    small = len(source.table.frame) < (30 if found.row_is == "event" else 4)
+    if found.row_is == "event" and len(source.table.frame) < _FEWEST_EVENTS:
+        return 2  # A table of contents.
     # A sheet of places serves better than one series in time.
     series = (
         found.label and options.get("guided") and read_periods(source.table.frame[found.label][:50])
     )
-    return 2 if small else int(unsure or bool(series))
+    return int(unsure or bool(series))
 
 
 def describe_source(source: Source, options: Options) -> Description:

@@ -14,6 +14,7 @@ from shrinklab.data import Counts, DataError
 from shrinklab.data.counting.counting import take_counts
 from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.given import as_list
+from shrinklab.data.geography.atlas import full_names
 from shrinklab.data.geography.pairs import Doubt
 
 from .areas import Areas
@@ -115,7 +116,7 @@ class Units:
         if not coded or self.areas.are_own or not self.areas.exist:
             return None
         join = self.areas.join
-        found = pd.Series(join.boundaries.attributes["name"].to_numpy()[join.area])
+        found = pd.Series(full_names(join.boundaries.attributes).to_numpy()[join.area])
         return found.where(join.area >= 0, self.counts.labels)
 
 

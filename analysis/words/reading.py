@@ -72,7 +72,10 @@ def comparison_phrases(found: Description, units: Units | None) -> list[Phrase]:
     said += [Phrase(found.nouns[number != 1], "unit"), Phrase(" on ")]
     said += [Phrase(_named(found.count) or "their number of rows", "count")]
     if found.exposure:
-        joint = _JOINTS[found.exposure_kind]
+        kind = found.exposure_kind
+        if units and kind in ("population", "trials"):
+            kind = "trials" if units.proportions else "population"
+        joint = _JOINTS[kind]
         said += [Phrase(f" {joint} "), Phrase(_named(found.exposure), "exposure")]
     elif found.exposure_kind:
         said += [Phrase(" per "), Phrase("period", "exposure")]

@@ -110,21 +110,15 @@ class Profile:
         if self.calendar:
             return True
         measured = self.named_exposure or self.named_count or self.says(vocabulary.DERIVED)
+        if measured or not self.named_time:
+            return False
+        # A bare "time" may be a duration, or a time of day.
+        vague = self.words[-1] == "time"
         if not self.is_numeric:
-            return (
-                self.named_time
-                and not measured
-                and strings.matches(self.cells, r"\d").all() | (self.words[-1:] != ["time"])
-            )
-        # Numbered periods repeat, or run on one by one. "Month total" and "time" are measured.
-        numbered = self.is_whole and (self.is_design or self.is_code or self.is_row_number)
-        numbered |= (
-            self.is_whole
-            and self.words[-1:] != ["time"]
-            and self.levels <= 53
-            and not self.is_mostly_zero
-        )
-        return self.named_time and not measured and numbered
+            return not vague or bool(strings.matches(self.cells, r"\d").all())
+        # Numbered periods repeat, or run on one by one, as a "month total" does not.
+        few = not vague and self.levels <= 53 and not self.is_mostly_zero
+        return self.is_whole and (few or self.is_design or self.is_code or self.is_row_number)
 
     @property
     def named_time(self) -> bool:

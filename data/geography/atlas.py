@@ -42,6 +42,17 @@ def area_names(kind: Kind) -> pd.DataFrame:
     return table[table["kind"] == kind].reset_index(drop=True)
 
 
+def full_names(areas: pd.DataFrame) -> pd.Series:
+    """Names for a sentence, from bundled `code` and `name`: "Lake County, Ohio", but "Ohio"."""
+    states, counties = area_names("us_states"), area_names("us_counties")
+    state = counties["code"].str[:2].map(states.set_index("code")["name"])
+    county = (
+        counties["other_names"].str.split(";").str[0].replace("", None).fillna(counties["name"])
+    )
+    names = dict(zip(counties["code"], county + ", " + state, strict=True))
+    return areas["code"].map(names).astype(object).fillna(areas["name"])
+
+
 @cache
 def _index(kind: Kind) -> dict[str, int]:
     """Rows of `area_names` by key. A county's name is keyed with its state's code before it."""

@@ -33,8 +33,8 @@ def open_section(description: Description, control: Controls) -> DeltaGenerator:
     return st.sidebar.expander("Compare fairly", linked, icon=":material/balance:")
 
 
-def choose_covariates(description: Description, control: Controls) -> Options:
-    """The covariates, after the controls for how the counts vary by chance."""
+def choose_model(description: Description, control: Controls) -> Options:
+    """How the counts vary by chance, and the covariates."""
     chosen: Options = {}
     if description.exposure and not description.is_expected:
         words = {"format_func": {True: "Yes", False: "No"}.get, "placeholder": "Automatic"}

@@ -213,7 +213,7 @@ def _adjust(reading: Reading, areas: Areas | None, status: Any) -> None:
             or bool(source.outlines or bundled_kind(source.table.frame))
         )
         with fair:
-            reading.add(adjusting.choose_covariates(description, control))
+            reading.add(adjusting.choose_model(description, control))
             chosen = adjusting.choose_neighbours(outlines, bool(description.latitude), control)
             reading.add(*chosen, "neighbours")
 

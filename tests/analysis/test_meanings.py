@@ -203,4 +203,4 @@ def test_a_total_among_the_groups_is_a_group_of_its_own():
 def test_a_county_known_by_its_code_is_named():
     table = towns().assign(fips=range(37001, 37065, 2)).drop(columns="town")
     table.loc[3, "events"] *= 6
-    assert "as high: Anson" in guided(table).verdict
+    assert "as high: Anson County, North Carolina." in guided(table).verdict

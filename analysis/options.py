@@ -88,7 +88,7 @@ class RowOptions(TypedDict, total=False):
     keep_rows: Annotated[Sequence[int] | None, Option(
         "Put back", "Lines to fit although they look like totals.", "LINE")]
     drop_rows: Annotated[Sequence[int] | None, Option(
-        "Leave out as totals", "Lines that are totals of other rows.", "LINE")]
+        "Leave out", "Lines to leave out, such as totals or copies of other rows.", "LINE")]
 
 
 class AdjustingOptions(TypedDict, total=False):

@@ -127,7 +127,7 @@ def count_units(source: Source, description: Description, options: Options) -> A
 
 
 def make_units(description: Description, areas: Areas, options: Options) -> Units:
-    table, counts = areas.source.table, areas.counts
+    table, counts = description.rows.table, areas.counts
     units = Units(description, areas, options)
     terms, neighbours = as_list(options.get("covariates")), options.get("neighbours", False)
     adjusted = description.strata or terms or neighbours is not False

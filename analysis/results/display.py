@@ -110,7 +110,7 @@ class Rows:
         if description.exposure_kind == "periods" and self.per == 1:
             return " per period"
         if description.exposure_kind == "rate" and description.rate_per == self.per == 1:
-            return f" as in {shorten(description.exposure[0], 24)}"
+            return f" on the scale of {shorten(description.exposure[0], 24)}"
         amount = f"{self.per:,}" if self.per > 1 else "unit of"
         return f" per {amount} {shorten(self.exposure_name, 24)}"
 

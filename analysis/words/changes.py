@@ -55,7 +55,8 @@ def rises_and_falls(changes: PeriodChanges) -> str:
         return f"With one {one}, only a shared change can be seen. {shared_change(changes)}"
     rose, fell = int(found.rose.sum()), int(found.fell.sum())
     who = f"{rose:,} {many}" if rose > 1 else f"{'one' if rose else 'no'} {one}"
-    said = f"In {latest}, {who} rose beyond {'their' if rose > 1 else 'its'} usual ups and downs"
+    when = f"period {latest}" if latest.isdigit() and len(latest) < 4 else latest
+    said = f"In {when}, {who} rose beyond {'their' if rose > 1 else 'its'} usual ups and downs"
     if rose:
         named = [about_unit(changes, unit) for unit in changes.flagged[: min(rose, MOST_NAMED)]]
         said += f"{', led by' if rose > MOST_NAMED else ':'} {'; '.join(named)}"

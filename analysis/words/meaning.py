@@ -42,7 +42,8 @@ def _rule(found: Fitted) -> str:
     if found.rows.are_shares:
         return _by_odds(found, assessment.ratio_flags)
     equal = analysis.flags.sample.cells.equal_exposures
-    why = "The counts are not sparse" if equal else f"The {found.rows.nouns[1]} differ in size"
+    unlike = "their number of periods" if found.description.exposure_kind == "periods" else "size"
+    why = "The counts are not sparse" if equal else f"The {found.rows.nouns[1]} differ in {unlike}"
     why = "Flags" if assessment.chosen else f"{why}, so flags"
     flags = assessment.ratio_flags
     bar = _against_similar(found, flags) if found.rows.by_ratio else _against_table(found, flags)

@@ -1,5 +1,6 @@
 """How the table was read, in words and as JSON."""
 
+import re
 from dataclasses import asdict
 from typing import Any, Literal, NamedTuple
 
@@ -70,6 +71,8 @@ def comparison_phrases(found: Description, units: Units | None) -> list[Phrase]:
     number = len(units.counts.counts) if units else 0
     said = [Phrase(f"Comparing {number:,} " if units else "In each group, comparing ")]
     said += [Phrase(found.nouns[number != 1], "unit"), Phrase(" on ")]
+    undated = all(not re.search(r"[^\W\d]{4}", name) for name in found.count[1:])
+    said += [Phrase("the counts for ")] if len(found.count) > 1 and undated else []
     said += [Phrase(_named(found.count) or "their number of rows", "count")]
     if found.exposure:
         kind = found.exposure_kind

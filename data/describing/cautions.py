@@ -5,6 +5,7 @@ import math
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shrinklab.data import strings, vocabulary
 from shrinklab.data.messages import Choice, Message, Question
@@ -107,13 +108,21 @@ def _band(text: str) -> tuple[float, float] | None:
     return (int(start), last) if 0 < last - int(start) <= (9 if len(start) == 4 else 120) else None
 
 
-def repeated_rows(keys: Keys) -> list[Message]:
-    """Named rows that are in the file twice."""
+def repeated_rows(keys: Keys, kept: NDArray[np.bool_]) -> tuple[Message, Question] | None:
+    """Named rows that are in the file twice, but for those that the user wants `kept`."""
     table, rows = keys.screen.table, keys.rows[:_MOST_ROWS]
-    if not 0 < (again := table.frame.take(rows).duplicated().to_numpy()).mean() <= 0.5:
-        return []
-    fact = (
-        f"{strings.plural(int(again.sum()), 'row')} in the file twice: the first is "
-        f"{table.line_word} {table.lines[rows[again.argmax()]]}. Each copy was counted."
+    again = table.frame.take(rows).duplicated().to_numpy() & ~kept[rows]
+    if not 0 < again.mean() <= 0.5:
+        return None
+    lines = table.lines[rows[again]].tolist()
+    fact = f"{strings.plural(len(lines), 'row')} in the file twice, from {table.line_word} "
+    fact = f"There {'is' if len(lines) == 1 else 'are'} {fact}{lines[0]}."
+    choices = (
+        Choice("Count each once", {"drop_rows": lines}),
+        Choice("Count every copy", {"keep_rows": lines}),
     )
-    return [Message("repeated_rows", fact)]
+    remedy = "To leave the copies out, use --drop-rows."
+    return (
+        Message("repeated_rows", f"{fact} Each copy was counted.", remedy),
+        Question("repeated_rows", f"{fact} How should they count?", choices),
+    )

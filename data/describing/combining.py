@@ -19,7 +19,9 @@ from .relations import restates_outcome
 from .values import Numbers
 
 _MOST_CATEGORIES = 12
-_RATE_ROUNDING = 0.05
+_MOST_COPIES_ASKED = 30
+# How far the exposures that rates imply may differ, and still be one population.
+_RATE_ROUNDING, _RATE_ADJUSTMENT = 0.05, 0.6
 
 
 def describe_units(draft: Draft) -> None:
@@ -55,8 +57,12 @@ def describe_units(draft: Draft) -> None:
         _running_columns(draft)
     _add_filters(draft)
     identified = keys.levels(*structure.unit, *(c.name for c in dimensions)) == len(keys.rows)
-    if found.count and found.exposure and structure.label and not identified:
-        draft.screen.warnings += cautions.repeated_rows(keys)
+    named = found.count and found.exposure and structure.label and not identified
+    if named and (copies := cautions.repeated_rows(keys, given.rows("keep_rows"))):
+        if combined and len(copies[1].choices[0].options["drop_rows"]) <= _MOST_COPIES_ASKED:
+            draft.doubt(copies[1], copies[0])
+        else:
+            draft.screen.warnings.append(copies[0])
     if not given["group_by"] and not events and (mixed := cautions.mixed_levels(keys)):
         draft.doubt(mixed[1], mixed[0])
     spoken: set[str | None] = {
@@ -158,7 +164,8 @@ def _repeats_exposure(draft: Draft, keys: Keys, cell: list[str]) -> bool:
     sizes = Numbers(draft.screen, column.name, percent=implied).rough
     if implied:
         sizes = Numbers(draft.screen, found.count[0]).rough / np.where(sizes > 0, sizes, np.nan)
-    return repeats_exposure(keys, sizes, cell, _RATE_ROUNDING if implied else 0)
+    tolerance = _RATE_ADJUSTMENT if column.says(vocabulary.ADJUSTED) else _RATE_ROUNDING
+    return repeats_exposure(keys, sizes, cell, tolerance if implied else 0)
 
 
 def _combine(draft: Draft, keys: Keys, dimensions: list[Profile], pools: bool) -> None:
@@ -195,9 +202,10 @@ def _add_exposures(draft: Draft, keys: Keys, pools: bool) -> None:
         found = draft.so_far
     names = [each.column for each in found.dimensions]
     adding = tuple(each.column for each in found.dimensions if each.exposure_adds_up)
-    repeats = len(adding) < len(names) or _repeats_exposure(
-        draft, keys, [*found.unit, *given["by"], *names]
-    )
+    # Rows may also repeat it with no column to say why. A few copies of rows do not count.
+    cell = [*found.unit, *given["by"], *names]
+    crowded = keys.levels(*cell) <= 0.7 * len(keys.rows)
+    repeats = len(adding) < len(names) or (crowded and _repeats_exposure(draft, keys, cell))
     adds = found.exposure_kind and found.count and (pools or found.exposure_kind == "failures")
     draft.settle(sum_exposure=forced or bool(adds))
     if forced and repeats:

@@ -16,7 +16,7 @@ from .draft import Draft
 from .gaps import describe_gaps
 from .measures import describe_measures
 from .profiles import label_rank
-from .screening import TOTAL_ROW, TOTALS
+from .screening import DROPPED_ROW, TOTALS
 from .totals.search import leave_out_headings, leave_out_totals
 from .values import Numbers
 
@@ -46,7 +46,7 @@ def _leave_out_rows(draft: Draft) -> None:
     screen, given, found = draft.screen, draft.given, draft.so_far
     keys = [c for c in draft.key_columns() if c.looks_coded or not (c.is_design or c.is_code)]
     screen.keys = sorted(keys[:_MOST_KEYS], key=label_rank)
-    screen.leave_out(np.flatnonzero(given.rows("drop_rows")), TOTAL_ROW, screen.label)
+    screen.leave_out(np.flatnonzero(given.rows("drop_rows")), DROPPED_ROW, screen.label)
     counts = [Numbers(screen, name) for name in found.count]
     summed = [Numbers(screen, found.frequency)] if found.frequency else counts
     sizes = [Numbers(screen, n) for n in found.exposure[:1] if found.exposure_kind != "rate"]

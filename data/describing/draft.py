@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from shrinklab.data.messages import Message, Question
+from shrinklab.data.strings import quoted
 from shrinklab.data.table import Table
 
+from .blocks import fill_blocks
 from .description import Description, Guess
 from .given import Given
 from .profiles import Profile, profile
@@ -19,8 +21,12 @@ class Draft:
 
     def __init__(self, table: Table, options: Mapping[str, Any]) -> None:
         self.given = Given(table, options)
+        table, filled = fill_blocks(table) if self.given.guided else (table, [])
         skip = bool(options.get("skip_bad_rows"))
         self.screen = Screen(table, options.get("decimal"), skip)
+        for name in filled:
+            fact = f"{quoted(name)} is only on the first row of each block, and was repeated down."
+            self.screen.notes.append(Message("filled_down", fact))
         select(self.screen, options.get("where") or ())
         self.columns = {column.name: column for column in profile(table)}
         self.so_far = Description(self.screen, total_units=options.get("total_units"))

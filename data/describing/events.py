@@ -65,7 +65,12 @@ def find_events(keys: Keys, structure: Structure, columns: list[Profile]) -> Eve
     )
     if not measured and (repeats or rows < 20):
         return EventList(units, not listed, "rows repeat, and no column counts anything")
-    if days or (repeats and units[0].says(vocabulary.PLACE) and not keys.identify(*structure.unit)):
+    placed = repeats and units[0].says(vocabulary.PLACE) and not keys.identify(*structure.unit)
+    if (
+        days
+        or placed
+        or (structure.unit and not keys.identify(*structure.unit, *crossed) and not sampled)
+    ):
         return EventList(units, False, "rows repeat")
     numbered = any(c.looks_coded and not c.is_row_number and c.variety == 1 for c in columns)
     weak = numbered and repeats and units[0].says(vocabulary.PLACE)

@@ -309,7 +309,7 @@ def _weigh_rate(rate: Profile, count: Profile, evidence: Evidence) -> Weight:
     # A share of the column's own total implies the same denominator in every row.
     if np.nanmedian(np.abs(implied - np.nanmedian(implied))) < 0.03 or "share" in rate.words:
         return None
-    approximate = 0.3 * rate.says(vocabulary.ADJUSTED)
+    approximate = 1.2 * rate.says(vocabulary.ADJUSTED)  # Too rough to use unasked.
     rates = [c for c in evidence.numeric if c.is_derived and c is not rate][:12]
     for other in (c for c in evidence.counts[:12] if c is not count):
         for its_rate in rates:

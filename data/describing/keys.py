@@ -95,6 +95,10 @@ def find_structure(keys: Keys, not_unit: set[str], label: str | None = None) -> 
     names = [c for c in keys.columns if c.filled >= 0.5 and not c.says(vocabulary.REMARK)]
     names = [c for c in names if c.name not in not_unit]
     entities = [c for c in names if not c.is_time and not _is_serial(c)]
+    if any(c.calendar and keys.levels(c.name) == len(keys.rows) for c in names):
+        # In a series, numbers that happen to repeat are no units.
+        entities = [c for c in entities if not c.is_numeric or c.is_identifier or c.name == label]
+        names.sort(key=lambda c: not c.calendar)
     entities.sort(key=lambda c: (c.name != label, not _is_entity(keys, c)))
     if not entities or not len(keys.rows):
         label = label or (names[0].name if names else None)

@@ -120,7 +120,8 @@ def _guess_count(draft: Draft, readings: Readings) -> Reading | None:
     fact += f", but it could be {listed(others, len(others))}." if others else ", on weak evidence."
     warning = Message("count", fact, "Change it with --count.")
     if not sure:
-        draft.doubt(questions.which_count(plausible, events), warning)
+        series = any(c.calendar and c.variety == 1 for c in draft.columns.values())
+        draft.doubt(questions.which_count(plausible, events, series), warning)
     elif others and not given.guided and best.count.words not in (["count"], ["counts"]):
         draft.screen.warnings.append(warning)
     return best

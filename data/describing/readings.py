@@ -66,7 +66,10 @@ class Readings:
         dated = [c for c in counts if _PERIOD.fullmatch(c.name)]
         for family in (*self.families, dated):
             points |= {c: max(points[c], SURE) for c in family if points[c] >= -1.5}
-        if _titled_as_measures(columns):
+        # Columns that are headed by a bare year take their meaning from the corner, or a constant.
+        if columns[0].says(vocabulary.RATE) and not columns[0].says(vocabulary.COUNT):
+            counts = [c for c in counts if c not in dated]
+        elif _titled_as_measures(columns):
             points |= dict.fromkeys(dated, 0.0)
         # One column can speak for all of its years.
         first = {min(family, key=columns.index) for family in self.families}
@@ -204,7 +207,6 @@ class Readings:
 
 
 def _titled_as_measures(columns: list[Profile]) -> bool:
-    """Columns that are headed by a bare year take their meaning from the corner, or a constant."""
     constants = (c.examples()[0] for c in columns if c.levels == 1 and not c.is_numeric)
     words = {*columns[0].words, *(word for text in constants for word in vocabulary.words(text))}
     return not words.isdisjoint(

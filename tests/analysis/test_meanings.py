@@ -149,6 +149,15 @@ def test_with_no_exposure_a_missing_year_does_not_make_a_place_low():
         assert not found.assessment.low.any()
 
 
+@pytest.mark.parametrize("column", ["town", "population"])
+def test_what_stands_only_on_the_first_row_of_a_block_is_repeated(column):
+    table = years(towns()).rename(columns={"people": "population"}).astype(str)
+    sparse = table.assign(**{column: table[column].where(table["year"] == "2015", "")})
+    found, whole = (guided(each.to_csv(index=False).encode()).counts for each in (sparse, table))
+    assert found.labels.tolist() == TOWNS
+    assert found.exposure.tolist() == whole.exposure.tolist()
+
+
 def test_a_year_and_a_month_make_one_period():
     table = years(years(towns(), [2020, 2021]).rename(columns={"year": "yr"}), range(1, 13))
     found = guided(table.rename(columns={"year": "month"}), last_period="2021-02")
@@ -173,6 +182,7 @@ def doubtful_tables():
         ).reset_index(drop=True),
         "variable": measures,
         "suppressed": towns(events=["*", "*", "*", *range(1, 30)]).drop(columns="people"),
+        "repeated_rows": pd.concat([years(towns()), years(towns()).head(6)]),
         "bad_rows": towns().assign(events=[-1, *towns()["events"][1:]]),
     }
 

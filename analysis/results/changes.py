@@ -126,10 +126,14 @@ def has_periods(units: Units) -> bool:
 
 def _pooled(units: Units) -> Units:
     """The units as a guided analysis would pool them, if they are not pooled yet."""
-    if units.periods:
-        return units
     read, options = units.description, units.options | {"guided": True, "row_by_row": False}
-    if read.period_columns:
+    # Standardising for the period would hide the change that all units share.
+    strata = [name for name in read.strata if not read.periods or name not in read.periods.columns]
+    if units.periods and strata == read.strata:
+        return units
+    if units.periods:
+        options = units.options | {"strata": strata}
+    elif read.period_columns:
         options["count"] = read.period_columns
     elif read.exposure_kind not in ("rate", "failures"):
         options |= {"count": read.count or None, "exposure": read.exposure or False}
@@ -169,12 +173,17 @@ def compare_periods(units: Units, fdr: float, level: float) -> PeriodChanges:
     shape = size, len(calendar.names)
     place = np.ravel_multi_index((cells["unit"].to_numpy(), column), shape)
     absent = np.bincount(place, minlength=np.prod(shape)).reshape(shape) == 0
+    if read.running:  # A total that follows a gap holds the gap's events too.
+        absent[:, 1:] |= absent[:, :-1].copy()
 
     def grid(name: str) -> NDArray[np.float64]:
         return np.where(absent, np.nan, np.bincount(place, cells[name], absent.size).reshape(shape))
 
     grids = {n: grid(n if n in cells else "counts") for n in ("counts", "at_least", "at_most")}
     exposure = next((grid(name) for name in ("standardised", "exposure") if name in cells), None)
+    if read.running and (whole := units.counts.exposure) is not None:
+        # The cells share it among a unit's own periods, however few those are.
+        exposure = np.where(absent, np.nan, whole[:, None] / shape[1])
     capped = "exposure" in cells and (cells["counts"] <= cells["exposure"]).all()
     trials = grid("exposure") if capped and units.proportions and not read.running else None
     ones = (cells["counts"] == 1).mean() >= SHARE_OF_ONES

@@ -34,6 +34,18 @@ def _cautions(found: Fitted) -> list[str]:
         said.append(
             Message("clusters", fact, f"To allow for it, set --dispersion to {measured:g}.")
         )
+    counts = found.counts
+    if not (noise.proportions or "proportions" in units.options) and counts.exposure is not None:
+        over = counts.counts > counts.exposure
+        common = units.baseline.pooled_rate >= 0.2 and not (counts.exposure % 1).any()
+        if common and 0 < over.mean() <= 0.1 and not found.description.is_expected:
+            fact = (
+                f"{quoted(counts.labels[int(over.argmax())])} has a count above its exposure, so "
+                "the counts were not taken as successes out of trials."
+            )
+            said.append(
+                Message("over_trials", fact, "If it is a slip, mend it or use --drop-rows.")
+            )
     if noise.proportions and assessment.analysis.flags.method != "auto":
         fact = "Only the ratio rule can flag proportions, so it gives the flags."
         said.append(Message("odds_rule", fact, "Other rules work with --no-proportions."))

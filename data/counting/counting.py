@@ -16,7 +16,7 @@ from .counts import Counts, parts_of
 from .exposures import count_once, read_exposures
 from .grouping import group_rows
 from .measures import CountColumn
-from .running import take_rises
+from .running import exposure_gained, take_rises
 from .tallies import Tallies, add_zeros, check_units, file_rows
 
 
@@ -35,6 +35,8 @@ def take_counts(description: Description, carry: tuple[str, ...] = ()) -> Counts
     exposures, missing = read_exposures(screen, description, counted)
     if description.running:
         take_rises(screen, description, counted)
+    if description.running_exposure:
+        exposures = [exposure_gained(screen, description, totals) for totals in exposures]
     exposures = count_once(screen, description, exposures)
     columns = _columns(description)
     rows = file_rows(screen, description, columns, counted, tallies, exposures)
@@ -52,7 +54,10 @@ def take_counts(description: Description, carry: tuple[str, ...] = ()) -> Counts
     left_out, notes = screen.report()
     warnings = (*description.warnings, *screen.warnings)
     if not rows.units.any():
-        raise DataError(" ".join(["No row has a count that can be used.", *notes, *warnings]))
+        where = "".join(f" in {strings.quoted(name)}" for name in description.count[:1])
+        raise DataError(
+            " ".join([f"No row has a count that can be used{where}.", *notes, *warnings])
+        )
     notes += [*description.notes, *screen.notes]
     check_units(rows.units.sum(dtype=float))
     rows = _with_absent_units(rows, description, columns, notes)

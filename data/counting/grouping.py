@@ -99,12 +99,13 @@ def _find_groups(
         nameless = strings.is_blank(names)[codes]
         screen.leave_out(np.flatnonzero(nameless), f"{key} is blank", key)
         belongs &= ~nameless
-        if variants := len(names) - len(pc.utf8_lower(names).unique()):
+        bare = pc.replace_substring(names, ". ", " ")
+        if variants := len(names) - len(pc.utf8_lower(bare).unique()):
             fact = (
                 f"{strings.quoted(key)} has {strings.plural(variants, 'name')} that another "
-                "matches but for letter case. They were counted apart."
+                "matches but for letter case or a full stop. They were counted apart."
             )
-            screen.notes.append(Message("letter_case", fact))
+            screen.notes.append(Message("spellings", fact))
     members = np.flatnonzero(belongs)
     group = np.full(len(belongs), -1)
     keyed = [screen.distinct(key)[1][members] for key in keys]

@@ -7,8 +7,20 @@ from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.screening import Screen
 from shrinklab.data.describing.values import Numbers
 
-from .exposures import series_of
+from .exposures import Floats, series_of
 from .measures import CountColumn
+
+
+def exposure_gained(screen: Screen, description: Description, totals: Floats) -> Floats:
+    """For each row, how far its series' running exposure rose over the pooled periods."""
+    periods, series = description.periods, series_of(screen, description)
+    assert periods
+    earlier = description.rows.in_use & (periods.of_row >= 0) & (periods.of_row < periods.first)
+    last, before = (
+        pd.Series(np.where(rows, np.nan_to_num(totals), 0)).groupby(series).transform("max")
+        for rows in (screen.in_use, earlier)
+    )
+    return np.asarray((last - before).clip(lower=0))
 
 
 def take_rises(screen: Screen, description: Description, counted: list[CountColumn]) -> None:

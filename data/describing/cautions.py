@@ -5,13 +5,16 @@ import math
 import re
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from shrinklab.data import strings, vocabulary
 from shrinklab.data.messages import Choice, Message, Question
 from shrinklab.data.strings import listed, quoted
 
+from .description import RowPeriods
 from .keys import Keys
+from .values import Numbers
 
 _BAND = re.compile(
     r"(?:aged? )?(?:(\d+) ?(?:-|–|to) ?(\d+)"
@@ -106,6 +109,36 @@ def _band(text: str) -> tuple[float, float] | None:
         return (int(least), math.inf) if least else (0, int(under))
     last = int(start[:2] + end) if len(start) == 4 and len(end) == 2 else int(end)
     return (int(start), last) if 0 < last - int(start) <= (9 if len(start) == 4 else 120) else None
+
+
+def ended_early(
+    keys: Keys, counts: NDArray[np.float64], series: list[str], periods: RowPeriods
+) -> list[Message]:
+    """Running totals that stop before the last period, and so lack its events."""
+    when = periods.of_row[keys.rows]
+    known = ~np.isnan(counts[keys.rows]) & (when <= periods.last)
+    last = pd.Series(when[known]).groupby(keys.codes(*series)[known]).max()
+    if not (early := int((last < periods.last).sum())):
+        return []
+    fact = f"{early:,} of the running totals stop before {quoted(periods.names[periods.last])}, "
+    remedy = "To end them all together, use --last-period."
+    return [Message("missing_periods", f"{fact}which makes them look low.", remedy)]
+
+
+def placeholder_counts(count: Numbers, kept: NDArray[np.bool_]) -> tuple[Message, Question] | None:
+    """Counts such as 9999, far above all the others, which may stand for "not known"."""
+    screen = count.screen
+    values = np.where(screen.in_use & ~kept, count.rough, np.nan)
+    top = np.nanmax(values, initial=0)
+    if top not in (999, 9999, 99_999, 999_999) or top < 5 * np.max(values[values < top], initial=0):
+        return None
+    rows = np.flatnonzero(values == top)
+    fact, lines = f"{screen.cite(rows[0], count.column)}.", screen.table.lines[rows].tolist()
+    choices = Choice("Not known", {"drop_rows": lines}), Choice("A count", {"keep_rows": lines})
+    return (
+        Message("placeholder", fact, "If that means “not known”, use --drop-rows."),
+        Question("placeholder", f"{fact} What does it mean?", choices),
+    )
 
 
 def repeated_rows(keys: Keys, kept: NDArray[np.bool_]) -> tuple[Message, Question] | None:

@@ -94,7 +94,7 @@ def _structure(draft: Draft, keys: Keys, asked: list[Profile]) -> Structure:
         return Structure()
     apart = given.named("by") | {c.name for c in asked}
     if not (unit := list(given["group_by"] or found.unit or (given["id"] if asked else ()))):
-        structure = find_structure(keys, apart, given.one("label"))
+        structure = find_structure(keys, apart, given.one("label") if asked else None)
         if structure.label:
             draft.explain("unit", "its values tell the rows apart best")
         return structure
@@ -245,8 +245,16 @@ def _running_rows(draft: Draft, keys: Keys) -> None:
         return
     others = [each.column for each in found.dimensions if each.column not in found.periods.columns]
     counts = Numbers(draft.screen, found.count[0]).rough
-    steps = steps_in_time(keys, counts, [*found.unit, *given["by"], *others], found.periods)
+    series = [*found.unit, *given["by"], *others]
+    steps = steps_in_time(keys, counts, series, found.periods)
     if _settle_running(draft, steps, found.periods.names):
+        if found.exposure and found.exposure_kind != "rate":
+            sizes = Numbers(draft.screen, found.exposure[0]).rough
+            growth = steps_in_time(keys, sizes, series, found.periods)
+            # A population may creep upwards too, but not by a good part of itself.
+            typical = np.nanmean(sizes[keys.rows]) * keys.levels(*series)
+            draft.settle(running_exposure=bool(growth.sum() > 0.3 * typical))
+        draft.screen.warnings += cautions.ended_early(keys, counts, series, found.periods)
         draft.settle(
             dimensions=tuple(
                 replace(each, exposure_adds_up=False) if each.kind == "period" else each
@@ -277,6 +285,13 @@ def _settle_running(draft: Draft, steps: np.ndarray, periods: tuple[str, ...]) -
     elif running:
         fact = "The counts are running totals, so each period adds only its rise."
         draft.screen.notes.append(Message("running", fact))
+        if (
+            falls := np.mean(steps[~np.isnan(steps)] < 0) if np.isfinite(steps).any() else 0
+        ) > 0.15:
+            fact = (
+                f"{quoted(count.name)} falls in {falls:.0%} of its steps, as no running total does."
+            )
+            draft.screen.warnings.append(Message("not_running", fact, "Leave --running off."))
     draft.settle(running=bool(running))
     return bool(running)
 

@@ -10,6 +10,7 @@ from shrinklab.data.messages import Message
 from shrinklab.data.table import Table
 
 from . import questions
+from .cautions import placeholder_counts
 from .combining import describe_units
 from .description import Description
 from .draft import Draft
@@ -65,6 +66,8 @@ def _leave_out_rows(draft: Draft) -> None:
             draft.doubt(questions.is_it_a_total(screen, rows), warning)
         else:
             screen.warnings.append(warning)
+    if len(counts) == 1 and (odd := placeholder_counts(counts[0], kept)):
+        draft.doubt(odd[1], odd[0])
     if by := given.one("by"):
         _keep_whole_groups(draft, by)
     suppressed = given.options.get("suppressed")

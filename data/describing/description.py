@@ -72,6 +72,7 @@ class Description:
         unit_nouns: What one unit and several are called, such as ("county", "counties").
         count: The columns of counts, which are added up. Empty where rows are counted.
         running: Whether the counts are running totals.
+        running_exposure: Whether the exposure is one too, as the tests done so far are.
         exposure: The columns that the exposure comes from, and `exposure_kind` how.
         is_expected: Whether the exposure is an expected count, so that rates are ratios.
         rate_per: The scale of a column of rates, such as 100,000. It is 1 if that is unknown.
@@ -101,6 +102,7 @@ class Description:
     unit_nouns: tuple[str, str] = ("row", "rows")
     count: tuple[str, ...] = ()
     running: bool = False
+    running_exposure: bool = False
     exposure: tuple[str, ...] = ()
     exposure_kind: ExposureKind | None = None
     is_expected: bool = False

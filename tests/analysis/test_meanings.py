@@ -139,6 +139,41 @@ def test_running_totals_in_rows_or_in_columns_give_the_new_counts(first):
         np.testing.assert_allclose(counts.exposure, towns()["people"])
 
 
+@pytest.mark.parametrize("first", [None, 2018])
+def test_a_running_exposure_counts_what_it_gained(first):
+    new = years(towns()).rename(columns={"people": "tests", "events": "cases"})
+    totals = new.assign(**new.groupby("town")[["cases", "tests"]].cumsum())
+    counts = guided(totals, running=True, first_period=first).counts
+    wanted = new[new["year"] >= (first or 0)].groupby("town")[["cases", "tests"]].sum()
+    assert counts.counts.tolist() == wanted["cases"].tolist()
+    np.testing.assert_allclose(counts.exposure, wanted["tests"])
+
+
+def test_running_totals_that_end_early_or_fall_get_a_warning_and_a_late_start_no_false_fall():
+    new = years(towns(), range(2012, 2021))
+    totals = new.assign(events=new.groupby("town")["events"].cumsum())
+
+    def codes(table):
+        return [each.code for each in guided(table, running=True).warnings]
+
+    assert "missing_periods" in codes(totals.query("town != 'Asha' or year < 2019"))
+    assert "not_running" in codes(new) and "not_running" not in codes(totals)
+    late = guided(totals.query("town != 'Asha' or year > 2017"), running=True)
+    assert not late.changes["fell"].any()
+
+
+def test_one_count_above_its_trials_is_pointed_out():
+    table = towns(people=50, events=[55, *range(10, 41)])
+    warned = guided(table, count="events", exposure="people").warnings
+    assert [each.code for each in warned if "Asha" in each] == ["over_trials"]
+
+
+def test_standardising_for_the_period_leaves_the_changes_as_they_are():
+    table = years(towns()).eval("events = events * (1 + (year == 2020))")
+    plain, by_year = (guided(table, strata=strata).changes for strata in (None, "year"))
+    pd.testing.assert_frame_equal(plain, by_year)
+
+
 def test_with_no_exposure_a_missing_year_does_not_make_a_place_low():
     long = years(towns(people=45_000)).astype({"events": "Int64"}).drop(columns="people")
     long.loc[:3, "events"] = pd.NA
@@ -183,6 +218,7 @@ def doubtful_tables():
         "variable": measures,
         "suppressed": towns(events=["*", "*", "*", *range(1, 30)]).drop(columns="people"),
         "repeated_rows": pd.concat([years(towns()), years(towns()).head(6)]),
+        "placeholder": towns(events=[9999, *towns()["events"][1:]]),
         "bad_rows": towns().assign(events=[-1, *towns()["events"][1:]]),
     }
 

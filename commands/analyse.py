@@ -24,6 +24,7 @@ from shrinklab.analysis.words.questions import command_question
 from shrinklab.core import Comparison, ConvergenceWarning
 from shrinklab.data import DataError, limits, to_csv
 from shrinklab.data.export import replacing
+from shrinklab.data.genes.mutation_files import is_mutation_table
 
 from .console import Progress, exit_status, say, step
 from .files import NOT_WRITTEN, check_destinations, write_to_stdout
@@ -163,6 +164,8 @@ def _other_files(
 
 def _about(found: Findings, command: str, arguments: argparse.Namespace) -> list[str]:
     said, noted = [], [*found.notes, *notes.renamed(found)]
+    if is_mutation_table(found.units.source.table):
+        noted.append("This is a file of mutations. `shrinklab hotspots` finds its hotspots.")
     misleading = verdict.raw_counts(found.description) or verdict.mixed_rows(found)
     if not arguments.quiet:
         said += [reading.reading(found.units.source.table, found.counts), meaning.methods(found)]

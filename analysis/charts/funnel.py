@@ -104,7 +104,7 @@ def funnel(shown: Rows) -> Panel:
             shown, x, y, outside[-1], middle[0], np.array([[low, high], y_axis["range"]])
         ),
     )
-    wider = f"; {outside[2].sum():,} beyond the wider ones" if spread else ""
+    wider = f"; {outside[2].sum():,} beyond the limits with overdispersion" if spread else ""
     beyond = f"{shown.some(outside[0].sum())} beyond the 95% limits of chance"
     return Panel(
         chart,

@@ -1,6 +1,7 @@
 """How the table was read, in words and as JSON."""
 
 import re
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any, Literal, NamedTuple
 
@@ -18,7 +19,7 @@ _JOINTS: dict[str | None, str] = {
     "expected": "against",
     "trials": "out of",
     "rate": "per the denominator of",
-    "failures": "out of that plus",
+    "failures": "out of",
 }
 _PARTS = {
     "count": "count",
@@ -40,9 +41,7 @@ def reading(table: Table, counts: Counts) -> str:
     }
     parts = _PARTS | ({"group_by": "added up by"} if counts.count_columns else {})
     used = ", ".join(
-        f"{words} {' + '.join(map(quoted, names[part]))}"
-        for part, words in parts.items()
-        if names.get(part)
+        f"{words} {_named(names[part], quoted)}" for part, words in parts.items() if names.get(part)
     )
     left_out = len(counts.left_out)
     return (
@@ -79,7 +78,8 @@ def comparison_phrases(found: Description, units: Units | None) -> list[Phrase]:
         if units and kind in ("population", "trials"):
             kind = "trials" if units.proportions else "population"
         joint = _JOINTS[kind]
-        said += [Phrase(f" {joint} "), Phrase(_named(found.exposure), "exposure")]
+        whole = (*found.count, *found.exposure) if kind == "failures" else found.exposure
+        said += [Phrase(f" {joint} "), Phrase(_named(whole), "exposure")]
     elif found.exposure_kind:
         said += [Phrase(" per "), Phrase("period", "exposure")]
     elif not found.frequency:
@@ -91,10 +91,10 @@ def comparison_phrases(found: Description, units: Units | None) -> list[Phrase]:
     return [*said, Phrase(f"{allowing}.")]
 
 
-def _named(columns: tuple[str, ...]) -> str:
-    if len(columns) > 2:
-        return f"{shorten(columns[0])} to {shorten(columns[-1])}"
-    return " + ".join(map(shorten, columns))
+def _named(columns: tuple[str, ...], write: Callable[[str], str] = shorten) -> str:
+    if len(columns) > 3 and all(re.search(r"\d", name) for name in columns):
+        return f"{write(columns[0])} to {write(columns[-1])}"
+    return " + ".join(map(write, columns))
 
 
 def _combining(found: Description, periods: list[str]) -> list[str]:

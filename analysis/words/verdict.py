@@ -44,10 +44,14 @@ def _rows_unasked(found: Fitted) -> bool:
 
 
 def verdict(found: Fitted) -> str:
-    """What is flagged; then, with neighbours, the other answer; and what no flag would tell."""
+    return " ".join(verdict_parts(found))
+
+
+def verdict_parts(found: Fitted) -> list[str]:
+    """What is flagged, by both answers if there are neighbours; then what no flag would tell."""
     said, assessment = [_flags(found)], found.assessment
     if _rows_unasked(found) or "ratio" not in found.rows.names:
-        return said[0]
+        return said
     any_high = assessment.flagged.any()
     if "neighbours" in found.units.adjustments:
         whole = assessment.against == "table"
@@ -55,7 +59,7 @@ def verdict(found: Fitted) -> str:
         flags = assessment.among_similar if whole else assessment.in_table
         said = [f"{own}, {said[0][0].lower()}{said[0][1:]}", _other_answer(found, other, flags)]
         any_high |= flags.high.any()
-    return " ".join(said if any_high else said + _modest_differences(found))
+    return [" ".join(said), *([] if any_high else _modest_differences(found))]
 
 
 def _other_answer(found: Fitted, compared: str, flags: RatioFlags) -> str:
@@ -150,7 +154,12 @@ def _names(found: Fitted, flags: NDArray[np.bool_], sign: int = 1) -> str:
 
 def _named(found: Fitted, first: NDArray[np.intp]) -> list[str]:
     """Where a place has several rows, its name alone would not say which."""
-    names = [shorten(label) for label in found.rows.labels(first)]
+    labels = found.rows.labels(first)
+    names = list(map(shorten, labels))
+    if len(set(names)) < len(set(labels)):  # They differ only at the end.
+        names = [
+            f"{shorten(label, 24)} {label[-20:]}" if len(label) > 44 else label for label in labels
+        ]
     if (label := found.counts.columns.get("label")) and all(name.isdigit() for name in names):
         noun = found.description.unit_nouns[0] if found.description.unit[-1:] == (label,) else label
         names = [f"{shorten(noun, 20)} {name}" for name in names]

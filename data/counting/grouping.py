@@ -105,7 +105,7 @@ def _find_groups(
                 f"{strings.quoted(key)} has {strings.plural(variants, 'name')} that another "
                 "matches but for letter case or a full stop. They were counted apart."
             )
-            screen.notes.append(Message("spellings", fact))
+            screen.warnings.append(Message("spellings", fact))
     members = np.flatnonzero(belongs)
     group = np.full(len(belongs), -1)
     keyed = [screen.distinct(key)[1][members] for key in keys]

@@ -6,6 +6,7 @@ import pandas as pd
 from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.screening import Screen
 from shrinklab.data.describing.values import Numbers
+from shrinklab.data.messages import Message
 
 from .exposures import Floats, series_of
 from .measures import CountColumn
@@ -37,7 +38,12 @@ def take_rises(screen: Screen, description: Description, counted: list[CountColu
         series = series_of(screen, description)
         rows = rows[np.lexsort((periods.of_row[rows], series[rows]))]
         totals = pd.Series(np.where(earlier, column.rough, column.low)[rows])
+        peaks = totals.groupby(series[rows]).max().sum()
         totals = totals[::-1].groupby(series[rows][::-1]).cummin()[::-1]
+        if (lost := peaks - totals.groupby(series[rows]).max().sum()) > 0.01 * peaks:
+            fact = f"The running totals end {lost:,.0f} below their peaks, which was taken as a "
+            remedy = "If the last periods are faulty, end earlier with --last-period."
+            screen.warnings.append(Message("corrections", f"{fact}correction.", remedy))
         column.low = column.high = np.zeros(len(screen.codes), np.int64)
         column.low[rows] = totals.groupby(series[rows]).diff().fillna(totals) * ~earlier[rows]
         return

@@ -86,6 +86,12 @@ def _add_filters(draft: Draft) -> None:
         for c in filtered
     )
     draft.settle(dimensions=(*found.dimensions, *more))
+    for column in () if found.exposure else filtered:
+        sizes = [v for v in column.examples(50) if vocabulary.EXPOSURE & set(vocabulary.words(v))]
+        if sizes:
+            fact = f"The rows for {quoted(sizes[0])} are not used, so this compares raw counts."
+            remedy = "For rates, give them a column of their own beside the counts."
+            draft.screen.warnings.append(Message("exposure_in_rows", fact, remedy))
 
 
 def _structure(draft: Draft, keys: Keys, asked: list[Profile]) -> Structure:
@@ -128,6 +134,9 @@ def _keep_apart(draft: Draft, keys: Keys, structure: Structure, dimensions: list
         raise DataError("--sum-exposure needs --exposure, and --group-by to say which rows to add.")
     if draft.given.ranged and not draft.so_far.period_columns:
         raise DataError("No periods were found. Name their column with --period.")
+    if draft.given.options.get("running") and len(draft.so_far.count) < 2:
+        fact = "Row by row, each running total is taken as it stands, so later rows look high."
+        draft.screen.warnings.append(Message("running_rows", fact))
     described = _describe(draft, keys, dimensions)
     draft.settle(dimensions=tuple(replace(each, treatment="kept apart") for each in described))
     if dimensions and structure.label and not draft.given.options.get("row_by_row"):

@@ -259,7 +259,11 @@ def unit_nouns(columns: list[Profile]) -> tuple[str, str] | None:
             noun = "place"
         elif words and words[0].removesuffix("s") in vocabulary.ENGLISH_PLACE:
             noun = words[0].removesuffix("s")
-        elif 0 < len(words) < 3 and re.fullmatch(r"[a-z]*[aeiouy][a-z]{2,}", words[-1]):
+        elif (
+            0 < len(words) < 3
+            and len(words[0]) < 12
+            and re.fullmatch(r"[a-z]*[aeiouy][a-z]{2,}", words[-1])
+        ):
             noun = " ".join(words)
         else:
             continue

@@ -17,6 +17,8 @@ from .keys import Keys, find_structure
 from .profiles import Profile, profile
 from .readings import PLAUSIBLE, Reading, Readings, frequency_pair, same_period
 
+_FEWEST_PLACES = 8
+
 
 def describe_measures(draft: Draft) -> None:
     given, columns = draft.given, list(draft.columns.values())
@@ -115,13 +117,21 @@ def _guess_count(draft: Draft, readings: Readings) -> Reading | None:
     if not (best and plausible):
         _no_count(draft)
         return None
+    series = any(c.calendar and c.variety == 1 for c in draft.columns.values())
+    if given.guided and series and not best.plain and len(plausible) >= _FEWEST_PLACES:
+        fact = (
+            "Each row is a date, and no column says what it counts. If each is a place, the table "
+            "needs a row for each place: swap its rows and columns."
+        )
+        remedy = "To compare the dates of one column, use --count."
+        draft.settle(problem=Message("places_in_columns", fact, remedy))
+        return None
     others = [quoted(r.count.name) for r in ranked[1:] if r.points >= min(best.points - 1.6, 2)]
     fact = f"The count is taken from {quoted(best.count.name)}"
     fact += f", but it could be {listed(others, len(others))}." if others else ", on weak evidence."
     warning = Message("count", fact, "Change it with --count.")
     if not sure:
-        series = any(c.calendar and c.variety == 1 for c in draft.columns.values())
-        draft.doubt(questions.which_count(plausible, events, series), warning)
+        draft.doubt(questions.which_count(plausible, events), warning)
     elif others and not given.guided and best.count.words not in (["count"], ["counts"]):
         draft.screen.warnings.append(warning)
     return best

@@ -17,9 +17,7 @@ MOST_CHOICES = 6
 _OPTION_FOR = {"rate": "rate", "failures": "failures"}
 
 
-def which_count(
-    readings: list[Reading], events: EventList | None, series: bool = False
-) -> Question:
+def which_count(readings: list[Reading], events: EventList | None) -> Question:
     choices = []
     for reading in readings:
         count, first = reading.count, next(iter(reading.exposures), None)
@@ -33,10 +31,7 @@ def which_count(
     rows = [_counted_by(unit) for unit in (events.units[:2] if events else ())]
     choices = choices[: MOST_CHOICES - len(rows)]
     choices = [*rows, *choices] if events and events.sure else [*choices, *rows]
-    text = "Which column counts the events?"
-    if series and len(readings) >= 5:
-        text = f"Each row is a date. If each column is a place, swap rows and columns. {text}"
-    return Question("count", text, tuple(choices))
+    return Question("count", "Which column counts the events?", tuple(choices))
 
 
 def count_rows_by(events: EventList) -> Question:

@@ -41,6 +41,8 @@ views = {
     "Threshold": lambda: comparing.show_threshold(found, of_counts),
     "Download": lambda: show_downloads(found, file, of_counts),
 }
+if not found.assessment.baseline.noise.is_poisson:
+    del views["Threshold"]
 if not has_periods(found.units):
     del views["Changes"]
 if found.counts.latitude is None and not found.units.areas.exist:

@@ -155,8 +155,6 @@ def _show_rootogram(findings: Findings, data: Memory) -> None:
 
 
 def show_threshold(findings: Findings, data: Memory) -> None:
-    if _needs_poisson(findings, "GH's threshold"):
-        return
     baseline, settings = findings.assessment.baseline.fitted, _settings_of("gh", findings)
     if findings.assessment.rule != "gh":
         st.caption("For comparison only: the flags above are not GH's. “Flag by” can change that.")

@@ -107,6 +107,7 @@ def _ask(question: Question, control: Controls) -> None:
             if choice.values:
                 st.caption(literal(", ".join(shorten(v, 24) for v in choice.values) + ", …"))
     st.caption("None of these? See your table under “Columns and reading”, and choose there.")
+    control.offer_undo()
 
 
 def _choose(file: File, status: Any) -> Reading:
@@ -141,8 +142,6 @@ def _choose(file: File, status: Any) -> Reading:
         options = {"guided": True} | options | decimal | control.answers | columns
         with row_options:
             options |= rows.choose_rows(table, control, of_table) if own else {}
-            if control.answers:
-                st.button("Forget my answers", on_click=control.forget_answers)
         memory = Memory((file.token, dict(options)), not own and "total_units" not in options)
         with status:
             description = memory.attempt(
@@ -150,6 +149,7 @@ def _choose(file: File, status: Any) -> Reading:
             )
     except ValueError:
         with preview:
+            control.offer_undo()
             show_preview(table, None, None)
         raise
     reading, areas = Reading(file, source, description, options, memory, control), None
@@ -159,6 +159,8 @@ def _choose(file: File, status: Any) -> Reading:
     except DataError as problem:
         if problem.question:
             raise _Asking(problem.question, control) from None
+        with preview:
+            control.offer_undo()
         raise
     finally:  # The table and these controls may be the way out of a refusal.
         with preview:

@@ -38,6 +38,8 @@ _GISTS = {
     "size": "Rates depend on size",
     "clusters": "Events are not independent",
     "odds_rule": "Flags are by the odds ratio",
+    "spellings": "A name may be spelt two ways",
+    "no_exposure": "With no population, size alone can stand out",
     "zero_rate": "Zeros are left out",
 }
 _FUNNEL = (
@@ -80,9 +82,10 @@ def find(reading: Reading, units: Units, settings: Options) -> Findings:
 def show_verdict(found: Findings, reading: Reading) -> None:
     with st.container(gap="xxsmall"):
         show_comparison(reading)
-        st.subheader(literal(verdict.verdict(found)), anchor=False)
+        flags, *more = verdict.verdict_parts(found)
+        st.subheader(literal(flags), anchor=False)
         effects = list(found.effects["sentence"])
-        said = [found.meaning, *verdict.answers(found), *effects[:MOST_EFFECTS_ON_TOP]]
+        said = [*more, found.meaning, *verdict.answers(found), *effects[:MOST_EFFECTS_ON_TOP]]
         if len(effects) > MOST_EFFECTS_ON_TOP:
             said.append("The other effects are under “Did it help?”.")
         st.markdown("  \n".join(map(literal, said)))

@@ -1,5 +1,6 @@
 """The sentence above the verdict, which says what is compared. Each part opens its own controls."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -13,7 +14,7 @@ from shrinklab.pages.widgets.text import literal
 
 from .reading import Reading
 
-_COMBINING = ("strata", "first_period", "last_period", "running")
+_COMBINING = ("strata", "first_period", "last_period")
 _HOLDS = {
     "exposure": "A size, a time or an expected count",
     "rate": "The count's rate",
@@ -26,7 +27,7 @@ _STYLE = """<style>
 .st-key-comparison [data-testid="stPopoverButton"] > div { margin: 0; }
 .st-key-comparison strong { font-size: 1rem;
   text-decoration: underline dotted; text-underline-offset: 0.25em; }
-.st-key-comparison_rows { margin-left: 0.75rem; }
+.st-key-comparison_rows, .st-key-comparison_undo { margin-left: 0.75rem; }
 </style>"""
 
 
@@ -53,6 +54,7 @@ def show_comparison(reading: Reading) -> None:
                 on_click=control.change,
                 args=(apart if found.combined else {"row_by_row": None},),
             )
+        control.offer_undo()
     if unused := found.unused_exposures:
         with st.container(horizontal=True, vertical_alignment="center"):
             problem = ":orange[:material/warning:] **This compares raw counts, not rates.**"
@@ -101,7 +103,9 @@ def _count(reading: Reading) -> None:
 
     def options(name: str) -> Options:
         # Another count calls for another guess at its exposure.
-        return {"count": name} | dict.fromkeys(EXPOSURES)
+        yearly = len(found.count) > 1 and re.search(r"(19|20)\d\d", name)
+        pooled = {"period": WIDE if yearly else None, "first_period": None, "last_period": None}
+        return {"count": name} | dict.fromkeys(EXPOSURES) | (pooled if found.period_columns else {})
 
     one = found.count[0] if len(found.count) == 1 else None
     look = {"label": "Which column counts the events?", "options": _columns(reading, "count")}

@@ -196,6 +196,7 @@ def test_a_choice_of_count_shows_its_values_and_can_be_changed_in_the_sentence(u
     assert findings(press(app, "bb")).counts.counts.tolist() == values[1].tolist()
     control(app, "Which column counts the events?").select("aa")
     assert findings(rerun(app)).comparison == "Comparing 40 rows on aa as raw counts."
+    assert said(press(app, "Start again").subheader) == "Which column counts the events?"
 
 
 def test_the_preview_marks_roles_and_the_rows_left_out(upload):

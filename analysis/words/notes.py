@@ -37,7 +37,7 @@ def _cautions(found: Fitted) -> list[str]:
     counts, read = found.counts, found.description
     sizeless = not (read.exposure or read.unused_exposures or read.frequency)
     if sizeless and units.options.get("guided") and read.label and not assessment.baseline.suits_gh:
-        fact = f"The table has no population or size, so large {read.nouns[1]} may stand out for that alone."
+        fact = f"With no population, large {read.nouns[1]} may stand out for their size alone."
         said.append(Message("no_exposure", fact, "For rates, add such a column to the file."))
     if not (noise.proportions or "proportions" in units.options) and counts.exposure is not None:
         over = counts.counts > counts.exposure

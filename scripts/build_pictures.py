@@ -1,10 +1,16 @@
-"""The README's pictures: `python -m scripts.build_pictures [explorer] [map]`. Needs Chromium."""
+"""The manual's pictures: `python -m scripts.build_pictures [NAME ...]`. Needs Chromium."""
 
 import io
 import sys
+import tempfile
+from functools import partial
+from pathlib import Path
 
 from PIL import Image
 from playwright.sync_api import Page
+
+from shrinklab.analysis import analyse_table
+from shrinklab.data.examples import example
 
 from . import driving
 
@@ -61,8 +67,28 @@ def analysts_map(page: Page, url: str) -> None:
     page.screenshot(path=DOCS / "analyse-map.png")
 
 
+def first_view(name: str, page: Page, url: str) -> None:
+    page.goto(f"{url}/{name}")
+    driving.settle(page)
+    page.screenshot(path=DOCS / f"{name}.png")
+
+
+def tutorials_funnel(page: Page, url: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        report = Path(folder, "report.html")
+        analyse_table(example("sids").content, guided=True).report(report)
+        page.goto(report.as_uri())
+        page.locator(".main-svg").first.wait_for()
+        page.locator("[data-figure]").first.screenshot(path=DOCS / "tutorial-funnel.png")
+
+
 def main() -> None:
-    pictures = {"explorer": explorer, "map": analysts_map}
+    pictures = {
+        "explorer": explorer,
+        **{name: partial(first_view, name) for name in ("sandbox", "hotspots", "map")},
+        "analyse": analysts_map,
+        "funnel": tutorials_funnel,
+    }
     if unknown := set(sys.argv[1:]) - set(pictures):
         sys.exit(f"Unknown picture {unknown.pop()!r}. Choose from: {', '.join(pictures)}.")
     with driving.serve() as server, driving.chromium() as browser:

@@ -3,6 +3,7 @@
 import io
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -83,7 +84,7 @@ def tutorials_funnel(page: Page, url: str) -> None:
 
 
 def main() -> None:
-    pictures = {
+    pictures: dict[str, Callable[[Page, str], None]] = {
         "explorer": explorer,
         **{name: partial(first_view, name) for name in ("sandbox", "hotspots", "map")},
         "analyse": analysts_map,

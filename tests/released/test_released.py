@@ -2,6 +2,7 @@
 
 code.txt has its manual's examples and the code that its pages showed. names.txt has each of its
 modules under core and data, with the public names in it.
+The files for release 8fa8fd2 are alike, but list only the modules that its manual or code named.
 """
 
 import gzip
@@ -14,6 +15,7 @@ from pathlib import Path
 import pytest
 
 from scripts.driving import ROOT
+from shrinklab.analysis.course.explorer.state import State
 
 HERE = Path(__file__).parent
 IMPORT_ALL = """
@@ -74,3 +76,14 @@ def test_the_examples_of_8fa8fd2_run(tmp_path):
     maf = b"Hugo_Symbol\tVariant_Classification\tHGVSp_Short\nTP53\tMissense_Mutation\tp.R175H\n"
     (tmp_path / "cohort.maf.gz").write_bytes(gzip.compress(maf))
     python(RUN_EACH, (HERE / "code_8fa8fd2.txt").read_text(encoding="utf-8"), tmp_path)
+
+
+def test_the_modules_that_8fa8fd2_named_keep_their_names(tmp_path):
+    names = (HERE / "names_8fa8fd2.txt").read_text()
+    python(IMPORT_ALL, names, tmp_path, "shrinklab.", "shrinklab.")
+
+
+def test_a_released_link_keeps_its_pinned_curves():
+    state = State.from_link({"pin": ["1_2_3_4_0.5_6", "0.5_0.5_0.5_3.6_0.1_2"]})
+    first = {"a": 1, "b": 2, "alpha": 3, "gamma": 4, "tau": 0.5, "y": 6}
+    assert len(state.pins) == 2 and vars(state.pins[0]) == first

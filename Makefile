@@ -5,7 +5,7 @@ STUDIES := $(patsubst %,benchmarks/%.py,accuracy populations areas totals propor
 export SAMPLES ?= $(wildcard ../shared/samples/areas)
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
-.PHONY: run test test-quick lint bench studies load check-python check-install check-image
+.PHONY: run test test-quick lint docs bench studies load check-python check-install check-image
 
 run: check-python .venv/installed-run
 	$(BIN)/streamlit run app.py $(FLAGS)
@@ -23,6 +23,9 @@ lint: .venv/installed-dev
 	ln -sf $(addprefix ../../../,app.py cli.py analysis commands core data pages) build/typing/shrinklab
 	ln -sf ../../../shrinklab.py build/typing/shrinklab/__init__.py
 	$(BIN)/mypy
+
+docs: .venv/installed-dev
+	$(BIN)/python -m scripts.build_reference
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.speed $(FLAGS)

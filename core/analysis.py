@@ -76,13 +76,14 @@ class Analysis:
 
     @cached_property
     def flagged(self) -> Booleans:
+        """Whether each unit stands out."""
         if self.errors and self.fdr:
             return self.errors.flagged_at(self.fdr)
         return self.flags.flagged
 
     @cached_property
     def columns(self) -> dict[str, NDArray[Any]]:
-        """What is added to the user's table, in order."""
+        """The results by name, in order: the columns that `shrinklab fit` adds to a table."""
         columns: dict[str, NDArray[Any]] = {
             "posterior_mean": self.rates.mean,
             "weight": self.flags.weight,
@@ -99,6 +100,7 @@ class Analysis:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
+        """Plain sentences from both fits."""
         return tuple(dict.fromkeys([*self.rates.notes, *self.flags.prior_notes]))
 
     def _ask(self, question: Callable[[Result, float], Any], value: float) -> Any:
@@ -117,12 +119,22 @@ def analyse(
     reuse: Analysis | None = None,
     **settings: Any,
 ) -> Analysis:
-    """Rates by `method`, and flags by `flag_method` (the same unless given) or at an `fdr`.
+    """Estimate rates by one method, and flag them by another or at a false discovery rate.
 
-    `level` is the intervals' probability (None for no intervals), and `exceeds` asks for the
-    probability that each rate is above it. A setting goes to whichever of the two methods has it.
-    `reuse` is an earlier analysis of the very same, unchanged arrays: what still holds is kept.
-    With no method named it is "gh", with a `NotSparseWarning` if that suits the counts badly.
+    Args:
+        counts: As for `fit`.
+        method: As for `fit`. It gives the rates and intervals.
+        exposure: As for `fit`.
+        flag_method: The method that gives the weights and flags. By default, `method`.
+        fdr: Flag at this false discovery rate instead.
+        level: The intervals' probability, or None for no intervals.
+        exceeds: Adds the probability that each rate is above this one.
+        reuse: An earlier analysis of the very same, unchanged arrays. What still holds is kept.
+        **settings: Each goes to whichever of the two methods has it.
+
+    Example:
+        >>> list(analyse([0] * 30 + [1, 1, 12], "kw", flag_method="gh").columns)
+        ['posterior_mean', 'weight', 'flagged', 'lower', 'upper']
     """
     work = Work.of(counts, exposure, reuse._work if reuse else None)
     method = unnamed_method(work.sample) if method is None else method

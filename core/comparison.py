@@ -91,11 +91,22 @@ def compare(
     progress: Callable[[float], object] | None = None,
     dispersion: float = 1.0,
 ) -> Comparison:
-    """Marginal likelihood, and held-out deviance by Poisson thinning. "common" is one rate for all.
+    """Rank methods by how well they predict held-out events, and give their marginal likelihoods.
 
     Dealing a Poisson count's events into five folds gives five independent Poisson counts. Each
     method is fitted to four folds and predicts the fifth. Large data are judged on a seeded sample.
-    With a `dispersion` above 1, events are dealt and fitted in clusters.
+
+    Args:
+        counts: As for `fit`.
+        exposure: As for `fit`.
+        methods: Keys of `METHODS`, "gh_likelihood" for GH's other tuning, or "common" for one rate.
+        seed: For dealing the events.
+        progress: A function to call with the share done.
+        dispersion: Above 1, events are dealt and fitted in clusters of about this size.
+
+    Example:
+        >>> [s.method for s in compare([0] * 30 + [1, 9, 12], methods=["common", "zip"]).scores]
+        ['zip', 'common']
     """
     known = (*VARIANTS, COMMON)
     if unknown := [name for name in methods if name not in known]:
@@ -155,9 +166,19 @@ def _fit(name: str, whole: Sample, training: list[Sample]) -> tuple[MethodScore,
 def flags_by_gamma(
     counts: ArrayLike, gammas: ArrayLike, exposure: ArrayLike | None = None, **settings: object
 ) -> Integers:
-    """How many units `gh` flags at each γ. Unless given, τ follows γ by the tuning rule.
+    """How many units `gh` flags at each γ.
 
     With more than 20,000 distinct pairs of count and exposure, the numbers are close estimates.
+
+    Args:
+        counts: As for `fit`.
+        gammas: The values of γ to try.
+        exposure: As for `fit`.
+        **settings: GH's other settings. Unless given, τ follows γ by the tuning rule.
+
+    Example:
+        >>> flags_by_gamma([0] * 80 + [1] * 12 + [4, 9, 31], [3, 15]).tolist()
+        [3, 1]
     """
     cells = Sample.of(counts, exposure).cells
     if len(cells) > MOST_UNITS:

@@ -20,9 +20,17 @@ def fit(
 ) -> Result:
     """Estimate the rate behind each count, and flag the counts that stand out.
 
-    `METHODS` lists the methods and the settings of each. For "gh" these are a, b, alpha, gamma,
-    tau and tuning ("threshold" to find hotspots, "likelihood" to estimate rates).
-    With no method named it is "gh", with a `NotSparseWarning` if that suits the counts badly.
+    Args:
+        counts: Whole numbers from 0 to 10¹⁵, as a list, array or Series.
+        method: A key of `METHODS`. By default "gh", with a `NotSparseWarning` if half the counts
+            are 2 or more.
+        exposure: Each count's population, time or size. Rates are per unit of it.
+        **settings: Any of `METHODS[method].settings`. "gh" has a, b, alpha, gamma, tau and tuning
+            ("threshold" to find hotspots, "likelihood" to estimate rates).
+
+    Example:
+        >>> fit([0] * 80 + [1] * 12 + [9, 14, 31])
+        Result(method='gh', units=95, flagged=3)
     """
     sample = Sample.of(counts, exposure)
     return fit_sample(sample, unnamed_method(sample) if method is None else method, **settings)

@@ -37,10 +37,14 @@ def log_interval(level: float) -> Callable[[Posterior], list[Floats]]:
 
 
 class Result:
-    """Estimates for each unit, in input order. Rates are per unit of exposure.
+    """What `fit` returns. Arrays are in input order, and rates are per unit of exposure.
 
-    `hyperparameters` says what was used, and `log_likelihood` is the log marginal likelihood of
-    the counts under the fitted prior (None without one).
+    Intervals, probabilities, `typical_rate` and `rootogram` need `has_posterior`.
+
+    Attributes:
+        hyperparameters: What was used. "auto" adds its `shares`, and "kw" its `rates`, `masses`,
+            `gap` and whether the optimum is `certified`.
+        log_likelihood: The counts' log marginal likelihood under the fitted prior, or None.
     """
 
     def __init__(self, method: str, sample: Sample, estimate: BayesEstimate | RuleEstimate) -> None:
@@ -84,6 +88,7 @@ class Result:
 
     @property
     def common_rate_p_value(self) -> float:
+        """The p-value of a test that all units have one rate."""
         return self.sample.common_rate_p_value
 
     @property
@@ -93,6 +98,7 @@ class Result:
 
     @property
     def has_posterior(self) -> bool:
+        """Whether the method fits a prior. Robbins' formulas and raw counts do not."""
         return self._bayes is not None
 
     @property
@@ -124,7 +130,10 @@ class Result:
         return about_the_fit(METHODS[self.method].label, self.rootogram(), for_flags)
 
     def rootogram(self) -> Rootogram:
-        """How often each count was seen, and how often the fitted prior expects it."""
+        """How often each count was seen, and how often the fitted prior expects it.
+
+        It has bins from `lowest` to `highest`, `observed`, `expected`, `misfit` and `p_value`.
+        """
         return tabulate(self._prior, self.sample.cells)
 
     @cached_property
@@ -153,7 +162,7 @@ class Result:
         return float(unexposed.quantile(0.5)[0]) / self.sample.exposure_unit
 
     def interval(self, level: float = 0.9) -> tuple[Floats, Floats]:
-        """The equal-tailed credible interval of each rate, as (lower, upper)."""
+        """The equal-tailed credible interval of probability `level`, as (lower, upper)."""
         ends = self._ask(self._spread, log_interval(level))
         lower, upper = from_logs(ends) / self.sample.exposure_unit
         if self._spread is not self._prior:

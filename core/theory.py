@@ -25,6 +25,16 @@ def treat_as_noise(count: int, a: float = 0.5, b: float = 0.5, alpha: float = 0.
     As τ → 0 the weight of y tends to d / (d + a + α), where d = max(y + b − γ, 0). γ makes that ½
     at count + 1. τ, to two figures and from 0.0001 to 3, puts the weight of `count` a fifth of the
     way from its limit to ½: at 0.1 for the default shapes.
+
+    Args:
+        count: The largest count to treat as noise.
+        a: As in `GHModel`.
+        b: As in `GHModel`.
+        alpha: As in `GHModel`.
+
+    Example:
+        >>> (treat_as_noise(2).weight([2, 3]) > 0.5).tolist()
+        [False, True]
     """
     model = GHModel(a, b, alpha)
     count = int(check_counts([count])[0])

@@ -43,7 +43,19 @@ class RatioFlags:
 
 
 def flag_by_ratio(result: Result, ratio: float = RATIO, fdr: float = FDR) -> RatioFlags:
-    """High and low units, each list with an expected share of false flags of `fdr` at most."""
+    """Flag the units whose rates are probably well above, or well below, the typical rate.
+
+    Args:
+        result: From `fit`, by a method that has a posterior.
+        ratio: How many times above or below the typical rate counts, from 1 to 1,000.
+        fdr: The largest expected share of false flags, among the high and among the low.
+
+    Example:
+        >>> from shrinklab.core import fit
+        >>> flags = flag_by_ratio(fit([2, 70] + [18, 20, 22] * 9, "kw"))
+        >>> flags.low[:3].tolist(), flags.high[:3].tolist()
+        ([True, False, False], [False, True, False])
+    """
     rates = result.typical_rate, result.pooled_rate
     return flag_against(result.exceedance, *rates, ratio, fdr, differ=not result.common_rate)
 

@@ -23,7 +23,7 @@ _BLOCK = 400
 
 
 class ConvergenceWarning(UserWarning):
-    """An optimiser stopped short of a certified optimum."""
+    """An optimiser stopped short of a certified optimum. KW can issue it."""
 
 
 def estimate(cells: Cells) -> BayesEstimate:

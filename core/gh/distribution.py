@@ -23,7 +23,18 @@ _LEGENDRE_NODES, _LEGENDRE_WEIGHTS = np.polynomial.legendre.leggauss(10)
 
 @dataclass(frozen=True)
 class GaussHypergeometric:
-    """p(κ) ∝ κ^(a−1) (1−κ)^(b−1) (1 − (1−τ²)κ)^(−γ) on (0, 1), with SciPy's method names."""
+    """The distribution p(κ) ∝ κ^(a−1) (1−κ)^(b−1) (1 − (1−τ²)κ)^(−γ), with SciPy's method names.
+
+    Args:
+        a: The shape at κ = 0.
+        b: The shape at κ = 1.
+        gamma: The power of the tilt. At 0, this is the beta distribution.
+        tau: Below 1, it tilts the mass towards κ = 1.
+
+    Example:
+        >>> round(GaussHypergeometric(a=1, b=3, gamma=0).mean(), 6)
+        0.25
+    """
 
     a: float = 0.5
     b: float = 0.5
@@ -37,9 +48,11 @@ class GaussHypergeometric:
         check_number("b", self.b, DOMAINS["b"][0], 2 * LARGEST_COUNT)
 
     def pdf(self, kappa: ArrayLike) -> Floats:
+        """The density at each `kappa`, which is zero outside 0 to 1."""
         return np.exp(self.logpdf(kappa))
 
     def logpdf(self, kappa: ArrayLike) -> Floats:
+        """The log of the density at each `kappa`."""
         given = np.asarray(kappa, dtype=float)
         inside = given.clip(0, 1)
         tilt = np.log((1 - inside) + self.tau**2 * inside)
@@ -47,25 +60,27 @@ class GaussHypergeometric:
         return np.where((given < 0) | (given > 1), -np.inf, log_density - self._log_normaliser)[()]
 
     def logit_pdf(self, logit_kappa: ArrayLike) -> Floats:
-        """The density of logit κ, which has no poles and resolves mass squeezed against an end."""
+        """The density of `logit_kappa`, which has no poles and resolves mass close to an end."""
         return self._density_in_u(-np.asarray(logit_kappa, dtype=float))
 
     def cdf(self, kappa: ArrayLike) -> Floats:
+        """The probability up to each `kappa`."""
         given = np.asarray(kappa, dtype=float)
         return np.where(given >= 1, 1.0, self._logit_cdf(logit(given.clip(0, 1))))[()]
 
     def sf(self, kappa: ArrayLike) -> Floats:
-        """1 − cdf, accurate far into the tail."""
+        """The probability above each `kappa`, accurate far into the tail."""
         given = np.asarray(kappa, dtype=float)
         point, panel = self._locate(logit(given.clip(0, 1)))
         above = np.append(np.cumsum(self._panel_masses[::-1])[::-1], 0)[panel + 1]
         return np.minimum(above + self._mass_between(point, self._edges[panel + 1]), 1)
 
     def ppf(self, probability: ArrayLike) -> Floats:
+        """The quantile of κ at each `probability`."""
         return np.asarray(expit(self.logit_ppf(probability)))[()]
 
     def logit_ppf(self, probability: ArrayLike) -> Floats:
-        """Quantiles of logit κ."""
+        """The quantile of logit κ at each `probability`."""
         from scipy.optimize.elementwise import find_root  # Slow to import.
 
         given = np.asarray(probability, dtype=float)
@@ -80,19 +95,22 @@ class GaussHypergeometric:
         return np.select([given == 0, given == 1], [-np.inf, np.inf], root)[()]
 
     def rvs(self, size: int = 1, seed: int | np.random.Generator | None = None) -> Floats:
+        """`size` random draws. `seed` makes them repeatable."""
         return self.ppf(np.random.default_rng(seed).random(size))
 
     def moment(self, order: float) -> float:
-        """E[κ^order]."""
+        """The mean of κ to the power `order`."""
         check_number("order", order, 0, DOMAINS["a"][1])
         grid = exact_grid(self.a, self.b, order, self.gamma, self.tau, ())
         log_masses = grid.log_masses(self.a, self.b, self.gamma, self.tau)
         return float(np.exp(log_sum_exp(log_masses - order * softplus(grid.nodes))))
 
     def mean(self) -> float:
+        """The mean of κ."""
         return self.moment(1)
 
     def var(self) -> float:
+        """The variance of κ."""
         masses = np.exp(self._grid.log_masses(self.a, self.b, self.gamma, self.tau))
         # κ and 1 − κ share a variance; the smaller of the two keeps its digits.
         values = expit(self._grid.nodes if self.mean() > 0.5 else -self._grid.nodes)

@@ -15,9 +15,21 @@ from .quadrature import data_span, gh_prior
 
 @dataclass(frozen=True)
 class GHModel:
-    """y | θ ~ Poisson(θ), θ | κ ~ Gamma(α, scale (1−κ)/κ), κ ~ GH(a, b, γ, τ).
+    """The GH model for one count, at fixed hyperparameters.
 
-    Where `count` is optional, leaving it out gives the prior and giving it the posterior.
+    y | θ ~ Poisson(θ), θ | κ ~ Gamma(α, scale (1−κ)/κ), κ ~ GH(a, b, γ, τ). Where a method's
+    `count` is optional, leaving it out gives the prior and giving it the posterior.
+
+    Args:
+        a: Smaller values shrink large counts less.
+        b: Smaller values put more of the prior near zero.
+        alpha: The shape of each rate's gamma prior.
+        gamma: Counts well below it are treated as noise.
+        tau: Smaller values pull everything harder towards zero.
+
+    Example:
+        >>> GHModel(gamma=4, tau=0.1).weight([1, 10]).round(2).tolist()
+        [0.01, 0.87]
     """
 
     a: float = 0.5
@@ -30,44 +42,46 @@ class GHModel:
         check_hyperparameters(**asdict(self))
 
     def kappa(self, count: int | None = None) -> GaussHypergeometric:
-        """The distribution of the shrinkage factor."""
+        """The distribution of the shrinkage factor κ, given `count`."""
         if count is None:
             return GaussHypergeometric(self.a, self.b, self.gamma, self.tau)
         b = self.b + float(check_counts([count])[0])
         return GaussHypergeometric(self.a + self.alpha, b, self.gamma, self.tau)
 
     def theta_pdf(self, theta: ArrayLike, count: int | None = None) -> Floats:
-        """The density of the rate, at positive values."""
+        """The density of the rate at each positive `theta`, given `count`."""
         rates = _positive(theta)
         return self._given(count, rates).density(rates.ravel()).reshape(rates.shape)[()]
 
     def theta_cdf(self, theta: ArrayLike, count: int | None = None) -> Floats:
+        """The probability of a rate up to each `theta`, given `count`."""
         rates = _positive(theta)
         posterior = self._given(count, rates)
         above = posterior.exceedance_by_gamma(rates.reshape(-1, 1)) @ posterior.probability[0]
         return np.maximum(1 - above, 0).reshape(rates.shape)[()]
 
     def marginal(self, counts: ArrayLike) -> Floats:
-        """P(y) for each count."""
+        """P(y) for each of `counts`."""
         return np.exp(self.log_marginal(counts))
 
     def log_marginal(self, counts: ArrayLike) -> Floats:
+        """log P(y) for each of `counts`."""
         return _shaped(self._posterior(counts).log_marginal, counts)
 
     def weight(self, counts: ArrayLike) -> Floats:
-        """1 − E[κ | y] for each count."""
+        """1 − E[κ | y] for each of `counts`."""
         return _shaped(self._posterior(counts).weight, counts)
 
     def mean(self, counts: ArrayLike) -> Floats:
-        """E[θ | y] for each count."""
+        """E[θ | y] for each of `counts`."""
         return _shaped(self._posterior(counts).mean, counts)
 
     def mean_log(self, counts: ArrayLike) -> Floats:
-        """E[log θ | y] for each count."""
+        """E[log θ | y] for each of `counts`."""
         return _shaped(self._posterior(counts).mean_log, counts)
 
     def interval(self, counts: ArrayLike, level: float = 0.9) -> tuple[Floats, Floats]:
-        """The equal-tailed credible interval of θ for each count."""
+        """θ's equal-tailed credible interval of probability `level`, for each of `counts`."""
         tail = (1 - check_share("level", level)) / 2
         posterior = self._posterior(counts)
         lower, upper = posterior.quantile(tail), posterior.quantile(1 - tail)

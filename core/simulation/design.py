@@ -13,6 +13,8 @@ from .scenarios import SCENARIOS
 
 @dataclass(frozen=True)
 class DataSet:
+    """One simulated data set: each unit's true rate and kind, with its count and exposure."""
+
     rate: Floats
     is_signal: Booleans
     count: Integers
@@ -21,10 +23,24 @@ class DataSet:
 
 @dataclass(frozen=True)
 class Design:
-    """`sparsity` is the share of signals, `signal` multiplies their rates, and `contamination` is
-    the share of zero counts recorded as ones (None for the scenario's own). Without `redraw`, all
-    data sets share one draw of the rates. `fdr` is the level for flags by false discovery rate.
-    `expected` is the median unit's expected count, in the scenarios with populations.
+    """The settings of one simulation.
+
+    Args:
+        scenario: A key of `SCENARIOS`. "outliers", "overdispersed" and "low_units" have unequal
+            populations, and there a signal is a true rate over 1.5 times the true median.
+        n: The units in each data set.
+        sparsity: The share of signals.
+        signal: Multiplies the signals' rates.
+        contamination: The share of zero counts recorded as ones. None is the scenario's own.
+        replicates: How many data sets.
+        seed: A seed gives the same numbers for any number of workers.
+        redraw: If false, all data sets share one draw of the rates.
+        fdr: The false discovery rate for the contestants "ratio" and "two_groups_fdr".
+        expected: The median unit's expected count, in the scenarios with populations.
+
+    Example:
+        >>> Design("two_gammas", n=50).draw(0).count.shape
+        (50,)
     """
 
     scenario: str = "folded_t"
@@ -58,7 +74,7 @@ class Design:
         return own if self.contamination is None else self.contamination
 
     def draw(self, replicate: int) -> DataSet:
-        """A data set depends on the seed and its own number only, not on who draws it or when."""
+        """The data set numbered `replicate`. It is the same whoever draws it, and whenever."""
         scenario = SCENARIOS[self.scenario]
         truth = np.random.default_rng([self.seed, 0, replicate if self.redraw else 0])
         is_signal = truth.random(self.n) < self.sparsity

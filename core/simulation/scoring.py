@@ -37,12 +37,26 @@ METRICS = (
 
 @dataclass(frozen=True)
 class Answer:
+    """Each unit's estimated rate and flag, with 90% intervals as (lower, upper) or None."""
+
     mean: Floats
     flagged: Booleans
     interval: tuple[Floats, Floats] | None
 
 
 def answer(contestant: str, design: Design, data: DataSet, intervals: bool = True) -> Answer:
+    """One method's answer to one simulated data set.
+
+    Args:
+        contestant: A key of `CONTESTANTS`.
+        design: The design that the data set is from.
+        data: From `Design.draw`.
+        intervals: Whether to work out intervals.
+
+    Example:
+        >>> answer("gh", Design(n=50), Design(n=50).draw(0)).mean.shape
+        (50,)
+    """
     return answer_sample(contestant, design, Sample.of(data.count, data.exposure), intervals)
 
 

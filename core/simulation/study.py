@@ -25,18 +25,22 @@ _MOST_TOGETHER = 256
 
 @dataclass(frozen=True)
 class Study:
-    """`scores` is indexed by replicate, contestant and metric."""
+    """What `run_study` returns. `scores` is indexed by replicate, contestant and metric.
+
+    A `metric` is "squared_error", "misclassified", "false_discovery", "power", "coverage" or
+    "coverage_positive" (among counts above zero).
+    """
 
     design: Design
     contestants: tuple[str, ...]
     scores: Floats
 
     def values(self, contestant: str, metric: str) -> Floats:
-        """One value per data set. The metrics are listed in `scoring.METRICS`."""
+        """The `metric` of a `contestant`, one value for each data set."""
         return self.scores[:, self.contestants.index(contestant), METRICS.index(metric)]
 
     def columns(self, contestant: str) -> dict[str, object]:
-        """The design and every score, for a table with one row per data set."""
+        """The design and every score of a `contestant`, as a table with a row for each data set."""
         settings = vars(self.design) | {"contamination": self.design.stray_share}
         last = {"expected": settings.pop("expected")}  # The other columns keep their places.
         return {
@@ -48,7 +52,7 @@ class Study:
         }
 
     def summary(self, contestant: str, metric: str) -> tuple[float, float]:
-        """The mean and its Monte Carlo standard error."""
+        """The mean `metric` of a `contestant`, and its Monte Carlo standard error."""
         values = self.values(contestant, metric)
         values = values[~np.isnan(values)]
         if len(values) < 2:
@@ -56,19 +60,20 @@ class Study:
         return float(values.mean()), float(values.std(ddof=1) / math.sqrt(len(values)))
 
     def ranked(self, metric: str) -> list[str]:
-        """The contestants from the lowest mean up, then any that sat out."""
+        """The contestants from the lowest mean `metric` up, then any that sat out."""
         means = [self.summary(name, metric)[0] for name in self.contestants]
         return [self.contestants[at] for at in np.argsort(means, kind="stable")]
 
     def differ(self, first: str, second: str, metric: str) -> bool:
-        """Whether two means are more than two standard errors apart, on the same data sets."""
+        """Whether `first` and `second` are over two paired standard errors apart in `metric`."""
         gap = self.values(first, metric) - self.values(second, metric)
         return bool(abs(gap.mean()) > 2 * gap.std() / math.sqrt(len(gap)))
 
     def gain(self, contestant: str, metric: str = "squared_error") -> tuple[float, float]:
-        """The share of the oracle's improvement on raw counts that is achieved, with its error.
+        """The share of the oracle's gain over raw counts that `contestant` achieves in `metric`.
 
-        Raw counts flag nothing, so "misclassified" is set against no flags.
+        It comes with its Monte Carlo error, and needs "naive" and "oracle" in the study. Raw counts
+        flag nothing, so "misclassified" is set against no flags.
         """
         naive, own, best = (self.values(name, metric) for name in ("naive", contestant, ORACLE))
         attainable = (naive - best).mean()
@@ -81,7 +86,7 @@ class Study:
 
 @dataclass(frozen=True)
 class Progress:
-    """`studies` has one study per design, of the data sets done so far."""
+    """The `share` done, from 0 to 1, and for each design a study of its data sets so far."""
 
     share: float
     studies: list[Study]
@@ -198,10 +203,19 @@ def study_steps(
     workers: int = 1,
     scheduler: str | None = None,
 ) -> Iterator[Progress]:
-    """Yields after each batch of data sets, and last with a share of 1. To stop, stop asking.
+    """Run several designs, and yield after each batch of data sets. To stop, stop asking.
 
-    `workers` counts processes, and -1 is one for each core. `scheduler` is the address of a Dask
-    cluster to use instead.
+    Args:
+        designs: The designs to run.
+        contestants: As for `run_study`.
+        intervals: As for `run_study`.
+        workers: As for `run_study`.
+        scheduler: As for `run_study`.
+
+    Example:
+        >>> *_, last = study_steps([Design(n=n, replicates=2) for n in (50, 100)], ["gh"])
+        >>> last.share, len(last.studies)
+        (1.0, 2)
     """
     tally = Tally(designs, contestants, intervals)
     count = effective_n_jobs(workers)
@@ -217,6 +231,19 @@ def run_study(
     workers: int = 1,
     scheduler: str | None = None,
 ) -> Study:
+    """Score methods against the truth, on each of a design's data sets.
+
+    Args:
+        design: What to simulate.
+        contestants: Keys of `CONTESTANTS`. One that cannot take the design's exposures scores NaN.
+        intervals: Whether to score the coverage of 90% intervals, which takes longer.
+        workers: How many processes to use, or -1 for one on each core.
+        scheduler: The address of a Dask cluster to use instead.
+
+    Example:
+        >>> run_study(Design(replicates=5), ["naive", "oracle"]).ranked("squared_error")
+        ['oracle', 'naive']
+    """
     *_, last = study_steps([design], contestants, intervals, workers, scheduler)
     return last.studies[0]
 

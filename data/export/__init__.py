@@ -19,12 +19,17 @@ __all__ = ["save", "to_csv", "to_excel", "write_csv"]
 
 
 def save(frame: pd.DataFrame, path: str | Path) -> None:
-    """Write Excel if the path ends in .xlsx, gzipped CSV if in .gz, and otherwise CSV.
+    """Write a table to a file, which is replaced only when the new one is complete.
 
-    The file is replaced only when the new one is complete, so a failure leaves it as it was.
+    Args:
+        frame: The table. Its index is not written.
+        path: Excel if it ends in .xlsx, gzipped CSV if in .gz, and otherwise CSV.
 
     Raises:
         DataError: The path cannot be written, or the table does not fit in a workbook.
+
+    Example:
+        >>> save(pd.DataFrame({"cases": [0, 4]}), "cases.xlsx")
     """
     suffix = Path(path).suffix.lower()
     with replacing(Path(path)) as stream:

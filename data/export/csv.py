@@ -27,7 +27,16 @@ _MAY_START_FORMULA = np.isin(
 
 
 def to_csv(frame: pd.DataFrame, *, bom: bool = False) -> bytes:
-    """The frame, without its index, as UTF-8 CSV. See `write_csv`."""
+    """A table as the bytes that `write_csv` writes.
+
+    Args:
+        frame: The table.
+        bom: As for `write_csv`.
+
+    Example:
+        >>> to_csv(pd.DataFrame({"town": ["=Ash"], "high": [True]})).decode().split()
+        ['town,high', "'=Ash,true"]
+    """
     stream = io.BytesIO()
     write_csv(frame, stream, bom=bom)
     return stream.getvalue()
@@ -36,13 +45,19 @@ def to_csv(frame: pd.DataFrame, *, bom: bool = False) -> bytes:
 def write_csv(
     frame: pd.DataFrame, stream: BinaryIO | io.BufferedIOBase, *, bom: bool = False
 ) -> None:
-    """Write the frame, without its index, to a binary stream as UTF-8 CSV.
+    """Write a table as UTF-8 CSV.
 
     Booleans are true and false, missing values are empty, and floats read back exactly. Text
     that a spreadsheet would run as a formula gets a leading apostrophe; numbers do not.
 
     Args:
+        frame: The table. Its index is not written.
+        stream: A binary stream.
         bom: Start with a byte-order mark, which Excel needs to show accents. Good for downloads.
+
+    Example:
+        >>> with open("cases.csv", "wb") as stream:
+        ...     write_csv(pd.DataFrame({"cases": [0, 4]}), stream)
     """
     if bom:
         stream.write(codecs.BOM_UTF8)

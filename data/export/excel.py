@@ -35,13 +35,22 @@ class _Exact(float):
 
 
 def to_excel(frame: pd.DataFrame, *, sheet: str = "Results") -> bytes:
-    """The frame, without its index, as an xlsx workbook. Nothing is written to disk.
+    """A table as the bytes of an xlsx workbook. Nothing is written to disk.
 
     Text is never a formula. Text that spells a number becomes one, except in a column of codes
     such as 00501. Rows beyond Excel's limit continue on further sheets.
 
+    Args:
+        frame: The table. Its index is not written.
+        sheet: The sheet's name.
+
     Raises:
         DataError: The table has too many cells, or a cell is too long for Excel.
+
+    Example:
+        >>> from shrinklab.data import read_table
+        >>> read_table(to_excel(pd.DataFrame({"cases": [0, 4]}), sheet="Towns")).sheet
+        'Towns'
     """
     if frame.size > limits.MAX_EXCEL_EXPORT_CELLS or frame.shape[1] > limits.MAX_COLUMNS:
         raise DataError(

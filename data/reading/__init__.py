@@ -64,6 +64,11 @@ def read_table(
 
     Raises:
         DataError: The file is empty, damaged, not a table or over a limit, or an option is bad.
+
+    Example:
+        >>> table = read_table("town;cases\\nAsh;0\\nElm;4\\n")
+        >>> table.separator, table.frame["cases"].tolist()
+        (';', ['0', '4'])
     """
     if isinstance(source, pd.DataFrame):
         return replace(read_frame(source), name=name)

@@ -1,9 +1,4 @@
-"""Files in, tables out.
-
-table = read_table(Path("cases.csv"))
-counts = extract_counts(table, count="cases", label=guess_columns(table).label)
-save(counts.with_results({"share": counts.counts / counts.counts.sum()}), "out.csv")
-"""
+"""Files in, tables out."""
 
 from shrinklab.data.errors import DataError
 from shrinklab.data.export import save, to_csv, to_excel, write_csv

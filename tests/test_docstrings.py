@@ -23,7 +23,6 @@ CALLED = [
     for name, thing in PUBLIC.items()
     if inspect.isfunction(thing) or name.rpartition(".")[2] in MADE_BY_USERS
 ]
-CALLED = [name for name in CALLED if not name.endswith(("column_values", "extract_counts"))]
 WITH_EXAMPLES = [
     ".".join(("shrinklab", *path.relative_to(ROOT).with_suffix("").parts)).removesuffix(".__init__")
     for folder in ("analysis", "core", "data")

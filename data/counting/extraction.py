@@ -44,9 +44,16 @@ def extract_counts(
     other column is used unasked: pass on those of `guess_columns` that you want.
 
     Args:
+        table: From `read_table`.
         count: A column, or several to add up, such as one for each year.
         exposure: Likewise. One exposure beside several counts is counted once for each. It must
             be the same on all the rows of a group, unless `sum_exposure` adds them up.
+        label: The column that names each unit.
+        latitude: A column of degrees.
+        longitude: Likewise.
+        group_by: Rows with the same values in these columns are one unit.
+        frequency: In a frequency table, the column of how many units had each count.
+        sum_exposure: Add up the exposure over a group's rows, as for person-years.
         total_units: How many units there are in all. Those not in the file count as zeros.
         decimal: "." or "," (or "point" or "comma"), to settle cells such as 1.234 and 1,234.
         where: The rows to use, as {"year": ["2020", "2021"]} or ["year=2020", "year=2021"].

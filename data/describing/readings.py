@@ -150,7 +150,7 @@ class Readings:
                 not count.is_whole,
                 count.says(vocabulary.AT_RISK | vocabulary.SUBGROUP),
                 count.words[:1] not in (["count"], ["counts"]),
-                len(count.words) if count.named_count else -len(self.evidence.sums.get(count, ())),
+                len(count.words) if reading.plain else -len(self.evidence.sums.get(count, ())),
                 columns.index(count),
             )
 

@@ -55,7 +55,9 @@ def find_quotients(counts: list[Profile], numeric: list[Profile]) -> list[Quotie
         fits = (number >= _FEWEST_ROWS) & ((close & telling).sum(axis=2) >= 0.9 * number)
         for first, second in zip(*np.nonzero(np.triu(fits, 1)), strict=True):
             exposure, rate = sorted((numeric[first], numeric[second]), key=_rate_likeness)
-            if count not in (exposure, rate) and rate.levels >= 4:
+            # Among many columns of small whole numbers, some three will fit by chance.
+            exact = rate.is_derived or not rate.is_whole or rate.levels > len(numeric)
+            if count not in (exposure, rate) and rate.levels >= 4 and exact:
                 found.append(Quotient(count, exposure, rate))
     return found
 

@@ -121,10 +121,21 @@ def _parse(cells: pa.Array, decimal: str | None) -> tuple[Numerals, NDArray[np.i
 def column_values(
     table: Table, name: str, rows: Sequence[int] | NDArray[np.intp], decimal: str | None = None
 ) -> NDArray[np.float64] | NDArray[np.object_]:
-    """A column at these positions of `table.frame`: numbers, NaN where missing, or else text.
+    """A column's cells as numbers, with NaN where one is missing, or else as text.
+
+    Args:
+        table: From `read_table`.
+        name: The column.
+        rows: Positions in `table.frame`.
+        decimal: As for `extract_counts`.
 
     Raises:
         DataError: The decimal mark is ambiguous, or a few words stand among many numbers.
+
+    Example:
+        >>> from shrinklab.data import read_table
+        >>> column_values(read_table("town,size\\nAsh,1.5\\nElm,2\\n"), "size", [0, 1]).tolist()
+        [1.5, 2.0]
     """
     column, rows = table.column(name), np.asarray(rows, np.intp)
     screen = Screen(table, decimal)

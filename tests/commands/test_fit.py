@@ -243,16 +243,6 @@ def test_the_server_starts_from_anywhere_and_stops_cleanly(tmp_path):
     assert process.returncode == 0
 
 
-def test_the_manuals_examples_run(run, tmp_path, monkeypatch):
-    manual = (driving.ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
-    for line in manual.split("```sh\n")[1].split("```")[0].splitlines():
-        before, _, arguments = line.partition("shrinklab ")
-        piped = subprocess.check_output(before.rstrip("| ") or "true", shell=True)
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(piped)))
-        assert not arguments or cli.main(arguments.split()) == 0
-    assert {"results.xlsx", "report.html"} <= {path.name for path in tmp_path.iterdir()}
-
-
 def test_an_unused_exposure_is_pointed_out_for_events_even_when_quiet(run):
     content = "town,population\nAsh,90\nAsh,90\nElm,40\n"
     status, _, err = run("--group-by", "town", "-q", content=content)

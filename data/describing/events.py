@@ -46,14 +46,10 @@ def find_events(keys: Keys, structure: Structure, columns: list[Profile]) -> Eve
     measured = any(c.is_numeric and not (c.is_key or _is_place(c)) for c in columns)
     days = [c for c in keys.columns if c.is_time and keys.levels(c.name) > 1 and _is_daily(c)]
     repeats = keys.levels(units[0].name) <= 0.6 * rows
-    if any(
-        c.calendar
-        and c.calendar.positions[-1] < 1.25 * c.levels
-        and keys.identify(c.name)
-        and measured
-        for c in days
-    ):
-        return None  # One row a day is a series.
+    for column in days:
+        full = column.calendar and column.calendar.positions[-1] < 1.25 * column.levels
+        if measured and (full or units[0].is_numeric) and keys.identify(column.name):
+            return None  # One row a day is a series.
     # Samples that were taken on scattered dates are not events.
     sampled = any(c.is_numeric and not (c.is_whole or c.is_key or _is_place(c)) for c in columns)
     if days and repeats:

@@ -189,7 +189,12 @@ def _denied(y: Floats, x: Floats) -> bool:
 def _weigh(column: Profile, count: Profile, y: Floats, x: Floats, evidence: Evidence) -> Weight:
     """By arithmetic and by name. None if neither has anything to say."""
     bounded, kind = column.is_whole and is_bounded(y, x), kind_of(column, y, x)
-    if column.says(vocabulary.EXPECTED) and column.named_exposure:
+    # Counts fall on both sides of what is expected of them.
+    if (
+        column.says(vocabulary.EXPECTED)
+        and column.named_exposure
+        and not (bounded and len(y) >= 20)
+    ):
         return "expected", _EXPECTED, "its name says that it is an expected count"
     for quotient in evidence.quotients:
         # A share of all crimes is no reason to pass over the population.

@@ -207,6 +207,8 @@ def _exposure(draft: Draft, readings: Readings, reading: Reading | None) -> None
     best = (reading.exposure if reading else next(iter(ranked), None)) if ranked else None
     if part := next((part for part in EXPOSURES if given[part]), None):
         names, kind = given[part], "population" if part == "exposure" else part
+        if part != "exposure" and found.row_is == "event":
+            raise DataError(f"--{part} needs a column of counts. Name it with --count.")
     elif best in ranked and best and "exposure" not in given and not found.total_units:
         names, kind = _for_each_period(draft, best.column.name, reading), best.kind
         others = tuple(one.column.name for one in ranked if one is not best)

@@ -117,6 +117,12 @@ def test_a_rate_gives_the_exposure_and_a_zero_borrows_from_other_years():
     assert found.per == 100_000
 
 
+@pytest.mark.parametrize("part", ["rate", "failures"])
+def test_a_rate_or_failures_with_no_count_is_refused(part):
+    with pytest.raises(ValueError, match=f"`{part}` needs a column of counts"):
+        guided(years(towns()), count=False, group_by="town", **{part: "people"})
+
+
 def test_successes_and_failures_make_trials():
     found = guided(
         towns(failed=lambda t: t["people"] // 700)

@@ -110,7 +110,7 @@ def rank_exposures(count: Profile, evidence: Evidence) -> list[Exposure]:
     for column in evidence.numeric:
         known = (count.numbers >= 0) & (column.numbers >= 0)
         y, x = count.numbers[known], column.numbers[known]
-        if column is count or column.says(_LOGS) or np.mean(column.values < 0) > 0.1:
+        if column is count or not len(y) or column.says(_LOGS) or np.mean(column.values < 0) > 0.1:
             continue
         named = _weigh(column, count, y, x, evidence)
         if not (one := named or _weigh_values(column, count, y, x, evidence)) or not one[1]:

@@ -118,7 +118,7 @@ def _guess_count(draft: Draft, readings: Readings) -> Reading | None:
         _no_count(draft)
         return None
     series = any(c.calendar and c.variety == 1 for c in draft.columns.values())
-    if given.guided and series and not best.plain and len(plausible) >= _FEWEST_PLACES:
+    if given.guided and series and not best.plain and len(ranked) >= _FEWEST_PLACES:
         fact = (
             "Each row is a date, and no column says what it counts. If each is a place, the table "
             "needs a row for each place: swap its rows and columns."

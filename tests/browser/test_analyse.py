@@ -98,7 +98,11 @@ def test_markup_shows_as_typed_in_the_page_and_the_offline_report(visit, browser
     assert f'count "{header}"' in text
     assert f"{label} and t50" in text
     expect(hover_over_top_row(page)).to_contain_text(label)
-    page.get_by_role("combobox", name="Label", exact=True).press("ArrowDown")
+    menu = page.get_by_role("combobox", name="Label", exact=True)
+    # A menu closes when the page scrolls, so the scrolling has to end first.
+    menu.scroll_into_view_if_needed()
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    menu.press("ArrowDown")
     expect(page.get_by_role("option", name=header, exact=True)).to_be_visible()
     page.keyboard.press("Escape")
 

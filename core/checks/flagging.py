@@ -1,6 +1,7 @@
 """From weights, or local false discovery rates, to decisions."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import Booleans, Floats, weighted_median
@@ -24,6 +25,14 @@ def flag_by_weight(cells: Cells, weight: Floats) -> tuple[Booleans, float | None
         expected = ordinary * cells.exposure[flagged]
         flagged[flagged] = poisson_tail(cells.count[flagged], expected) < STANDS_OUT_LEVEL
     return flagged, threshold
+
+
+def more_than_one_event(flagged: Booleans, counts: ArrayLike) -> Booleans:
+    """The flags, less those of units with a single event.
+
+    The paper's rule splits the weights in two, so among enough zeros it flags every count of 1.
+    """
+    return flagged & (np.asarray(counts) > 1)
 
 
 def q_values(local_fdr: Floats, frequency: Floats) -> Floats:

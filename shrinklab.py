@@ -22,7 +22,7 @@ def _into(folder: str, modules: str, was: str = "") -> dict[str, str]:
     return {f"{was}.{name}": f"{folder}.{name}" for name in modules.split()}
 
 
-# Released import paths, and where each module is now.
+# Released import paths, and where each is now. A folder's line covers the modules in it.
 MOVED = {
     **_into("core.numerics", "arrays caching compression evidence interpolation mixing"),
     **_into("core.numerics", "optimise two_means"),
@@ -33,25 +33,30 @@ MOVED = {
     **_into("data.counting", "counts"),
     **_into("data.describing", "guessing screening"),
     **_into("data", "fields numerals vocabulary", "data.columns"),
-    **_into("data.counting", "counts grouping measures suppression", "data.columns"),
     **_into("data.describing", "guessing profiles screening selecting values", "data.columns"),
     **_into("data.describing.totals", "parents subtotals sums", "data.columns"),
     **_into("analysis.inputs", "areas covariates periods source units"),
     **_into("analysis.results", "adjustments output ranking recipe stacking"),
     **_into("analysis.words", "wording"),
+    "analysis.course": "course",
     "analysis.rows": "analysis.results.display",
     "data.columns": "data.counting",
     "data.columns.counting": "data.counting.extraction",
+    "data.columns.suppression": "data.describing.gaps",
     "data.columns.totals": "data.describing.totals.search",
     **_into("data.genes", "mutation_files mutations pik3ca protein_changes residues"),
     **_into("data.geography", "cities gtd outlines place_names places"),
     "core.numerics.cluster": "core.parallel.cluster",
     "core.numerics.workers": "core.parallel.workers",
     "core.stacks": "core.batched",
-    **_into("core.batched", "climbing gammas gh kw", "core.stacks"),
     "core.variants": "core.comparison",
     "data.cells": "data.strings",
 }
+
+
+def _current(path: str) -> str:
+    folder, dot, module = path.rpartition(".")
+    return MOVED.get(path) or (_current(folder) + dot + module if folder else path)
 
 
 class _OldPaths(MetaPathFinder, Loader):
@@ -61,7 +66,7 @@ class _OldPaths(MetaPathFinder, Loader):
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         short = name.removeprefix("shrinklab.")
-        now = f"shrinklab.{MOVED.get(short, short)}"
+        now = f"shrinklab.{_current(short)}"
         if now == name or not short.startswith(("core.", "data.", "analysis.")):
             return None
         # A caller may have a `core` or `data` of their own.

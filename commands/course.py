@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from shrinklab.analysis.course.file import course_html
+from shrinklab.course.file import course_html
 from shrinklab.data.export import replacing
 
 from .console import exit_status, say, step

@@ -1,19 +1,22 @@
-"""Imports run one way: data and core, then analysis, then pages and commands."""
+"""Imports run one way: data and core, then analysis, then the course, then pages and commands."""
 
 import ast
 from graphlib import TopologicalSorter
+from importlib import import_module
 from importlib.util import resolve_name
 
 import pytest
 
 from scripts.driving import ROOT
+from shrinklab import MOVED
 
 MAY_USE = {
     "core": set(),
     "data": set(),
     "analysis": {"core", "data", "plotly"},
-    "commands": {"core", "data", "analysis"},
-    "pages": {"core", "data", "analysis", "plotly", "streamlit"},
+    "course": {"core", "data", "analysis", "plotly"},
+    "commands": {"core", "data", "analysis", "course"},
+    "pages": {"core", "data", "analysis", "course", "plotly", "streamlit"},
 }
 GUARDED = {*MAY_USE, "cli", "app", "plotly", "streamlit"}
 SHARED_BY_PAGES = {"widgets", "server"}
@@ -62,3 +65,16 @@ def test_no_imports_form_a_circle_even_for_types():
             needs.setdefault(module, set()).add(module_of(name))
     assert len(needs) > 100
     TopologicalSorter(needs).prepare()  # Its error lists the circle.
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        *MOVED.items(),
+        ("analysis.course.explorer.state", "course.explorer.state"),
+        ("core.stacks.kw", "core.batched.kw"),
+        ("data.columns.grouping", "data.counting.grouping"),
+    ],
+)
+def test_a_moved_path_gives_the_module_itself(old, new):
+    assert import_module(f"shrinklab.{old}").__name__ == f"shrinklab.{new}"

@@ -6,8 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from shrinklab.analysis.course.explorer import presets
-from shrinklab.analysis.course.explorer.controls import (
+from shrinklab.core import theory
+from shrinklab.course.explorer import presets
+from shrinklab.course.explorer.controls import (
     NOISE_COUNTS,
     SCRIPTS,
     SLIDERS,
@@ -15,9 +16,8 @@ from shrinklab.analysis.course.explorer.controls import (
     SWEPT,
     TOOLS,
 )
-from shrinklab.analysis.course.explorer.state import SCALES, SWEEPS, VIEWS, State
-from shrinklab.analysis.course.gh_setting import Setting
-from shrinklab.core import theory
+from shrinklab.course.explorer.state import SCALES, SWEEPS, VIEWS, State
+from shrinklab.course.gh_setting import Setting
 from shrinklab.pages.widgets.address import change_address, held, show_control
 from shrinklab.pages.widgets.live import show_live, take_move
 

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from shrinklab.analysis.course.explorer.code import python_code
-from shrinklab.analysis.course.explorer.controls import KEY, TITLE
-from shrinklab.analysis.course.explorer.state import State
+from shrinklab.course.explorer.code import python_code
+from shrinklab.course.explorer.controls import KEY, TITLE
+from shrinklab.course.explorer.state import State
 from shrinklab.pages.explorer import controls
 from shrinklab.pages.widgets.address import open_address
 from shrinklab.pages.widgets.code import show_code

@@ -5,10 +5,10 @@ from typing import Any
 
 import streamlit as st
 
-from shrinklab.analysis.course.address import Parameters, option_in
-from shrinklab.analysis.course.file import course_html
-from shrinklab.analysis.course.lessons import LESSONS, STEPS, questions
-from shrinklab.analysis.course.lessons.step import DRAWS, Scene
+from shrinklab.course.address import Parameters, option_in
+from shrinklab.course.file import course_html
+from shrinklab.course.lessons import LESSONS, STEPS, questions
+from shrinklab.course.lessons.step import DRAWS, Scene
 from shrinklab.pages.widgets.address import change_address, held, show_control
 from shrinklab.pages.widgets.live import show_live, take_move
 from shrinklab.pages.widgets.memory import share

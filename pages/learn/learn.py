@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from shrinklab.analysis.course.lessons import CITATION, STEPS, TITLE
+from shrinklab.course.lessons import CITATION, STEPS, TITLE
 from shrinklab.pages.learn import controls
 from shrinklab.pages.widgets.address import open_address
 from shrinklab.pages.widgets.code import show_code

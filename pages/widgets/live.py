@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from shrinklab.analysis.course.live import Slider, read_assets, script
+from shrinklab.course.live import Slider, read_assets, script
 
 
 @cache

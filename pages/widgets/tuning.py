@@ -8,8 +8,8 @@ import streamlit as st
 from numpy.typing import NDArray
 
 from shrinklab.analysis.charts.sensitivity import flags_against_gamma
-from shrinklab.analysis.course.gh_setting import GAMMA_HELP, TAU_HELP
 from shrinklab.core import Result
+from shrinklab.course.gh_setting import GAMMA_HELP, TAU_HELP
 
 from .chart import show_chart
 from .state import LINKED

@@ -7,15 +7,15 @@ import pytest
 from playwright.sync_api import expect
 
 from shrinklab import __version__, cli
-from shrinklab.analysis.course.explorer import presets
-from shrinklab.analysis.course.explorer.code import python_code
-from shrinklab.analysis.course.explorer.state import VIEWS, State
-from shrinklab.analysis.course.file import FILE_DRAWS
-from shrinklab.analysis.course.gh_setting import Setting
-from shrinklab.analysis.course.lessons import STEPS, questions
-from shrinklab.analysis.course.live import script
 from shrinklab.analysis.words.wording import number
 from shrinklab.core import theory
+from shrinklab.course.explorer import presets
+from shrinklab.course.explorer.code import python_code
+from shrinklab.course.explorer.state import VIEWS, State
+from shrinklab.course.file import FILE_DRAWS
+from shrinklab.course.gh_setting import Setting
+from shrinklab.course.lessons import STEPS, questions
+from shrinklab.course.live import script
 from shrinklab.pages.learn.controls import read_values, scene_at
 
 CHART = ".stage > svg:visible"

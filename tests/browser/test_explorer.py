@@ -7,9 +7,9 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from scripts import driving
-from shrinklab.analysis.course.explorer.controls import SLIDERS
 from shrinklab.analysis.words.wording import number
 from shrinklab.core import GHModel
+from shrinklab.course.explorer.controls import SLIDERS
 
 CHART = ".stage > svg"
 

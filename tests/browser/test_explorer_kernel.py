@@ -7,13 +7,13 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
-from shrinklab.analysis.course.explorer.code import python_code
-from shrinklab.analysis.course.explorer.controls import SCRIPTS, SLIDERS, STYLES
-from shrinklab.analysis.course.explorer.state import VIEWS, State
-from shrinklab.analysis.course.gh_setting import LIMITS, Setting
-from shrinklab.analysis.course.live import script
 from shrinklab.analysis.words.wording import number, percent
 from shrinklab.core import theory
+from shrinklab.course.explorer.code import python_code
+from shrinklab.course.explorer.controls import SCRIPTS, SLIDERS, STYLES
+from shrinklab.course.explorer.state import VIEWS, State
+from shrinklab.course.gh_setting import LIMITS, Setting
+from shrinklab.course.live import script
 
 CORNERS = [Setting(*corner) for corner in itertools.product(*LIMITS.values())]
 _generator = np.random.default_rng(0)

@@ -1,9 +1,9 @@
 from urllib.parse import parse_qs, urlparse
 
 from scripts import driving
-from shrinklab.analysis.course.lessons import STEPS
 from shrinklab.analysis.words.wording import number
 from shrinklab.core import GHModel
+from shrinklab.course.lessons import STEPS
 
 
 def drawn(page):

@@ -3,9 +3,9 @@
 import pytest
 
 from shrinklab.analysis.charts import theme
-from shrinklab.analysis.course.gh_setting import MOST_PINS
-from shrinklab.analysis.course.lessons import STEPS
 from shrinklab.core.simulation import CONTESTANTS
+from shrinklab.course.gh_setting import MOST_PINS
+from shrinklab.course.lessons import STEPS
 
 OWNERS = {theme.colour(name): label for name, label in CONTESTANTS.items() if name != "naive"}
 WORDS = {

@@ -3,12 +3,12 @@ from dataclasses import asdict
 
 import pytest
 
-from shrinklab.analysis.course.explorer.controls import SLIDERS
-from shrinklab.analysis.course.explorer.presets import PRESETS
-from shrinklab.analysis.course.explorer.state import SCALES, VIEWS, State
-from shrinklab.analysis.course.gh_setting import LIMITS, Setting
 from shrinklab.analysis.words.wording import number, percent
 from shrinklab.core import GHModel
+from shrinklab.course.explorer.controls import SLIDERS
+from shrinklab.course.explorer.presets import PRESETS
+from shrinklab.course.explorer.state import SCALES, VIEWS, State
+from shrinklab.course.gh_setting import LIMITS, Setting
 
 RELEASED_DEFAULTS = {"a": 0.5, "b": 0.5, "alpha": 0.5, "gamma": 3.5, "tau": 0.1, "y": 2}
 

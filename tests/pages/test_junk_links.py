@@ -2,7 +2,7 @@
 
 import pytest
 
-from shrinklab.analysis.course.lessons import STEPS
+from shrinklab.course.lessons import STEPS
 from shrinklab.pages.learn.controls import read_values
 from shrinklab.pages.sandbox import controls
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from scripts.driving import ROOT
-from shrinklab.analysis.course.explorer.state import SWEEPS
-from shrinklab.analysis.course.gh_setting import Setting
-from shrinklab.analysis.course.lessons import LESSONS, STEPS
 from shrinklab.core import GHModel
+from shrinklab.course.explorer.state import SWEEPS
+from shrinklab.course.gh_setting import Setting
+from shrinklab.course.lessons import LESSONS, STEPS
 from shrinklab.data.bundled import bundled_table
 
 # The steps work their answers out; the prose around them is written for these.

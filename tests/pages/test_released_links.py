@@ -9,8 +9,8 @@ from urllib.parse import parse_qs, parse_qsl
 
 import pytest
 
-from shrinklab.analysis.course.explorer.state import State
-from shrinklab.analysis.course.gh_setting import LIMITS
+from shrinklab.course.explorer.state import State
+from shrinklab.course.gh_setting import LIMITS
 from shrinklab.pages.learn.controls import read_step, read_values
 from shrinklab.pages.sandbox import controls
 

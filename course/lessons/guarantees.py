@@ -3,9 +3,9 @@
 import numpy as np
 
 from shrinklab.analysis.charts.theme import BOUND, REFERENCE
-from shrinklab.analysis.course.gh_setting import Setting
 from shrinklab.analysis.words.wording import number
 from shrinklab.core import GHModel, theory
+from shrinklab.course.gh_setting import Setting
 
 from .curves import beaded, curve, linear, logarithmic, panel
 from .links import to_explorer

@@ -6,8 +6,8 @@ Those to the sandbox name every setting, because it would otherwise keep the vis
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
-from shrinklab.analysis.course.gh_setting import Setting
 from shrinklab.core.simulation import CONTESTANTS, SCENARIOS, Design
+from shrinklab.course.gh_setting import Setting
 
 
 @dataclass(frozen=True)

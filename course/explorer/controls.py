@@ -1,8 +1,8 @@
 """The explorer's sliders, buttons, line styles and key."""
 
 from shrinklab.analysis.charts.theme import GUIDE, PINS, REFERENCE, line
-from shrinklab.analysis.course.gh_setting import GAMMA_HELP, MOST_PINS, TAU_HELP, TAUS
-from shrinklab.analysis.course.live import Slider
+from shrinklab.course.gh_setting import GAMMA_HELP, MOST_PINS, TAU_HELP, TAUS
+from shrinklab.course.live import Slider
 
 from .state import SWEEPS
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 
-from shrinklab.analysis.course.address import Parameters, number_in, option_in
-from shrinklab.analysis.course.gh_setting import LIMITS, MOST_PINS, Setting
+from shrinklab.course.address import Parameters, number_in, option_in
+from shrinklab.course.gh_setting import LIMITS, MOST_PINS, Setting
 
 # Each view, and the parameter that holds its scale. views.js draws them.
 VIEWS = {

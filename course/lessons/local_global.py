@@ -4,9 +4,9 @@ import numpy as np
 from scipy.special import expit
 
 from shrinklab.analysis.charts.theme import BELIEF, GUIDE, REFERENCE, line
-from shrinklab.analysis.course.gh_setting import TAUS, Setting
 from shrinklab.analysis.words.wording import number, percent
 from shrinklab.core import GHModel, theory
+from shrinklab.course.gh_setting import TAUS, Setting
 
 from .curves import beaded, curve, linear, panel, shaded
 from .links import to_explorer

@@ -3,10 +3,10 @@
 import numpy as np
 
 from shrinklab.analysis.charts.theme import line
-from shrinklab.analysis.course.gh_setting import TAUS, Setting
 from shrinklab.analysis.words.wording import number, percent
 from shrinklab.core import GHModel, theory
 from shrinklab.core.simulation import Design
+from shrinklab.course.gh_setting import TAUS, Setting
 
 from .curves import beaded, curve, linear, panel
 from .links import to_explorer, to_sandbox

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from shrinklab.analysis.course.gh_setting import GAMMA_HELP, TAU_HELP
-from shrinklab.analysis.course.live import Slider
+from shrinklab.course.gh_setting import GAMMA_HELP, TAU_HELP
+from shrinklab.course.live import Slider
 
 from .curves import Panel
 from .links import Link

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from shrinklab.analysis.charts.theme import BOUND, REFERENCE
-from shrinklab.analysis.course.gh_setting import Setting
 from shrinklab.analysis.words.wording import number, percent
 from shrinklab.core import GHModel, theory
+from shrinklab.course.gh_setting import Setting
 
 from .curves import curve, linear, logarithmic, panel
 from .links import to_explorer

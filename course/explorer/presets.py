@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from shrinklab.analysis.course.gh_setting import Setting
+from shrinklab.course.gh_setting import Setting
 
 from .state import State
 

@@ -64,6 +64,17 @@ EXTENT = _set(
     "hectares acres effort duration years months weeks days minutes seconds lange stunden "
     "longueur heures horas"
 )
+SPAN = _set("time year month week day hour minute area ha sqkm mile personyears pyears pyrs")
+# Each of these is one chance of an outcome.
+TRIALS = _set(
+    "trials attempts entries entrants candidates applicants applications tests tested screened "
+    "samples sampled examined inspected respondents responses eligible shots bats throws"
+)
+# One person can have several of these, so they are no share of people.
+REPEATABLE = _set(
+    "visits calls claims complaints crimes offences offenses crashes accidents collisions "
+    "incidents events errors defects trips attendances admissions prescriptions goals"
+)
 SUBGROUP = _set("male males female females men women white nonwhite black hispanic over under aged")
 IDENTIFIER = _set(
     "id ids uid uuid key code zip zipcode postcode postal plz fips geoid index idx row rownum "
@@ -111,6 +122,15 @@ WIDE_PLACE = _set("state country region province provstate bundesland departemen
 ENGLISH_PLACE = _set(
     "state country region province city town county district area place site hospital school store "
     "ward location municipality borough tract facility authority neighborhood neighbourhood"
+)
+# Headers that can serve as the name of what is compared.
+UNIT_NOUNS = ENGLISH_PLACE | _set(
+    "airline bank branch building campus clinic club college community company constituency "
+    "customer department depot doctor employee factory farm gene herd household insurer island "
+    "machine nation office parish patient player plot practice precinct prefecture prison product "
+    "provider residue road route sample sector segment shop station street subject supplier "
+    "surgeon team territory trust university village zone council institution item plate year "
+    "month week day date"
 )
 PLACE = WIDE_PLACE | ENGLISH_PLACE
 PLACE |= _set("ort stadt ville ciudad geo kreis landkreis bezirk gemeinde commune municipio comune")

@@ -14,11 +14,11 @@ from shrinklab.data.strings import plural, quoted
 from .wording import joined, shorten
 
 _MOST_LINES = 100
+_MOST_WORDS = 14
 _JOINTS: dict[str | None, str] = {
     "population": "per",
     "expected": "against",
     "trials": "out of",
-    "rate": "per the denominator of",
     "failures": "out of",
 }
 _PARTS = {
@@ -73,10 +73,12 @@ def comparison_phrases(found: Description, units: Units | None) -> list[Phrase]:
     undated = all(not re.search(r"[^\W\d]{4}", name) for name in found.count[1:])
     said += [Phrase("the counts for ")] if len(found.count) > 1 and undated else []
     said += [Phrase(_named(found.count) or "their number of rows", "count")]
-    if found.exposure:
+    if found.exposure_kind == "rate":
+        said += [Phrase(" per "), Phrase("the size that its rate implies", "exposure")]
+    elif found.exposure:
         kind = found.exposure_kind
-        if units and kind in ("population", "trials"):
-            kind = "trials" if units.proportions else "population"
+        if kind in ("population", "trials"):
+            kind = "trials" if (units or found).proportions else "population"
         joint = _JOINTS[kind]
         whole = (*found.count, *found.exposure) if kind == "failures" else found.exposure
         said += [Phrase(f" {joint} "), Phrase(_named(whole), "exposure")]
@@ -87,14 +89,24 @@ def comparison_phrases(found: Description, units: Units | None) -> list[Phrase]:
     if clauses := _combining(found, units.periods.names if units and units.periods else []):
         said += [Phrase(", "), Phrase(", ".join(clauses), "combining")]
     others = [name for name in (units.allows_for if units else ()) if name not in found.strata]
-    allowing = f", allowing for {joined(list(map(shorten, others)))}" if others else ""
+    allowing = f", allowing for {joined(list(map(_whole, others)))}" if others else ""
     return [*said, Phrase(f"{allowing}.")]
 
 
-def _named(columns: tuple[str, ...], write: Callable[[str], str] = shorten) -> str:
-    if len(columns) > 3 and all(re.search(r"\d", name) for name in columns):
-        return f"{write(columns[0])} to {write(columns[-1])}"
-    return " + ".join(map(write, columns))
+def _whole(name: str) -> str:
+    """A column's name. Of a very long one the middle goes, as its ends tell it from others."""
+    words = name.split()
+    return " ".join(words if len(words) <= _MOST_WORDS else [*words[:6], "…", *words[-5:]])
+
+
+def _named(columns: tuple[str, ...], write: Callable[[str], str] = _whole) -> str:
+    """Columns that differ by a period are named once: "Crashes in 2013 to 2016"."""
+    if len(columns) < 3 or not all(re.search(r"\d", name) for name in columns):
+        return " + ".join(map(write, columns))
+    first, last = columns[0].split(), columns[-1].split()
+    while write is _whole and len(last) > 1 and first[:1] == last[:1]:
+        first, last = first[1:], last[1:]
+    return f"{write(columns[0])} to {write(' '.join(last))}"
 
 
 def _combining(found: Description, periods: list[str]) -> list[str]:
@@ -103,9 +115,9 @@ def _combining(found: Description, periods: list[str]) -> list[str]:
     kept = [f"{name} {_kept(found, name)}" for name in found.treated("filtered")]
     clauses = [f"for {joined(kept)}"] if kept else []
     clauses += (
-        [f"standardised for {joined(list(map(shorten, found.strata)))}"] if found.strata else []
+        [f"standardised for {joined(list(map(_whole, found.strata)))}"] if found.strata else []
     )
-    clauses += [f"added up over {joined(list(map(shorten, pooled)))}"] if pooled else []
+    clauses += [f"added up over {joined(list(map(_whole, pooled)))}"] if pooled else []
     if len(found.count) > 1 and not timed and not found.running:
         clauses.append("added up")
     elif periods and timed:

@@ -104,7 +104,7 @@ def _structure(draft: Draft, keys: Keys, asked: list[Profile]) -> Structure:
         if structure.label:
             draft.explain("unit", "its values tell the rows apart best")
         return structure
-    structure = structure_of(keys, unit)
+    structure = structure_of(keys, unit, given.guided)
     if found.row_is == "event":
         if not given["group_by"] and (wider := keys.wider_place(unit[0])):
             structure = replace(structure, unit=[wider, *unit])

@@ -19,6 +19,7 @@ from .measures import describe_measures
 from .profiles import label_rank
 from .screening import DROPPED_ROW, TOTALS
 from .totals.search import leave_out_headings, leave_out_totals
+from .trials import are_proportions
 from .values import Numbers
 
 _MOST_KEYS = 40
@@ -40,6 +41,9 @@ def describe(table: Table, options: Mapping[str, Any]) -> Description:
     if not draft.so_far.problem:
         _leave_out_rows(draft)
         describe_units(draft)
+    if (found := draft.so_far).count and found.exposure:
+        count, exposure = draft.columns[found.count[0]], draft.columns[found.exposure[0]]
+        draft.settle(proportions=are_proportions(found, count, exposure, draft.given.guided))
     return draft.finish()
 
 

@@ -75,6 +75,7 @@ class Description:
         running_exposure: Whether the exposure is one too, as the tests done so far are.
         exposure: The columns that the exposure comes from, and `exposure_kind` how.
         is_expected: Whether the exposure is an expected count, so that rates are ratios.
+        proportions: Whether the counts are successes out of trials, and so binomial.
         rate_per: The scale of a column of rates, such as 100,000. It is 1 if that is unknown.
         sum_exposure: Whether a unit's exposure is the sum over its rows, and not the same in all.
         exposure_once_for: If rows repeat an exposure, the dimensions within which it counts once.
@@ -106,6 +107,7 @@ class Description:
     exposure: tuple[str, ...] = ()
     exposure_kind: ExposureKind | None = None
     is_expected: bool = False
+    proportions: bool = False
     rate_per: int = 1
     sum_exposure: bool = False
     exposure_once_for: tuple[str, ...] | None = None

@@ -15,7 +15,6 @@ from .screening import Screen
 Codes = NDArray[np.int64]
 _MOST_ROWS = 200_000
 _MOST_KEYS = 40
-_NO_NOUNS = vocabulary.IDENTIFIER - {"residue", "codon", "position"} | {"name", "label", "no"}
 _IDENTIFIED = 0.95  # the share of rows that a key must tell apart: real files have a few repeats
 _FEWEST_NAMES, _FEWEST_NUMBERED = 8, 12  # Fewer levels than these are a treatment or a band.
 
@@ -131,12 +130,14 @@ def find_structure(keys: Keys, not_unit: set[str], label: str | None = None) -> 
     return _named(keys, Structure(unit, dimensions, entity.name, repeats=repeats), names)
 
 
-def structure_of(keys: Keys, unit: list[str]) -> Structure:
+def structure_of(keys: Keys, unit: list[str], guided: bool) -> Structure:
     """The structure for a unit that the user gave."""
     dimensions = _identifying(keys, unit, namesakes=False)[1]
     twins = [c for c in keys.columns if _is_twin(keys, c, unit) and c.name not in unit]
     code = next((c.name for c in twins if _is_area_code(c)), None)
-    return Structure(unit, dimensions, id=code)
+    given = [c for c in keys.columns if c.name == unit[-1] and _is_terse(c)]
+    names = [c.name for c in twins if given and not (c.is_numeric or _is_terse(c))]
+    return Structure(unit, dimensions, names[0] if names and guided else None, code)
 
 
 def _is_serial(column: Profile) -> bool:
@@ -226,6 +227,11 @@ def _identifying(keys: Keys, unit: list[str], namesakes: bool) -> tuple[list[str
     )
 
 
+def _is_terse(column: Profile) -> bool:
+    """Whether its cells are codes or abbreviations, such as E06000001 and NY."""
+    return bool(strings.matches(column.cells, r"^(\S*\d\S*|\S{1,3})$").mean() > 0.9)
+
+
 def _tells_namesakes(column: Profile) -> bool:
     return column.says(vocabulary.PLACE | vocabulary.IDENTIFIER) or column.looks_coded
 
@@ -235,7 +241,9 @@ def _named(keys: Keys, found: Structure, names: list[Profile]) -> Structure:
     twins = [c for c in names if c.name == found.unit[-1] or _is_twin(keys, c, found.unit)]
     codes = [c for c in twins if _is_area_code(c) and _is_twin(keys, c, found.unit)]
     code = min(codes, key=lambda c: not c.says(vocabulary.IDENTIFIER), default=None)
-    label = min(twins, key=lambda c: (c.is_numeric, c in codes, c.name != found.label))
+    label = min(
+        twins, key=lambda c: (c.is_numeric, c in codes, _is_terse(c), c.name != found.label)
+    )
     unit = found.unit
     if code and code.filled == 1 and keys.levels(code.name) <= keys.levels(*unit):
         # One code for two spellings is one place, unless the two share a period.
@@ -249,26 +257,18 @@ def _named(keys: Keys, found: Structure, names: list[Profile]) -> Structure:
 
 
 def unit_nouns(columns: list[Profile]) -> tuple[str, str] | None:
-    """What the units are called, from the header of the first column that says."""
+    """What the units are called, if a header has a known word for a kind of unit."""
     for column in columns:
-        places = [word for word in column.words if word in vocabulary.ENGLISH_PLACE]
-        words = [w for w in column.words if w not in _NO_NOUNS]
-        if places:
-            noun = places[-1]
-        elif column.says(vocabulary.PLACE | {"fips", "geoid", "zip", "zipcode", "postcode"}):
-            noun = "place"
-        elif words and words[0].removesuffix("s") in vocabulary.ENGLISH_PLACE:
-            noun = words[0].removesuffix("s")
-        elif (
-            0 < len(words) < 3
-            and len(words[0]) < 12
-            and re.fullmatch(r"[a-z]*[aeiouy][a-z]{2,}", words[-1])
-        ):
-            noun = " ".join(words)
-        else:
-            continue
-        if noun.endswith("s") and not noun.endswith(("ss", "us")):
-            return noun, noun
-        stem = re.sub(r"(?<=[^aeiou])y$", "ie", noun)
-        return noun, stem + ("es" if re.search(r"(s|x|ch|sh)$", noun) else "s")
-    return None
+        known = [noun for word in column.words if (noun := _NOUNS.get(word))]
+        if known:
+            return known[-1], _plural(known[-1])
+    placed = vocabulary.PLACE | {"fips", "geoid", "zip", "zipcode", "postcode", "zcta"}
+    return ("place", "places") if any(column.says(placed) for column in columns) else None
+
+
+def _plural(noun: str) -> str:
+    stem = re.sub(r"(?<=[^aeiou])y$", "ie", noun)
+    return stem + ("es" if re.search(r"(s|x|ch|sh)$", noun) else "s")
+
+
+_NOUNS = {form: noun for noun in vocabulary.UNIT_NOUNS for form in (noun, _plural(noun))}

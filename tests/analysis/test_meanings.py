@@ -271,3 +271,43 @@ def test_a_county_known_by_its_code_is_named():
     table = towns().assign(fips=range(37001, 37065, 2)).drop(columns="town")
     table.loc[3, "events"] *= 6
     assert "as high: Anson County, North Carolina." in guided(table).verdict
+
+
+@pytest.mark.parametrize("is_guided", [True, None])
+@pytest.mark.parametrize(
+    ("count", "exposure", "share", "expected"),
+    [
+        ("crashes", "length_km", 0.3, False),
+        ("faults", "hours", 0.6, False),
+        ("visits", "population", 0.3, False),
+        ("deaths", "births", 0.01, False),
+        ("vaccinated", "population", 0.7, True),
+        ("passes", "pupils", 0.3, True),
+        ("passes", "pupils", np.r_[0.95, np.full(31, 0.05)], True),
+    ],
+)
+def test_trials_need_evidence(count, exposure, share, expected, is_guided):
+    size = towns()["people"] // 200
+    table = pd.DataFrame({"town": TOWNS, count: np.rint(share * size).astype(int), exposure: size})
+    found = describe_table(table, count=count, exposure=exposure, guided=bool(is_guided))
+    assert found.proportions is expected
+
+
+def test_named_trials_are_binomial_at_any_share_unless_a_count_passes_them():
+    table = towns().set_axis(["town", "tests", "positive"], axis=1)
+    given = {"count": "positive", "exposure": "tests"}
+    assert describe_table(table, **given).proportions
+    table.loc[0, "positive"] = table.loc[0, "tests"] + 1
+    assert not describe_table(table, **given).proportions
+
+
+@pytest.mark.parametrize(
+    ("header", "nouns"), [("last", "rows"), ("modzcta", "rows"), ("Parish name", "parishes")]
+)
+def test_only_a_known_word_names_the_units(header, nouns):
+    assert describe_table(towns().rename(columns={"town": header})).nouns[1] == nouns
+
+
+def test_a_name_is_a_better_label_than_a_code():
+    table = towns().rename(columns={"town": "nm"}).assign(area=[f"E{i:05}" for i in range(32)])
+    assert describe_table(table).label == describe_table(table, group_by="area").label == "nm"

@@ -43,3 +43,10 @@ def q_values(local_fdr: Floats, frequency: Floats) -> Floats:
     result = np.empty(len(order))
     result[order] = running[np.searchsorted(ranked, ranked, side="right") - 1]
     return result
+
+
+def benjamini_hochberg(p_values: Floats, fdr: float) -> Booleans:
+    """The discoveries, of which the expected share `fdr` at most are false."""
+    ranked = np.sort(p_values[p_values <= fdr])
+    passing = ranked[ranked <= fdr * np.arange(1, len(ranked) + 1) / len(p_values)]
+    return np.asarray(p_values <= passing.max(initial=-1.0))

@@ -25,12 +25,12 @@ CALLED = [
 ]
 WITH_EXAMPLES = [
     ".".join(("shrinklab", *path.relative_to(ROOT).with_suffix("").parts)).removesuffix(".__init__")
-    for folder in ("analysis", "core", "data")
+    for folder in ("analysis", "core", "course", "data")
     for path in sorted((ROOT / folder).rglob("*.py"))
     if ">>> " in path.read_text(encoding="utf-8")
 ]
 # Its example builds the whole course, which tests/browser/test_course_file.py does already.
-WITH_EXAMPLES.remove("shrinklab.analysis.course.file")
+WITH_EXAMPLES.remove("shrinklab.course.file")
 
 
 def section(thing, heading):

@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 
 from scripts.driving import ROOT
-from shrinklab.analysis.course.explorer.state import State
+from shrinklab.course.explorer.state import State
 
 HERE = Path(__file__).parent
 IMPORT_ALL = """

@@ -70,7 +70,8 @@ def column_calendar(
     if found.question and not guided:
         fact = f"{found.question.text} It was read as: {found.question.choices[0].label}."
         warnings.append(Message("calendar", fact, f"Settle it with --{found.question.code}."))
-    return replace(found, warnings=tuple(warnings), question=found.question if guided else None)
+    notes, question = (*found.notes, *_gaps(found)), found.question if guided else None
+    return replace(found, notes=notes, warnings=tuple(warnings), question=question)
 
 
 def _relabelled(calendar: Calendar, labels: Mapping[str, str]) -> Calendar:
@@ -107,7 +108,11 @@ def _chosen(labels: list[str], name: str, options: Mapping[str, Any]) -> Calenda
     elif len(best.starts) > 1:
         usual = (1, 4, 7, 9, 10) if best.kind == "month" else (1, 14, 27, 36, 40)
         choices = (
-            _choice(_part_name(best, s), fitting_calendars(labels, s)[0], year_start=s)
+            _choice(
+                _part_name(best.kind, s) if s > 1 else "number 1",
+                fitting_calendars(labels, s)[0],
+                year_start=s,
+            )
             for s in best.starts
             if s in usual or s == best.starts[0] or len(best.starts) <= len(usual)
         )
@@ -125,13 +130,17 @@ def _is_rival(other: Calendar, best: Calendar) -> bool:
 
 
 def _choice(label: str, calendar: Calendar, /, **options: Any) -> Choice:
-    ends = f"from {calendar.names[0]} to {calendar.names[-1]}"
-    return Choice(label.replace("-first", " first").capitalize(), options, (ends,))
+    label = label.replace("-first", " first").capitalize()
+    if days := _days(calendar):
+        text, day = next(
+            ((t, d) for t, d in days.items() if d.month != d.day <= 12), min(days.items())
+        )
+        return Choice(f"{label}: {text} is {day.day} {_part_name('month', day.month)}", options)
+    return Choice(f"{label}: {calendar.names[0]} to {calendar.names[-1]}", options)
 
 
-def _part_name(calendar: Calendar, part: int) -> str:
-    named = calendar.kind == "month" and part > 1
-    return MONTH_NAMES[part - 1].split()[0] if named else f"{calendar.kind} {part}"
+def _part_name(kind: str, part: int) -> str:
+    return MONTH_NAMES[part - 1].split()[0].title() if kind == "month" else f"week {part}"
 
 
 def _mixed_dates(labels: list[str]) -> str:
@@ -151,6 +160,15 @@ def _merged(calendar: Calendar) -> tuple[Message, ...]:
     ]
     fact = f"Labels for one {calendar.noun} were taken together: {listed(pairs, len(pairs))}."
     return (Message("same_period", fact),) if pairs else ()
+
+
+def _gaps(calendar: Calendar) -> list[Message]:
+    steps = np.diff(calendar.positions)
+    if calendar.noun == "period" or not (missing := int((steps - 1).sum())):
+        return []
+    after = quoted(calendar.names[np.argmax(steps > 1)])
+    fact = f"There are no rows for {plural(missing, calendar.noun)}. The first gap follows {after}."
+    return [Message("period_gaps", fact)]
 
 
 def _doubts(calendar: Calendar, labels: list[str], name: str) -> list[Message]:

@@ -118,6 +118,15 @@ class AdjustingOptions(TypedDict, total=False):
     boundary_id: Annotated[str | None, Option("Boundary id", "The boundaries' own column of ids.")]
 
 
+class QuestionOptions(TypedDict, total=False):
+    target: Annotated[str | float | Literal[False] | None, Option(
+        "Target", "A rate (40/100000), a share (95%) or a column, to flag units above and below. "
+        "With expected counts it is 1.", "X")]
+    standard: Annotated[Any, Option(
+        "Standard population", "A weight for each stratum, for directly standardised rates. "
+        "By default, the table's own population.", "FILE")]
+
+
 class PriorOptions(TypedDict, total=False):
     gamma: Annotated[float | None, Option(
         "Noise threshold γ", "Counts well below it are treated as noise.", "X")]
@@ -171,6 +180,7 @@ class TableOptions(
     ColumnOptions,
     RowOptions,
     AdjustingOptions,
+    QuestionOptions,
     FittingOptions,
     PriorOptions,
     DisplayOptions,
@@ -190,6 +200,7 @@ def _declared(group: type) -> dict[str, Option]:
 
 READING, COLUMNS, ROWS = map(_declared, (ReadingOptions, ColumnOptions, RowOptions))
 ADJUSTING = _declared(AdjustingOptions)
+QUESTIONS = _declared(QuestionOptions)
 SETTINGS = _declared(PriorOptions)
 # A method that was added brings its settings with it.
 SETTINGS |= {
@@ -200,7 +211,7 @@ SETTINGS |= {
 }
 FITTING = _declared(FittingOptions) | SETTINGS
 OTHERS = _declared(DisplayOptions) | _declared(ByOption)
-OPTIONS = COLUMNS | ROWS | ADJUSTING | FITTING | OTHERS | READING
+OPTIONS = COLUMNS | ROWS | ADJUSTING | QUESTIONS | FITTING | OTHERS | READING
 
 # --h would be one dash away from -h, for help.
 _FLAGS = {"h": "--smoothing", "covariates": "--covariate"}

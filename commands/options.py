@@ -36,6 +36,7 @@ _GROUPS = {
     "columns (by name or position from 1; guessed if not given; '' for none)": options.COLUMNS,
     "rows": options.ROWS,
     "fair comparisons and maps": options.ADJUSTING,
+    "targets, populations and pairs": options.QUESTIONS,
     "estimates and flags": {k: v for k, v in options.FITTING.items() if k not in options.SETTINGS}
     | options.OTHERS,
     "hyperparameters (and the methods that take them)": options.SETTINGS,
@@ -125,6 +126,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     add("--report", metavar="HTML", type=Path, help="Also write a report that opens offline.")
     add("--compare", action="store_true", help="Rank all the methods, on stderr and in the report.")
     add("--compare-output", metavar="OUT", type=Path, help="Write that ranking as CSV.")
+    add("--did-it-help", action="store_true", help="Show the held-out check as a table.")
     add("--changes-output", metavar="OUT", type=Path, help="Write rises, falls and forecasts.")
     add("--history", metavar="LABEL", help="Show one unit's count in each period.")
     add("--summary-output", metavar="OUT", type=Path, help="With --by, write a row for each group.")

@@ -11,6 +11,7 @@ from shrinklab.data.describing.description import Description
 
 from .display import RATES
 from .output import scale_for, scaled_rates
+from .published import scaled_figures
 
 _WITH_GAPS = {"b": "boolean", "i": "Int64"}
 
@@ -48,7 +49,7 @@ def stacked(
         rates = {name: whole[own] for name, own in names.items() if own in whole}
         mean = rates["posterior_mean"]
         per = per or scale_for(mean.mean() if mean.max() > 1 else min(mean.mean(), 0.5))
-        whole = whole.assign(**scaled_rates(rates, per))
+        whole = whole.assign(**scaled_rates(rates, per), **scaled_figures(rates, per))
     order = dict.fromkeys([*([] if keeps_rows else [column]), *model.columns, *whole.columns])
     whole = whole[sorted(order, key=lambda name: name == note)]
     whole.attrs = model.attrs

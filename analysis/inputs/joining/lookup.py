@@ -1,0 +1,43 @@
+"""A second table, and which of its columns go with which of the counts' columns."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shrinklab.data import DataError, Table, read_table
+from shrinklab.data.geography.id_columns import guess_pair
+from shrinklab.data.geography.ids import as_texts, bare_key, match_ids
+from shrinklab.data.numerals import read_numerals
+from shrinklab.data.strings import to_arrow
+
+
+def second_table(given: Any, what: str) -> Table:
+    """`given` is a path, a file's bytes, a DataFrame or a Table. `what` names it in errors."""
+    if isinstance(given, Table):
+        return given
+    if not isinstance(given, str | os.PathLike | bytes | pd.DataFrame):
+        raise DataError(f"Give {what} as a path or a DataFrame, not a {type(given).__name__}.")
+    try:
+        return read_table(Path(given) if isinstance(given, str | os.PathLike) else given)
+    except DataError as problem:
+        raise DataError(f"Cannot read {what}. {problem}") from None
+
+
+def holds_numbers(cells: pd.Series) -> bool:
+    filled = as_texts(cells.head(1000))
+    numbers = read_numerals(to_arrow(filled[filled != ""])).likeliest
+    return bool(len(numbers) and np.isfinite(numbers).mean() >= 0.8)
+
+
+def partner(frame: pd.DataFrame, cells: pd.Series) -> str | None:
+    """The column of `frame` that holds the same values as `cells`, if any does."""
+    known = cells.drop_duplicates()
+    for name in frame:
+        alike = bare_key(name) == bare_key(str(cells.name))
+        if alike and match_ids(frame[name].unique(), known).max() >= 0:
+            return str(name)
+    pair = guess_pair(frame, known.to_frame(), told=False)
+    return pair[0] if pair else None

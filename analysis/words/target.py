@@ -1,0 +1,65 @@
+"""Who is above or below the target, in words."""
+
+import numpy as np
+
+from shrinklab.analysis.results.fitted import Fitted
+from shrinklab.data.strings import quoted
+
+from .wording import joined, number, shorten
+
+_MOST_NAMED = 3
+
+
+def against_target(found: Fitted) -> str:
+    """The sentences that lead the verdict, or "" if there is no target."""
+    if not (target := found.target):
+        return ""
+    rows, units = found.rows, len(found.counts.counts)
+    if target.value is None:
+        name = f"their targets in {quoted(target.column or '')}"
+    elif rows.are_ratios:
+        name = "what was expected" if target.value == 1 else f"{target.value:g} times the expected"
+    else:
+        value = f"{target.value * 100:g}%" if rows.are_shares else f"{target.value * rows.per:g}"
+        name = f"the target of {value}{'' if rows.are_shares else rows.per_words}"
+    sides = [("above", target.flags.above, 1), ("below", target.flags.below, -1)]
+    (side, flags, sign), other = sorted(sides, key=lambda each: -each[1].sum())
+    if not flags.any():
+        said = f"None of the {rows.some(units)} is clearly above or below {name}."
+    else:
+        many = f"All {units:,}" if flags.all() else f"{flags.sum():,} of {units:,}"
+        said = f"{many} {rows.nouns[1]} {_are(flags)} {side} {name}{_names(found, flags, sign)}."
+    if other[1].any():
+        said += f" {other[1].sum():,} {_are(other[1])} {other[0]}{_names(found, *other[1:])}."
+    if unknown := np.isnan(target.expected).sum():
+        said += f" There is no target for {rows.some(unknown)}."
+    return f"{said} {_overall(found)}".strip()
+
+
+def _are(flags: np.ndarray) -> str:
+    return "is" if flags.sum() == 1 else "are"
+
+
+def _names(found: Fitted, flags: np.ndarray, sign: int) -> str:
+    """Those furthest from their targets come first."""
+    assert found.target
+    if flags.sum() > _MOST_NAMED and found.assessment.analysis.flags.common_rate:
+        return ""  # Their order would be chance.
+    rows, at = found.rows, np.flatnonzero(found.rows.by_row(flags))
+    bar = rows.by_row(np.broadcast_to(found.target.rate, len(flags)))[at]
+    first = at[np.argsort(-sign * rows.column("posterior_mean", at) / bar, kind="stable")]
+    names = joined([shorten(label) for label in rows.labels(first[:_MOST_NAMED])])
+    return f", most of all {names}" if len(at) > _MOST_NAMED else f": {names}"
+
+
+def _overall(found: Fitted) -> str:
+    assert found.target
+    rows, ratio = found.rows, found.target.overall
+    if not (rows.are_ratios or found.target.value is None):
+        return f"Overall it is {rows.rate_in_words(found.assessment.baseline.pooled_rate)}."
+    ratio *= found.target.value or 1
+    # Expected counts that were worked out from the table itself add up to its total.
+    if abs(ratio - 1) < 0.005:
+        return ""
+    whole = "what was expected" if found.target.value else "their targets"
+    return f"Together they are at {number(ratio, 3)} times {whole}."

@@ -3,7 +3,10 @@
 Nothing here is shrunk: each unit's figures come from its own counts alone.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import gammaincinv, ndtri
 
 from shrinklab.core.numerics.arrays import Floats, Integers, divide
@@ -23,7 +26,7 @@ def poisson_interval(counts: Integers, level: float) -> tuple[Floats, Floats]:
 def wilson_interval(successes: Integers, trials: Floats, level: float) -> tuple[Floats, Floats]:
     """Wilson's score interval for each share. NaN with no trials."""
     z = ndtri((1 + level) / 2)
-    reach = z * np.sqrt(z**2 / 4 + successes * (1 - divide(successes * 1.0, trials)))
+    reach = z * np.sqrt(z**2 / 4 + successes * (1 - divide(successes.astype(float), trials)))
     lower, upper = ((successes + z**2 / 2 + end) / (trials + z**2) for end in (-reach, reach))
     return lower.clip(0, 1), upper.clip(0, 1)
 
@@ -39,7 +42,11 @@ def raw_interval(
 
 
 def directly_standardised(
-    counts: Floats, exposure: Floats, weights: Floats, level: float, proportions: bool = False
+    counts: NDArray[Any],
+    exposure: NDArray[Any],
+    weights: Floats,
+    level: float,
+    proportions: bool = False,
 ) -> tuple[Floats, Floats, Floats]:
     """Each unit's rate in the standard population, and the ends of Dobson's (1991) interval.
 

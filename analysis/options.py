@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal, TypedDict, get_type_hints
 from shrinklab.core import METHODS
 from shrinklab.core.estimators.gh import TUNINGS
 from shrinklab.core.rates import AGAINST, BY_RATIO
+from shrinklab.data.periods import CALENDARS, LENGTHS
 
 Options = dict[str, Any]
 Names = str | Sequence[str] | None
@@ -100,6 +101,16 @@ class AdjustingOptions(TypedDict, total=False):
         "First period", "The first period to pool.", "PERIOD")]
     last_period: Annotated[str | int | None, Option(
         "Last period", "The last period to pool. The fit is checked on it.", "PERIOD")]
+    period_length: Annotated[str | None, Option(
+        "Count events by", "For a list of dated events. By default, the shortest that gives at "
+        "most 60 periods.", "LENGTH", LENGTHS)]
+    calendar: Annotated[str | None, Option(
+        "Periods are written as", "Settles labels that fit two calendars, such as 01/02/2020.",
+        "KIND", CALENDARS)]
+    year_start: Annotated[int | None, Option(
+        "Year begins with", "The first month or week of a year such as 2023/24.", "N")]
+    least_cases: Annotated[int | None, Option(
+        "Fewest cases for an alarm", "An alarm rests on at least this many cases. Default 2.", "N")]
     covariates: Annotated[Names, Option(
         "Covariates", "Columns that may explain the rates: x, log(x) or category(x).")]
     proportions: Annotated[bool | None, Option(

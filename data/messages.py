@@ -12,15 +12,18 @@ class Message(str):
         code: The kind of message. Branch on this, never on the wording.
         fact: What was found. It may quote the user's own text.
         remedy: What can be done, with each option named by its flag.
+        choices: Remedies whose values are known, which the page offers as buttons.
     """
 
     code: str
     fact: str
     remedy: str
+    choices: tuple["Choice", ...]
 
-    def __new__(cls, code: str, fact: str, remedy: str = "") -> Self:
+    def __new__(cls, code: str, fact: str, remedy: str = "", *choices: "Choice") -> Self:
         message = super().__new__(cls, f"{fact} {remedy}" if remedy else fact)
         message.code, message.fact, message.remedy = code, fact, remedy
+        message.choices = choices
         return message
 
     def __getnewargs__(self) -> tuple[str, str, str]:  # type: ignore[override]
@@ -30,7 +33,7 @@ class Message(str):
 def reworded(messages: Iterable[str], name_options: Callable[[str], str]) -> list[str]:
     """Each remedy with its options named as another front end knows them."""
     return [
-        Message(m.code, m.fact, name_options(m.remedy)) if isinstance(m, Message) else m
+        Message(m.code, m.fact, name_options(m.remedy), *m.choices) if isinstance(m, Message) else m
         for m in messages
     ]
 

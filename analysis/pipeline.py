@@ -19,7 +19,9 @@ from .inputs.source import Source, read_source
 from .inputs.units import Units
 from .options import FITTING, READING, SETTINGS, Options, pick
 from .results.output import rate_scale
+from .results.published import Published
 from .results.recipe import Recipe
+from .results.target import find_target
 
 _MOST_SHEETS = 20
 _FEWEST_EVENTS = 30
@@ -105,4 +107,6 @@ def fit_and_flag(
     baseline = units.baseline_by_size if guided and by_ratio else units.baseline
     per = rate_scale(baseline, options.get("per", stated))
     assessment = assess(baseline, **settings, reuse=reuse)
-    return Findings(units, assessment, recipe, per, name_options)
+    target = find_target(units, assessment, options.get("target"))
+    published = Published.of(units, assessment, options.get("standard"))
+    return Findings(units, assessment, recipe, per, name_options, target, published)

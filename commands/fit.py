@@ -25,9 +25,15 @@ class OneMethod(Findings):
 
     @staticmethod
     def result_columns(
-        assessment: Assessment, counts: Any, per: int, units: Any = slice(None)
+        assessment: Assessment,
+        counts: Any,
+        per: int,
+        target: Any,
+        published: Any,
+        units: Any = slice(None),
     ) -> dict[str, NDArray[Any]]:
-        return {name: values[units] for name, values in assessment.columns.items()}
+        own = {name: values[units] for name, values in assessment.columns.items()}
+        return own | (target.columns(units) if target else {})
 
 
 def fit_source(
@@ -52,6 +58,7 @@ def fit_source(
 def _defaults(options: Options, arguments: argparse.Namespace) -> Options:
     method = options.get("method", "gh")
     defaults: Options = {"method": method, "suppressed": OMIT, "proportions": False}
+    defaults["target"] = False
     if "ratio" not in options:
         defaults["flag_method"] = method
     if not (arguments.report or {"latitude", "longitude", "neighbours"} & set(options)):

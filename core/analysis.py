@@ -11,7 +11,7 @@ from .estimators.estimate import BayesEstimate
 from .fitting import fit_sample, method_entry, unnamed_method
 from .inputs.sample import Sample
 from .inputs.validation import check_number, check_share
-from .numerics.arrays import Booleans
+from .numerics.arrays import Booleans, Floats
 from .numerics.caching import cached_property
 from .result import Result
 
@@ -38,10 +38,13 @@ class Work:
         last: "Work | None",
         widen: Widen | None = None,
         dispersion: float = 1.0,
+        zeros: tuple[Floats, Floats] | None = None,
     ) -> "Work":
         same = last and last.counts is counts and last.exposure is exposure
         if last and same and last.sample.dispersion == dispersion:
             return cls(counts, exposure, last.sample, widen, dict(last.done))
+        if zeros and exposure is not None:
+            return cls(counts, exposure, Sample.with_zeros(counts, exposure, zeros), widen)
         return cls(counts, exposure, Sample.of(counts, exposure, dispersion), widen)
 
     def once(self, key: object, compute: Callable[[], Value]) -> Value:

@@ -15,8 +15,10 @@ from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.rates import BY_RATIO, Assessment
 from shrinklab.data import Counts
 
+from .published import RAW, STANDARDISED
+
 _DERIVED: dict[str | None, str] = {"rate": "at risk", "failures": "trials", "periods": "periods"}
-RATES = ("posterior_mean", "lower", "upper", "raw_rate")
+RATES = ("posterior_mean", "lower", "upper", *RAW, *STANDARDISED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,6 +199,8 @@ class Rows:
         names = {
             "flagged": "Flag",
             "flagged_in_table": "Flag, whole table",
+            "above_target": "Above target",
+            "below_target": "Below target",
             "raw_rate": self.raw_name + per,
             "posterior_mean": ("Estimated ratio" if self.are_ratios else "Estimate") + per,
             "lower": f"{level} from",
@@ -212,6 +216,11 @@ class Rows:
             "rank": "Rank",
             "rank_lower": "Rank from",
             "rank_upper": "Rank to",
+            "raw_lower": f"Raw {level} from",
+            "raw_upper": f"Raw {level} to",
+            "standardised_rate": "Directly standardised" + per,
+            "standardised_lower": f"Standardised {level} from",
+            "standardised_upper": f"Standardised {level} to",
             "weight": "Weight",
             "local_fdr": "Local FDR",
             "q_value": "q-value",
@@ -239,6 +248,9 @@ class Rows:
         for name, heading in self.headings.items():
             if name.startswith("flagged"):
                 columns[heading] = np.array(["", "▲ High", "▼ Low"])[self.marks(rows, name[7:])]
-            elif not name.startswith(("rank_", "ratio_", "probability_low")):
+            elif name == "above_target":
+                side = self.column(name, rows) + 2 * self.column("below_target", rows)
+                columns["Target"] = np.array(["", "Above", "Below"])[side]
+            elif not name.startswith(("rank_", "ratio_", "probability_low", "below_", *RAW[1:])):
                 columns[heading] = self.column(name, rows)
         return pd.DataFrame(columns)

@@ -17,7 +17,9 @@ from shrinklab.data.describing.description import Description
 from . import adjustments, output
 from .changes import PeriodChanges, compare_periods
 from .display import Rows
+from .published import Published
 from .recipe import Recipe
+from .target import Target
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +34,8 @@ class Fitted:
     recipe: Recipe
     per: int
     name_options: Callable[[str], str] = str
+    target: Target | None = None
+    published: Published | None = None
 
     @property
     def description(self) -> Description:
@@ -44,7 +48,8 @@ class Fitted:
 
     @cached_property
     def rows(self) -> Rows:
-        results = partial(self.result_columns, self.assessment, self.counts, self.per)
+        more = self.target, self.published
+        results = partial(self.result_columns, self.assessment, self.counts, self.per, *more)
         return Rows(self.counts, self.assessment, results, self.per, self.units)
 
     result_columns = staticmethod(output.result_columns)

@@ -15,6 +15,9 @@ from shrinklab.core.rates import Assessment, Baseline
 from shrinklab.data import Counts
 from shrinklab.data.export import replacing
 
+from .published import Published
+from .target import Target
+
 WITH_OUTLINES = (".geojson", ".gpkg")
 _SCALES = (100, 1000, 100_000, 10**6, 10**9, 10**12)
 _SCALED = {"posterior_mean": "rate", "lower": "lower", "upper": "upper"}
@@ -47,11 +50,18 @@ def scaled_rates(columns: Any, per: int) -> dict[str, Any]:
 
 
 def result_columns(
-    assessment: Assessment, counts: Counts, per: int, units: Any = slice(None)
+    assessment: Assessment,
+    counts: Counts,
+    per: int,
+    target: Target | None,
+    published: Published | None,
+    units: Any = slice(None),
 ) -> dict[str, NDArray[Any]]:
     """For the `units` asked for: kept for millions, the comparisons would outweigh the file."""
     columns = {name: values[units] for name, values in assessment.columns.items()}
     more = assessment.comparisons(units) | scaled_rates(columns, per)
+    more |= target.columns(units) if target else {}
+    more |= published.columns(units, per) if published else {}
     baseline = assessment.baseline
     if counts.columns.get("exposure", "").casefold() == "expected" and not baseline.expectation:
         del more["expected"]  # The file has it already.

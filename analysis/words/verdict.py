@@ -10,6 +10,7 @@ from shrinklab.data.describing.description import Description
 from shrinklab.data.strings import quoted
 
 from .reading import if_guided
+from .target import against_target
 from .wording import joined, number, percent, shorten
 
 _COMPARED = ("For a place like this", "For the whole table")
@@ -18,7 +19,8 @@ _COMPARED = ("For a place like this", "For the whole table")
 def full_verdict(found: Fitted) -> str:
     """The verdict, after whatever would make it misleading."""
     first = raw_counts(found.description) + mixed_rows(found)
-    return " ".join([*map(found.name_options, first), verdict(found)])
+    said = [*map(found.name_options, first), against_target(found), verdict(found)]
+    return " ".join(filter(None, said))
 
 
 def raw_counts(description: Description) -> list[str]:

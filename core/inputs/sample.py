@@ -90,6 +90,20 @@ class Sample:
         has_unexposed = len(exposed) < len(counts)
         return cls(cells, unit, has_unexposed, slots, np.arange(len(starts) + has_unexposed))
 
+    @classmethod
+    def with_zeros(
+        cls, counts: ArrayLike, exposure: ArrayLike, zeros: tuple[Floats, Floats]
+    ) -> "Sample":
+        """`zeros` are more units with no events, which inform the prior but get no row: some
+        exposures, and how many such units have each."""
+        rows = np.size(counts)
+        padded = np.append(counts, np.zeros(len(zeros[0]), np.int64))
+        whole = cls.of(padded, np.append(exposure, zeros[0]))
+        cell = np.searchsorted(whole._slot_of_cell, whole._slot_of_row[rows:])
+        frequency = whole.cells.frequency + np.bincount(cell, zeros[1] - 1, len(whole.cells))
+        cells = replace(whole.cells, frequency=frequency)
+        return replace(whole, cells=cells, _slot_of_row=whole._slot_of_row[:rows])
+
     @cached_property
     def common_rate_p_value(self) -> float:
         return common_rate_p_value(self.cells)

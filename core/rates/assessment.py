@@ -233,7 +233,7 @@ def assess(
     fitted, noise = baseline.fitted, baseline.noise
     widen = fitted.expectation.widen if fitted.expectation else None
     last = reuse._work if reuse else None
-    work = Work.of(fitted.counts, fitted.offset, last, widen, noise.dispersion)
+    work = Work.of(fitted.counts, fitted.offset, last, widen, noise.dispersion, fitted.unlisted)
 
     own = METHODS[method].settings if method in METHODS else ()
     tunes_gh = any(

@@ -36,6 +36,8 @@ class Baseline:
     noise: Noise = field(default_factory=Noise)
     allows_for_size: bool = False
     _stand_in: "Baseline | None" = None
+    # Zeros that inform the prior but are no units: some exposures, and how many have each.
+    unlisted: tuple[Floats, Floats] | None = None
 
     @classmethod
     def of(

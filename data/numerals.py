@@ -30,10 +30,11 @@ _DEGREE_SPELLINGS = (
     (r"^\s*([\d.,]+) ?°? ?[SW-]\s*$", r"-\1"),
     (r"^\s*\(([\d.,]+)\)\s*$", r"-\1"),
 )
-# What agencies put after a number: 14 p, 9 bp, 12*, 7 (e), 5 [r], 30E, 91 [41-150].
+# What agencies put after a number: 14 p, 9 bp, 12*, 7 (e), 5 [r], 30E, 91 [41-150], 8 (5.6).
 _STATUS = (
     r"(\d)([\s\pZ]+[bdefnprsu]{1,3}|[Eepr]"
     r"|[\s\pZ]*[\[(]<?[\d\pZ.,]+(-|–|to|;|, )<?[\d\pZ.,]+[\])]"
+    r"|[\s\pZ]*\([\d.,]+ ?%?\)"
     r"|[\s\pZ]*([*†‡§#¹²³]+|\([a-zA-Z]{1,2}\)|\[[a-zA-Z, ]{1,5}\]))[\s\pZ]*$"
 )
 

@@ -45,6 +45,8 @@ class Table:
             reader, so that 1.234 in them has a decimal point.
         header_height: How many rows the header has, from `header_row` down.
         name_parts: If that is several, the cells that were joined to make each column's name.
+        layout: If the rows were rearranged, the layout that the file had. `lines` then numbers
+            the new rows.
     """
 
     frame: pd.DataFrame
@@ -65,6 +67,7 @@ class Table:
     stored_numbers: frozenset[str] = frozenset()
     header_height: int = 1
     name_parts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    layout: str | None = None
 
     @property
     def columns(self) -> list[str]:
@@ -73,6 +76,8 @@ class Table:
     @property
     def line_word(self) -> str:
         """What `lines` counts, for messages: "line" or "row"."""
+        if self.layout:
+            return "rearranged row"
         return "line" if self.format == "text" else "row"
 
     def column(self, name: str) -> str:

@@ -64,6 +64,13 @@ EXTENT = _set(
     "hectares acres effort duration years months weeks days minutes seconds lange stunden "
     "longueur heures horas"
 )
+# How a trial or a case turned out.
+OUTCOME = _set(
+    "pos positive positives confirmed suspected probable recovered sick ill dead died death fatal "
+    "pass passes passed fail fails failed success successes survived survivors admitted accepted "
+    "rejected defective infected hospitalised hospitalized vaccinated upheld wins won conversions "
+    "positivos positivi positifs confirmados confirmes fallecidos deceduti guariti recuperados"
+)
 SPAN = _set("time year month week day hour minute area ha sqkm mile personyears pyears pyrs")
 # Each of these is one chance of an outcome.
 TRIALS = _set(
@@ -146,6 +153,7 @@ LATITUDE = _set("lat latitude breitengrad latitud")
 LONGITUDE = _set("lon lng long longitude langengrad longitud")
 _HEADINGS = COUNT | COUNT_PREFIX | EXPOSURE | IDENTIFIER | TIME | LABEL | LATITUDE | LONGITUDE
 _KNOWN = _HEADINGS | AT_RISK | EXTENT | RATE | DERIVED | {"tot"}
+_DESCRIBING = (_KNOWN - PLACE) | OUTCOME | QUANTITY | SUBGROUP | STRATUM | TRIALS
 
 # These patterns suit both Python's and Arrow's regular expressions. Ignore case with them.
 MISSING = (
@@ -204,3 +212,9 @@ def is_heading(cell: str) -> bool:
     """Whether a cell is made only of words that usually name a column."""
     parts = words(cell[:100])
     return bool(parts) and _HEADINGS.issuperset(parts)
+
+
+def is_described(header: str) -> bool:
+    """Whether a header says what its numbers are, where a place's column has only a name."""
+    parts = [part for word in words(header) for part in unglued(word)]
+    return not parts or any(part in _DESCRIBING or part.isdigit() for part in parts)

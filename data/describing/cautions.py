@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from shrinklab.data import strings, vocabulary
 from shrinklab.data.messages import Choice, Message, Question
+from shrinklab.data.periods import read_periods
 from shrinklab.data.strings import listed, quoted
 
 from .description import RowPeriods
@@ -87,8 +88,8 @@ def overlapping_bands(keys: Keys, dimensions: list[str]) -> list[Message]:
     for name in dimensions:
         values = keys.values(name)
         bands = sorted((band, value) for value in values if (band := _band(value)))
-        # Months such as 2010-12 only look like spans of years.
-        if len(bands) < 0.7 * len(values):
+        calendar = read_periods(values) if bands else None
+        if len(bands) < 0.7 * len(values) or (calendar and not calendar.overlapping):
             continue
         for (first, one), (second, other) in itertools.pairwise(bands):
             if second[0] < first[1]:

@@ -86,12 +86,6 @@ def _add_filters(draft: Draft) -> None:
         for c in filtered
     )
     draft.settle(dimensions=(*found.dimensions, *more))
-    for column in () if found.exposure else filtered:
-        sizes = [v for v in column.examples(50) if vocabulary.EXPOSURE & set(vocabulary.words(v))]
-        if sizes:
-            fact = f"The rows for {quoted(sizes[0])} are not used, so this compares raw counts."
-            remedy = "For rates, give them a column of their own beside the counts."
-            draft.screen.warnings.append(Message("exposure_in_rows", fact, remedy))
 
 
 def _structure(draft: Draft, keys: Keys, asked: list[Profile]) -> Structure:
@@ -120,6 +114,8 @@ def _name_units(draft: Draft, structure: Structure) -> None:
     given = draft.given
     label = given.one("label") if "label" in given else structure.label
     within = structure.within if label == structure.label else ()
+    if given.guided and not within and label in structure.unit:
+        within = tuple(name for name in structure.unit[::-1] if name != label)
     names = [name for name in (label, *structure.unit[::-1]) if name and structure.unit]
     designed = len(structure.unit) > 1 and not draft.columns[names[0]].says(vocabulary.PLACE)
     nouns = None if designed else unit_nouns([draft.columns[name] for name in names])
@@ -190,7 +186,10 @@ def _combine(draft: Draft, keys: Keys, dimensions: list[Profile], pools: bool) -
     times = given["period"] or period_columns([c for c in dimensions if c.is_time])
     if times and (given["period"] or ("period" not in given and (given.guided or given.ranged))):
         events = found.row_is == "event"
-        draft.settle(periods=find_periods(draft.screen, times, given.options, events, given.guided))
+        periods = find_periods(draft.screen, times, given.options, events, given.guided)
+        draft.settle(periods=periods)
+        if periods and periods.calendar.question:
+            draft.doubt(periods.calendar.question)
     elif given.ranged and not found.period_columns:
         raise DataError("No periods were found. Name their column with --period.")
     if found.count:

@@ -1,12 +1,15 @@
 """Table → Description, in three steps: the measures, the rows to leave out, and the units."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from shrinklab.data import strings
+from shrinklab.data.errors import DataError
 from shrinklab.data.messages import Message
+from shrinklab.data.periods import read_periods
 from shrinklab.data.table import Table
 
 from . import questions
@@ -22,7 +25,7 @@ from .totals.search import leave_out_headings, leave_out_totals
 from .trials import are_proportions
 from .values import Numbers
 
-_MOST_KEYS = 40
+_MOST_KEYS, _MOST_SHEETS, _FEWEST_EVENTS = 40, 20, 30
 # A sum among small counts, or of a small part of the table, is too often chance to ask about.
 _MOST_ASKED, _LEAST_TOTAL = 200, 50
 
@@ -44,7 +47,44 @@ def describe(table: Table, options: Mapping[str, Any]) -> Description:
     if (found := draft.so_far).count and found.exposure:
         count, exposure = draft.columns[found.count[0]], draft.columns[found.exposure[0]]
         draft.settle(proportions=are_proportions(found, count, exposure, draft.given.guided))
+    if len(table.sheets) > 1 and "sheet" not in draft.given.options:
+        others = tuple(name for name in table.sheets if name != table.sheet)
+        draft.explain("sheet", "it is the first that holds counts", others)
     return draft.finish()
+
+
+def best_sheet(
+    first: Table, read: Callable[[str], Table], options: Mapping[str, Any]
+) -> Table | None:
+    """The first sheet that plainly holds counts, unless that is the one in hand."""
+    best, least = None, _doubt(first, options) if len(first.sheets) > 1 else 0
+    for sheet in [each for each in first.sheets if each != first.sheet][:_MOST_SHEETS]:
+        if not least:
+            break
+        try:
+            table = read(sheet)
+        except DataError:
+            continue  # An empty sheet, or a chart.
+        if (doubt := _doubt(table, options)) < least:
+            note = f'Read the sheet "{sheet}", the first of {len(first.sheets)} that holds counts.'
+            best, least = replace(table, notes=(note, *table.notes)), doubt
+    return best
+
+
+def _doubt(table: Table, options: Mapping[str, Any]) -> int:
+    """0 for a table with a plain count, and up to 3 for one that cannot be used."""
+    try:
+        found = describe(table, {**options, "guided": True})
+    except DataError:
+        return 3
+    if found.problem:
+        return 3
+    if found.row_is == "event" and len(table.frame) < _FEWEST_EVENTS:
+        return 2  # A table of contents.
+    unsure = any(each.code in ("count", "events") for each in found.questions)
+    # A sheet of places serves better than one series in time.
+    series = found.label and options.get("guided") and read_periods(table.frame[found.label][:50])
+    return int(unsure or bool(series or table.layout))
 
 
 def _leave_out_rows(draft: Draft) -> None:

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shrinklab.data.messages import Message, Question
+from shrinklab.data.periods import Calendar
 
 from .gaps import Gaps
 from .screening import Screen
@@ -38,6 +39,16 @@ class Dimension:
 
 
 @dataclass(frozen=True)
+class Reason:
+    """A row of evidence that holds for a reading. A negative weight speaks against it."""
+
+    part: str
+    name: str
+    weight: float
+    sentence: str
+
+
+@dataclass(frozen=True)
 class Guess:
     """Why a part was chosen, and the columns that came next."""
 
@@ -57,6 +68,7 @@ class RowPeriods:
     of_row: NDArray[np.int32]
     first: int
     last: int
+    calendar: Calendar
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +77,7 @@ class Description:
 
     Attributes:
         rows: The rows in use, and why the others are left out.
+        given: The options that the user gave.
         row_is: "unit", "part" (of a unit), "event", or "class" (of a frequency table).
         unit: The columns that identify what is compared, widest first.
         combined: Whether each unit's rows become one.
@@ -87,6 +100,7 @@ class Description:
         gaps: What the cells with no number stand for.
         skip_missing: Whether a unit is fitted on its other rows where one has no number.
         guesses: For each part that the user did not give, why it was chosen and what else might do.
+        evidence: Why this reading won, strongest first.
         unused_exposures: Likely exposures, if none is used.
         covariates: Other columns that might explain the rates.
         questions: What the evidence does not settle.
@@ -94,6 +108,7 @@ class Description:
     """
 
     rows: Screen = field(repr=False)
+    given: Mapping[str, Any] = field(default_factory=dict, repr=False)
     row_is: RowKind = "unit"
     unit: tuple[str, ...] = ()
     combined: bool = False
@@ -121,6 +136,7 @@ class Description:
     gaps: Gaps = field(default=Gaps(), repr=False)
     skip_missing: bool = False
     guesses: Mapping[str, Guess] = field(default_factory=dict)
+    evidence: tuple[Reason, ...] = ()
     unused_exposures: tuple[str, ...] = ()
     covariates: tuple[str, ...] = ()
     questions: tuple[Question, ...] = ()

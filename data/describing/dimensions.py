@@ -1,6 +1,7 @@
 """What a unit's rows differ by, and so how they add up: periods, strata and kinds of event."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from shrinklab.data import strings, vocabulary
 from shrinklab.data.errors import DataError
-from shrinklab.data.periods import bin_dates, join_periods, order_periods
+from shrinklab.data.periods import column_calendar, join_periods, order_periods
 
 from .description import RowPeriods
 from .keys import Keys
@@ -18,7 +19,6 @@ from .profiles import Profile
 from .screening import BELOW, HEADING_ROW, TOTALS, Screen
 
 Floats = NDArray[np.float64]
-_MOST_DATES = 60
 _YEAR = re.compile(r"(?<!\d)(1[89]\d\d|2[01]\d\d)(?!\d)")
 
 
@@ -37,7 +37,7 @@ def period_columns(times: list[Profile]) -> tuple[str, ...]:
 def find_periods(
     screen: Screen, columns: tuple[str, ...], options: Mapping[str, Any], events: bool, guided: bool
 ) -> RowPeriods | None:
-    """The dates of events are put in bins. Unguided, over 60 dates are taken by year."""
+    """Each row's period. The dates of events are put in bins."""
     codes: NDArray[np.integer]
     values, codes = screen.distinct(columns[0])
     labels = values.to_pylist()
@@ -46,24 +46,20 @@ def find_periods(
         first = strings.first_places(codes)
         year, part, *day = (strings.to_series(screen.cells(name).take(first)) for name in columns)
         noun = next((n for n in ("quarter", "month", "week") if n in columns[1].lower()), None)
-        joined = join_periods(year, part, "month" if day else noun)
+        joined = join_periods(year.rename(columns[0]), part, "month" if day else noun)
         labels = (joined + "-" + day[0].str.strip().str.zfill(2) if day else joined).tolist()
     data = ~screen.left_out_as(*TOTALS, *BELOW, HEADING_ROW)
-    used = np.bincount(codes[data], minlength=len(labels)) > 0
-    labels = [label if kept else "" for label, kept in zip(labels, used, strict=True)]
-    bins = {}
-    if events and guided:
-        bins = bin_dates(labels)
-    elif not guided:
-        bins = {label: year[1] for label in labels if (year := _YEAR.search(label))}
-        bins = bins if len(bins) > _MOST_DATES else {}
-    labels = [bins.get(label, "") for label in labels] if bins else labels
-    calendar = order_periods(labels)
+    rows: Counter[str] = Counter()
+    for label, times in zip(labels, np.bincount(codes[data], minlength=len(labels)), strict=True):
+        rows[label] += times
+    calendar = column_calendar(+rows, " and ".join(columns), options, events, guided)
     if not calendar.names:
         return None
+    screen.notes += calendar.notes
+    screen.warnings += calendar.warnings
     of_value = np.array([calendar.index.get(label, -1) for label in labels], np.int32)
     ends = period_range(calendar.names, options)
-    return RowPeriods(columns, calendar.names, of_value[codes], *ends)
+    return RowPeriods(columns, calendar.names, of_value[codes], *ends, calendar)
 
 
 def period_range(names: Sequence[str], options: Mapping[str, Any]) -> tuple[int, int]:

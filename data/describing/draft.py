@@ -8,9 +8,9 @@ from shrinklab.data.messages import Message, Question
 from shrinklab.data.strings import quoted
 from shrinklab.data.table import Table
 
-from .blocks import fill_blocks
 from .description import Description, Guess
 from .given import Given
+from .layouts import fill_blocks
 from .profiles import Profile, profile
 from .screening import Screen
 from .selecting import select
@@ -29,7 +29,9 @@ class Draft:
             self.screen.notes.append(Message("filled_down", fact))
         select(self.screen, options.get("where") or ())
         self.columns = {column.name: column for column in profile(table)}
-        self.so_far = Description(self.screen, total_units=options.get("total_units"))
+        self.so_far = Description(
+            self.screen, self.given.options, total_units=options.get("total_units")
+        )
 
     def settle(self, **parts: Any) -> None:
         self.so_far = replace(self.so_far, **parts)

@@ -25,6 +25,13 @@ def as_list(given: Any) -> list[Any]:
     return [given] if isinstance(given, str | int | float) else list(given)
 
 
+def named_columns(options: Mapping[str, Any]) -> list[str]:
+    """Every column that the options name."""
+    names = [str(name) for part in _COLUMNS for name in as_list(options.get(part))]
+    names += [str(condition).partition("=")[0] for condition in as_list(options.get("where"))]
+    return [name for name in names if not (name == WIDE == options.get("period"))]
+
+
 class Given:
     """`part in given` says whether the user spoke of it, and `given[part]` has the columns named.
 
@@ -41,7 +48,7 @@ class Given:
             for part in _COLUMNS
             if part in self.options and not (part == "period" and self.wide)
         }
-        self.ranged = bool({"first_period", "last_period"} & set(self.options))
+        self.ranged = bool({"first_period", "last_period", "period_length"} & set(self.options))
         self._check()
 
     def __contains__(self, part: str) -> bool:

@@ -134,7 +134,8 @@ def structure_of(keys: Keys, unit: list[str], guided: bool) -> Structure:
     """The structure for a unit that the user gave."""
     dimensions = _identifying(keys, unit, namesakes=False)[1]
     twins = [c for c in keys.columns if _is_twin(keys, c, unit) and c.name not in unit]
-    code = next((c.name for c in twins if _is_area_code(c)), None)
+    own = [c for c in keys.columns if guided and [c.name] == unit]
+    code = next((c.name for c in (*own, *twins) if _is_area_code(c)), None)
     given = [c for c in keys.columns if c.name == unit[-1] and _is_terse(c)]
     names = [c.name for c in twins if given and not (c.is_numeric or _is_terse(c))]
     return Structure(unit, dimensions, names[0] if names and guided else None, code)

@@ -209,6 +209,8 @@ def _exposure(draft: Draft, readings: Readings, reading: Reading | None) -> None
         names, kind = given[part], "population" if part == "exposure" else part
         if part != "exposure" and found.row_is == "event":
             raise DataError(f"--{part} needs a column of counts. Name it with --count.")
+        if given.wide and len(names) == 1 and reading:
+            names = _for_each_period(draft, names[0], reading)
     elif best in ranked and best and "exposure" not in given and not found.total_units:
         names, kind = _for_each_period(draft, best.column.name, reading), best.kind
         others = tuple(one.column.name for one in ranked if one is not best)

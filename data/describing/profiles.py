@@ -101,7 +101,7 @@ class Profile:
         if self.is_numeric:
             # Counts may happen to lie near 2,000, but years are close together or repeat.
             dense = np.ptp(self.values) < 6 * self.levels or self.variety < 0.5
-            if not (self.is_whole and self.values.min() >= 1700 and (dense or self.named_time)):
+            if not (self.values.min() >= 1700 and (self.named_time or (self.is_whole and dense))):
                 return None
         return read_periods(self.cells.unique().to_pylist()[:400])
 

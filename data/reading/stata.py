@@ -22,10 +22,17 @@ from .values import repeated, series_as_text
 _DAMAGE = (struct.error, TypeError, ArithmeticError, AttributeError, MemoryError, StopIteration)
 _ONLY_LATIN_1 = r"(?-i)^[\x00-\x7f]*[\x80-\xff][\x00-\xff]*$"
 
+# The year and month that followed each leap second.
+_LEAP_SECONDS = (
+    "7207 7301 7401 7501 7601 7701 7801 7901 8001 8107 8207 8307 8507 8801 9001 9101 9207 9307 "
+    "9407 9601 9707 9901 0601 0901 1207 1507 1701"
+)
+
 
 def read_stata(content: bytes, encoding: str | None = None) -> Table:
     with reporting_damage("Stata file"), warnings.catch_warnings():
         warnings.simplefilter("ignore", UnicodeWarning)  # pandas then reads the text as Latin-1
+        warnings.filterwarnings("ignore", "Encountered %tC")
         try:
             return _read(content, encoding)
         except _DAMAGE as error:
@@ -81,6 +88,11 @@ def _read(content: bytes, encoding: str | None) -> Table:
 
 def _as_period(column: pd.Series, style: str) -> pd.Series:
     """A year, half, quarter or month as such, where pandas gives its first day."""
+    if style[:3] == "%tC":  # Milliseconds since 1960, with leap seconds, which pandas leaves.
+        clock = pd.Timestamp("1960") + pd.to_timedelta(column, "ms")
+        leaps = pd.to_datetime(_LEAP_SECONDS.split(), format="%y%m")
+        leaps += pd.to_timedelta(range(len(leaps)), "s")
+        return clock - pd.to_timedelta(leaps.searchsorted(clock, "right"), "s")
     if style[:3] == "%ty":
         return column.dt.year
     if style[:3] in ("%th", "%tq"):

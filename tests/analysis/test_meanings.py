@@ -168,21 +168,6 @@ def test_running_totals_that_end_early_or_fall_get_a_warning_and_a_late_start_no
     assert not late.changes["fell"][0]
 
 
-def test_a_column_for_each_place_stops_and_says_so():
-    days = pd.date_range("2031-03-01", periods=40).astype(str)
-    table = years(towns().head(9), days).pivot(index="year", columns="town", values="events")
-    with pytest.raises(ValueError, match="swap its rows and columns"):
-        guided(table.rename_axis("date").reset_index())
-
-
-def test_a_population_in_rows_of_its_own_is_pointed_out():
-    long = (
-        towns().set_axis(["town", "Population", "Cases"], axis=1).melt("town", var_name="measure")
-    )
-    found = guided(long, count="value", where={"measure": "Cases"})
-    assert "exposure_in_rows" in [each.code for each in found.warnings]
-
-
 def test_one_count_above_its_trials_is_pointed_out():
     table = towns(people=50, events=[55, *range(10, 41)])
     warned = guided(table, count="events", exposure="people").warnings

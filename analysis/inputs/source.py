@@ -1,6 +1,7 @@
 """Whatever the counts arrive in, as a Table."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,14 @@ from typing import Any
 import pandas as pd
 
 from shrinklab.data import Table, read_table
+from shrinklab.data.describing.describe import best_sheet
+from shrinklab.data.describing.given import named_columns
+from shrinklab.data.describing.layouts import rearrange
+from shrinklab.data.describing.saved import Saved
 from shrinklab.data.geography.boundaries import Boundaries, is_boundary_file, read_boundaries
 from shrinklab.data.reading.containers import load
+
+_READING = ("sheet", "encoding", "separator", "header_row")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,3 +48,36 @@ def read_source(given: Any, name: str = "", **reading: Any) -> Source:
         return Source(read_table(given, name=name, **reading))
     outlines = read_boundaries(given, name, reading.get("sheet"), reading.get("encoding"))
     return Source(replace(read_table(outlines.attributes), name=name), outlines)
+
+
+def read_counts_sheet(given: Any, options: Mapping[str, Any], name: str = "") -> tuple[Source, str]:
+    """The table, rearranged if need be, and its file's name.
+
+    Of a workbook's sheets, it is the first that plainly has counts.
+    """
+    file = os.fspath(given) if isinstance(given, str | os.PathLike) else name
+    if isinstance(given, str | os.PathLike):
+        name, given = Path(given).name, load(Path(given))
+    reading = {key: options[key] for key in _READING if options.get(key) is not None}
+
+    def read(**sheet: str | None) -> Source:
+        source = read_source(given, name, **reading, **sheet)
+        if source.outlines or not (options.get("guided") or options.get("layout")):
+            return source
+        table = rearrange(source.table, options.get("layout"), named_columns(options))
+        return source if table is source.table else Source(table)
+
+    source = read()
+    free = isinstance(given, bytes) and "sheet" not in reading
+    if free and (better := best_sheet(source.table, lambda each: read(sheet=each).table, options)):
+        source = Source(better, read(sheet=better.sheet).outlines if source.outlines else None)
+    return source, file or source.table.name
+
+
+def read_as_described(given: Any, options: dict[str, Any]) -> tuple[Source, str, dict[str, Any]]:
+    """As `read_counts_sheet`, and the options with any `description` among them spelt out."""
+    if options.get("description") is None:
+        return *read_counts_sheet(given, options), options
+    saved = Saved.load(options["description"]).under(options)
+    source, file = read_counts_sheet(given, saved.options)
+    return source, file, saved.options_for(source.table)

@@ -31,11 +31,13 @@ class Profile:
     def __init__(self, table: Table, name: str, rows: NDArray[np.intp]) -> None:
         self.name = name
         header = table.frame.attrs.get("headers", {}).get(name, name)
+        sample = pc.utf8_trim_whitespace(strings.to_arrow(table.frame[name]).take(rows))
+        if header.endswith(")") and strings.matches(sample, r"\d ?\(.*\d.*\)$").mean() > 0.5:
+            header = header.rpartition("(")[0]  # "Deaths (95% CI)" holds deaths.
         spelt = vocabulary.words(header.replace("%", " percent ").replace("#", " number "))
         self.words = [p for w in spelt for p in vocabulary.unglued(w) if table.header_row != 0]
         self.terms = [word for word in self.words if not word.isdigit()]
         self.is_unnamed = table.header_row != 0 and header.strip() in ("", "#")
-        sample = pc.utf8_trim_whitespace(strings.to_arrow(table.frame[name]).take(rows))
         levels, self.codes = strings.distinct(sample)
         self.filled = 1 - strings.is_blank(sample).mean()
         self.is_percent = self.is_money = False

@@ -11,7 +11,10 @@ from shrinklab.analysis.options import OPTIONS, Options, flag_name
 from shrinklab.data.describing.given import as_list
 from shrinklab.data.examples import examples
 
-_IN_CHECKOUT = (Path(__file__).parents[2] / "pyproject.toml").exists()
+IN_CHECKOUT = (Path(__file__).parents[2] / "pyproject.toml").exists()
+# The options that take a file, and what to call one that was given in memory.
+_STAND_INS = {name: f"{name}.csv" for name, option in OPTIONS.items() if option.value == "FILE"}
+_STAND_INS |= {"boundaries": "boundaries.geojson", "neighbours": "pairs.csv"}
 
 
 @dataclass(frozen=True)
@@ -31,12 +34,19 @@ class Recipe:
             for name, value in sorted(options.items(), key=lambda pair: pair[0] != "guided")
             if OPTIONS[name].default is None or value != OPTIONS[name].default
         }
-        for name, stand_in in (("boundaries", "boundaries.geojson"), ("neighbours", "pairs.csv")):
+        for name, stand_in in _STAND_INS.items():
             if isinstance(value := kept.get(name, ""), os.PathLike):
                 kept[name] = os.fspath(value)
             elif not isinstance(value, str | bool):
                 kept[name] = stand_in
         return cls(file, kept, example)
+
+    @property
+    def files(self) -> list[str]:
+        """The files that the Python reads."""
+        named = [v for n, v in self.options.items() if n in _STAND_INS and isinstance(v, str)]
+        own = [self.file] if self.example is None else []
+        return [name for name in (*own, *named) if name not in ("", "borders", "nearest")]
 
     def output_name(self, suffix: str) -> str:
         return f"{PurePath(self.file.removesuffix('.gz')).stem[:100] or 'table'}_shrinklab{suffix}"
@@ -62,7 +72,7 @@ class Recipe:
     def command(self) -> str:
         """For a POSIX shell."""
         file = f"./{self.file}" if self.file.startswith("-") else self.file or "table.csv"
-        lines = [f"{'python cli.py' if _IN_CHECKOUT else 'shrinklab'} analyse {shlex.quote(file)}"]
+        lines = [f"{'python cli.py' if IN_CHECKOUT else 'shrinklab'} analyse {shlex.quote(file)}"]
         for name, value in (self.options | {"output": self.output_name(".csv")}).items():
             if len(lines[-1]) + len(option := flags({name: value})) > 84:
                 lines.append(" ")
@@ -83,6 +93,8 @@ def arguments(keyword: str, value: Any) -> list[str]:
         return [f"--no-{flag[2:]}"] if negative else [] if switch else [flag, ""]
     if isinstance(value, Mapping):
         value = [f"{column}={one}" for column, kept in value.items() for one in as_list(kept)]
+    if keyword == "pairs":
+        return [flag, *value]
     words = []
     for text in map(str, as_list(value)):
         # The equals sign keeps a value that starts with a dash from being read as an option.

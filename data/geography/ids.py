@@ -78,12 +78,19 @@ def sole_owners(keys: Iterable[tuple[str, int]]) -> dict[str, int]:
     return owners
 
 
+def area_names(attributes: pd.DataFrame) -> NDArray:
+    """Each area's name, or "" if no column holds names."""
+    if not (names := [name for name in attributes if _NAME.search(name)]):
+        return np.full(len(attributes), "", dtype=object)
+    return as_texts(attributes[max(names, key=lambda n: attributes[n].nunique())]).to_numpy(object)
+
+
 def area_labels(attributes: pd.DataFrame) -> NDArray:
     """What to call each area in a note: its name, failing that its first column, or its place."""
     if attributes.columns.empty:
         return np.array([f"feature {at + 1}" for at in range(len(attributes))], dtype=object)
-    names = [name for name in attributes if _NAME.search(name)] or attributes.columns[:1]
-    return as_texts(attributes[max(names, key=lambda n: attributes[n].nunique())]).to_numpy(object)
+    names = area_names(attributes)
+    return names if (names != "").any() else as_texts(attributes.iloc[:, 0]).to_numpy(object)
 
 
 def named(labels: Sequence[str] | NDArray, noun: str, what: str) -> str:

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from shrinklab.data.bundled import TABLES
 from shrinklab.data.errors import DataError
+from shrinklab.data.messages import Message
 from shrinklab.data.strings import listed, plural, quoted
 from shrinklab.data.table import find_name
 
 from .atlas import Kind, recognise
 from .boundaries import Boundaries, read_boundaries
 from .id_columns import guess_pair
-from .ids import area_labels, as_texts, match_ids, named
+from .ids import area_labels, area_names, as_texts, match_ids, named
 
 _TITLES = {"us_counties": "US counties", "us_states": "US states", "countries": "countries"}
 _TERRITORIES = ("60", "66", "69", "72", "78")
@@ -35,7 +36,9 @@ class Join:
             the first holds all their polygons and the others none.
         column: The table's column, and `boundary_column` the one that it was matched with.
         sentence: What was joined with what, and how much of it, in plain text.
-        notes: Plain sentences that name what was not matched or was repeated.
+        notes: Plain sentences that name the first few that were not matched or were repeated.
+        unmatched: Every id with no match: the side that it is `only_in` ("table" or
+            "boundaries"), the `id`, and the area's `name` if it has one.
     """
 
     area: NDArray[np.intp]
@@ -44,6 +47,7 @@ class Join:
     boundary_column: str
     sentence: str
     notes: tuple[str, ...]
+    unmatched: pd.DataFrame
 
 
 def join_areas(
@@ -109,8 +113,8 @@ def bundled_areas(frame: pd.DataFrame, id: str | None = None) -> tuple[Boundarie
     area = pd.Index(attributes["code"]).get_indexer(found.codes)
     how = f"{quoted(found.column)} is matched by {found.by} with bundled outlines of {whole.name}"
     ids = as_texts(frame.rename(columns=str)[found.column])
-    labels = (attributes["name"] + " (" + attributes["code"] + ")").to_numpy(object)
-    return boundaries, _join(ids, area, boundaries, labels, (found.column, found.by), how)
+    known = attributes["code"].to_numpy(object)
+    return boundaries, _join(ids, area, boundaries, known, (found.column, found.by), how)
 
 
 @cache
@@ -158,7 +162,7 @@ def _join(
     ids: pd.Series,
     area: NDArray[np.intp],
     boundaries: Boundaries,
-    labels: NDArray,
+    known: NDArray,
     columns: tuple[str, str],
     how: str,
     notes: list[str] | None = None,
@@ -166,14 +170,23 @@ def _join(
     drawn = pd.notna(boundaries.geometry)
     area = np.where((area >= 0) & drawn[area], area, -1)
     rows = np.bincount(area[area >= 0], minlength=len(boundaries))
+    ours, theirs = ids[area < 0], drawn & (rows == 0)
+    names = area_names(boundaries.attributes)
+    names = np.where(names == known, "", names)
+    labels = np.where(names == "", known, names + " (" + known + ")")
     notes = (notes or []) + [
-        named(these, noun, what)
-        for these, noun, what in (
-            (ids[area < 0].to_numpy(), "row", "found no area"),
-            (labels[drawn & (rows == 0)], "area", "had no row"),
-            (labels[rows > 1], "area", "had several rows"),
+        Message(code, named(these, noun, what))
+        for code, these, noun, what in (
+            ("unmatched", ours.to_numpy(), "row", "found no area"),
+            ("unmatched", labels[theirs], "area", "had no row"),
+            ("shared_area", labels[rows > 1], "area", "had several rows"),
         )
         if len(these)
     ]
+    sides = (
+        pd.DataFrame({"only_in": "table", "id": ours.unique(), "name": ""}),
+        pd.DataFrame({"only_in": "boundaries", "id": known[theirs], "name": names[theirs]}),
+    )
+    unmatched = pd.concat(sides, ignore_index=True).astype("str")
     sentence = f"{how}: {rows.sum():,} of {plural(len(area), 'row')} found an area."
-    return Join(area, boundaries, *columns, sentence, tuple(notes))
+    return Join(area, boundaries, *columns, sentence, tuple(notes), unmatched)

@@ -8,7 +8,7 @@ from shrinklab.analysis import Findings
 from shrinklab.analysis.charts.checks import unit_history
 from shrinklab.analysis.inputs.areas import BORDERS, NEAREST
 from shrinklab.analysis.inputs.covariates import offered_terms
-from shrinklab.analysis.options import ADJUSTING, Options, pick
+from shrinklab.analysis.options import Options, pick
 from shrinklab.analysis.results import adjustments
 from shrinklab.analysis.words.holdout import did_it_help_in_words
 from shrinklab.core.inputs.noise import MOST_DISPERSION
@@ -21,28 +21,27 @@ from shrinklab.pages.widgets.upload import Upload, upload
 from .controls import Controls
 from .source import Memory
 
+SECTION = "Compare fairly"
+_LINKED = ("dispersion", "covariates", "neighbours")
 _PAIRS = "pairs"
 _NEIGHBOURS = {BORDERS: "Shared borders", NEAREST: "The nearest few", _PAIRS: "A file of pairs"}
 _MOST_HISTORIES = 5000
 MOST_EFFECTS_ON_TOP = 3
 
 
-def open_section(description: Description, control: Controls) -> DeltaGenerator:
+def open_section(control: Controls) -> DeltaGenerator:
     """The place for these controls."""
-    linked = any(control.key(name) in st.query_params for name in ADJUSTING)
-    return st.sidebar.expander("Compare fairly", linked, icon=":material/balance:")
+    linked = any(control.key(name) in st.query_params for name in _LINKED)
+    return st.sidebar.expander(SECTION, linked, icon=":material/balance:")
 
 
 def choose_model(description: Description, control: Controls) -> Options:
     """How the counts vary by chance, and the covariates."""
     chosen: Options = {}
-    if description.exposure and not description.is_expected:
-        words = {"format_func": {True: "Yes", False: "No"}.get, "placeholder": "Automatic"}
-        chosen["proportions"] = control(st.selectbox, "proportions", (True, False), None, **words)
     limits = 1.0, MOST_DISPERSION, None, 0.5, "%g"
     chosen["dispersion"] = control(st.number_input, "dispersion", *limits, placeholder="Automatic")
     if not description.frequency and (offered := offered_terms(description)):
-        more = {"placeholder": f"Such as {offered[0]}", "accept_new_options": control.own}
+        more: Options = {"placeholder": f"Such as {offered[0]}", "accept_new_options": control.own}
         chosen["covariates"] = control(st.multiselect, "covariates", offered, **more) or None
     return pick(chosen, chosen)
 
@@ -53,10 +52,11 @@ def choose_neighbours(
     possible = {BORDERS: outlines, NEAREST: coordinates, _PAIRS: control.own}
     kinds = [kind for kind in possible if possible[kind]]
     help = "Lets nearby places inform what is expected of each. Its own count is left out."
-    more = {"format_func": _NEIGHBOURS.__getitem__, "placeholder": "None", "help": help}
+    more: Options = {"format_func": _NEIGHBOURS.__getitem__, "placeholder": "None", "help": help}
     kind = kinds and control(st.selectbox, "neighbours", kinds, None, **more)
     if kind == _PAIRS:
-        file = upload("Pairs of ids, or a GAL or GWT file", "analyse_pairs", "Two columns of ids.")
+        label = "Pairs of ids, or a GAL or GWT file"
+        file = upload(label, "analyse_neighbours", "Two columns of ids.")
         return {"neighbours": file.content} if file else {}, file
     if kind == NEAREST:
         return {"neighbours": kind, "nearest": control(st.slider, "nearest", 1, 20, 5)}, None

@@ -8,6 +8,7 @@ from shrinklab.pages.analyse import comparing, groups, places, results, table
 from shrinklab.pages.analyse.adjusting import show_holdout_scores
 from shrinklab.pages.analyse.changes import show_changes
 from shrinklab.pages.analyse.downloads import show_downloads
+from shrinklab.pages.analyse.fresh import start_clean
 from shrinklab.pages.analyse.reading import read
 from shrinklab.pages.analyse.settings import choose_settings
 from shrinklab.pages.analyse.source import choose_file
@@ -17,16 +18,20 @@ from shrinklab.pages.widgets.text import literal
 
 open_page("Analyse your counts")
 file = choose_file()
+start_clean(file)
 reading = read(file)
 with st.sidebar:
     settings = choose_settings(reading.units.baseline if reading.units else None)
 if reading.units is None:
-    show_code(groups.show_groups(reading, settings).python())
+    recipe = groups.show_groups(reading, settings)
+    show_code(recipe.python(), recipe.files)
     st.stop()
 
 with st.container():
     found = results.find(reading, reading.units, settings)
     results.show_verdict(found, reading)
+    if found.units.areas.are_own:
+        places.show_unmatched(found)
 
 # Work that depends on the counts alone outlasts a change of settings.
 of_counts, of_fit = reading.memory, reading.memory.given(settings)
@@ -55,6 +60,6 @@ for tab, show in zip(tabs, views.values(), strict=True):
         with tab:
             show()
 
-show_code(found.recipe.python())
+show_code(found.recipe.python(), found.recipe.files)
 if file.example is not None:
     st.caption(literal(examples()[file.example].credit))

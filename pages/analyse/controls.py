@@ -1,78 +1,167 @@
-"""Controls for the options that depend on one file, and the visitor's answers about it."""
+"""The page's one state: each option has one control, and whatever else sets it goes through here.
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+A question's button, the sentence and a remedy all call `change`. The option's own control then
+shows that answer until it is used itself, so the screen, the address and the code cannot differ.
+"""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from shrinklab.analysis.options import OPTIONS, Options
+from shrinklab.analysis.options import FITTING, OPTIONS, READING, Options
+from shrinklab.data.describing.given import as_list
+from shrinklab.data.strings import listed
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 
 WIDTH = 215
-_ADDED_TO = ("where", "keep_rows", "drop_rows")
-
-
-def _set(key: str, widget: Callable[..., Any], value: Any) -> None:
-    empty: dict[object, Any] = {st.checkbox: False, st.text_input: "", st.multiselect: []}
-    st.session_state[key] = empty.get(widget) if value is None else value
+AUTOMATIC: Options = {"placeholder": "Automatic", "width": WIDTH}
+MOST_CHIPS = 200
+SETTING_NAMES = (*FITTING, "per")
+_ADDED_TO = ("keep_rows", "drop_rows")
 
 
 @dataclass(frozen=True)
 class Controls:
     """Keys start with `prefix`. What comes from a visitor's `own` file stays out of the address.
 
-    `setters` has, for each option with a control of its own, how to set that control.
+    `places` has the folded section of each control shown so far, by the control's label. `table`
+    tells apart the tables that one file can be read as.
     """
 
     prefix: str
     own: bool
-    setters: dict[str, Callable[[Any], None]] = field(default_factory=dict)
+    section: str = ""
+    places: dict[str, str] = field(default_factory=dict)
+    table: str = ""
 
     def key(self, name: str) -> str:
-        return f"{self.prefix}_{name}"
+        return f"{self.prefix}{self.table}_{name}"
 
-    def __call__(
-        self, widget: Callable[..., Any], option: str, *arguments: Any, **more: Any
-    ) -> Any:
-        """The widget, with the option's own label and help unless others are given."""
-        known = OPTIONS.get(option)
-        given: Options = {"label": known and known.label, "help": known and known.help}
-        given |= {"key": self.key(option)} | (PRIVATE if self.own else LINKED) | more
-        self.setters.setdefault(option, partial(_set, given["key"], widget))
-        return widget(given.pop("label"), *arguments, **given)
+    def under(self, section: str) -> "Controls":
+        return replace(self, section=section)
+
+    @property
+    def held(self) -> Options:
+        """What `change` has set. None stands for a control's default."""
+        answers: Options = st.session_state.setdefault(f"_{self.prefix}_answers", {})
+        return answers
 
     @property
     def answers(self) -> Options:
-        """The options that came from a question, or from the sentence, and have no control."""
-        return dict(st.session_state.get(f"_{self.prefix}_answers", {}))
+        """The options that `change` has set, including any that no control can show."""
+        return {name: v for name, v in self.held.items() if name in OPTIONS and v is not None}
 
     @property
-    def changed(self) -> set[str]:
-        """The options that `change` has set."""
-        return set(st.session_state.get(f"_{self.prefix}_changed", ()))
+    def _chosen(self) -> set[str]:
+        names: set[str] = st.session_state.setdefault(f"_{self.prefix}_chosen", set())
+        return names
+
+    def __call__(
+        self,
+        widget: Callable[..., Any],
+        option: str,
+        *arguments: Any,
+        shown_as: Callable[[Any], Any] = lambda value: value,
+        **more: Any,
+    ) -> Any:
+        """The widget, with the option's own label and help unless others are given.
+
+        `shown_as` turns the option's value into the widget's.
+        """
+        known, held = OPTIONS.get(option), self.held
+        given: Options = {"label": known and known.label, "help": known and known.help}
+        given |= {"key": self.key(option)} | (PRIVATE if self.own else LINKED) | more
+        label, key = given.pop("label"), given["key"]
+        self.places[label] = self.section
+        if option in held:
+            call = inspect.signature(widget).bind(label, *arguments, **given)
+            call.apply_defaults()
+            wanted = held[option]
+            shown = None if wanted is None else _fitting(call.arguments, shown_as(wanted))
+            if shown is None and wanted is not None and "placeholder" in given:
+                given["placeholder"] = listed(map(str, as_list(wanted)), len(as_list(wanted)))
+            st.session_state[key] = shown = _default(call.arguments) if shown is None else shown
+        # Answers about one sheet or layout say nothing of another.
+        overrule = held.clear if option in READING else partial(held.pop, option, None)
+        value = widget(label, *arguments, on_change=overrule, **given)
+        if option in held and value != shown:  # The Back button has overruled it.
+            del held[option]
+        if value in (None, "", []) or (widget is st.checkbox and not value) or option in READING:
+            self._chosen.discard(option)
+        else:
+            self._chosen.add(option)
+        return value
+
+    def tick(self, option: str) -> Options:
+        """A checkbox, as options."""
+        return {option: True} if self(st.checkbox, option) else {}
+
+    def yes_or_no(self, option: str) -> Options:
+        words = {True: "Yes", False: "No"}.get
+        answer = self(st.selectbox, option, (True, False), None, format_func=words, **AUTOMATIC)
+        return {} if answer is None else {option: answer}
+
+    def columns(
+        self, option: str, names: Iterable[str], several: bool = False, **more: Any
+    ) -> Options:
+        """A choice among a table's columns, as options. "(none)" turns a guess down."""
+        names, nothing = list(names), "(none)"
+        while nothing in names:
+            nothing = f"({nothing})"
+        more |= {"shown_as": lambda value: as_list(value) or [nothing]}
+        if several:
+            chosen = self(st.multiselect, option, [*names, nothing], **AUTOMATIC | more)
+        else:
+            chosen = self(st.selectbox, option, [nothing, *names], None, **AUTOMATIC | more)
+        return {option: nothing not in as_list(chosen) and chosen} if chosen else {}
+
+    def peek(self, option: str) -> Any:
+        """The value of a control that comes later in the run, once its choices are known."""
+        linked = None if self.own else st.query_params.get(self.key(option))
+        return self.held.get(option, st.session_state.get(self.key(option), linked))
 
     def change(self, options: Mapping[str, Any]) -> None:
         """For a callback. None takes an option back."""
-        answers = self.answers
         for name, value in options.items():
-            if name in _ADDED_TO:
-                answers[name] = [*answers.get(name, ()), *value] if value else None
-            elif name in self.setters:
-                self.setters[name](value)
-            else:
-                answers[name] = value
-        kept = {name: value for name, value in answers.items() if value is not None}
-        st.session_state[f"_{self.prefix}_answers"] = kept
-        undone = {name for name, value in options.items() if value is None}
-        st.session_state[f"_{self.prefix}_changed"] = (self.changed | set(options)) - undone
+            if name in _ADDED_TO and value:
+                value = [*as_list(self.peek(name)), *value]
+            (SETTINGS if name in SETTING_NAMES else self).held[name] = value
+            self._chosen.discard(name)
 
     def offer_undo(self) -> None:
-        if changed := self.changed:
-            look: Options = {
-                "type": "tertiary",
-                "icon": ":material/undo:",
-                "key": "comparison_undo",
-            }
-            st.button("Start again", on_click=self.change, args=(dict.fromkeys(changed),), **look)
+        """A button that takes back every choice about this table."""
+        if chosen := {*self.answers, *self._chosen}:
+            st.button(
+                "Start again",
+                key="comparison_undo",
+                type="tertiary",
+                icon=":material/undo:",
+                on_click=self.change,
+                args=(dict.fromkeys(chosen),),
+            )
+
+
+# Settings apply to any table, so their keys name none, and they can always be in the address.
+SETTINGS = Controls("analyse", own=False)
+
+
+def _default(call: Mapping[str, Any]) -> Any:
+    """What a widget holds at first, from the arguments of its call."""
+    if "index" in call:
+        return None if call["index"] is None else list(call["options"])[call["index"]]
+    return call.get("value", [])
+
+
+def _fitting(call: Mapping[str, Any], value: Any) -> Any:
+    """`value` in the form that a widget holds, or None if it cannot hold it."""
+    if "options" not in call:
+        return value
+    values = [value] if value is False else as_list(value)
+    known = call.get("accept_new_options") or all(each in call["options"] for each in values)
+    if "default" in call:
+        return values if known and len(values) <= MOST_CHIPS else None
+    return values[0] if known and len(values) == 1 else None

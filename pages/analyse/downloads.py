@@ -13,7 +13,7 @@ from shrinklab.analysis.words.notes import renamed
 from shrinklab.data import limits, to_csv, to_excel
 from shrinklab.pages.server.streaming import offer
 from shrinklab.pages.server.visits import hand_back_memory
-from shrinklab.pages.widgets.code import code_block
+from shrinklab.pages.widgets.code import show_command
 from shrinklab.pages.widgets.memory import remember
 from shrinklab.pages.widgets.state import LINKED
 from shrinklab.pages.widgets.text import literal
@@ -87,9 +87,8 @@ def show_downloads(findings: Findings, source: File, data: Memory) -> None:
     if notes:
         st.caption(literal(" ".join(notes)))
 
-    st.markdown("**The same result from the command line, or from Python**")
-    code_block(recipe.command(), "bash")
-    code_block(recipe.python())
+    st.markdown("**The same result from the command line**")
+    show_command(recipe.command(), list(dict.fromkeys([recipe.file, *recipe.files])))
     if source.example is not None or source.name == "pasted.txt":
         _button(f"Download {literal(source.name)}", lambda: source.content, source.name, "text/csv")
 

@@ -6,41 +6,64 @@ import numpy as np
 import streamlit as st
 
 from shrinklab.analysis import Findings
-from shrinklab.analysis.options import Options, for_page
+from shrinklab.analysis.options import Options, for_page, pick
+from shrinklab.analysis.words.notes import code_of
 from shrinklab.data import Table
-from shrinklab.data.geography.boundaries import read_boundaries
+from shrinklab.data.geography.boundaries import Boundaries, read_boundaries
+from shrinklab.data.geography.joining import join_areas
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.state import LINKED
 from shrinklab.pages.widgets.text import literal
-from shrinklab.pages.widgets.upload import Upload, upload
+from shrinklab.pages.widgets.upload import Upload, discard, held, upload
 
 from .adjusting import show_history
 from .controls import Controls
+from .fresh import keep
+from .remedies import list_unmatched
 from .source import Memory
 from .table import show_rows
+
+_SECTION, _KEY = "Boundaries for a map", "analyse_boundaries"
 
 
 def choose_boundaries(
     table: Table, control: Controls, status: Any, encoding: str | None
 ) -> tuple[Options, Upload | None]:
-    with st.expander("Boundaries for a map", icon=":material/map:"):
-        help = "US counties, US states and countries need no file."
-        if not (
-            file := upload("GeoJSON, zipped shapefile or GeoPackage", "analyse_boundaries", help)
-        ):
-            return {}, None
+    def read(file: Upload) -> Boundaries:
         with status, st.spinner("Reading the boundaries"):
-            memory = Memory((file.token, encoding), shared=False)
-            outlines = memory.attempt(
+            return Memory((file.token, encoding), shared=False).attempt(
                 "boundaries",
                 lambda: read_boundaries(file.content, file.name, likely_encoding=encoding),
             )
-        ids = {
-            name: control(st.selectbox, name, list(offered), None, placeholder="Automatic")
-            for name, offered in (("id", table.columns), ("boundary_id", outlines.attributes))
-        }
-    return {"boundaries": outlines} | {name: id for name, id in ids.items() if id}, file
+
+    if st.session_state.pop("_analyse_old_boundaries", False) and (old := held(_KEY)):
+        try:
+            fits = (join_areas(table.frame, read(old)).area >= 0).mean() > 0.5
+        except ValueError:
+            fits = False
+        if fits:
+            keep(f"the boundaries in {old.name}")
+        else:
+            discard(_KEY)
+    control = control.under(_SECTION)
+    control.places["Boundaries"] = _SECTION
+    with st.expander(_SECTION, icon=":material/map:"):
+        help = "US counties, US states and countries need no file."
+        file = upload("Boundaries: GeoJSON, zipped shapefile or GeoPackage", _KEY, help)
+        ids = {"id": control(st.selectbox, "id", table.columns, None, placeholder="Automatic")}
+        if not file:
+            return pick(ids, ids), None
+        outlines = read(file)
+        offered = list(outlines.attributes)
+        ids["boundary_id"] = control(
+            st.selectbox, "boundary_id", offered, None, placeholder="Automatic"
+        )
+    return {"boundaries": outlines} | pick(ids, ids), file
+
+
+def show_unmatched(found: Findings) -> None:
+    list_unmatched(found.units.areas.join.unmatched, "boundaries", found.recipe.output_name(""))
 
 
 def show_map(found: Findings, data: Memory, memory: Memory) -> None:
@@ -90,9 +113,8 @@ def _show_areas(found: Findings, memory: Memory) -> None:
             show_rows(found, found.counts.rows[[unit]])
             if found.units.periods:
                 show_history(found, unit)
-    notes = () if areas.are_own else areas.join.notes
-    st.caption(
-        literal(
-            " ".join(["Click an area for its row.", areas.join.sentence, *notes, areas.shapes.note])
-        )
-    )
+    st.caption(literal(f"Click an area for its row. {areas.join.sentence} {areas.shapes.note}"))
+    if not areas.are_own:  # Those of a visitor's own boundaries are listed under the verdict.
+        if several := [note for note in areas.join.notes if code_of(note) != "unmatched"]:
+            st.caption(literal(" ".join(several)))
+        show_unmatched(found)

@@ -1,68 +1,108 @@
-"""Which rows of a visitor's file are used, and what odd cells mean."""
+"""Which rows are used, what odd cells mean, and how a unit's rows become one."""
 
+from collections.abc import Iterable, Mapping
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from shrinklab.analysis.options import Options
-from shrinklab.data import Table
+from shrinklab.analysis.options import Options, pick
+from shrinklab.data import DataError, Table
 from shrinklab.data.describing.description import Description
+from shrinklab.data.describing.given import as_list
 from shrinklab.data.describing.screening import TOTALS
+from shrinklab.data.strings import quoted
 from shrinklab.pages.widgets.text import literal
 
-from .controls import WIDTH, Controls
+from .controls import AUTOMATIC, MOST_CHIPS, WIDTH, Controls
 from .source import Memory
 
 _MOST_VALUES = 2000
+_ENDS = ("first_period", "last_period")
 
 
 def choose_rows(table: Table, control: Controls, memory: Memory) -> Options:
-    answers = control.answers
-    options: Options = {"where": list(answers.get("where", ()))}
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        for name in control(
-            st.multiselect, "where", table.columns, placeholder="All rows", width=WIDTH
-        ):
-            at = table.columns.index(name)
-            values = memory.keep(f"values_{at}", partial(_values, table, name))
-            label, help = literal(f"{name} is"), "Rows with any of these values are used."
-            more = {"label": label, "help": help, "accept_new_options": len(values) == _MOST_VALUES}
-            kept = control(
-                st.multiselect, f"where_{at}", values, placeholder="Anything", width=WIDTH, **more
-            )
-            options["where"] += [f"{name}={value}" for value in kept]
-        options["by"] = control(
-            st.selectbox, "by", table.columns, None, placeholder="Nothing", width=WIDTH
-        )
-        options["suppressed"] = control(
-            st.text_input, "suppressed", placeholder="Such as 1-9", width=WIDTH
-        )
-    with st.container(horizontal=True):
-        for name in ("skip_bad_rows", "blank_is_zero", "sum_exposure"):
-            options[name] = control(st.checkbox, name)
-    # Its control comes later, once the totals are known.
-    put_back = st.session_state.get(control.key("keep_rows"), ())
-    options["keep_rows"] = [*answers.get("keep_rows", ()), *put_back]
-    return {name: value for name, value in options.items() if value}
+    where = _choose_values(table, control, memory)
+    by = control(st.selectbox, "by", table.columns, None, placeholder="Nothing", width=WIDTH)
+    hidden = control(st.text_input, "suppressed", placeholder="Such as 1-9", width=WIDTH)
+    first = table.lines[:MOST_CHIPS].tolist()
+    more = {"accept_new_options": len(first) < len(table.lines), "placeholder": "No row"}
+    dropped = _choose_lines(table, control, "drop_rows", first, **more)
+    options = {"where": where, "by": by, "suppressed": hidden, "drop_rows": dropped}
+    options["keep_rows"] = control.own and control.peek("keep_rows")
+    options = {name: value for name, value in options.items() if value}
+    return options | control.tick("skip_bad_rows") | control.tick("blank_is_zero")
+
+
+def choose_combining(table: Table, control: Controls) -> Options:
+    options = control.columns("strata", table.columns, several=True)
+    options |= control.columns("period", table.columns) | control.yes_or_no("running")
+    options |= control.tick("row_by_row") | control.tick("sum_exposure")
+    return options | pick({end: control.peek(end) for end in _ENDS}, _ENDS)
+
+
+def offer_totals(table: Table, found: Description | None, control: Controls) -> None:
+    """“Put back” is read before the table is described, and shown once its totals are known."""
+    lines = found.rows.table.lines[found.rows.left_out_as(*TOTALS)].tolist() if found else []
+    if control.own and (lines or control.peek("keep_rows")):
+        _choose_lines(table, control, "keep_rows", lines[:_MOST_VALUES], placeholder="No total")
+
+
+def offer_periods(found: Description | None, control: Controls) -> None:
+    """The ends are read before the table is described, and shown once its periods are known."""
+    names = (found.periods.names if found.periods else found.period_columns) if found else ()
+    for end in _ENDS:
+        if offered := list(dict.fromkeys([*names, *as_list(control.peek(end))])):
+            control(st.selectbox, end, offered, None, **AUTOMATIC)
+
+
+def _choose_values(table: Table, control: Controls, memory: Memory) -> list[str]:
+    """One control picks columns, and each of those then has a control that picks its values."""
+    for name, values in _by_column(table, control.held.pop("where", None) or ()).items():
+        names = list(dict.fromkeys([*as_list(control.peek("filters")), name]))
+        control.change({"filters": names, f"where_{table.columns.index(name)}": values})
+    more: Options = {"label": "Only rows where", "help": "Picks one year, sex or cause."}
+    where = []
+    for name in control(
+        st.multiselect, "filters", table.columns, placeholder="All rows", width=WIDTH, **more
+    ):
+        key = f"where_{table.columns.index(name)}"
+        values = memory.keep(key, partial(_values, table, name))
+        more = {"label": literal(f"{name} is"), "help": "Rows with any of these values are used."}
+        more["accept_new_options"] = len(values) == _MOST_VALUES
+        values = list(dict.fromkeys([*values, *as_list(control.held.get(key))]))
+        kept = control(st.multiselect, key, values, placeholder="Anything", width=WIDTH, **more)
+        where += [f"{name}={value}" for value in kept or as_list(control.held.get(key))]
+    return where
+
+
+def _by_column(table: Table, where: Mapping[str, Any] | Iterable[str]) -> dict[str, list[str]]:
+    if isinstance(where, Mapping):
+        return {name: list(map(str, as_list(kept))) for name, kept in where.items()}
+    values: dict[str, list[str]] = {}
+    for condition in where:
+        name = max((each for each in table.columns if condition.startswith(f"{each}=")), key=len)
+        values.setdefault(name, []).append(condition[len(name) + 1 :])
+    return values
 
 
 def _values(table: Table, name: str) -> list[str]:
     return sorted(table.frame[name].str.strip().unique()[:_MOST_VALUES])
 
 
-def offer_totals(description: Description, control: Controls) -> None:
-    table = description.rows.table
-    lines = table.lines[description.rows.left_out_as(*TOTALS)][:_MOST_VALUES].tolist()
-    if offered := sorted({*lines, *st.session_state.get(control.key("keep_rows"), ())}):
-
-        def named(line: int) -> str:
-            cells = table.frame.iloc[min(table.lines.searchsorted(line), len(table.lines) - 1), :4]
-            return f"{table.line_word} {line}: {', '.join(filter(None, cells))[:60]}"
-
-        control(
-            st.multiselect,
-            "keep_rows",
-            offered,
-            format_func=named,
-            placeholder="No row left out as a total",
-        )
+def _choose_lines(
+    table: Table, control: Controls, option: str, offered: list[int], **more: Any
+) -> list[int]:
+    """A line that is not `offered` may be typed."""
+    chosen = [n for n in as_list(control.peek(option))[:MOST_CHIPS] if isinstance(n, int)]
+    lines = sorted({*offered, *chosen})
+    rows = table.lines.searchsorted(lines).clip(max=len(table.lines) - 1)
+    names = {
+        line: f"{table.line_word} {line}: {', '.join(filter(None, cells))[:60]}"
+        for line, cells in zip(lines, table.frame.iloc[rows, :4].to_numpy(), strict=True)
+    }
+    more |= {"format_func": lambda line: names.get(line, line), "width": WIDTH}
+    picked = control(st.multiselect, option, lines, **more) or as_list(control.held.get(option))
+    for typed in (each for each in picked if not str(each).strip().isdecimal()):
+        raise DataError(f"{quoted(typed)} is not the number of a {table.line_word}.")
+    return list(map(int, picked))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -93,7 +94,8 @@ def _unit(reading: Reading) -> None:
     if reading.control.own:
         help = "Rows that agree in all of these columns are one unit."
         look = {"label": "Compare each", "options": names, "help": help}
-        _edit(reading, st.multiselect, "unit", list(found.unit), lambda v: {"group_by": v}, **look)
+        unit = list(found.unit)
+        _edit(reading, st.multiselect, "unit", unit, lambda v: {"group_by": v or None}, **look)
     look = {"label": "Named by", "options": names}
     _edit(reading, st.selectbox, "label", found.label, lambda v: {"label": v}, **look)
 
@@ -142,13 +144,12 @@ def _combining(reading: Reading) -> None:
         if found.periods:
             ends = periods[found.periods.first], periods[found.periods.last]
 
-        key = f"_{reading.control.prefix}_range_{periods.index(ends[0])}_{periods.index(ends[1])}"
+        def pool(chosen: tuple[str, str]) -> Options:
+            wide = {} if found.periods else {"period": WIDE}
+            return {"first_period": chosen[0], "last_period": chosen[1]} | wide
 
-        def pool() -> None:
-            chosen = dict(zip(("first_period", "last_period"), st.session_state[key], strict=True))
-            reading.control.change(chosen | ({} if found.periods else {"period": WIDE}))
-
-        st.select_slider("Periods", periods, ends, key=key, on_change=pool)
+        slider = partial(st.select_slider, "Periods", periods, ends)
+        _edit(reading, slider, "periods", ends, pool)
         if found.count:
             label = "Each count includes those before it"
             _edit(

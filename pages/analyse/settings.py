@@ -13,7 +13,7 @@ from shrinklab.core.inputs.validation import DOMAINS
 from shrinklab.core.rates import BY_RATIO, Baseline
 from shrinklab.pages.widgets.tuning import gh_overrides
 
-from .controls import Controls
+from .controls import SETTINGS as _control
 
 _USUAL, _BY_FDR = "usual", "fdr"
 _LABELS = {name: entry.label for name, entry in METHODS.items()}
@@ -26,7 +26,6 @@ _RULES = {
 _AGAINST = {"similar": "A place like this", "table": "The whole table", "both": "Both"}
 _LEVELS = (50, 80, 90, 95, 99)
 _SCALES = (1, 100, 1000, 10_000, 100_000, 1_000_000)
-_control = Controls("analyse", own=False)
 
 
 def choose_settings(baseline: Baseline | None) -> Options:
@@ -57,7 +56,7 @@ def choose_settings(baseline: Baseline | None) -> Options:
         tuned = any(
             f"analyse_{name}" in st.query_params
             for name in METHODS["gh"].settings
-            if name not in METHODS[method].settings
+            if name not in METHODS[method].settings and _control.held.get(name, 1) is not None
         )
         rule = "gh" if tuned or (baseline and baseline.suits_gh) else BY_RATIO
     else:

@@ -10,7 +10,7 @@ import streamlit as st
 
 from shrinklab.data import DataError, limits
 from shrinklab.data.examples import examples
-from shrinklab.pages.widgets.memory import forget, remember
+from shrinklab.pages.widgets.memory import remember
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 from shrinklab.pages.widgets.upload import upload
 
@@ -99,18 +99,12 @@ def choose_file() -> File:
         **LINKED,
     )
     if file:
-        source = File(file.name, file.content, file.token)
-    elif pasted:
-        source = File("pasted.txt", pasted, hashlib.sha256(pasted).hexdigest()[:16])
-    else:
-        at = titles.index(title)
-        name = examples()[at].file_name
-        source = File(name, examples()[at].content, name.removesuffix(".csv"), at)
-    last, was_own = st.session_state.get("_analyse_source", (source.token, False))
-    if last != source.token and was_own:
-        forget("analyse", last)  # Its data leave memory at once, with all that came of them.
-    st.session_state["_analyse_source"] = source.token, source.example is None
-    return source
+        return File(file.name, file.content, file.token)
+    if pasted:
+        return File("pasted.txt", pasted, hashlib.sha256(pasted).hexdigest()[:16])
+    at = titles.index(title)
+    name = examples()[at].file_name
+    return File(name, examples()[at].content, name.removesuffix(".csv"), at)
 
 
 def _paste_box() -> bytes:

@@ -9,6 +9,9 @@ import streamlit as st
 from shrinklab.analysis import Findings
 from shrinklab.analysis.results.display import RATES
 from shrinklab.data.counting.counts import free_name
+from shrinklab.data.describing.screening import Screen
+from shrinklab.data.numerals import customary_mark, is_number, read_numerals
+from shrinklab.data.strings import to_arrow
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.state import LINKED
 from shrinklab.pages.widgets.table import flag_marks, searchable_table
@@ -45,7 +48,7 @@ def show_table(found: Findings, memory: Memory) -> None:
         "rows", lambda: _shown(found, _in_order(found, order))
     )
     counts = found.counts
-    own = [name for name in table.columns if name not in formats]
+    own = [name for name in table.columns if name in counts.frame or name not in formats]
     if table.size > _SEARCH_EVERYTHING_CELLS:
         own = [counts.columns.get("label") or counts.columns.get("group_by") or own[0]]
         st.caption(f"In a table this large, the search looks only in “{literal(own[0])}”.")
@@ -75,11 +78,23 @@ def _in_order(found: Findings, order: str) -> Any:
     return np.append(fitted[ranked], rest[: None if order == "Top first" else 0])
 
 
-def _sortable(typed: pd.Series) -> pd.Series:
-    """As text, 9 would sort above 22. A column with any other cell, such as <5, stays as typed."""
-    if typed.str.fullmatch(r"(0|[1-9][0-9]{0,14})?").all():
-        return typed.mask(typed == "").astype("int64[pyarrow]")
-    return typed
+def _sortable(typed: pd.Series, screen: Screen) -> pd.Series:
+    """A column of numbers as numbers, since as text 9 would sort above 22 and 113,608.
+
+    One with any other cell, such as <5 or the code 007, stays as typed.
+    """
+    if typed.dtype != "str" or not all(is_number(cell) for cell in typed.head(20) if cell):
+        return typed
+    numerals = read_numerals(to_arrow(typed), screen.decimal)
+    mark = screen.marks.get(str(typed.name)) or screen.decimal or "".join(numerals.marks)[:1]
+    if not mark and numerals.ambiguous.any():
+        cell = typed.iloc[numerals.ambiguous.argmax()]
+        mark = customary_mark(cell, screen.table.separator) or ""
+    values = pd.Series(numerals.values(mark or None), typed.index)
+    lost = (values.isna() != (typed == "")).any() or values.abs().max() >= 1e15
+    if lost or values.isna().all() or typed.str.match(r"\s*0\d").any():
+        return typed
+    return values if (values % 1).any() else values.astype("int64[pyarrow]")
 
 
 def _shown(found: Findings, rows: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
@@ -87,9 +102,16 @@ def _shown(found: Findings, rows: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
     counts, output = found.counts, found.output()
     parts = ("label", "group_by", "count", "frequency", "exposure")
     used = list(dict.fromkeys(counts.columns[part] for part in parts if part in counts.columns))
-    table, formats = output[used], {}
-    for part in {"count", "frequency", "exposure"} & set(counts.columns):
-        table[counts.columns[part]] = _sortable(output[counts.columns[part]])
+    table = output[used]
+    formats: dict[Any, Any] = {}
+    rest = [name for name in counts.frame.columns[:_MOST_COLUMNS] if name not in used]
+    others = output[rest]
+    for part in (table, others) if others.size <= _SEARCH_EVERYTHING_CELLS else (table,):
+        for name in part:
+            part[name] = _sortable(part[name], found.description.rows)
+    for name in {counts.columns.get("count"), counts.columns.get("exposure")} & set(table):
+        if table[name].dtype.kind in "if":
+            formats[name] = st.column_config.NumberColumn(format="localized")
     for name, heading in found.rows.headings.items():
         heading, values = free_name(heading, counts.frame), output[counts.result_name(name)]
         if name.startswith("flagged"):
@@ -102,8 +124,7 @@ def _shown(found: Findings, rows: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
                 format=_format(name, table[heading]), help=_HELP.get(name)
             )
     notes = list(output.columns[counts.frame.shape[1] + len(found.rows.names) :])
-    rest = [name for name in counts.frame.columns[:_MOST_COLUMNS] if name not in used]
-    return pd.concat([table, output[notes + rest]], axis=1).iloc[rows], formats
+    return pd.concat([table, output[notes], others], axis=1).iloc[rows], formats
 
 
 def _format(name: str, values: pd.Series) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from shrinklab.analysis.course.address import Parameters
+from shrinklab.course.address import Parameters
 
 
 def open_address(page: str) -> Parameters:
@@ -35,6 +35,19 @@ def change_address(page: str, parameters: Parameters) -> None:
 def show_control(
     widget: Callable[..., Any], key: str, value: Any, change: Callable[[Any], None], **settings: Any
 ) -> None:
-    """A Streamlit widget that shows `value`, and calls `change` with a new one."""
-    st.session_state[key] = value
-    widget(key=key, on_change=lambda: change(st.session_state[key]), **settings)
+    """A Streamlit widget that shows `value`, and calls `change` with a new one.
+
+    A widget in a closed pop-over does not hear of a new value, and sends its old one back with the
+    next click. So a value that came from elsewhere gets a new widget, under a new key.
+    """
+    state, slot = st.session_state, f"_{key}_current"
+    times, current = state.get(slot, (0, key))
+    if state.get(current, value) != value:
+        state[slot] = times, current = times + 1, f"{key}_{times + 1}"
+    state[current] = value
+
+    def changed() -> None:
+        if current in state:  # An earlier callback may have removed the file that it belongs to.
+            change(state[current])
+
+    widget(key=current, on_change=changed, **settings)

@@ -23,32 +23,44 @@ def pass_on(file: Upload, key: str) -> None:
     st.session_state[f"_{key}_held"] = file
 
 
+def held(key: str) -> Upload | None:
+    file: Upload | None = st.session_state.get(f"_{key}_held")
+    return file
+
+
+def _release(key: str) -> None:
+    if old := st.session_state.pop(f"_{key}_held", None):
+        forget(key.partition("_")[0], old.token)
+        # After a change of page the picker is empty, and no longer tells Streamlit to do this.
+        drop_upload(old.token)
+
+
+def discard(key: str) -> None:
+    """Remove a picker's file. Call it before the picker, which only a new key can empty."""
+    if held(key):
+        _release(key)
+        st.session_state[f"_{key}_emptied"] = st.session_state.get(f"_{key}_emptied", 0) + 1
+
+
 def upload(label: str, key: str, help: str) -> Upload | None:
     """Any extension is accepted, since the reader goes by a file's content.
 
     `key` starts with the page's name, as do the names of what the page remembers from the file.
     """
-    held, picker = f"_{key}_held", f"_{key}_picker"
-
-    def release() -> None:
-        if old := st.session_state.pop(held, None):
-            forget(key.partition("_")[0], old.token)
-            # After a change of page the picker is empty, and no longer tells Streamlit to do this.
-            drop_upload(old.token)
+    picker = f"_{key}_picker{st.session_state.get(f'_{key}_emptied', '')}"
 
     def keep() -> None:
-        file, old = st.session_state[picker], st.session_state.get(held)
+        file, old = st.session_state[picker], held(key)
         if file and old and file.file_id == old.token:
             return
-        release()
+        _release(key)
         if file and file.type != REFUSAL:
-            st.session_state[held] = Upload(file.name, file.getvalue(), file.file_id)
+            pass_on(Upload(file.name, file.getvalue(), file.file_id), key)
 
     picked = st.file_uploader(label, key=picker, on_change=keep, help=help)
     if picked and picked.type == REFUSAL:
         refuse(picked.getvalue().decode(errors="replace"))
-    current: Upload | None = st.session_state.get(held)
-    if current and not picked:
+    if (current := held(key)) and not picked:
         st.caption(f"Using {literal(current.name)}")
-        st.button("Remove the file", key=f"_{key}_remove", on_click=release)
+        st.button("Remove the file", key=f"_{key}_remove", on_click=_release, args=(key,))
     return current

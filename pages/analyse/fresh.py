@@ -1,0 +1,60 @@
+"""A new table starts clean. It keeps only what plainly still applies, and the page says what."""
+
+import streamlit as st
+
+from shrinklab.analysis.options import OPTIONS
+from shrinklab.analysis.words.wording import joined
+from shrinklab.pages.widgets.memory import forget
+from shrinklab.pages.widgets.text import literal
+from shrinklab.pages.widgets.upload import discard
+
+from .controls import SETTING_NAMES, SETTINGS
+from .source import File
+
+# These say how cautious the visitor is, whatever the table.
+_ABOUT_THE_VISITOR = ("level", "fdr")
+_KEYS = {name: SETTINGS.key(name) for name in SETTING_NAMES} | {"flag_method": "analyse_flag_by"}
+
+
+def start_clean(file: File) -> None:
+    """Call it before any control but those that choose the file."""
+    state = st.session_state
+    arrived = state["_arrived"] or "_analyse_table" not in state
+    last = state.get("_analyse_table", file.token)
+    state["_analyse_table"] = file.token
+    link = {key: st.query_params.get_all(key) for key in st.query_params}
+    if arrived and link:
+        # The link decides, and not an answer from an earlier visit.
+        SETTINGS.held.clear()
+        state.pop(f"_analyse_{file.token}_answers", None)
+    if arrived:
+        state["_analyse_link"] = link
+    if last == file.token:
+        return
+    forget("analyse", last)  # A visitor's data leave memory at once, with all that came of them.
+    for name in OPTIONS.keys() - {"boundaries"}:
+        discard(f"analyse_{name}")
+    # The settings of a link that names no example are meant for the file that its visitor brings.
+    first = state.pop("_analyse_link", {})
+    meant = arrived or (file.example is None and "analyse_example" not in first)
+    linked = {key for key in link if meant and link[key] == first.get(key)}
+    kept = [name for name, key in _KEYS.items() if key in linked or name in _ABOUT_THE_VISITOR]
+    SETTINGS.change(dict.fromkeys(_KEYS.keys() - kept))
+    for key in set(map(str, state)) - linked:
+        if key in ("analyse_gamma", "analyse_tau"):
+            state[key] = "auto"
+        elif key.startswith("analyse") and key.endswith("_search"):
+            state[key] = ""
+        elif key.startswith("analyse_history"):
+            del state[key]
+    said = [f"“{OPTIONS[name].label}”" for name in kept if _KEYS[name] in link and not arrived]
+    state["_analyse_kept"], state["_analyse_old_boundaries"] = said, True
+
+
+def keep(what: str) -> None:
+    st.session_state["_analyse_kept"].append(what)
+
+
+def say_what_was_kept() -> None:
+    if kept := st.session_state.get("_analyse_kept"):
+        st.caption(literal(f"Kept from before: {joined(kept)}. All else starts afresh."))

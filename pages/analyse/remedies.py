@@ -1,0 +1,74 @@
+"""What a visitor can do about a question, a warning or rows that found no match."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from shrinklab.analysis.words.wording import joined, shorten
+from shrinklab.data.messages import Choice, Question
+from shrinklab.pages.widgets.table import download_csv
+from shrinklab.pages.widgets.text import literal
+
+from .controls import Controls
+
+CONTROLS = "_analyse_controls"
+
+
+def ask(question: Question, control: Controls) -> None:
+    st.subheader(literal(question.text), anchor=False)
+    for at, choice in enumerate(question.choices):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button(
+                literal(choice.label),
+                key=f"_analyse_choice_{at}",
+                type="secondary" if at else "primary",
+                on_click=control.change,
+                args=(choice.options,),
+                width=360,
+            )
+            if choice.values:
+                st.caption(literal(", ".join(shorten(v, 24) for v in choice.values) + ", …"))
+    st.caption("None of these? See your table under “Columns and reading”, and choose there.")
+    control.offer_undo()
+
+
+def offer_remedies(place: Any, messages: Iterable[str]) -> None:
+    """A button for each remedy whose value is known, and where to find the controls of the rest."""
+    control: Controls = st.session_state[CONTROLS]
+    choices: list[Choice] = []
+    sections: dict[str, dict[str, None]] = {}
+    for message in messages:
+        choices += (known := getattr(message, "choices", ()))
+        for label in re.findall("“(.+?)”", "" if known else getattr(message, "remedy", "")):
+            if section := control.places.get(label):
+                sections.setdefault(section, {})[f"“{label}”"] = None
+    if not (choices or sections):
+        return
+    with place.container(horizontal=True, vertical_alignment="center"):
+        for at, choice in enumerate(choices):
+            key, args = f"_analyse_remedy_{at}", (choice.options,)
+            st.button(literal(choice.label), key=key, on_click=control.change, args=args)
+        if sections:
+            said = (f"{joined(list(labels))} under “{where}”" for where, labels in sections.items())
+            st.caption(literal(f"Find {', and '.join(said)}."))
+
+
+def list_unmatched(unmatched: pd.DataFrame, other: str, name: str) -> None:
+    """`other` is what the table was joined with, and `name` names the download."""
+    if unmatched.empty:
+        return
+    ours = int((unmatched["only_in"] == "table").sum())
+    label = f"Not matched: {ours:,} in the table, {len(unmatched) - ours:,} in the {other}"
+    with st.expander(label, icon=":material/link_off:"):
+        for column, (side, rows) in zip(
+            st.columns(2), unmatched.groupby("only_in", sort=False), strict=False
+        ):
+            column.caption(f"Only in the {side}")
+            rows = rows.drop(columns="only_in")
+            filled = rows if (rows["name"] != "").any() else rows.drop(columns="name")
+            alt = f"What is in the {side} and has no match."
+            column.dataframe(filled.rename(columns=str.title), hide_index=True, alt=alt)
+        download_csv(lambda: unmatched, f"{name}_unmatched_{other}", "Download the list")

@@ -16,7 +16,13 @@ from shrinklab.core.gh.family import HeavyTails
 from shrinklab.core.inputs.cells import Cells
 from shrinklab.core.numerics.arrays import Floats, log_sum_exp
 from shrinklab.core.numerics.caching import cached_property
-from shrinklab.core.numerics.evidence import VAGUE, Draws, importance_sample, laplace_evidence
+from shrinklab.core.numerics.evidence import (
+    FEW_UNITS,
+    VAGUE,
+    Draws,
+    importance_sample,
+    laplace_evidence,
+)
 from shrinklab.core.numerics.optimise import Hyperprior, Optimum, Problem, maximise
 from shrinklab.core.priors import GammaMixture, Posterior
 from shrinklab.core.priors.gamma_groups import GammaGroups
@@ -42,7 +48,7 @@ _THOROUGH = 2048
 _MOST_SAY = 0.2
 _SMALL_TABLE = 500
 _FEW_CELLS = 100
-_FEW_UNITS = 100
+_MODEST_UNITS = 100
 # An optimum only places the sampler, whose points lie further than this below it.
 _TOLERANCE = 0.4
 
@@ -103,8 +109,8 @@ def _effort(cells: Cells) -> tuple[int, int]:
 
     The fewer the units, the less is known of the prior, and the more that doubt matters.
     """
-    if cells.units <= _FEW_UNITS:
-        return 256, 96
+    if cells.units <= _MODEST_UNITS:
+        return 512 if cells.units < FEW_UNITS else 256, 96
     return 128, 48 if len(cells) <= _FEW_CELLS else 20 if len(cells) <= 20_000 else 12
 
 

@@ -15,6 +15,10 @@ from .optimise import Optimum, Problem
 
 _DEGREES_OF_FREEDOM = 6.0
 _GOOD_ENOUGH = 0.4
+# Rounding can flip an eigenvector's sign, and so give another sample. Below this many units that
+# would show, so the proposal uses the symmetric root, which has no signs to flip. Larger tables
+# keep the sample that their released results came from.
+FEW_UNITS = 30
 # Every family has this scale on its log mean rate, so that none gains evidence by it.
 VAGUE = 2.5
 
@@ -64,6 +68,8 @@ def importance_sample(problem: Problem, optimum: Optimum, size: int, rounds: int
     """Starts from the normal approximation at the optimum; a poor round refits the proposal."""
     curvatures, axes = _axes(problem, optimum)
     centre, root = optimum.point, axes / np.sqrt(curvatures)
+    if problem.frequency.sum() < FEW_UNITS:
+        root = root @ axes.T
     log_volume = -np.log(curvatures).sum() / 2
     standard, log_proposal = _student_points(len(centre), size)
     for rounds_left in reversed(range(rounds)):

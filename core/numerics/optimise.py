@@ -19,6 +19,7 @@ LogMarginal = Callable[[Floats], Floats]
 MOST_STEPS = 200
 DIFFERENCE = 1e-5
 _LONGEST_STEP = 4.0
+_DECIMALS = 8  # Starts that tie are taken in order, whatever the processor's last bits.
 _DAMPING = np.array([1e-8, 1e-8, 1e-8, 1e-8, 0.1, 2, 100])[:, None]
 _STRETCH = np.array([1, 0.3, 2.5, 30, 1, 1, 1])[:, None]
 
@@ -97,7 +98,7 @@ def maximise(problem: Problem, starts: Floats, tries: int = 1, tolerance: float 
     values = problem.value(starts)
     summits = [
         _climb(problem, Optimum(starts[at], values[at]), tolerance)
-        for at in (-values).argsort(kind="stable")[:tries]
+        for at in (-values).round(_DECIMALS).argsort(kind="stable")[:tries]
     ]
     return max(summits, key=lambda summit: summit.value)
 

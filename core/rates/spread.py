@@ -129,7 +129,7 @@ def _on_grid(observed: Observed, centre: float) -> Floats:
 
 
 def _masses(points: Floats) -> Floats:
-    """The prior's mass at each node, for each row of mode, log spread below and log spread above."""
+    """The prior's mass at each node, for each row of mode and log spreads below and above."""
     mode, below, above = points[:, :1], np.exp(points[:, 1:2]), np.exp(points[:, 2:])
     away = _NODES - mode
     squares = (away / np.where(away < 0, below, above)) ** 2

@@ -29,6 +29,8 @@ class Work:
     widen: Widen | None
     inherited: dict[object, Any] = field(default_factory=dict)
     done: dict[object, Any] = field(default_factory=dict)
+    # Applied to Auto's estimate in place of `widen`.
+    refine_auto: Widen | None = None
 
     @classmethod
     def of(
@@ -59,9 +61,10 @@ class Work:
 
         def compute() -> Result:
             result = fit_sample(self.sample, method, **own)
-            return result.with_estimate(self.widen) if self.widen else result
+            change = self.refine_auto if method == "auto" and self.refine_auto else self.widen
+            return result.with_estimate(change) if change else result
 
-        return self.once((method, repr(own)), compute)
+        return self.once((method, repr(own), bool(self.refine_auto)), compute)
 
 
 @dataclass(frozen=True)

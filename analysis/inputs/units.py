@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from shrinklab.analysis.options import Options
-from shrinklab.core.inputs.noise import look_like_proportions
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.rates import Baseline
 from shrinklab.data import Counts, DataError
@@ -63,27 +62,21 @@ class Units:
     @cached_property
     def baseline_by_size(self) -> Baseline:
         """The baseline, allowing for size if the rates depend on it."""
-        return self.baseline.allowing_for_size() if self.baseline.size_slope else self.baseline
+        # A number of periods is no size.
+        return (
+            self.baseline
+            if self.description.exposure_kind == "periods"
+            else self.baseline.by_size()
+        )
 
     @property
     def proportions(self) -> bool:
         return bool(self.options.get("proportions", self.look_like_proportions))
 
-    @cached_property
+    @property
     def look_like_proportions(self) -> bool:
-        """Whether the counts are successes out of trials, and the Poisson model would mislead."""
-        found, counts, exposure = self.description, self.counts.counts, self.counts.exposure
-        if exposure is None or found.is_expected or found.exposure_kind == "periods":
-            return False
-        parts = None if found.running else self.counts.parts
-        if not found.count or (counts > exposure).any():
-            return False
-        if parts and parts.exposure is not None and (parts.count > parts.exposure).any():
-            return False
-        # The trials behind a rounded percentage are not quite whole.
-        rounded = found.exposure_kind == "rate" and found.rate_per in (1, 100)
-        trials = np.ceil(exposure) if rounded else exposure
-        return found.exposure_kind == "failures" or look_like_proportions(counts, trials)
+        """Whether the table reads as successes out of trials, whatever the options say."""
+        return self.description.proportions
 
     @property
     def separate_periods(self) -> Periods | None:

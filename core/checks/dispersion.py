@@ -11,6 +11,7 @@ MIN_DISPERSION_Z = 3.0
 # A squared step this many times the usual one (0.1% by chance) is a change, and not noise.
 _LASTING_CHANGE = 10.8
 _TURNS = 20
+_FEWEST_TO_SET_ASIDE = 4
 
 
 def measure_dispersion(
@@ -45,11 +46,8 @@ def measure_dispersion(
         return 1.0
 
     # Given the total of two periods, the later one's part is binomial, at these odds.
-    step, later, odds = (
-        used.nonzero()[1],
-        count[:, 1:][used],
-        size[:, 1:][used] / size[:, :-1][used],
-    )
+    unit, step = used.nonzero()
+    later, odds = count[:, 1:][used], size[:, 1:][used] / size[:, :-1][used]
     total, both = ((each[:, 1:] + each[:, :-1])[used] for each in (count, size))
     events = total
     if trials is not None:
@@ -57,14 +55,17 @@ def measure_dispersion(
         events = total * divide(pair - total, pair - 1, 0.0)
     # One cluster alone shows less than the dispersion, so sparse pairs count by their events.
     weight = np.minimum(total / (1 + both * count.sum() / size.sum()), 10) * (events > 0)
-    kept, dispersion = weight, 1.0
+    kept, dispersion, several = weight, 1.0, used.any(axis=1).sum() >= _FEWEST_TO_SET_ASIDE
     for turn in range(_TURNS):
         sides = np.array([later, total - later]), total * np.array([odds, odds**0]) / (1 + odds)
         seen, due = ([np.bincount(step, n * (kept > 0)) + 0.1 for n in each] for each in sides)
         odds = odds * (seen[0] / due[0] * due[1] / seen[1])[step]
         part = odds / (1 + odds)
         squares = divide((later - total * part) ** 2, events * part * (1 - part), 0.0)
-        if turn > _TURNS // 4:  # The trend has settled.
+        if several and turn in (_TURNS // 4 - 1, _TURNS // 4):
+            # One unit's jump would bend the trend and raise the bar that ought to exclude it.
+            kept = weight * (unit != np.bincount(unit, weight * squares).argmax())
+        if turn > _TURNS // 3:  # The trend has settled.
             kept = weight * (squares <= _LASTING_CHANGE * max(dispersion, 1))
         if not kept.any():
             return 1.0

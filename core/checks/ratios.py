@@ -1,19 +1,21 @@
 """The ratio rule: flag the units whose rates are probably well above, or below, the typical."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import gammainc, gammaincc
 
 from shrinklab.core.inputs.noise import Noise
 from shrinklab.core.inputs.validation import check_number, check_share
-from shrinklab.core.numerics.arrays import Booleans, Floats
+from shrinklab.core.numerics.arrays import Booleans, Floats, Integers
 from shrinklab.core.result import Result
 
-from .flagging import q_values
+from .flagging import more_than_one_event, q_values
 
 RATIO = 1.5
 FDR = 0.1
+_UNUSUAL = 0.1
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,25 @@ class RatioFlags:
     low_bar: float
     ratio: float
     fdr: float
+
+    def borne_out(
+        self, counts: Integers, at_typical: Floats, dispersion: float | None = None
+    ) -> "RatioFlags":
+        """Only the flags that a unit's own count supports, given its count `at_typical`.
+
+        The count must lie on the flag's side, and a high one must be more than a single event.
+        Given the `dispersion` of chance, it must also be unusual at the typical rate.
+        """
+        high = more_than_one_event(self.high, counts) & (counts > at_typical)
+        low = self.low & (counts < at_typical)
+        if dispersion:
+            high[high] = (
+                gammainc(counts[high] / dispersion, at_typical[high] / dispersion) < _UNUSUAL
+            )
+            low[low] = (
+                gammaincc(counts[low] / dispersion + 1, at_typical[low] / dispersion) < _UNUSUAL
+            )
+        return replace(self, high=high, low=low)
 
     def of_shares(self, noise: Noise) -> "RatioFlags":
         """From flags on the odds of the rarer outcome, those on the share of successes."""

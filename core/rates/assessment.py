@@ -1,6 +1,7 @@
 """Rates, flags and ranks for a table, by the methods that suit it unless others are named."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,19 +9,25 @@ from numpy.typing import NDArray
 
 from shrinklab.core.analysis import Analysis, Work, analyse_work
 from shrinklab.core.checks.cautions import FEWEST_UNITS, about_the_data
+from shrinklab.core.checks.flagging import more_than_one_event
 from shrinklab.core.checks.ratios import FDR, RATIO, RatioFlags, flag_against
 from shrinklab.core.estimators import METHODS
 from shrinklab.core.numerics.arrays import Booleans, Floats, divide
 from shrinklab.core.numerics.caching import cached_property
 
 from .baseline import Baseline
+from .outliers import Outliers, find_outliers, observed
 from .posteriors import LEAST_SCALE, Posteriors
 from .ranks import rank_interval, ranks
+from .size_bands import by_size_band
+from .spread import Spread, fit_spread
 
 BY_RATIO = "ratio"
 AGAINST = ("similar", "table", "both")
 # A unit clearly differs when this is its probability of being on one side of its expected count.
 CLEARLY = 0.95
+# Auto fits so many shapes that fewer units than this cannot show it to fit badly.
+_FEWEST_TO_TEST_AUTO = 200
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,38 @@ class Assessment:
         return self._flags(None, True) if self.baseline.expectation else self.among_similar
 
     @cached_property
+    def reference(self) -> Floats | float:
+        """The rate or share to which the `spread` is relative: each unit's own, once adjusted."""
+        base = self.baseline
+        adjusted = base.expectation and self.against != "table"
+        return base.rate if adjusted or base.is_expected else base.overall()
+
+    @cached_property
+    def spread(self) -> Spread | None:
+        """How much the true rates differ. None with no events, or where most units are unlisted."""
+        base, key = self.baseline, ("spread", self.against == "table", self.baseline.noise)
+        units = observed(base, self.reference)[0]
+        if base.unlisted or not units.counts.any():
+            return None
+        return self._work.once(key, lambda: fit_spread(units))
+
+    @cached_property
+    def outliers(self) -> Outliers:
+        """The units beyond the `spread` of the rest. None where one common rate explains all."""
+        base, spread = self.baseline, self.spread
+        none = np.zeros(len(base.counts), dtype=bool)
+        if not spread:
+            return Outliers(none, none, None, (np.inf, np.inf))
+        found = find_outliers(base, self.reference, spread, self.fdr)
+        return found if self.differ else replace(found, high=none, low=none)
+
+    @property
+    def differ(self) -> bool:
+        """Whether the counts rule out one common rate, or one common ratio to what was expected."""
+        in_table = self.against == "table"
+        return in_table or self.baseline.allows_for_size or not self._auto.result.common_rate
+
+    @cached_property
     def differences(self) -> Differences:
         """Sure differences, which may be too modest for a flag. None under one common rate."""
         base, auto = self.baseline, self._auto
@@ -83,7 +122,7 @@ class Assessment:
             return self.ratio_flags.high
         flagged = self.analysis.flagged.copy()
         flagged[self.baseline.hidden] = False
-        return flagged
+        return flagged if self.chosen else more_than_one_event(flagged, self.baseline.counts)
 
     @cached_property
     def columns(self) -> dict[str, NDArray[Any]]:
@@ -121,6 +160,8 @@ class Assessment:
         if self.against == "both":
             columns["flagged_in_table"] = self.in_table.high[units]
             columns["flagged_low_in_table"] = self.in_table.low[units]
+        columns["outlier"] = self.outliers.high[units]
+        columns["outlier_low"] = self.outliers.low[units]
         return columns
 
     @cached_property
@@ -135,7 +176,8 @@ class Assessment:
         cells, noise = rates.sample.cells, self.baseline.noise
         found = about_the_data(cells, for_sparse_counts and not noise.proportions)
         # A few units cannot show a prior to fit badly, and the test costs more than their fit.
-        testable = cells.units >= FEWEST_UNITS and noise.is_poisson
+        fewest = _FEWEST_TO_TEST_AUTO if rates.method == "auto" else FEWEST_UNITS
+        testable = cells.units >= fewest and noise.is_poisson
         return found + rates.misfit_cautions if testable else found
 
     @cached_property
@@ -149,24 +191,27 @@ class Assessment:
     def _flags(self, reference: Floats | None, differ: bool) -> RatioFlags:
         """The ratio rule against each unit's `reference`, a fitted rate, or the whole table."""
         base, auto, noise = self.baseline, self._auto, self.baseline.noise
-        typical, pooled = auto.result.typical_rate, auto.result.pooled_rate
+        typical, fitted = auto.result.typical_rate, base.fitted
         if base.fitted is base and (reference is not None or not base.expectation):
 
             def above(bar: float) -> Floats:
                 return self._work.once((auto.result, "above", bar), lambda: auto.exceedance(bar))
 
-            return flag_against(above, typical, pooled, self.ratio, self.fdr, differ)
+            size = base.size if base.offset is None else base.offset
+            flags = flag_against(above, typical, base.overall(size), self.ratio, self.fdr, differ)
+            dispersion = noise.dispersion if base.bands > 1 else None
+            return flags.borne_out(base.counts, size * typical, dispersion)
 
         # Shares are compared by their odds, and the bars are those at the median expected share.
         odds, from_odds = (np.expm1, np.log1p) if noise.proportions else (np.asarray, np.asarray)
         if reference is None:
             relative: Floats | float = 1.0
-            typical, pooled = typical * np.median(auto.scale), noise.to_fitted(base.pooled_rate)
+            typical, pooled = typical * np.median(auto.scale), noise.to_fitted(base.overall())
         else:
             usual = np.median(reference[reference > 0]) if noise.proportions else 1.0
             relative = odds(np.maximum(reference, LEAST_SCALE)) / odds(usual)
             typical *= usual * (1 if self._trend is None else np.median(self._trend))
-            pooled = usual * base.fitted.counts.sum(dtype=float) / (base.fitted.size @ reference)
+            pooled = usual * fitted.overall(fitted.size * reference)
         flags = flag_against(
             lambda bar: auto.fitted_exceedance(from_odds(bar * relative)),
             float(odds(typical)),
@@ -175,6 +220,10 @@ class Assessment:
             self.fdr,
             differ or base.allows_for_size,
         )
+        at_typical = fitted.size * from_odds(flags.typical * relative)
+        # The trend with size would flag a unit whose own count says next to nothing.
+        by_size = base.allows_for_size or base.bands > 1
+        flags = flags.borne_out(fitted.counts, at_typical, noise.dispersion if by_size else None)
         return flags.of_shares(noise) if noise.proportions else flags
 
     @cached_property
@@ -234,6 +283,10 @@ def assess(
     widen = fitted.expectation.widen if fitted.expectation else None
     last = reuse._work if reuse else None
     work = Work.of(fitted.counts, fitted.offset, last, widen, noise.dispersion, fitted.unlisted)
+    if baseline.bands > 1:
+        cells, same = work.sample.cells, lambda estimate: estimate
+        banded = partial(by_size_band, cells=cells, bands=baseline.bands, widen=widen or same)
+        work = replace(work, refine_auto=banded)
 
     own = METHODS[method].settings if method in METHODS else ()
     tunes_gh = any(

@@ -15,9 +15,13 @@ from shrinklab.core.numerics.arrays import Booleans, Floats, Integers, divide
 from shrinklab.core.numerics.caching import cached_property
 
 from .censoring import Ranges
+from .size_bands import size_bands
 
 if TYPE_CHECKING:
     from shrinklab.core.expected import Expectation
+
+# A giant has over this share of the exposure, and this many times the median unit's.
+_GIANT_SHARE, _GIANT_TIMES = 0.1, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,7 @@ class Baseline:
     for, and `is_expected` says that the exposure is itself an expected count.
 
     For proportions, and once size is allowed for, the estimators are given the `fitted` baseline.
+    Auto has a prior for each of `bands` bands of size.
     """
 
     counts: Integers
@@ -35,6 +40,7 @@ class Baseline:
     is_expected: bool = False
     noise: Noise = field(default_factory=Noise)
     allows_for_size: bool = False
+    bands: int = 1
     _stand_in: "Baseline | None" = None
     # Zeros that inform the prior but are no units: some exposures, and how many have each.
     unlisted: tuple[Floats, Floats] | None = None
@@ -126,6 +132,15 @@ class Baseline:
             trend = replace(trend, rate=trend.rate * before.rate, uncertainty=error)
         return replace(self, allows_for_size=True, _stand_in=replace(fitted, expectation=trend))
 
+    def by_size(self) -> "Baseline":
+        """Allowing for whatever the counts show to depend on size: the rate, then its spread."""
+        found = self.allowing_for_size() if self.size_slope else self
+        counts, expected = found.fitted.counts, found.fitted.expected
+        if self.exposure is None or self.unlisted:
+            return found
+        bands = size_bands(counts / self.noise.dispersion, expected / self.noise.dispersion)
+        return replace(found, bands=bands) if bands > 1 else found
+
     @cached_property
     def size(self) -> Floats:
         """The exposure, or 1 for each unit."""
@@ -134,6 +149,20 @@ class Baseline:
     @cached_property
     def pooled_rate(self) -> float:
         return float(self.counts.sum(dtype=float) / self.size.sum())
+
+    @cached_property
+    def ordinary(self) -> Booleans | slice:
+        """All units but any giant, which would set the overall rate and never differ from it."""
+        size = self.size
+        giant = size > _GIANT_SHARE * size.sum()
+        if giant.any():
+            giant &= size > _GIANT_TIMES * np.median(size[size > 0])
+        return ~giant if giant.any() and self.counts[~giant].any() else slice(None)
+
+    def overall(self, expected: Floats | None = None) -> float:
+        """The `ordinary` units' events over their exposure, or over what is `expected`."""
+        size = self.size if expected is None else expected
+        return float(self.counts[self.ordinary].sum(dtype=float) / size[self.ordinary].sum())
 
     @cached_property
     def rate(self) -> Floats | float:

@@ -25,11 +25,12 @@ class Outliers:
 
     high: Booleans
     low: Booleans
-    spread: Spread
+    spread: Spread | None
     cutoffs: tuple[float, float]
 
     def limits(self, at: Observed) -> tuple[Floats, Floats]:
         """The counts beyond which units of these sizes would be outliers, low and high."""
+        assert self.spread
         ends = []
         for sign, cutoff in zip((-1, 1), self.cutoffs, strict=True):
             near, far = np.zeros(len(at.offset)), np.full(len(at.offset), _FURTHEST)

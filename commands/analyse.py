@@ -8,9 +8,9 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from shrinklab.analysis import Findings, GroupFindings
-from shrinklab.analysis.inputs.source import Source
+from shrinklab.analysis.inputs.source import Source, read_as_described
 from shrinklab.analysis.options import OPTIONS, Options, pick
-from shrinklab.analysis.pipeline import read_counts_sheet
+from shrinklab.analysis.pipeline import require_answers
 from shrinklab.analysis.results import output
 from shrinklab.analysis.results.ranking import (
     compare_methods,
@@ -23,6 +23,7 @@ from shrinklab.analysis.words import changes, holdout, meaning, notes, reading, 
 from shrinklab.analysis.words.questions import command_question
 from shrinklab.core import Comparison, ConvergenceWarning
 from shrinklab.data import DataError, limits, to_csv
+from shrinklab.data.describing.saved import Saved
 from shrinklab.data.export import replacing
 from shrinklab.data.genes.mutation_files import is_mutation_table
 
@@ -49,21 +50,30 @@ def _run(command: str, arguments: argparse.Namespace) -> None:
         else:
             _analyse(command, arguments, options)
     except DataError as problem:
-        if problem.question and arguments.guided:
+        asks = arguments.guided or arguments.description or command == "describe"
+        if problem.question and asks:
             raise DataError(command_question(problem.question)) from None
         raise
 
 
-def _read(arguments: argparse.Namespace, options: Options) -> Source:
+def _read(arguments: argparse.Namespace, options: Options) -> tuple[Source, Options]:
     piped = arguments.file == "-"
     with step("Reading the file", arguments.quiet):
         given = sys.stdin.buffer.read(limits.MAX_BYTES + 1) if piped else arguments.file
-        return read_counts_sheet(given, options)[0]
+        source, _, options = read_as_described(given, options)
+        return source, options
 
 
 def _describe(arguments: argparse.Namespace, options: Options) -> None:
-    options = options | {"guided": True}
-    found = describe_fully(_read(arguments, options), options)
+    target = None if arguments.output in (None, "-") else Path(arguments.output)
+    check_destinations({"the input": arguments.file}, {"--output": target})
+    found = describe_fully(*_read(arguments, options | {"guided": True}))
+    if target:
+        require_answers(found)
+        with replacing(target) as file:
+            file.write(Saved.of(found).to_json())
+        say(f"Saved. To read a table the same way, give {target} to --description.")
+        return
     print(json.dumps(reading.as_json(found), indent=2))
     if found.problem and not found.questions:
         raise DataError(found.problem)
@@ -74,7 +84,7 @@ def _analyse(command: str, arguments: argparse.Namespace, options: Options) -> N
     quiet = arguments.quiet
     _check_choices(command, arguments)
     _check_destinations(arguments, target)
-    source = _read(arguments, options)
+    source, options = _read(arguments, options)
     file = source.table.name or "input.csv"
     with step(f"Fitting {len(source.table.frame):,} rows", quiet):
         found: Findings | GroupFindings
@@ -111,6 +121,8 @@ def _check_choices(command: str, arguments: argparse.Namespace) -> None:
     alone = arguments.compare or arguments.compare_output or arguments.history
     if command == "fit" and (arguments.by or arguments.guided):
         raise ValueError(f"{'--by' if arguments.by else '--guided'} needs `shrinklab analyse`.")
+    if command == "fit" and arguments.description:
+        raise ValueError("--description needs `shrinklab analyse`.")
     if arguments.by and alone:
         raise ValueError("--compare and --history take one group. Pick it with --where, not --by.")
     if arguments.by and arguments.changes_output:
@@ -134,6 +146,7 @@ def _check_destinations(arguments: argparse.Namespace, target: Path | None) -> N
             raise ValueError(f"{option} writes CSV, not {path.suffix}.")
     inputs = {
         "the input": arguments.file,
+        "--description": arguments.description,
         "--boundaries": arguments.boundaries,
         "--neighbours": arguments.neighbours,
     }

@@ -21,6 +21,7 @@ from .covariates import read_covariates
 from .periods import Periods
 from .source import Source
 from .strata import StratifiedCounts
+from .trials import require_enough_trials
 
 
 @dataclass(eq=False)
@@ -126,6 +127,8 @@ def make_units(description: Description, areas: Areas, options: Options) -> Unit
     adjusted = description.strata or terms or neighbours is not False
     if adjusted and (counts.shape == "frequencies" or "total_units" in options):
         raise DataError("To adjust the rates, every unit needs a row of its own.")
+    if units.proportions:
+        require_enough_trials(description, counts)
     if areas.are_own:
         units.notes += [*areas.join.boundaries.notes, *areas.join.notes]
     if (counts.count_columns or description.periods or description.strata) and counts.parts:

@@ -19,6 +19,7 @@ from shrinklab.pages.widgets.text import literal, refuse
 
 from .adjusting import MOST_EFFECTS_ON_TOP
 from .reading import Reading
+from .remedies import offer_remedies
 from .sentence import show_comparison
 from .source import Memory
 
@@ -107,6 +108,7 @@ def show_notes(warnings: Sequence[str], notes: Sequence[str], left_out: int = 0)
     for show, said, icon in ((place.warning, warnings, "warning"), (place.info, notes, "info")):
         if said:
             show("  \n".join(map(literal, said)), icon=f":material/{icon}:")
+    offer_remedies(place, [*warnings, *notes])
 
 
 def _tally(number: int, what: str) -> str:

@@ -133,6 +133,14 @@ class QuestionOptions(TypedDict, total=False):
     target: Annotated[str | float | Literal[False] | None, Option(
         "Target", "A rate (40/100000), a share (95%) or a column, to flag units above and below. "
         "With expected counts it is 1.", "X")]
+    populations: Annotated[Any, Option(
+        "Populations", "A second table, joined by place, and by period and stratum if it has them.",
+        "FILE")]
+    population_id: Annotated[str | None, Option(
+        "Population id", "The populations' own column of codes or names.")]
+    pairs: Annotated[Sequence[str] | None, Option(
+        "Pairs", "Two columns, such as product and fault. Finds the values that occur together "
+        "more than their totals explain.")]
     standard: Annotated[Any, Option(
         "Standard population", "A weight for each stratum, for directly standardised rates. "
         "By default, the table's own population.", "FILE")]

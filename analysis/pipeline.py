@@ -8,6 +8,7 @@ from typing import Any
 
 from shrinklab.core import METHODS
 from shrinklab.core.rates import BY_RATIO, Assessment, assess
+from shrinklab.core.rates.pairs import assess_pairs
 from shrinklab.data import DataError
 from shrinklab.data.describing.describe import describe
 from shrinklab.data.describing.description import Description, Guess
@@ -15,6 +16,9 @@ from shrinklab.data.periods import read_periods
 from shrinklab.data.reading.containers import load
 
 from .findings import Findings
+from .inputs.derived import DerivedSource
+from .inputs.joining.populations import join_populations
+from .inputs.pairs import PairSource, count_pairs, offer_pairs
 from .inputs.source import Source, read_source
 from .inputs.units import Units
 from .options import FITTING, READING, SETTINGS, Options, pick
@@ -52,8 +56,9 @@ def read_counts_sheet(given: Any, options: Options, name: str = "") -> tuple[Sou
 
 def _doubt(source: Source, options: Options) -> int:
     """0 for a table with a plain count, and up to 3 for one that cannot be used."""
+    elsewhere = {"exposure": False} if "populations" in options else {}
     try:
-        found = describe(source.table, options | {"guided": True})
+        found = describe(source.table, options | {"guided": True} | elsewhere)
     except DataError:
         return 3
     if found.problem:
@@ -68,8 +73,19 @@ def _doubt(source: Source, options: Options) -> int:
     return int(unsure or bool(series))
 
 
+def prepare_source(source: Source, options: Options) -> Source:
+    """The table to analyse: the user's own, its pairs, or its counts joined to populations."""
+    if options.get("pairs"):
+        return count_pairs(source, options)
+    return join_populations(source, options) if "populations" in options else source
+
+
 def describe_source(source: Source, options: Options) -> Description:
+    if isinstance(source, DerivedSource):
+        return source.describe(options)
     found = describe(source.table, options)
+    if options.get("guided") and "by" not in options:
+        found = offer_pairs(found)
     if len(sheets := source.table.sheets) > 1 and "sheet" not in options:
         others = tuple(name for name in sheets if name != found.sheet)
         guess = Guess("it is the first that holds counts", others)
@@ -96,6 +112,10 @@ def fit_and_flag(
     description = units.description
     stated = description.rate_per if description.exposure_kind == "rate" else None
     settings = pick(options, FITTING) | {"level": options.get("level", 0.9)}
+    if isinstance(units.source, PairSource):
+        baseline = replace(units.baseline, unlisted=units.source.absent)
+        assessment: Assessment = assess_pairs(baseline, **settings, reuse=reuse)
+        return Findings(units, assessment, recipe, 1, name_options)
     named = [METHODS.get(settings.get(name, "")) for name in ("method", "flag_method")]
     if any(method and not method.takes_exposure for method in named):
         # Robbins' rules need plain Poisson counts, so nothing else is assumed for them.

@@ -14,7 +14,13 @@ from .groups import analyse_groups
 from .inputs.source import Source
 from .inputs.units import count_units, make_units
 from .options import OPTIONS, GroupOptions, Options, TableOptions, for_python, pick
-from .pipeline import describe_source, fit_and_flag, read_counts_sheet, require_answers
+from .pipeline import (
+    describe_source,
+    fit_and_flag,
+    prepare_source,
+    read_counts_sheet,
+    require_answers,
+)
 from .results.recipe import Recipe
 from .words.questions import python_question
 
@@ -94,6 +100,7 @@ def describe_table(table: Any, **options: Unpack[TableOptions]) -> Description:
 
 def describe_fully(source: Source, options: Options) -> Description:
     """With any question or problem that turns up only when every cell is read."""
+    source = prepare_source(source, options)
     found = describe_source(source, options)
     if found.questions or found.problem or "by" in options:
         return found
@@ -113,6 +120,7 @@ def analyse_source(
     name_options: Callable[[str], str] = str,
     **running: Any,
 ) -> Findings | GroupFindings:
+    source = prepare_source(source, options)
     description, recipe = describe_source(source, options), Recipe.of(file, options)
     require_answers(description)
     if "by" in options:

@@ -76,6 +76,8 @@ def parse(command: str, arguments: list[str]) -> argparse.Namespace:
             form, help, flag = _form(option), option.help, options.flag_name(name)
             if command == "fit" and name in ("count", "exposure"):
                 del form["action"]  # There, a repeated --count replaces the earlier one.
+            if name == "pairs":
+                form = {"nargs": 2, "metavar": ("A", "B")}
             if name in options.SETTINGS:
                 takers = (method for method, entry in METHODS.items() if name in entry.settings)
                 help += f" ({', '.join(takers)})"

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import betainc, gammainc
 
+from shrinklab.core.checks.flagging import benjamini_hochberg
 from shrinklab.core.numerics.arrays import Booleans, Floats
 
 from .assessment import Assessment
@@ -19,16 +21,23 @@ class TargetFlags:
 
 
 def flag_against_target(assessment: Assessment, target: Floats | float) -> TargetFlags:
-    """Flag a unit if the chance that it is not on that side is at most the false discovery rate.
+    """Flag a unit if its own count is clearly on one side, and its shrunk rate probably is too.
 
-    A bound on the average chance would not do: units that are exactly on target have an even
-    chance of either side, and many sure flags would carry them in. The unit's own count must be
-    on that side too, so that no flag rests on the other units alone.
+    Benjamini and Hochberg's rule on the counts holds the false discovery rate on each side. The
+    posterior alone would not: it pulls units that are exactly on target towards those that miss it.
     """
-    base, known = assessment.baseline, np.isfinite(target)
+    base, fdr, known = assessment.baseline, assessment.fdr, np.isfinite(target)
     bar = np.nan_to_num(target) if np.ndim(target) else target
     above = np.where(known, assessment._auto.rate_exceedance(bar), np.nan)
-    side = np.where(base.is_hidden, 0, np.sign(base.counts - base.size * bar))
-    return TargetFlags(
-        (above >= 1 - assessment.fdr) & (side > 0), (above <= assessment.fdr) & (side < 0), above
-    )
+    counts, size = base.counts / base.noise.dispersion, base.size / base.noise.dispersion
+
+    def at_least(count: Floats) -> Floats:
+        some = np.maximum(count, 1e-100)
+        if not base.noise.proportions:
+            return np.where(count > 0, gammainc(some, size * bar), 1)
+        tail = betainc(some, np.maximum(size - count + 1, 1e-100), bar)
+        return np.where(count > 0, tail, 1)
+
+    mid_p, tested = (at_least(counts) + at_least(counts + 1)) / 2, known & ~base.is_hidden
+    high, low = (benjamini_hochberg(np.where(tested, p, 1), fdr) for p in (mid_p, 1 - mid_p))
+    return TargetFlags(high & (above >= 1 - fdr), low & (above <= fdr), above)

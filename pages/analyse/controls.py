@@ -17,7 +17,7 @@ from shrinklab.data.describing.given import as_list
 from shrinklab.data.strings import listed
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 
-WIDTH = 215
+WIDTH = 186
 AUTOMATIC: Options = {"placeholder": "Automatic", "width": WIDTH}
 MOST_CHIPS = 200
 SETTING_NAMES = (*FITTING, "per")
@@ -96,9 +96,10 @@ class Controls:
             self._chosen.add(option)
         return value
 
-    def tick(self, option: str) -> Options:
-        """A checkbox, as options."""
-        return {option: True} if self(st.checkbox, option) else {}
+    def ticks(self, *options: str) -> Options:
+        """A row of checkboxes, as options."""
+        with st.container(horizontal=True):
+            return {option: True for option in options if self(st.checkbox, option)}
 
     def yes_or_no(self, option: str) -> Options:
         words = {True: "Yes", False: "No"}.get

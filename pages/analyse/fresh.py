@@ -6,13 +6,12 @@ from shrinklab.analysis.options import OPTIONS
 from shrinklab.analysis.words.wording import joined
 from shrinklab.pages.widgets.memory import forget
 from shrinklab.pages.widgets.text import literal
-from shrinklab.pages.widgets.upload import discard
+from shrinklab.pages.widgets.upload import discard, renew_picker
 
 from .controls import SETTING_NAMES, SETTINGS
+from .settings import PERCENTAGES
 from .source import File
 
-# These say how cautious the visitor is, whatever the table.
-_ABOUT_THE_VISITOR = ("level", "fdr")
 _KEYS = {name: SETTINGS.key(name) for name in SETTING_NAMES} | {"flag_method": "analyse_flag_by"}
 
 
@@ -34,12 +33,21 @@ def start_clean(file: File) -> None:
     forget("analyse", last)  # A visitor's data leave memory at once, with all that came of them.
     for name in OPTIONS.keys() - {"boundaries"}:
         discard(f"analyse_{name}")
+    # A browser forgets the controls that are off the page while one file replaces another, and
+    # would send them back empty. So what is kept is given to them afresh.
+    renew_picker("analyse_boundaries")
+    # How sure the visitor wants to be does not depend on the table.
+    cautions = {
+        name: state[_KEYS[name]] / 100
+        for name, usual in PERCENTAGES.items()
+        if state.get(_KEYS[name], usual) != usual
+    }
     # The settings of a link that names no example are meant for the file that its visitor brings.
     first = state.pop("_analyse_link", {})
     meant = arrived or (file.example is None and "analyse_example" not in first)
     linked = {key for key in link if meant and link[key] == first.get(key)}
-    kept = [name for name, key in _KEYS.items() if key in linked or name in _ABOUT_THE_VISITOR]
-    SETTINGS.change(dict.fromkeys(_KEYS.keys() - kept))
+    kept = [name for name, key in _KEYS.items() if key in linked or name in cautions]
+    SETTINGS.change(dict.fromkeys(_KEYS.keys() - kept) | cautions)
     for key in set(map(str, state)) - linked:
         if key in ("analyse_gamma", "analyse_tau"):
             state[key] = "auto"
@@ -47,7 +55,7 @@ def start_clean(file: File) -> None:
             state[key] = ""
         elif key.startswith("analyse_history"):
             del state[key]
-    said = [f"“{OPTIONS[name].label}”" for name in kept if _KEYS[name] in link and not arrived]
+    said = [f"“{OPTIONS[name].label}”" for name in kept if not arrived]
     state["_analyse_kept"], state["_analyse_old_boundaries"] = said, True
 
 

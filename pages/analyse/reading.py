@@ -94,7 +94,8 @@ def read(file: File) -> Reading:
 def _choose(file: File, status: Any) -> Reading:
     own = file.example is None
     preview = st.container()
-    column_row, rows_row, combining_row = map(_row, ("Columns", "Rows", "Combining a unit's rows"))
+    column_row, rows_row, under_rows = _row("Columns"), _row("Rows"), st.container()
+    combining_row, under_combining = _row("Combining a unit's rows"), st.container()
     file_row = _row("The file") if own else None
     control = Controls(f"analyse_{file.token}", own, _SECTION)
     options = {}
@@ -128,8 +129,12 @@ def _choose(file: File, status: Any) -> Reading:
             chosen = choose_columns(source, control, of_table)
         with rows_row:
             chosen |= rows.choose_rows(table, control, of_table)
+        with under_rows:
+            chosen |= control.ticks("skip_bad_rows", "blank_is_zero")
         with combining_row:
             chosen |= rows.choose_combining(table, control)
+        with under_combining:
+            chosen |= control.ticks("row_by_row", "sum_exposure")
         options = {"guided": True} | options | control.answers | chosen
         memory = Memory((file.token, dict(options)), not own and "total_units" not in options)
         with status:

@@ -30,14 +30,12 @@ def choose_rows(table: Table, control: Controls, memory: Memory) -> Options:
     dropped = _choose_lines(table, control, "drop_rows", first, **more)
     options = {"where": where, "by": by, "suppressed": hidden, "drop_rows": dropped}
     options["keep_rows"] = control.own and control.peek("keep_rows")
-    options = {name: value for name, value in options.items() if value}
-    return options | control.tick("skip_bad_rows") | control.tick("blank_is_zero")
+    return {name: value for name, value in options.items() if value}
 
 
 def choose_combining(table: Table, control: Controls) -> Options:
     options = control.columns("strata", table.columns, several=True)
     options |= control.columns("period", table.columns) | control.yes_or_no("running")
-    options |= control.tick("row_by_row") | control.tick("sum_exposure")
     return options | pick({end: control.peek(end) for end in _ENDS}, _ENDS)
 
 

@@ -24,6 +24,7 @@ _RULES = {
     _BY_FDR: "False discovery rate",
 } | _LABELS
 _AGAINST = {"similar": "A place like this", "table": "The whole table", "both": "Both"}
+PERCENTAGES = {"level": 90, "fdr": 100 * FDR}
 _LEVELS = (50, 80, 90, 95, 99)
 _SCALES = (1, 100, 1000, 10_000, 100_000, 1_000_000)
 
@@ -99,11 +100,14 @@ def _ratio_rule(baseline: Baseline | None) -> Options:
 
 
 def _false_discovery_rate() -> float:
-    return round(float(_control(st.number_input, "fdr", 0.1, 50.0, 100 * FDR, 1.0, "%g")) / 100, 10)
+    limits = 0.1, 50.0, PERCENTAGES["fdr"], 1.0, "%g"
+    percent = _control(st.number_input, "fdr", *limits, shown_as=lambda q: round(100.0 * q, 8))
+    return round(float(percent) / 100, 10)
 
 
 def _questions(per: int) -> dict[str, float]:
-    level = _control(st.select_slider, "level", _LEVELS, 90)
+    usual = PERCENTAGES["level"]
+    level = _control(st.select_slider, "level", _LEVELS, usual, shown_as=lambda p: round(100 * p))
     label = OPTIONS["exceeds"].label + (f" (per {per:,})" if per > 1 else "")
     rate = _control(
         st.number_input,

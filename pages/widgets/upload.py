@@ -35,11 +35,16 @@ def _release(key: str) -> None:
         drop_upload(old.token)
 
 
+def renew_picker(key: str) -> None:
+    """An empty picker in place of the old, whose file is still held. Call it before the picker."""
+    st.session_state[f"_{key}_renewed"] = st.session_state.get(f"_{key}_renewed", 0) + 1
+
+
 def discard(key: str) -> None:
-    """Remove a picker's file. Call it before the picker, which only a new key can empty."""
+    """Remove a picker's file. Call it before the picker."""
     if held(key):
         _release(key)
-        st.session_state[f"_{key}_emptied"] = st.session_state.get(f"_{key}_emptied", 0) + 1
+        renew_picker(key)
 
 
 def upload(label: str, key: str, help: str) -> Upload | None:
@@ -47,7 +52,7 @@ def upload(label: str, key: str, help: str) -> Upload | None:
 
     `key` starts with the page's name, as do the names of what the page remembers from the file.
     """
-    picker = f"_{key}_picker{st.session_state.get(f'_{key}_emptied', '')}"
+    picker = f"_{key}_picker{st.session_state.get(f'_{key}_renewed', '')}"
 
     def keep() -> None:
         file, old = st.session_state[picker], held(key)

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal, TypedDict, get_type_hints
 from shrinklab.core import METHODS
 from shrinklab.core.estimators.gh import TUNINGS
 from shrinklab.core.rates import AGAINST, BY_RATIO
+from shrinklab.data.describing.layouts import LAYOUTS
 from shrinklab.data.periods import CALENDARS, LENGTHS
 
 Options = dict[str, Any]
@@ -42,11 +43,17 @@ class ReadingOptions(TypedDict, total=False):
         "Separator", "comma, semicolon, tab, bar, space, none, or any one character.", "X")]
     header_row: Annotated[int | None, Option(
         "Header row", "The line that holds the columns' names, or 0 if there is none.", "N")]
+    layout: Annotated[str | None, Option(
+        "Layout", "as-is, places-in-columns or measures-in-rows. When guided, it is guessed.",
+        "HOW", LAYOUTS)]
 
 
 class ColumnOptions(TypedDict, total=False):
     guided: Annotated[bool | None, Option(
         "Guided", "Combine each place's rows as a statistician would, and stop to ask in doubt.")]
+    description: Annotated[Any, Option(
+        "Saved description", "Read the table as an earlier one was read. Other options come first.",
+        "FILE")]
     count: Annotated[Guessed, Option(
         "Count", "How many events each unit had. Several, such as years, are added up.")]
     exposure: Annotated[Guessed, Option(
@@ -115,7 +122,7 @@ class AdjustingOptions(TypedDict, total=False):
         "Covariates", "Columns that may explain the rates: x, log(x) or category(x).")]
     proportions: Annotated[bool | None, Option(
         "Successes out of trials", "The exposure is a number of trials. By default it is, if no "
-        "count is above it and 20% or more succeed.", undo="Take the counts as Poisson.")]
+        "count is above it and its name or the shares say so.", undo="Take the counts as Poisson.")]
     dispersion: Annotated[float | None, Option(
         "Dispersion", "The variance of a count over that for independent events: about 3 if they "
         "come in threes. When guided, it is measured between periods.", "X")]

@@ -1,76 +1,27 @@
 """file → Description → units → fitted results. The page takes the steps singly, to keep each."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 from shrinklab.core import METHODS
 from shrinklab.core.rates import BY_RATIO, Assessment, assess
 from shrinklab.core.rates.pairs import assess_pairs
 from shrinklab.data import DataError
 from shrinklab.data.describing.describe import describe
-from shrinklab.data.describing.description import Description, Guess
-from shrinklab.data.periods import read_periods
-from shrinklab.data.reading.containers import load
+from shrinklab.data.describing.description import Description
 
 from .findings import Findings
 from .inputs.derived import DerivedSource
 from .inputs.joining.populations import join_populations
 from .inputs.pairs import PairSource, count_pairs, offer_pairs
-from .inputs.source import Source, read_source
+from .inputs.source import Source
+from .inputs.source import read_counts_sheet as read_counts_sheet
 from .inputs.units import Units
-from .options import FITTING, READING, SETTINGS, Options, pick
+from .options import FITTING, SETTINGS, Options, pick
 from .results.output import rate_scale
 from .results.published import Published
 from .results.recipe import Recipe
 from .results.target import find_target
-
-_MOST_SHEETS = 20
-_FEWEST_EVENTS = 30
-
-
-def read_counts_sheet(given: Any, options: Options, name: str = "") -> tuple[Source, str]:
-    """The table and its file's name. Of a workbook's sheets, the first that plainly has counts."""
-    file = os.fspath(given) if isinstance(given, str | os.PathLike) else name
-    if isinstance(given, str | os.PathLike):
-        name, given = Path(given).name, load(Path(given))
-    reading = pick(options, READING)
-    first = read_source(given, name, **reading)
-    sheets = first.table.sheets if isinstance(given, bytes) and "sheet" not in reading else ()
-    best, best_doubt = first, _doubt(first, options) if len(sheets) > 1 else 0
-    for sheet in [each for each in sheets if each != first.table.sheet][:_MOST_SHEETS]:
-        if not best_doubt:
-            break
-        try:
-            source = read_source(given, name, **reading, sheet=sheet)
-        except DataError:
-            continue  # An empty sheet, or a chart.
-        if (doubt := _doubt(source, options)) < best_doubt:
-            note = f'Read the sheet "{sheet}", the first of {len(sheets)} that holds counts.'
-            table = replace(source.table, notes=(note, *source.table.notes))
-            best, best_doubt = replace(source, table=table), doubt
-    return best, file or first.table.name
-
-
-def _doubt(source: Source, options: Options) -> int:
-    """0 for a table with a plain count, and up to 3 for one that cannot be used."""
-    elsewhere = {"exposure": False} if "populations" in options else {}
-    try:
-        found = describe(source.table, options | {"guided": True} | elsewhere)
-    except DataError:
-        return 3
-    if found.problem:
-        return 3
-    unsure = any(each.code in ("count", "events") for each in found.questions)
-    if found.row_is == "event" and len(source.table.frame) < _FEWEST_EVENTS:
-        return 2  # A table of contents.
-    # A sheet of places serves better than one series in time.
-    series = (
-        found.label and options.get("guided") and read_periods(source.table.frame[found.label][:50])
-    )
-    return int(unsure or bool(series))
 
 
 def prepare_source(source: Source, options: Options) -> Source:
@@ -84,13 +35,7 @@ def describe_source(source: Source, options: Options) -> Description:
     if isinstance(source, DerivedSource):
         return source.describe(options)
     found = describe(source.table, options)
-    if options.get("guided") and "by" not in options:
-        found = offer_pairs(found)
-    if len(sheets := source.table.sheets) > 1 and "sheet" not in options:
-        others = tuple(name for name in sheets if name != found.sheet)
-        guess = Guess("it is the first that holds counts", others)
-        return replace(found, guesses={**found.guesses, "sheet": guess})
-    return found
+    return offer_pairs(found) if options.get("guided") and "by" not in options else found
 
 
 def require_answers(description: Description) -> None:

@@ -11,16 +11,10 @@ from shrinklab.data.describing.description import Description
 
 from .findings import Findings, GroupFindings
 from .groups import analyse_groups
-from .inputs.source import Source
+from .inputs.source import Source, read_as_described
 from .inputs.units import count_units, make_units
 from .options import OPTIONS, GroupOptions, Options, TableOptions, for_python, pick
-from .pipeline import (
-    describe_source,
-    fit_and_flag,
-    prepare_source,
-    read_counts_sheet,
-    require_answers,
-)
+from .pipeline import describe_source, fit_and_flag, prepare_source, require_answers
 from .results.recipe import Recipe
 from .words.questions import python_question
 
@@ -70,7 +64,7 @@ def analyse_table(
     """
     options = _checked(options)
     with _worded_for_python(options):
-        source, file = read_counts_sheet(table, options)
+        source, file, options = read_as_described(table, options)
         running: Options = {"workers": workers, "scheduler": scheduler, "progress": progress}
         return analyse_source(source, options, file, for_python, **running)
 
@@ -95,7 +89,8 @@ def describe_table(table: Any, **options: Unpack[TableOptions]) -> Description:
     """
     given = {"guided": True} | _checked(options)
     with _worded_for_python(given):
-        return describe_fully(read_counts_sheet(table, given)[0], given)
+        source, _, given = read_as_described(table, given)
+        return describe_fully(source, given)
 
 
 def describe_fully(source: Source, options: Options) -> Description:
@@ -142,7 +137,8 @@ def _worded_for_python(options: Options) -> Iterator[None]:
     try:
         yield
     except ValueError as problem:
-        question = getattr(problem, "question", None) if options.get("guided") else None
+        asks = options.get("guided") or options.get("description")
+        question = getattr(problem, "question", None) if asks else None
         problem.args = (python_question(question) if question else for_python(str(problem)),)
         raise
 

@@ -19,7 +19,8 @@ The verdict and notes go to standard error.""",
     "describe": """\
 Say how `shrinklab analyse FILE --guided` reads a table, why, and what it would have to ask.
 
-Writes JSON. Each option of `analyse` overrides its part.""",
+Writes JSON. Each option of `analyse` overrides its part. With -o FILE, it saves the reading
+for `analyse --description FILE`.""",
     "fit": """\
 Fit one method, by default GH, to sparse counts. No exposure is used unless you name it.
 

@@ -11,6 +11,10 @@ LIMITS = (
     "gene's background explains. No allowance is made for sequence context. Not for clinical use."
 )
 MANY_GENES = 10
+FEW_GENES = (
+    f"With under {MANY_GENES} genes, there is little to learn the background from, and hotspots "
+    "may be missed. Give the cohort's whole file if you have it."
+)
 _LEAST_EVIDENCE = 5  # synonymous residues: fewer are no reason to doubt a cohort
 _LUMPY_NOISE = 0.05  # a negative binomial size: most sound cohorts have 0.1 to 1
 
@@ -63,11 +67,13 @@ def control(
 
 
 def warnings(cohort: Cohort) -> list[str]:
-    few = (
-        f"With only {plural(len(cohort.genes), 'gene')}, there is little to learn the background "
-        "from, and hotspots may be missed. Give the cohort's whole file if you have it."
-    )
-    return [few] if len(cohort.genes) < MANY_GENES else []
+    said = []
+    if len(cohort.samples) == 1:
+        said.append(
+            f"The file has only one sample, {_some(cohort.samples['sample'])}, and a hotspot needs "
+            "two. If that name stands for many tumours, remove the column of samples."
+        )
+    return [*said, FEW_GENES] if len(cohort.genes) < MANY_GENES else said
 
 
 def notes(cohort: Cohort, limit: int) -> list[str]:
@@ -86,6 +92,8 @@ def notes(cohort: Cohort, limit: int) -> list[str]:
         )
     if len(short := genes["gene"][(genes["given"] > 0) & (genes["length"] > genes["given"] + 1)]):
         said.append(f"Ignored the lengths of {_some(short)}: mutations lie past their ends.")
+    if kinds := cohort.other_kinds:
+        said.append(f"Kinds of change that are not counted: {listed(kinds, len(kinds), most=6)}.")
     fates = "; ".join(f"{fate}: {rows:,}" for fate, rows in cohort.rows.items())
     return [*said, f"Rows in the file: {sum(cohort.rows.values()):,}. {fates.capitalize()}."]
 

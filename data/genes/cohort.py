@@ -7,8 +7,9 @@ import pandas as pd
 
 from shrinklab.data import DataError, Table
 from shrinklab.data.fields import records, refuse, text_column, whole_numbers
+from shrinklab.data.strings import listed
 
-from .mutations import MAX_LENGTH, MutationFile
+from .mutations import MAX_LENGTH, MutationFile, commonest_first
 from .samples import screen_samples
 
 _LEAST_LENGTH = 100
@@ -19,6 +20,7 @@ class Cohort(NamedTuple):
     genes: pd.DataFrame  # gene, length, and the length that was `given` (0 for none)
     samples: pd.DataFrame  # as `screen_samples` gives them; empty if the file names none
     rows: dict[str, int]  # the file's rows, by what became of them
+    other_kinds: list[str]  # the consequences that are not counted, commonest first
 
 
 def count_cohort(file: MutationFile, limit: int | None, lengths: Table | None = None) -> Cohort:
@@ -39,18 +41,20 @@ def count_cohort(file: MutationFile, limit: int | None, lengths: Table | None = 
         fates[reason] = int((used & np.asarray(which)).sum())
         used[np.asarray(which)] = False
 
-    leave_out("no gene", names.isin(["", ".", "Unknown"])[gene])
+    leave_out("no gene", (names == "")[gene])
     leave_out("no protein position", position == 0)
     leave_out("other transcript", _on_other_transcript(rows["transcript"], gene, used))
     genes = _genes(names, rows.filter(["position", "length"]).assign(gene=gene)[used], lengths)
-    leave_out("marked as germline", rows.get("germline", False))
-    leave_out("neither missense nor synonymous", ~synonymous & (kind != "missense"))
+    for reason, which in file.unsound().items():
+        leave_out(reason, which)
+    other = ~synonymous & (kind != "missense")
+    other_kinds = list(commonest_first(kind[other & used]))
+    leave_out("neither missense nor synonymous", other)
 
     site = np.unique((gene * (MAX_LENGTH + 1) + position) * 2 + synonymous, return_inverse=True)[1]
     samples = pd.DataFrame(columns=["sample", "mutations", "reason", "same_as"])
     if "sample" in rows and rows["sample"][used].notna().any():
         sample, ids = rows["sample"].factorize(sort=True)
-        leave_out("no sample", sample < 0)
         patients = rows.groupby("sample")["patient"].first() if "patient" in rows else {}
         samples = screen_samples(pd.Series(ids), patients, sample[used], site[used], limit)
         leave_out("sample left out", (samples["reason"] != "").to_numpy()[sample])
@@ -60,6 +64,10 @@ def count_cohort(file: MutationFile, limit: int | None, lengths: Table | None = 
     if not (used & ~synonymous).any():
         why = ", ".join(f"{fate} ({n:,})" for fate, n in fates.items() if fate != "used")
         advice = " Raise the limit for hypermutated tumours." if "sample left out" in fates else ""
+        if len(samples) == 1 and advice:
+            advice = " Every row has the same sample name. Remove that column if it is a default."
+        elif other_kinds:
+            advice += f" Its kinds of change: {listed(other_kinds, len(other_kinds), most=6)}."
         raise DataError(f"No missense mutation to count. Rows left out: {why or 'none'}.{advice}")
 
     _, first, tumours = np.unique(site[used], return_index=True, return_counts=True)
@@ -72,7 +80,8 @@ def count_cohort(file: MutationFile, limit: int | None, lengths: Table | None = 
         "synonymous": synonymous[first],
         "tumours": tumours,
     }
-    return Cohort(pd.DataFrame(residues), genes[counted].reset_index(drop=True), samples, fates)
+    genes = genes[counted].reset_index(drop=True)
+    return Cohort(pd.DataFrame(residues), genes, samples, fates, other_kinds)
 
 
 def _on_other_transcript(transcripts: pd.Series, gene: np.ndarray, used: np.ndarray) -> np.ndarray:
@@ -92,10 +101,10 @@ def _genes(names: pd.Index, located: pd.DataFrame, lengths: Table | None) -> pd.
     last, given = most["position"], most["length"]
     guess = np.rint(last * (1 + 1 / by_gene["position"].nunique().reindex(every, fill_value=1)))
     if lengths is not None:
-        listed = names.str.upper().to_series(index=every).map(_listed_lengths(lengths))
-        if listed.isna().all():
+        known = names.str.upper().to_series(index=every).map(_listed_lengths(lengths))
+        if known.isna().all():
             raise DataError("The table of protein lengths names none of the file's genes.")
-        given = listed.fillna(given)
+        given = known.fillna(given)
     fits = (given > 0) & (last <= given + 1)  # The stop codon is one past the end.
     length = np.where(fits, np.maximum(given, last), np.maximum(guess, _LEAST_LENGTH))
     return pd.DataFrame({"gene": names, "length": length.astype(int), "given": given.astype(int)})

@@ -1,5 +1,6 @@
 """Recognises ExAC, gnomAD, MAF and cBioPortal tables, and puts their rows in one layout."""
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cache
@@ -16,6 +17,12 @@ _BLANKS = ["", ".", "-", "NA", "N/A"]
 _FILTERS = ("Filter", "Filters", "Filters - exomes", "Filters - genomes")
 _TRANSCRIPT = ("Transcript", "Transcript_ID", "Annotation_Transcript", "transcript_name", "tx")
 _ANNOVAR_GENES = ("refGene", "refGeneWithVer", "ensGene", "knownGene")
+_NO_GENE = [*_BLANKS, "Unknown", "UNKNOWN", "unknown", "__UNKNOWN__", "NONE"]
+_BETWEEN_GENES = r"\s*(?:[;,]|\\x3b)\s*"  # ANNOVAR escapes the semicolon in a VCF.
+_NOT_SOMATIC = {
+    "Mutation_Status": ("none", "loh", "wildtype", "post-transcriptional modification"),
+    "Validation_Status": ("invalid", "wildtype"),
+}
 
 
 @dataclass(frozen=True)
@@ -60,8 +67,8 @@ def standard_rows(frame: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     """The kind of file, and its rows under standard names.
 
     Always `gene`, `consequence`, `position` (0 for none), `residue`, `passed` and `transcript`;
-    then `alleles` and `allele_number`, or those of `sample`, `patient`, `germline` and `length`
-    (0 for none) that the file has.
+    then `alleles` and `allele_number`, or those of `sample`, `patient`, `germline`, `not_somatic`
+    and `length` (0 for none) that the file has.
     """
     layout, consequence = _recognise(frame)
     changes = [cells for name in layout.change if (cells := text_column(frame, name)) is not None]
@@ -71,12 +78,10 @@ def standard_rows(frame: pd.DataFrame) -> tuple[str, pd.DataFrame]:
         )
     if frame.empty:
         raise DataError("The file has a header but no mutations.")
-    gene = text_column(frame, "Hugo_Symbol", "Gene Symbol", "Gene", *_annovar("Gene"))
+    gene, changes = _one_gene_a_row(_gene_names(frame), changes)
     codes, typed = consequence.factorize()
     names = typed.map(consequence_name).take(codes)
-    rows = pd.DataFrame(
-        {"gene": "" if gene is None else gene, "consequence": names, "passed": True}, frame.index
-    )
+    rows = pd.DataFrame({"gene": gene, "consequence": names, "passed": True}, frame.index)
     rows = rows.join(_places(changes, rows["gene"]))
     if (named := text_column(frame, *_TRANSCRIPT)) is not None:
         named = named.mask(named.isin(_BLANKS), "")
@@ -88,6 +93,12 @@ def standard_rows(frame: pd.DataFrame) -> tuple[str, pd.DataFrame]:
                 rows[name] = cells.mask(cells.isin(_BLANKS))
         if (status := text_column(frame, "Mutation_Status")) is not None:
             rows["germline"] = status.str.lower() == "germline"
+        for header, words in _NOT_SOMATIC.items():
+            # A word that fills its column is a converter's default, and no verdict.
+            if (status := text_column(frame, header)) is not None and status.nunique() > 1:
+                rows["not_somatic"] = status.str.lower().isin(words) | rows.get(
+                    "not_somatic", False
+                )
         if (cells := text_column(frame, "Protein_Length", "Protein_position")) is not None:
             # VEP writes a position as 545/1068.
             before = "" if "length" in str(cells.name).lower() else ".*/"
@@ -110,6 +121,36 @@ def _recognise(frame: pd.DataFrame) -> tuple[_Layout, pd.Series]:
         "MAF needs Variant_Classification and HGVSp_Short; a cBioPortal table needs Mutation Type "
         "and Protein Change."
     )
+
+
+def _gene_names(frame: pd.DataFrame) -> pd.Series:
+    """Each row's symbol or, where that is unknown, its id. Blank if it has neither."""
+    names = pd.Series("", frame.index, dtype="str")
+    for header in ("Hugo_Symbol", "Gene Symbol", "Gene", *_annovar("Gene")):
+        if (names == "").any() and (cells := text_column(frame, header)) is not None:
+            names = names.mask((names == "") & ~cells.isin(_NO_GENE), cells)
+    return names
+
+
+def _one_gene_a_row(
+    genes: pd.Series, changes: list[pd.Series]
+) -> tuple[pd.Series, list[pd.Series]]:
+    """Of overlapping genes, as A;B, the first that has a change, with only its own changes."""
+    several = genes.str.contains(_BETWEEN_GENES)
+    if not several.any():
+        return genes, changes
+    chosen = []
+    for names, cell in zip(genes[several], changes[0][several], strict=True):
+        listed = re.split(_BETWEEN_GENES, cell)
+        own = {
+            name: ",".join(change for change in listed if change.startswith(f"{name}:"))
+            for name in re.split(_BETWEEN_GENES, names)
+        }
+        name = max(own, key=lambda name: bool(own[name]))
+        chosen.append((name, own[name] or cell))
+    genes, first = genes.copy(), changes[0].copy()
+    genes[several], first[several] = map(list, zip(*chosen, strict=True))
+    return genes, [first, *changes[1:]]
 
 
 def _places(changes: list[pd.Series], genes: pd.Series) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Counts a user's mutation file along the protein of any one gene."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from shrinklab.data.errors import DataError
 from shrinklab.data.fields import records, without_total
-from shrinklab.data.strings import plural
+from shrinklab.data.strings import plural, quoted
 from shrinklab.data.table import Table
 
 from . import pik3ca
@@ -18,6 +19,7 @@ from .residues import ResidueCounts, residue_table
 DEFAULT_MAX_FREQUENCY = 0.0005
 MAX_LENGTH = 100_000  # titin, the longest human protein, has about 36,000 residues
 _MANY = 30  # rows, too many to miss half of a protein by chance
+_PLACEHOLDER = re.compile(r"[\W_]*(tumou?r|sample|unknown|none|default)[\W_]*", re.IGNORECASE)
 
 
 class MutationFile:
@@ -32,24 +34,39 @@ class MutationFile:
         self.name, self.notes = "", tuple[str, ...]()
         if isinstance(source, Table):
             self.name, self.notes = source.name, source.notes
+        samples = self.rows["sample"].dropna().unique() if "sample" in self.rows else []
+        if len(samples) == 1 and _PLACEHOLDER.fullmatch(samples[0]):
+            del self.rows["sample"]
+            self.notes += (
+                f"Every row has the same sample name, {quoted(samples[0])}, which looks like a "
+                "converter's default. It was ignored.",
+            )
 
     @property
     def has_alleles(self) -> bool:
         """Whether the frequency cut-off and the exposure apply."""
         return "alleles" in self.rows
 
+    def unsound(self) -> dict[str, pd.Series]:
+        """The rows that are no known tumour's own mutation, by reason. No count includes them."""
+        marks = {"marked as germline": "germline", "marked as not somatic": "not_somatic"}
+        found = {reason: self.rows[name] for reason, name in marks.items() if name in self.rows}
+        if "sample" in self.rows and self.rows["sample"].notna().any():
+            found["no sample"] = self.rows["sample"].isna()
+        return found
+
     def genes(self) -> dict[str, int]:
         """Rows for each gene, commonest first. A file that names no gene has the one key ""."""
-        return _commonest_first(self.rows["gene"])
+        return commonest_first(self.rows["gene"])
 
     def consequences(self, gene: str | None = None) -> dict[str, int]:
         """Rows for each consequence type in a gene, commonest first."""
-        return _commonest_first(self._of_gene(gene)["consequence"])
+        return commonest_first(self._of_gene(gene)["consequence"])
 
     def default_consequences(self, gene: str | None = None) -> list[str]:
         """Missense, or failing that every type that has a protein position."""
         rows = self._of_gene(gene)
-        located = list(_commonest_first(rows.loc[rows["position"] > 0, "consequence"]))
+        located = list(commonest_first(rows.loc[rows["position"] > 0, "consequence"]))
         return ["missense"] if "missense" in located else located
 
     def counts(
@@ -64,7 +81,8 @@ class MutationFile:
     ) -> ResidueCounts:
         """Count one gene (the commonest by default), `without` the samples of those names.
 
-        `max_frequency` is a fraction.
+        `max_frequency` is a fraction. `length` is by default the one that the file states, and
+        failing that its last position.
         """
         if not 0 <= max_frequency <= 1:
             raise DataError(f"The frequency cut-off must be from 0 to 1, not {max_frequency}.")
@@ -78,11 +96,19 @@ class MutationFile:
 
         # Transcripts number their residues differently, so only one can be counted.
         named = rows.loc[(rows["position"] > 0) & (rows["transcript"] != ""), "transcript"]
-        transcript = next(iter(_commonest_first(named)), "")
+        transcript = next(iter(commonest_first(named)), "")
         on_transcript = rows["transcript"].isin([transcript, ""])
         located = rows[(rows["position"] > 0) & on_transcript]
-        fate = _fates(rows, chosen, on_transcript, max_frequency, list(without))
+        # A file of nothing but inherited variants was chosen for them.
+        unsound = {
+            why: which[rows.index] for why, which in self.unsound().items() if not which.all()
+        }
+        fate = _fates(rows, unsound, chosen, on_transcript, max_frequency, list(without))
         used = rows[fate == "used"]
+        if length is None and "length" in located:
+            stated, last = int(located["length"].max()), int(located["position"].max())
+            # The stop codon is one past the end.
+            length = max(stated, last) if stated and last <= stated + 1 else None
 
         by_position = used.groupby("position")
         letters = located[located["residue"] != ""].groupby("position")["residue"]
@@ -123,7 +149,7 @@ class MutationFile:
         description = f"{unit.capitalize()} at each residue ({', '.join(chosen)})"
         if self.has_alleles:
             description += f", with a frequency of at most {max_frequency * 100:g}%"
-        fates = {"used": len(used), "no protein position": 0} | _commonest_first(fate)
+        fates = {"used": len(used), "no protein position": 0} | commonest_first(fate)
         if len(rows) < len(self.rows):
             fates["other gene"] = len(self.rows) - len(rows)
         if self.totals:
@@ -138,6 +164,7 @@ class MutationFile:
             domains=pik3ca.DOMAINS if annotated else (),
             hotspots=pik3ca.HOTSPOTS if annotated else frozenset(),
             rows=fates,
+            remarks=_left_out_at(rows, fate),
             notes=tuple(notes),
         )
 
@@ -155,7 +182,7 @@ class MutationFile:
         chosen = list(dict.fromkeys(map(consequence_name, names)))
         if not chosen:
             raise DataError("Choose at least one consequence type.")
-        present = _commonest_first(self.rows["consequence"])
+        present = commonest_first(self.rows["consequence"])
         if unknown := [name for name in chosen if name not in present]:
             raise DataError(
                 f"The file has no {unknown[0]!r} row. Choose from {', '.join(present)}."
@@ -163,13 +190,14 @@ class MutationFile:
         return chosen
 
 
-def _commonest_first(values: pd.Series) -> dict[str, int]:
+def commonest_first(values: pd.Series) -> dict[str, int]:
     counts = values.value_counts().sort_index().sort_values(ascending=False, kind="stable")
     return {str(value): int(count) for value, count in counts.items()}
 
 
 def _fates(
     rows: pd.DataFrame,
+    unsound: dict[str, pd.Series],
     consequences: list[str],
     on_transcript: pd.Series,
     max_frequency: float,
@@ -181,6 +209,7 @@ def _fates(
         "other consequence": ~rows["consequence"].isin(consequences),
         "other transcript": ~on_transcript,
         "failed a quality filter": ~rows["passed"],
+        **unsound,
     }
     if "sample" in rows:
         left_out["sample left out"] = rows["sample"].isin(without)
@@ -193,6 +222,16 @@ def _fates(
         repeated = rows.loc[fate == "used", ["sample", "position"]].dropna().duplicated()
         fate.loc[repeated.index[repeated]] = "same sample and residue as an earlier row"
     return fate
+
+
+def _left_out_at(rows: pd.DataFrame, fate: pd.Series) -> dict[int, str]:
+    """A sentence for each position that has rows which were not counted."""
+    reason = fate.mask(fate == "other consequence", rows["consequence"])
+    reason = reason[~fate.isin(["used", "no protein position", "other transcript"])]
+    found: dict[int, list[str]] = {}
+    for (position, why), n in reason.groupby([rows["position"], reason]).size().items():
+        found.setdefault(int(position), []).append(f"{plural(n, 'row')} ({why})")
+    return {position: f"Not counted here: {', '.join(each)}." for position, each in found.items()}
 
 
 def _length(located: pd.DataFrame, used: pd.DataFrame, given: int | None) -> int:

@@ -1,6 +1,7 @@
 """The bundled PIK3CA counts: rare germline alleles, and tumours by cohort."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 
@@ -63,6 +64,10 @@ SOMATIC_CREDIT = (
     "by way of PoisonAlien/TCGAmutations."
 )
 
+_NOT_MISSENSE = {
+    1: "A change here removes the start codon, which is not classed as missense.",
+    118: "These calls class its usual change, G118D, as a splice site and not as missense.",
+}
 _ALLELES = "pik3ca_rare_alleles_by_residue.csv"
 _TUMOURS = "pik3ca_tumours_by_residue.csv"
 
@@ -97,15 +102,21 @@ def somatic(cohorts: Iterable[str] | None = None) -> ResidueCounts:
     ]
     if chosen & {"COAD", "READ"}:
         notes.append("The colon and rectal calls look noisy: expect stray low counts.")
-    scope = "all TCGA cohorts" if len(chosen) == len(COHORTS) else ", ".join(sorted(chosen))
+    scope = "all TCGA cohorts" if len(chosen) == len(COHORTS) else cohort_names(chosen)
     tally = bundled_table(_TUMOURS)
-    return _along_protein(
+    protein = _along_protein(
         tally[tally["cohort"].isin(chosen)],
         "tumours",
         f"Tumours with a missense mutation at each residue, in {scope}.",
         SOMATIC_CREDIT,
         notes,
     )
+    return replace(protein, remarks=_NOT_MISSENSE)
+
+
+def cohort_names(codes: Iterable[str]) -> str:
+    """As a reader knows them, with their codes: Breast (BRCA), Colon (COAD)."""
+    return ", ".join(f"{COHORTS[code]} ({code})" for code in sorted(codes))
 
 
 def _along_protein(
@@ -113,6 +124,7 @@ def _along_protein(
 ) -> ResidueCounts:
     both = pd.concat([bundled_table(_ALLELES), bundled_table(_TUMOURS)])
     letters = both.groupby("position")["residue"].first()
+    letters[1], letters[118] = "M", "G"  # Recognised hotspots that neither table names.
     return ResidueCounts(
         gene=GENE,
         unit=unit,

@@ -18,7 +18,7 @@ _LETTERS |= {letter: letter for letter in _LETTERS.values()} | {"X": ""}
 
 _CHANGE = re.compile(
     r"(?:[^:]*:)*"  # a transcript or protein accession
-    r"(?P<prefix>p\.)?\(?"
+    r"(?P<prefix>p\.)?\[?\(?"
     r"(?P<residues>[a-z*]*)-?"
     r"(?P<position>[0-9]{1,12})(?![0-9])(?P<effect>.*)",
     re.IGNORECASE,
@@ -33,17 +33,17 @@ _PLAIN = (
     "(?P<position>[1-9][0-9]{0,11})(?:[A-Z][a-z]{2}|[A-Z*=])?(?:fs[*0-9Ter]*|del|_splice)?$"
 )
 
+# The two classes that a search for hotspots counts, as ANNOVAR, SnpEff and COSMIC spell them.
+_MISSENSE = re.compile(r"(.* )?missense( .*)?|non[- ]?synonymous( snv| snp| coding)?")
+_SYNONYMOUS = re.compile(r"(.* )?silent|synonymous( snv| snp| coding)?")
 _SAME_CONSEQUENCE = {
     "nonsense": "stop gained",
     "nonstop": "stop lost",
-    "silent": "synonymous",
     "translation start site": "start lost",
     "frame shift del": "frameshift",
     "frame shift ins": "frameshift",
     "in frame del": "inframe deletion",
     "in frame ins": "inframe insertion",
-    "nonsynonymous snv": "missense",
-    "synonymous snv": "synonymous",
     "stopgain": "stop gained",
     "stoploss": "stop lost",
     "startloss": "start lost",
@@ -60,7 +60,7 @@ _SAME_CONSEQUENCE = {
 def first_residue(change: str) -> tuple[int, str] | None:
     """The position and amino acid where a protein change starts, or None if it names none.
 
-    p.His1047Arg, p.H1047R and H1047R all give (1047, "H"). The letter is blank when unknown.
+    p.His1047Arg, p.[H1047R] and H1047R all give (1047, "H"). The letter is blank when unknown.
     Of several residues, as in p.WQ288fs, the number is that of the first.
     """
     match = _CHANGE.fullmatch(change)
@@ -78,6 +78,12 @@ def first_residue(change: str) -> tuple[int, str] | None:
         if plausible and all(code in _LETTERS for code in codes):
             return int(match["position"]), _LETTERS[codes[0]] if codes else ""
     return None
+
+
+def residue_label(change: str) -> str:
+    """The residue that a change is at: H1047 for p.His1047Arg. Blank if it names none."""
+    position, letter = first_residue(change) or (0, "")
+    return f"{letter}{position}" if letter else ""
 
 
 def by_transcript(cell: str) -> dict[str, tuple[int, str]]:
@@ -107,4 +113,7 @@ def consequence_name(typed: str) -> str:
     words = re.split("[&,;]", typed)[0].replace("_", " ").lower().split()
     name = " ".join(word for word in words if word not in ("variant", "mutation"))
     name = re.sub(r"([35])(?: prime |' ?)utr", r"\1' UTR", name)
+    for spellings, usual in ((_MISSENSE, "missense"), (_SYNONYMOUS, "synonymous")):
+        if spellings.fullmatch(name):
+            return usual
     return _SAME_CONSEQUENCE.get(name, name)

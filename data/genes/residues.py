@@ -30,6 +30,7 @@ class ResidueCounts:
     hotspots: frozenset[int] = frozenset()  # recognised cancer hotspots, where known
     rows: Mapping[str, int] = field(default_factory=dict)  # a file's rows, by what became of them
     notes: tuple[str, ...] = ()
+    remarks: Mapping[int, str] = field(default_factory=dict)  # what a position's count omits
 
     @property
     def length(self) -> int:

@@ -10,13 +10,14 @@ from shrinklab.data import DataError, read_table
 from shrinklab.data.genes import pik3ca
 from shrinklab.data.genes.mutations import DEFAULT_MAX_FREQUENCY, MAX_LENGTH, MutationFile
 from shrinklab.data.genes.residues import ResidueCounts
+from shrinklab.data.strings import listed, plural
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.memory import remember, share
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 from shrinklab.pages.widgets.text import literal, refuse
 from shrinklab.pages.widgets.upload import upload
 
-from .cohort import CLICKED, fit_cohort, show_cohort
+from .cohort import CLICKED, fit_cohort, show_cohort, show_warnings
 
 TUMOURS, GERMLINE, FILE = "Tumours", "Germline", "Your file"
 _ALL, _COHORT = "All cohorts", "All genes"
@@ -27,8 +28,8 @@ _CODES = {name: code for code, name in sorted(pik3ca.COHORTS.items(), key=lambda
 class ChosenCounts:
     kind: str
     protein: ResidueCounts
-    imports: str
-    expression: str  # Python that gives `protein`.
+    code: str  # Python that sets `protein`.
+    filters: tuple[str, ...] = ()  # What narrows the counts, in words for the headline.
     token: str = ""  # Tells one upload from another of the same name.
     file_notes: tuple[str, ...] = ()
 
@@ -50,14 +51,16 @@ def choose_counts() -> ChosenCounts:
     try:
         if kind == FILE:
             return _from_file()
-        imports = "from shrinklab.data.genes import pik3ca"
+        code = "from shrinklab.data.genes import pik3ca\n\nprotein = pik3ca."
         if kind == GERMLINE:
             protein = share("germline", None, pik3ca.germline)
-            return ChosenCounts(GERMLINE, protein, imports, "pik3ca.germline()")
+            return ChosenCounts(GERMLINE, protein, f"{code}germline()")
         cohorts = _choose_cohorts()
-        call = f"pik3ca.somatic({'' if cohorts is None else cohorts})"
+        code += f"somatic({'' if cohorts is None else cohorts})"
         protein = share("tumours", cohorts, lambda: pik3ca.somatic(cohorts))
-        return ChosenCounts(TUMOURS, protein, imports, call)
+        names = [pik3ca.COHORTS[each] for each in cohorts or ()]
+        filters = (f"in {listed(names, len(names), most=4)}",) if names else ()
+        return ChosenCounts(TUMOURS, protein, code, filters)
     except DataError as problem:
         refuse(problem)
 
@@ -98,35 +101,42 @@ def _from_file() -> ChosenCounts:
         "hotspots_file", file.token, lambda: MutationFile(read_table(file.content, name=file.name))
     )
     genes = remember("hotspots_genes", file.token, mutations.genes)
-    is_cohort = len(genes) >= words.MANY_GENES and not mutations.has_alleles
+    is_cohort, few = not mutations.has_alleles, len(genes) < words.MANY_GENES
     key = f"_hotspots_gene_{file.token}"
     if CLICKED in st.session_state:
         st.session_state[key] = st.session_state.pop(CLICKED)
     gene = st.sidebar.selectbox(
         "Gene",
         [_COHORT, *genes] if is_cohort else list(genes),
+        index=int(is_cohort and few),
         format_func=lambda g: g if g == _COHORT else f"{g or 'Not named'} ({genes[g]:,} rows)",
         key=key,
         help="The genes in the file, commonest first. Type to search.",
         **PRIVATE,
     )
-    imports = (
-        "from pathlib import Path\nfrom shrinklab.data import read_table\n"
-        "from shrinklab.data.genes.mutations import MutationFile"
-    )
-    without, arguments = [], ""
     if gene == _COHORT:
         show_cohort(fit_cohort(mutations, file.token), file.token)
         st.stop()
+    code = (
+        "from pathlib import Path\nfrom shrinklab.data import read_table\n"
+        "from shrinklab.data.genes.mutations import MutationFile\n"
+    )
+    without, arguments = [], ""
     if is_cohort:
         # A gene can be counted even if its cohort cannot.
-        with suppress(DataError), st.container(horizontal=True, vertical_alignment="center"):
-            st.button("← All genes", on_click=lambda: st.session_state.update({key: _COHORT}))
+        with suppress(DataError):
             found = fit_cohort(mutations, file.token)
-            st.markdown(literal(words.in_gene(found.table, gene)))
-            without = list(found.left_out["sample"])
-            imports += f"\n{found.recipe.python()}"
-            arguments = '    without=found.left_out["sample"],\n'
+            show_warnings([each for each in found.warnings if each != words.FEW_GENES])
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.button("← All genes", on_click=lambda: st.session_state.update({key: _COHORT}))
+                alone = (
+                    f"A search of all genes learns little from only {plural(len(genes), 'gene')}, "
+                    "so this file opens on one."
+                )
+                st.markdown(literal(alone if few else words.in_gene(found.table, gene)))
+            if without := list(found.left_out["sample"]):
+                code += found.recipe.python()
+                arguments = '    without=found.left_out["sample"],\n'
     with st.sidebar:
         settings = _file_settings(mutations, gene, file.token)
     protein = remember(
@@ -135,8 +145,13 @@ def _from_file() -> ChosenCounts:
         lambda: mutations.counts(**settings, without=without),
     )
     arguments = "".join(f"    {name}={value!r},\n" for name, value in settings.items()) + arguments
-    call = f"MutationFile(read_table(Path({file.name!r}))).counts(\n{arguments})"
-    return ChosenCounts(FILE, protein, imports, call, file.token, mutations.notes)
+    code += f"\nprotein = MutationFile(read_table(Path({file.name!r}))).counts(\n{arguments})"
+    filters = [f"counting {listed(settings['consequences'], len(settings['consequences']), 3)}"]
+    if "max_frequency" in settings:
+        filters.append(f"frequency up to {100 * settings['max_frequency']:g}%")
+    if without:
+        filters.append(f"{plural(len(without), 'sample')} left out")
+    return ChosenCounts(FILE, protein, code, tuple(filters), file.token, mutations.notes)
 
 
 def _file_settings(mutations: MutationFile, gene: str, token: str) -> dict:
@@ -175,9 +190,10 @@ def _file_settings(mutations: MutationFile, gene: str, token: str) -> dict:
         1,
         MAX_LENGTH,
         pik3ca.LENGTH if gene.upper() == pik3ca.GENE else None,
-        placeholder="Last position in the file",
+        placeholder="From the file",
         key=f"_hotspots_length_{token}_{gene}",
-        help="The number of residues. Those past the file's last position count as zeros.",
+        help="The number of residues. By default the length that the file states, or else its "
+        "last position.",
         **PRIVATE,
     )
     return settings

@@ -6,6 +6,7 @@ from shrinklab.analysis.cohort import CohortHotspots, find_hotspots, words
 from shrinklab.analysis.cohort.display import for_reading, genes_chart
 from shrinklab.analysis.cohort.findings import FDR, MAX_MUTATIONS
 from shrinklab.data.genes.mutations import MutationFile
+from shrinklab.data.genes.protein_changes import residue_label
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.code import show_code
 from shrinklab.pages.widgets.memory import remember
@@ -33,19 +34,25 @@ def fit_cohort(mutations: MutationFile, token: str) -> CohortHotspots:
     )
 
 
-def show_cohort(found: CohortHotspots, token: str) -> None:
-    for warning in found.warnings:
+def show_warnings(warnings: list[str]) -> None:
+    for warning in warnings:
         st.warning(literal(warning), icon=":material/warning:")
+
+
+def show_cohort(found: CohortHotspots, token: str) -> None:
+    show_warnings(found.warnings)
     st.markdown(f"**{literal(found.verdict)}**  \n{literal(found.control)}")
     chart, name, takeaway, alt = genes_chart(found.table)
     clicks = {"on_select": "rerun", "selection_mode": "points", "config": {"displayModeBar": False}}
     bars = show_chart(chart, name, f"{takeaway} Click one to open it.", alt, False, **clicks)
     rows, cells = searchable_table(
-        for_reading(found.table.head(_MOST_ROWS)),
+        remember("hotspots_ranked", found, lambda: for_reading(found.table)),
         f"_hotspots_cohort_{token}",
         ["Gene", "Residue"],
         "Mutated residues, most convincing first.",
         private=True,
+        most=_MOST_ROWS,
+        respell=residue_label,
         column_config=_FORMATS,
         on_select="rerun",
         selection_mode="single-cell",

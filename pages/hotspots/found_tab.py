@@ -9,19 +9,21 @@ import streamlit as st
 from numpy.typing import NDArray
 
 from shrinklab.analysis.charts.theme import FAINT, FLAGGED, GUIDE, axis, figure, line, translucent
+from shrinklab.analysis.side_by_side import ResidueFits
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.text import literal
 from shrinklab.pages.widgets.tuning import gammas_around
 
-from .fitted_residues import FIRST_TIER, SECOND_TIER, ProteinView
+from .tiers import FIRST_TIER, SECOND_TIER, second_tier_rule, tiers
 
 _MOST_NAMED = 60
 
 
-def show_found_and_missed(view: ProteinView) -> None:
-    known, gamma = len(view.source.protein.hotspots), view.fits["gh"].hyperparameters["gamma"]
+def show_found_and_missed(view: ResidueFits) -> None:
+    known, gamma = len(view.protein.hotspots), view.fits["gh"].hyperparameters["gamma"]
     gammas = np.union1d(gammas_around(gamma), gamma)
-    found, others = view.agreement_at(gammas)
+    flags = view.flagged_at(gammas)
+    found, others = (flags[:, side].sum(axis=1) for side in (view.recognised, ~view.recognised))
     now = int(np.searchsorted(gammas, gamma))
     show_chart(
         _against_gamma(gammas, found, others, known, now),
@@ -32,16 +34,20 @@ def show_found_and_missed(view: ProteinView) -> None:
         "Recognised hotspots found and missed by GH, and its other flags, as γ rises.",
     )
     st.table(_who_is_where(view), border="horizontal")
+    protein = view.protein
+    mutated = set(protein.table["position"][protein.table["count"] > 0])
+    if unseen := sorted(protein.hotspots & protein.remarks.keys() - mutated):
+        st.caption(literal(" ".join(map(view.why, unseen))))
     st.caption(
-        f"{view.second_tier_rule} An unrecognised flag need not be wrong. The recognised "
+        f"{second_tier_rule(view)} An unrecognised flag need not be wrong. The recognised "
         "hotspots probably come from some of the same tumours, which flatters the agreement."
     )
 
 
-def _who_is_where(view: ProteinView) -> pd.DataFrame:
-    protein = view.source.protein
+def _who_is_where(view: ResidueFits) -> pd.DataFrame:
+    protein = view.protein
     # From the whole protein, since the fit may leave out a recognised hotspot with no mutation.
-    table = protein.table.assign(tier=pd.Series(view.tiers, view.residues.index))
+    table = protein.table.assign(tier=pd.Series(tiers(view), view.residues.index))
     table = table.fillna({"tier": ""}).sort_values("count", ascending=False, kind="stable")
     recognised = table["position"].isin(protein.hotspots)
 

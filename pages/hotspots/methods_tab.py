@@ -5,28 +5,33 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from shrinklab.analysis.side_by_side.residues import PER_ALLELES, ResidueFits
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.text import literal
 
 from .chosen_counts import GERMLINE
-from .fitted_residues import PER_ALLELES, ProteinView
 from .method_charts import count_histogram, profiles
 
 # Datta and Dunson report one figure for the horseshoe and TPB together.
 _PAPER_FLAGS = {"gh": 7, "horseshoe": 81, "tpb": 81, "kw": 56}
 
 
-def show_methods(view: ProteinView) -> None:
+def show_methods(view: ResidueFits, kind: str) -> None:
     st.dataframe(
-        _scoreboard(view),
+        _scoreboard(view, kind),
         hide_index=True,
         placeholder="",
         height="content",
-        column_config={"Share recognised": st.column_config.NumberColumn(format="%.0f%%")},
+        column_config={
+            "Share recognised": st.column_config.NumberColumn(format="%.0f%%"),
+            "By the paper's rule": st.column_config.Column(
+                help="With single mutations flagged too."
+            ),
+        },
         alt="How many residues each method flags.",
     )
-    st.caption(_how_to_read(view))
+    st.caption(_how_to_read(view, kind))
     _show_charts(view)
     st.caption(
         "At their default settings the horseshoe and TPB are the same prior. KW's weight is its "
@@ -36,17 +41,20 @@ def show_methods(view: ProteinView) -> None:
         st.caption(literal(caution))
 
 
-def _scoreboard(view: ProteinView) -> pd.DataFrame:
-    hotspots = view.source.protein.hotspots
+def _scoreboard(view: ResidueFits, kind: str) -> pd.DataFrame:
+    hotspots = view.protein.hotspots
     rows = []
     for name, result in view.fits.items():
-        flagged = int(result.flagged.sum())
+        flags = view.flagged[name]
+        flagged = int(flags.sum())
         row: dict[str, Any] = {"Method": VARIANTS[name].label, "Residues flagged": flagged}
-        if view.source.kind == GERMLINE:
+        if not view.single_events:
+            row["By the paper's rule"] = result.flagged.sum()
+        if kind == GERMLINE:
             row["In the paper"] = _PAPER_FLAGS.get(name)
-        row["Lowest count flagged"] = view.counts[result.flagged].min() if flagged else None
+        row["Lowest count flagged"] = view.counts[flags].min() if flagged else None
         if view.has_answers:
-            agreed = int(view.recognised[result.flagged].sum())
+            agreed = int(view.recognised[flags].sum())
             row["Recognised hotspots"] = agreed
             row["Share recognised"] = 100 * agreed / flagged if flagged else None
             row["Recognised but missed"] = len(hotspots) - agreed
@@ -57,8 +65,8 @@ def _scoreboard(view: ProteinView) -> pd.DataFrame:
     )
 
 
-def _how_to_read(view: ProteinView) -> str:
-    if view.source.kind == GERMLINE:
+def _how_to_read(view: ResidueFits, kind: str) -> str:
+    if kind == GERMLINE:
         return (
             "**Why the paper's figures differ.** Its ExAC table (240 positions, largest count 58) "
             f"could not be found; this fit is to {len(view.counts):,} residues from gnomAD, ExAC's "
@@ -67,15 +75,15 @@ def _how_to_read(view: ProteinView) -> str:
         )
     if view.has_answers:
         return (
-            f"cancerhotspots.org recognises {len(view.source.protein.hotspots)} residues of this "
+            f"cancerhotspots.org recognises {len(view.protein.hotspots)} residues of this "
             "gene. Its tumours probably overlap these, so agreement is a check, not an independent "
             "validation."
         )
     return "Each method splits its weights into two groups and flags the upper one."
 
 
-def _show_charts(view: ProteinView) -> None:
-    counts, fits, unit = view.counts, view.fits, view.source.protein.unit
+def _show_charts(view: ResidueFits) -> None:
+    counts, fits, unit = view.counts, view.fits, view.protein.unit
     joined = view.exposure is None
     lowest = counts[counts > 0].min()
 
@@ -104,7 +112,7 @@ def _show_charts(view: ProteinView) -> None:
             "Each method's estimate against the count.",
         )
     show_chart(
-        count_histogram(counts, fits["gh"].flagged, unit),
+        count_histogram(counts, view.flagged["gh"], unit),
         "histogram",
         f"{(counts <= 1).mean():.0%} of the {len(counts):,} residues in the fit have a count of 0 "
         f"or 1; the largest count is {counts.max():,}.",

@@ -1,36 +1,45 @@
 """The lollipop chart and the table that is linked to it."""
 
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
+from shrinklab.analysis.side_by_side.residues import PER_ALLELES, ResidueFits
+from shrinklab.data.genes.protein_changes import residue_label
+from shrinklab.data.strings import plural
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 from shrinklab.pages.widgets.table import download_csv, flag_marks, searchable_table
+from shrinklab.pages.widgets.text import literal
 
 from .chosen_counts import ChosenCounts
-from .fitted_residues import PER_ALLELES, SECOND_TIER, ProteinView
 from .lollipops import MOST_LABELS, MOST_LOLLIPOPS, lollipops
+from .tiers import second_tier_rule, tiers
 
 _WHOLE, _RANGE = "Whole protein", "Range"
 _FEW_MATCHES = 10
+_MOST_EXPLAINED = 3
 
 
-def show_along_protein(view: ProteinView) -> None:
+def show_along_protein(view: ResidueFits, source: ChosenCounts, filters: list[str]) -> None:
     """A click in the chart searches the table, and rows chosen or found are ringed in the chart."""
-    source, gh = view.source, view.fits["gh"]
-    prefix = f"_hotspots_{source.token}" if source.private else "hotspots"
+    prefix = f"_hotspots_{source.token}_{view.protein.gene}" if source.private else "hotspots"
     chart = st.container()
     with st.sidebar:
         window = _choose_window(source, prefix)
-    marked = _show_table(view, window, prefix)
+    marked = _show_table(view, window, prefix, source.private)
 
     residues = pd.DataFrame(
         {name: view.residues[name].array for name in ("position", "label", "count")}
-        | {"estimate": gh.mean, "flagged": gh.flagged, "second": view.tiers == SECOND_TIER},
+        | {
+            "estimate": view.fits["gh"].mean,
+            "flagged": view.flagged["gh"],
+            "second": view.second_tier,
+        },
         copy=False,
     )
     residues = _within(residues, "position", window)
@@ -46,13 +55,15 @@ def show_along_protein(view: ProteinView) -> None:
         show_chart(
             lollipops(source.protein, residues, window, marked),
             "lollipops",
-            _takeaway(view, residues, window),
+            _takeaway(view, residues, window, filters),
             f"Lollipop chart of {source.protein.unit} at residues {window[0]} to {window[1]}. "
             "Flagged residues are larger and labelled. The table below holds the same numbers.",
             on_select=find_in_table,
             selection_mode="points",
             config={"displayModeBar": False},
         )
+        for position in marked[:_MOST_EXPLAINED]:
+            st.markdown(literal(view.why(position)))
 
 
 def _within(table: pd.DataFrame, column: str, window: tuple[int, int]) -> pd.DataFrame:
@@ -70,7 +81,7 @@ def _choose_window(source: ChosenCounts, prefix: str) -> tuple[int, int]:
         if start <= length
     }
     if source.private:
-        prefix = f"{prefix}_{source.protein.gene}_{length}"
+        prefix = f"{prefix}_{length}"
     state = PRIVATE if source.private else LINKED
     choice = one_of(
         st.pills,
@@ -95,15 +106,18 @@ def _choose_window(source: ChosenCounts, prefix: str) -> tuple[int, int]:
     return min(ends), max(ends)
 
 
-def _show_table(view: ProteinView, window: tuple[int, int], prefix: str) -> list[int]:
-    columns = view.columns()
-    del columns["GH flagged"], columns["Second tier"]
-    columns["Tier"] = view.tiers[view.order]
+def _show_table(
+    view: ResidueFits, window: tuple[int, int], prefix: str, private: bool
+) -> list[int]:
+    everything = view.table()
+    columns = {name: each.array for name, each in everything.items()}
+    del columns["GH flagged"], columns["Second tier"], columns["Gene"]
+    columns["Tier"] = tiers(view)[view.residues.index.get_indexer(everything.index)]
     columns |= {name: flag_marks(columns[name]) for name in columns if name.endswith(" flagged")}
     if "Recognised hotspot" in columns:
         columns["Recognised hotspot"] = np.where(columns["Recognised hotspot"], "✓ Yes", "")
     # A phone shows only the first few columns.
-    first = "Residue", "Position", view.source.protein.unit.capitalize(), "Tier", "Domain"
+    first = "Residue", "Position", view.protein.unit.capitalize(), "Tier", "Domain"
     names = [name for name in dict.fromkeys([*first, *columns]) if name in columns]
     table = pd.DataFrame({n: columns[n] for n in names if not n.endswith(" weight")}, copy=False)
     within = _within(table, "Position", window)
@@ -112,7 +126,8 @@ def _show_table(view: ProteinView, window: tuple[int, int], prefix: str) -> list
         prefix,
         [name for name in ("Residue", "Tier", "Domain") if name in table],
         "Residues with their counts, and each method's estimates and flags.",
-        private=view.source.private,
+        private=private,
+        respell=residue_label,
         height=min(318, 38 + 35 * len(within)),
         column_order=[name for name in table if name != "Position"],
         column_config=_formats(table),
@@ -120,9 +135,11 @@ def _show_table(view: ProteinView, window: tuple[int, int], prefix: str) -> list
     )
     rates = "" if view.exposure is None else f" Estimates are per {PER_ALLELES:,} alleles read."
     with st.container(horizontal=True, vertical_alignment="center"):
-        download_csv(view.table, "hotspots")
-        st.caption(f"Tick rows to ring them in the chart, or click a dot to find its row.{rates}")
-    st.caption(view.second_tier_rule)
+        download_csv(
+            view.table, re.sub(r"\W+", "_", f"{view.protein.gene} hotspots", flags=re.A).strip("_")
+        )
+        st.caption(f"Tick a row or click a dot to see why it is flagged, or is not.{rates}")
+    st.caption(second_tier_rule(view))
     if rows := [row for row in event.selection.rows if row < len(shown)]:
         return list(shown["Position"].iloc[rows])
     searched = st.session_state[f"{prefix}_search"].strip()
@@ -138,10 +155,13 @@ def _formats(table: pd.DataFrame) -> dict[str, Any]:
     return formats | {"Domain": st.column_config.TextColumn(width=120)}
 
 
-def _takeaway(view: ProteinView, residues: pd.DataFrame, window: tuple[int, int]) -> str:
-    protein = view.source.protein
+def _takeaway(
+    view: ResidueFits, residues: pd.DataFrame, window: tuple[int, int], filters: list[str]
+) -> str:
+    protein = view.protein
     mutated = int((residues["count"] > 0).sum())
     where = "" if window == (1, protein.length) else f" from {window[0]:,} to {window[1]:,}"
+    where += f" ({'; '.join(filters)})" if filters else ""
     if not mutated:
         return f"No residue{where} has a mutation."
     flagged = np.flatnonzero(residues["flagged"].to_numpy())
@@ -149,7 +169,12 @@ def _takeaway(view: ProteinView, residues: pd.DataFrame, window: tuple[int, int]
     if len(flagged):
         first = residues.iloc[flagged[residues["count"].to_numpy()[flagged].argmax()]]
         text += f", led by {first['label']} with {first['count']:,} {protein.unit}"
-    text += f". The ratio rule adds a second tier of {residues['second'].sum():,}."
+    text += "."
+    if second := residues["second"].sum():
+        text += f" The ratio rule adds a second tier of {second:,}."
+    if view.spared:
+        ones = plural(view.spared, "residue")
+        text += f" One mutation alone is no hotspot; the paper's rule would flag {ones} for it."
     if protein.unit == "alleles":
         text += " Germline peaks are not cancer hotspots."
     elif known := {spot for spot in protein.hotspots if window[0] <= spot <= window[1]}:

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from shrinklab.analysis.charts.maps import map_axes, on_panel, outline_traces
 from shrinklab.analysis.charts.theme import FLAGGED, NEUTRAL, TRUTH, as_text, figure, translucent
+from shrinklab.analysis.side_by_side import CityFits
 from shrinklab.core import METHODS
 from shrinklab.data.geography.outlines import ProjectedMap
 
-from .fitted_cities import CityView
 from .key import SHARE_COLOURS, Scale, size_key
 
 OBSERVED = "Observed"
@@ -35,7 +35,7 @@ class Look:
     small_screen: bool
 
 
-def city_panels(view: CityView, projected: ProjectedMap, look: Look) -> go.Figure:
+def city_panels(view: CityFits, projected: ProjectedMap, look: Look) -> go.Figure:
     """Hover gives every panel's value, and a point's first datum is its row.
 
     Cities with no attack are drawn on request, and then once, as specks on the first panel.
@@ -47,7 +47,9 @@ def city_panels(view: CityView, projected: ProjectedMap, look: Look) -> go.Figur
     numbers = np.column_stack([np.arange(len(values)), view.counts, values]).astype(np.float32)
     scale = Scale.of(values, (40 if look.only else 28) * (0.7 if look.small_screen else 1))
     hover = _hover(list(panels)[1:], view.measure)
-    names = view.keep("hover", lambda: np.array([as_text(each) for each in view.names], object))
+    names = view.keep(
+        "hover", None, lambda: np.array([as_text(each) for each in view.names], object)
+    )
 
     def points(rows: NDArray[Any], name: str, marker: dict[str, Any]) -> dict[str, Any]:
         return {
@@ -73,7 +75,7 @@ def city_panels(view: CityView, projected: ProjectedMap, look: Look) -> go.Figur
             if method:
                 marker |= {"color": view.share_kept(method)[rows], "coloraxis": "coloraxis"}
             return [points(rows, "", marker)]
-        flagged = view.fits[method].flagged[rows] if method else np.zeros(len(rows), dtype=bool)
+        flagged = view.flagged[method][rows] if method else np.zeros(len(rows), dtype=bool)
         plain, flags = rows[~flagged & scale.shows(sizes[rows])], rows[flagged]
         # A flag on a low rate must still show.
         marker = scale.marker(sizes[flags], 2) | {"color": FLAGGED}
@@ -129,12 +131,12 @@ def _hover(methods: Sequence[str], measure: str) -> str:
     return "<br>".join(lines) + "<extra></extra>"
 
 
-def _note(view: CityView, method: str, look: Look) -> str:
+def _note(view: CityFits, method: str, look: Look) -> str:
     if not method:
         return ""
     if look.by_share:
         return f"  median {view.median_kept(method):.0%}"
-    return f'  <span style="color:{FLAGGED}">●</span> {view.fits[method].flagged.sum():,} flagged'
+    return f'  <span style="color:{FLAGGED}">●</span> {view.flagged[method].sum():,} flagged'
 
 
 def _within(panel: int) -> dict[str, str]:

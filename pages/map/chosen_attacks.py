@@ -1,7 +1,10 @@
 """Choosing the attacks: the bundled table or a visitor's GTD download, and the filters."""
 
+from dataclasses import dataclass, replace
+
 import streamlit as st
 
+from shrinklab.analysis.side_by_side.cities import PER_PEOPLE, CityFits, fit_cities
 from shrinklab.data import DataError, read_table
 from shrinklab.data.geography.cities import LARGE_POPULATION, CityAttacks, bundled_cities
 from shrinklab.data.geography.gtd import read_gtd
@@ -9,15 +12,20 @@ from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.memory import remember, share
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 from shrinklab.pages.widgets.text import literal, refuse
-from shrinklab.pages.widgets.tuning import gh_overrides
+from shrinklab.pages.widgets.tuning import gh_overrides, settings_in_words, single_events
 from shrinklab.pages.widgets.upload import Upload, upload
-
-from .fitted_cities import PER_PEOPLE, CityView
 
 _BUNDLED, _FILE = "Bundled", "Your file"
 
 
-def choose_view() -> CityView:
+@dataclass(frozen=True)
+class Selection:
+    file: Upload | None
+    filters: str  # In words for a headline, in brackets after a space. Empty if there are none.
+    code: str
+
+
+def choose_view() -> tuple[CityFits, Selection]:
     source = one_of(
         st.sidebar.segmented_control,
         "Data",
@@ -59,16 +67,48 @@ def choose_view() -> CityView:
             "they were attacked.",
             **LINKED,
         )
+        singles = single_events("map", "attack")
         overrides = gh_overrides("map")
     if not (decades and countries):
         st.info(f"Choose at least one {'country' if decades else 'decade'} in the sidebar.")
         st.stop()
-    chosen = (remember if file else share)(
-        "map_chosen",
-        (file and file.token, decades, countries),
-        lambda: everything.select(decades, countries),
+    wanted = {"decades": sorted(decades), "countries": sorted(countries), "per_head": per_head}
+    cache, counted = remember if file else share, (file and file.token, wanted)
+    view = replace(
+        cache("map_chosen", counted, lambda: fit_cities(everything, **wanted)),  # type: ignore[arg-type]
+        gamma=overrides.get("gamma"),
+        tau=overrides.get("tau"),
+        single_events=singles,
+        keep=lambda name, own, compute: cache(f"map_{name}", (counted, own), compute),
     )
-    return CityView(everything, chosen, per_head, overrides, file)
+    narrowed = [
+        ", ".join(f"{each}{ending}" for each in some)
+        for some, every, ending in (
+            (view.chosen.decades, everything.decades, "s"),
+            (view.chosen.countries, everything.countries, ""),
+        )
+        if some != every
+    ]
+    filters = "; ".join(narrowed + settings_in_words(overrides, singles))
+    settings = wanted | overrides | ({"single_events": True} if singles else {})
+    return view, Selection(file, filters and f" ({filters})", _code(file, settings))
+
+
+def _code(file: Upload | None, settings: dict) -> str:
+    source = (
+        "from shrinklab.data.geography.cities import bundled_cities\n\nattacks = bundled_cities()"
+    )
+    if file:
+        source = (
+            "from pathlib import Path\nfrom shrinklab.data import read_table\n"
+            "from shrinklab.data.geography.gtd import read_gtd\n\n"
+            f"attacks = read_gtd(read_table(Path({file.name!r})))"
+        )
+    arguments = "".join(f"    {name}={value!r},\n" for name, value in settings.items())
+    return (
+        f"from shrinklab.analysis.side_by_side import fit_cities\n{source}\n"
+        f"found = fit_cities(\n    attacks,\n{arguments})\nprint(found, found.table())"
+    )
 
 
 def _read(file: Upload) -> tuple[CityAttacks, tuple[str, ...]]:

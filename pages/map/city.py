@@ -7,18 +7,18 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from shrinklab.analysis.charts.theme import NEUTRAL, REFERENCE, axis, colour, figure
+from shrinklab.analysis.side_by_side.cities import PER_PEOPLE, CityFits
 from shrinklab.core import METHODS
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
-
-from .fitted_cities import PER_PEOPLE, CityView
-
-
-def city_key(view: CityView) -> str:
-    return f"_map_{view.file.token}_city" if view.file else "map_city"
+from shrinklab.pages.widgets.upload import Upload
 
 
-def show_city(view: CityView, with_zeros: bool) -> None:
+def city_key(file: Upload | None) -> str:
+    return f"_map_{file.token}_city" if file else "map_city"
+
+
+def show_city(view: CityFits, file: Upload | None, with_zeros: bool) -> None:
     """Until a city is chosen, it shows one on which the methods disagree."""
     offered = (view.counts > 0) | with_zeros
     name = st.selectbox(
@@ -27,8 +27,8 @@ def show_city(view: CityView, with_zeros: bool) -> None:
         index=None,
         placeholder="Click a city, or type its name",
         label_visibility="collapsed",
-        key=city_key(view),
-        **(PRIVATE if view.file else LINKED),
+        key=city_key(file),
+        **(PRIVATE if file else LINKED),
     )
     row = int(np.argmax(view.names == name)) if name else view.most_disputed
     count = view.counts[row]
@@ -48,13 +48,13 @@ def _figures(value: float) -> str:
     return f"{value:,.{0 if value >= 100 else 1 if value >= 10 else 2}f}"
 
 
-def _estimates_and_decades(view: CityView, row: int) -> go.Figure:
+def _estimates_and_decades(view: CityFits, row: int) -> go.Figure:
     observed = float(view.observed[row])
     traces: list[dict[str, Any]] = []
     labels, reach = [], [observed]
     for place, (name, fit) in enumerate(view.fits.items()):
         mean, (low, high) = fit.mean[row], (ends[row] for ends in view.intervals[name])
-        mark = " ▲ flagged" if fit.flagged[row] else ""
+        mark = " ▲ flagged" if view.flagged[name][row] else ""
         labels.append(
             f"<b>{METHODS[name].label}</b>{mark}<br>"
             f"{_figures(mean)} ({_figures(low)} to {_figures(high)})"

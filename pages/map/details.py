@@ -1,30 +1,28 @@
 """The ranked table, the comparison with the paper, and the account of every attack."""
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
-from shrinklab.core import fit, flags_by_gamma
+from shrinklab.analysis.side_by_side import CityFits, fit_cities
 from shrinklab.data.geography.cities import bundled_cities
 from shrinklab.pages.widgets.table import download_csv, searchable_table, with_marks
-
-from .fitted_cities import CityView
+from shrinklab.pages.widgets.upload import Upload
 
 PAPER_CITIES = 25
 _DOWNLOAD_ONLY = (" weight", "Latitude", "Longitude")
 
 
-def show_ranking(view: CityView) -> None:
+def show_ranking(view: CityFits, file: Upload | None) -> None:
     table = with_marks(view.table())
     decimals = [name for name in table if " estimate" in name or " per " in name]
     formats = {name: st.column_config.NumberColumn(format="%.2f") for name in decimals}
     hidden = (*_DOWNLOAD_ONLY, "Country", *([] if view.per_head else ["Population"]))
     searchable_table(
         table,
-        f"_map_{view.file.token}" if view.file else "map",
+        f"_map_{file.token}" if file else "map",
         ["City", "State", "Country"],
         "Cities ranked by GH estimate, with their attacks and each method's estimates and flags.",
-        private=bool(view.file),
+        private=bool(file),
         column_order=[name for name in table if not name.endswith(hidden)],
         column_config=formats | {"Population": st.column_config.NumberColumn(format="localized")},
     )
@@ -38,11 +36,9 @@ def show_ranking(view: CityView) -> None:
 
 @st.cache_data(max_entries=1, show_spinner=False)
 def _against_the_paper() -> pd.DataFrame:
-    counts = bundled_cities().table["attacks"]
-    ours = fit(counts)
-    gammas = np.arange(1, 41)
-    flags = flags_by_gamma(counts, gammas)
-    nearest = np.abs(flags - PAPER_CITIES).argmin()
+    found, gammas = fit_cities(bundled_cities(), single_events=True), range(1, 41)
+    ours, flags = found.fits["gh"], found.flagged_at(gammas).sum(axis=1)
+    nearest = abs(flags - PAPER_CITIES).argmin()
     return pd.DataFrame(
         [
             ("The paper", "not given", PAPER_CITIES),
@@ -68,7 +64,7 @@ def show_paper() -> None:
     )
 
 
-def show_account(view: CityView) -> None:
+def show_account(view: CityFits, file: Upload | None) -> None:
     ledger = view.ledger()
     total = sum(ledger.values())
     st.dataframe(
@@ -89,9 +85,9 @@ def show_account(view: CityView) -> None:
         with st.expander("The attacks that could not be placed"):
             searchable_table(
                 unplaced.sort_values("Attacks", ascending=False, kind="stable"),
-                f"_map_{view.file.token}_unplaced" if view.file else "map_unplaced",
+                f"_map_{file.token}_unplaced" if file else "map_unplaced",
                 ["City", "State", "Country", "Reason"],
                 "Unplaced attacks by name, as the source spells it.",
-                private=bool(view.file),
+                private=bool(file),
                 column_config={"Decade": st.column_config.NumberColumn(format="%ds")},
             )

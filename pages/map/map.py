@@ -12,10 +12,10 @@ from shrinklab.pages.widgets.text import literal
 from shrinklab.pages.widgets.tuning import show_gamma_sensitivity
 
 open_page("Attacks by city")
-view = choose_view()
-ledger = view.keep("ledger", view.ledger)
+view, selection = choose_view()
+file, ledger = selection.file, view.keep("ledger", None, view.ledger)
 
-origin = "in your file" if view.file else "recorded in North America"
+origin = "in your file" if file else "recorded in North America"
 st.markdown(
     f"{ledger['In the fit']:,} of the {sum(ledger.values()):,} terrorist attacks {origin}, over "
     f"{len(view.cities):,} places, attacked or not. **This describes the past and forecasts "
@@ -23,7 +23,7 @@ st.markdown(
 )
 
 if view.counts.any():
-    for note in dict.fromkeys(note for result in view.fits.values() for note in result.notes):
+    for note in view.notes:
         st.info(literal(note))
     maps, ranking, threshold, account = st.tabs(
         ["Maps", "Table", "Threshold", "What is left out"],
@@ -33,24 +33,29 @@ if view.counts.any():
     )
     if maps.open:
         with maps:
-            show_panels(view)
+            show_panels(view, selection)
     if ranking.open:
         with ranking:
-            show_ranking(view)
+            show_ranking(view, file)
     if threshold.open:
         with threshold:
-            show_gamma_sensitivity(view.fits["gh"], view.flags_at, "cities")
-            if not view.file:
+            show_gamma_sensitivity(
+                view.fits["gh"],
+                lambda gammas: view.flagged_at(gammas).sum(axis=1),
+                "cities",
+                view.flagged["gh"],
+            )
+            if not file:
                 show_paper()
     if account.open:
         with account:
-            show_account(view)
-    show_code(view.code())
+            show_account(view, file)
+    show_code(selection.code)
 else:
     st.info("No attack in this selection can be mapped. Try more decades or countries.")
-    show_account(view)
+    show_account(view, file)
 
-if not view.file:
+if not file:
     st.caption(literal(cities.DESCRIPTION))
 st.caption(literal(cities.TERMS))
 st.caption(literal(f"{cities.CREDIT} {outlines.CREDIT}"))

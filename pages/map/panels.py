@@ -5,6 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from shrinklab.analysis.side_by_side import CityFits
 from shrinklab.core import METHODS
 from shrinklab.data.geography.outlines import ProjectedMap, map_north_america
 from shrinklab.pages.widgets.chart import show_chart
@@ -12,8 +13,8 @@ from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.state import LINKED
 
 from .charts import OBSERVED, Look, city_panels
+from .chosen_attacks import Selection
 from .city import city_key, show_city
-from .fitted_cities import CityView
 
 _ALL_FOUR = "All four"
 _SHARE, _ESTIMATES = "Share kept", "Estimates and flags"
@@ -47,7 +48,7 @@ _FIT_THE_SCREEN = """<style>
 _CLICKS = Path(__file__).with_name("clicks.js").read_text(encoding="utf-8")
 
 
-def show_panels(view: CityView) -> None:
+def show_panels(view: CityFits, selection: Selection) -> None:
     with st.sidebar:
         choice = st.selectbox(
             "Panels",
@@ -81,21 +82,21 @@ def show_panels(view: CityView) -> None:
             width="stretch",
             **LINKED,
         )
-        show_city(view, with_zeros)
+        show_city(view, selection.file, with_zeros)
 
     def choose_city() -> None:
         points = st.session_state["chart_cities"]["selection"]["points"]
         for point in points[:1]:
-            st.session_state[city_key(view)] = view.names[int(point["customdata"]["0"])]
+            st.session_state[city_key(selection.file)] = view.names[int(point["customdata"]["0"])]
 
     on_phone = "Mobi" in st.context.headers.get("User-Agent", "")
     look = Look(shown == _SHARE, None if choice == _ALL_FOUR else choice, with_zeros, on_phone)
-    projected = view.keep("frame", lambda: _framed(view, region), region)
+    projected = view.keep("frame", region, lambda: _framed(view, region))
     with maps:
         show_chart(
             city_panels(view, projected, look),
             "cities",
-            _about_shares(view) if look.by_share else _about_flags(view),
+            (_about_shares if look.by_share else _about_flags)(view, selection.filters),
             f"Maps of {view.measure.lower()} in North American cities: as observed, and as "
             "estimated by GH, the horseshoe and KW. The Table tab holds the same numbers.",
             is_map=True,
@@ -116,7 +117,7 @@ def show_panels(view: CityView) -> None:
     st.html(f"<script>{_CLICKS}</script>", unsafe_allow_javascript=True)
 
 
-def _framed(view: CityView, region: str) -> ProjectedMap:
+def _framed(view: CityFits, region: str) -> ProjectedMap:
     cities = view.cities
     projected = map_north_america(cities["latitude"], cities["longitude"])
     near = cities[(cities["latitude"] < _FAR_NORTH) & (cities["longitude"] > _FAR_WEST)]
@@ -134,17 +135,17 @@ def _framed(view: CityView, region: str) -> ProjectedMap:
     )
 
 
-def _about_shares(view: CityView) -> str:
+def _about_shares(view: CityFits, filters: str) -> str:
     gh, horseshoe, kw = (view.median_kept(name) for name in view.fits)
     return (
-        f"Of a typical attacked place's {'rate' if view.per_head else 'count'}, GH keeps {gh:.0%}, "
-        f"the horseshoe {horseshoe:.0%} and KW {kw:.0%}."
+        f"Of a typical attacked place's {'rate' if view.per_head else 'count'}{filters}, "
+        f"GH keeps {gh:.0%}, the horseshoe {horseshoe:.0%} and KW {kw:.0%}."
     )
 
 
-def _about_flags(view: CityView) -> str:
-    gh, horseshoe, kw = (int(fit.flagged.sum()) for fit in view.fits.values())
+def _about_flags(view: CityFits, filters: str) -> str:
+    gh, horseshoe, kw = (int(flags.sum()) for flags in view.flagged.values())
     return (
-        f"Of {(view.counts > 0).sum():,} attacked places, GH flags {gh:,}, the horseshoe "
-        f"{horseshoe:,} and KW {kw:,}."
+        f"Of {(view.counts > 0).sum():,} attacked places{filters}, GH flags {gh:,}, the "
+        f"horseshoe {horseshoe:,} and KW {kw:,}."
     )

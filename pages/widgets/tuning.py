@@ -20,25 +20,8 @@ _GAMMAS = [
     *range(10, 21),
     *(25, 30, 40, 50, 75, 100, 150, 200, 300, 500, 1000, 2000, 5000, 10000),
 ]
-_TAUS = [
-    0.0001,
-    0.0003,
-    0.001,
-    0.003,
-    0.01,
-    0.02,
-    0.03,
-    0.05,
-    0.07,
-    0.1,
-    0.15,
-    0.2,
-    0.3,
-    0.5,
-    1,
-    2,
-    3,
-]
+_TAUS = [0.0001, 0.0003, 0.001, 0.003, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5]
+_TAUS += [1, 2, 3]
 
 
 def gh_overrides(prefix: str) -> dict[str, float]:
@@ -60,6 +43,22 @@ def gh_overrides(prefix: str) -> dict[str, float]:
     return chosen
 
 
+def single_events(prefix: str, event: str) -> bool:
+    """Whether to follow the paper's rule, under which one `event` can be a hotspot."""
+    return st.toggle(
+        f"Flag single {event}s too (the paper's rule)",
+        key=f"{prefix}_singles",
+        help="The paper flags the upper of two groups of weights. Among many zeros that can be "
+        f"every count of 1, so by default one {event} alone is never flagged.",
+        **LINKED,
+    )
+
+
+def settings_in_words(overrides: dict[str, float], singles: bool) -> list[str]:
+    said = [f"{'γ' if name == 'gamma' else 'τ'} set to {n:g}" for name, n in overrides.items()]
+    return [*said, "by the paper's rule"] if singles else said
+
+
 def gammas_around(gamma: float) -> NDArray[Any]:
     """From zero to a round number well past `gamma`."""
     limits = (20, 30, 50, 200, 1000, 10_000)
@@ -67,10 +66,14 @@ def gammas_around(gamma: float) -> NDArray[Any]:
 
 
 def show_gamma_sensitivity(
-    result: Result, flags_at: Callable[[NDArray[Any]], NDArray[Any]], units: str
+    result: Result,
+    flags_at: Callable[[NDArray[Any]], NDArray[Any]],
+    units: str,
+    flags: NDArray[Any] | None = None,
 ) -> None:
-    """`flags_at` is core.flags_by_gamma on the page's data, cached as the page sees fit."""
-    gamma, flagged = result.hyperparameters["gamma"], int(result.flagged.sum())
+    """`flags_at` counts the flags at each γ. `flags` are those in use, if not the result's own."""
+    gamma = result.hyperparameters["gamma"]
+    flagged = int((result.flagged if flags is None else flags).sum())
     gammas = gammas_around(gamma)
     counts, reach = flags_at(gammas), int(gammas[-1])
     show_chart(

@@ -11,8 +11,9 @@ from benchmarks.cohorts import simulate
 from shrinklab.core import fit, flag_by_ratio
 from shrinklab.core.comparison import VARIANTS
 from shrinklab.data.genes import pik3ca
-from shrinklab.pages.hotspots.fitted_residues import FIRST_TIER, SECOND_TIER
+from shrinklab.pages.hotspots import cohort
 from shrinklab.pages.hotspots.lollipops import spread
+from shrinklab.pages.hotspots.tiers import FIRST_TIER, SECOND_TIER
 
 MAF = (
     "#version 2.4\nHugo_Symbol\tVariant_Classification\tHGVSp_Short\n"
@@ -62,14 +63,15 @@ def with_file(run_page, tmp_path, monkeypatch):
 
 def assert_code_gives_the_table(app, run_shown_code):
     variables, table = run_shown_code(app), app.dataframe[0].value
-    rows = variables["residues"].index.get_indexer(table["Position"] - 1)
-    for name, result in variables["fits"].items():
+    found = variables["hotspots"]
+    rows = found.residues.index.get_indexer(table["Position"] - 1)
+    for name, result in found.fits.items():
         label = VARIANTS[name].label
         assert list(table[f"{label} estimate"]) == list(result.mean[rows])
         marks = table["Tier"] == FIRST_TIER if name == "gh" else table[f"{label} flagged"] != ""
-        assert list(marks) == list(result.flagged[rows])
-    assert list(table["Tier"] == SECOND_TIER) == list(variables["second_tier"][rows])
-    return variables
+        assert list(marks) == list(found.flagged[name][rows])
+    assert list(table["Tier"] == SECOND_TIER) == list(found.second_tier[rows])
+    return found
 
 
 def test_opens_on_the_tumours_with_every_flag_labelled(run_page, run_shown_code):
@@ -90,11 +92,11 @@ def test_a_link_sets_every_choice_and_the_code_follows(run_page, run_shown_code)
     app = run_page(
         "hotspots", **link, hotspots_tau="0.1", hotspots_compare=["GH (likelihood)", "Robbins"]
     )
-    variables = assert_code_gives_the_table(app, run_shown_code)
+    found = assert_code_gives_the_table(app, run_shown_code)
     counts = pik3ca.somatic(["BRCA", "COAD"]).table["count"]
     expected = fit(counts[counts > 0], "gh", gamma=3, tau=0.1)
-    assert list(variables["fits"]["gh"].mean) == list(expected.mean)
-    assert list(variables["fits"]) == ["gh", "horseshoe", "kw", "gh_likelihood", "robbins"]
+    assert list(found.fits["gh"].mean) == list(expected.mean)
+    assert list(found.fits) == ["gh", "horseshoe", "kw", "gh_likelihood", "robbins"]
 
 
 def test_zoom_narrows_chart_and_table_and_a_search_is_marked(run_page):
@@ -114,7 +116,7 @@ def test_germline_flags_stand_beside_the_papers(run_page):
     board, counts = app.dataframe[0].value, pik3ca.germline().table["count"]
     assert list(board["In the paper"]) == [7, 81, 56]
     ours = [fit(counts, name).flagged.sum() for name in ("gh", "horseshoe", "kw")]
-    assert list(board["Residues flagged"]) == ours
+    assert list(board["By the paper's rule"]) == ours
     assert "Recognised hotspots" not in board
     assert "Found and missed" not in [tab.label for tab in app.tabs]
     assert "could not be found" in words(app)
@@ -167,6 +169,27 @@ def test_a_cohort_with_one_mutation_flags_nothing_and_says_why(run_page, tab):
     assert app.get("plotly_chart")
 
 
+def headline(app):
+    return next(each.proto.body for each in app.get("html") if 'chart-line">' in each.proto.body)
+
+
+def test_one_mutation_is_no_hotspot_except_by_the_papers_rule(run_page, run_shown_code):
+    app = run_page("hotspots", hotspots_cohorts="Prostate")
+    table = app.dataframe[0].value
+    assert len(labels(app)) == 4 and list(table["Tier"] != "") == list(table["Tumours"] > 1)
+    assert "4 of the 10 mutated residues (in Prostate)" in headline(app)
+    assert "would flag 6 residues" in headline(app)
+    app.toggle("hotspots_singles").set_value(True).run()
+    assert len(labels(app)) == 10 and "(in Prostate; by the paper" in headline(app)
+    assert_code_gives_the_table(app, run_shown_code)
+
+
+def test_a_search_takes_a_protein_change_and_the_residue_is_explained(run_page):
+    app = run_page("hotspots", hotspots_search="p.Gly118Asp")
+    assert list(app.dataframe[0].value["Residue"]) == ["G118"]
+    assert "G118 has 0 tumours" in words(app) and "splice site" in words(app)
+
+
 def test_choosing_a_cohort_replaces_all_and_none_gets_a_message(run_page):
     app = run_page("hotspots")
     assert app.multiselect("hotspots_cohorts").select("Breast").run().multiselect[0].value == [
@@ -188,7 +211,7 @@ def test_a_maf_is_counted_by_gene_and_consequence(with_file, run_shown_code):
     assert "at least one consequence" in words(app)
     widget(app.selectbox, "Gene").select("<b>*K*</b>").run()
     assert not app.exception
-    assert r"\<b\>\*K\*" in app.markdown[0].value
+    assert r"\<b\>\*K\*" in app.markdown[1].value
     assert set(app.query_params) <= {"hotspots_data"}
 
 
@@ -241,6 +264,30 @@ def test_a_cohort_opens_on_every_gene_and_a_gene_counts_the_same_tumours(
     widget(app.button, "← All genes").click().run()
     assert "in 30 of 31 tumours" in words(app)
     assert not shared_names
+
+
+def test_the_cohorts_search_reaches_rows_that_are_not_shown(with_file, monkeypatch):
+    monkeypatch.setattr(cohort, "_MOST_ROWS", 5)
+    app = with_file(cohort_text() + "LAST,TUMOUR-1,Missense_Mutation,p.H1047R\n")
+    assert "LAST" not in set(app.dataframe[0].value["Gene"]) and len(app.dataframe[0].value) == 5
+    for query in ("H1047R", "last p.His1047Arg"):
+        app.text_input[0].set_value(query).run()
+        assert list(app.dataframe[0].value["Gene"]) == ["LAST"]
+
+
+def test_a_gene_keeps_its_cohorts_warning(with_file):
+    silent = simulate(1, genes=40, tumours=30, mutations=1, hotspots=10)[0]
+    silent = silent.assign(Variant_Classification="Silent").to_csv(index=False, header=False)
+    app = with_file(cohort_text() + silent)
+    widget(app.selectbox, "Gene").select("<i>*K*").run()
+    assert "cannot be trusted" in words(app)
+
+
+def test_a_file_of_few_genes_says_why_it_opens_on_one_and_offers_the_search(with_file):
+    app = with_file(MAF)
+    assert "only 2 genes" in words(app) and not app.warning
+    widget(app.button, "← All genes").click().run()
+    assert "led by TP53 R175" in words(app) and "under 10 genes" in words(app)
 
 
 def test_a_gene_opens_though_its_cohort_has_nothing_to_count(with_file):

@@ -90,17 +90,17 @@ def test_one_large_panel_can_show_every_city(run_page):
 def test_the_table_and_the_code_follow_the_filters(run_page, run_shown_code, per_head):
     link = {"map_decades": ["1970s", "1990s"], "map_countries": "Mexico", "map_gamma": "4"}
     app = run_page("map", **link, map_per_head=str(per_head).lower(), map_tab="Table")
-    shown, variables = app.dataframe[0].value, run_shown_code(app)
+    shown, found = app.dataframe[0].value, run_shown_code(app)["found"]
     cities = bundled_cities().select([1970, 1990], ["Mexico"]).table
     cities = cities[cities["population"] >= 15_000] if per_head else cities
     expected = fit(cities["attacks"], "gh", cities["population"] if per_head else None, gamma=4)
     ranked = np.sort(expected.mean)[::-1] * (100_000 if per_head else 1)
     assert list(shown["GH estimate"]) == pytest.approx(ranked[: len(shown)])
-    rows = variables["cities"].index.get_indexer(shown.index)
-    for name, result in variables["fits"].items():
+    rows = found.cities.index.get_indexer(shown.index)
+    for name, result in found.fits.items():
         assert list(shown[f"{METHODS[name].label} estimate"]) == list(result.mean[rows])
         assert list(shown[f"{METHODS[name].label} flagged"] == "▲ High") == list(
-            result.flagged[rows]
+            result.flagged[rows] & (shown["Attacks"] > 1)
         )
 
 
@@ -142,7 +142,7 @@ def test_a_gtd_download_is_mapped_and_accounted_for(
     assert flagged["text"] == ["&lt;b&gt;Camp&lt;/b&gt;, Nevada", "Chicago, Illinois"]
     app.selectbox[0].select("<b>Camp</b>, Nevada").run()
     assert "map_city" not in app.query_params
-    assert run_shown_code(app)["fits"]["gh"].flagged.sum() == 2
+    assert run_shown_code(app)["found"].flagged["gh"].sum() == 2
 
     app.pills[0].set_value([1980]).run()
     assert "No attack in this selection" in app.info[0].value

@@ -170,3 +170,69 @@ def test_the_quick_reading_of_usual_changes_never_differs_from_the_full_one():
     assert {"p.H1047R", "p.His1047Arg", "H1047R", "p.H1Kfs*53"} <= set(read.index)
     for cell, _, position, residue in read.itertuples():
         assert (position, residue) == first_residue(cell), cell
+
+
+def read(rows, more=""):
+    return MutationFile(read_table("\n".join([HEADER + more, *rows]), header_row=1))
+
+
+def test_a_gene_and_its_cohort_count_the_same_rows_over_the_same_length():
+    statuses = ["Somatic,Valid", "Unknown,", "Germline,", "LOH,", "None,", "Somatic,Invalid"]
+    rows = [f"TP53,S{n},Missense_Mutation,p.P72R,72/393,{s}" for n, s in enumerate(statuses)]
+    rows.append("TP53,,Missense_Mutation,p.P72R,72/393,Somatic,")
+    file = read(rows, ",Protein_position,Mutation_Status,Validation_Status")
+    cohort, gene = count_cohort(file, 500), file.counts("TP53")
+    assert list(cohort.residues.tumours) == [gene.table["count"].sum()] == [2]
+    assert list(cohort.genes.length) == [gene.length] == [393]
+    reasons = {"marked as germline": 1, "marked as not somatic": 3, "no sample": 1}
+    assert cohort.rows == {"used": 2} | reasons and reasons.items() <= gene.rows.items()
+    assert "3 rows (marked as not somatic)" in gene.remarks[72]
+
+
+@pytest.mark.parametrize(("place", "length"), [("72/71", 72), ("72/70", 72), ("72/73", 73)])
+def test_a_stated_length_that_a_mutation_lies_past_gives_way(place, length):
+    file = read([f"TP53,S,Missense_Mutation,p.P72R,{place}"], ",Protein_position")
+    assert file.counts().length == length
+
+
+@pytest.mark.parametrize("status", ["None", "Germline"])
+def test_a_status_that_every_row_has_leaves_the_gene_its_rows(status):
+    rows = [f"{row},{status}" for row in tumour("S", [5, 6])]
+    assert read(rows, ",Mutation_Status").counts().rows["used"] == 2
+
+
+def test_other_spellings_of_the_two_classes_are_counted_and_other_kinds_named():
+    missense = ["NON_SYNONYMOUS_CODING", "nonsynonymous SNV", "Substitution - Missense", "MISSENSE"]
+    silent = ["SYNONYMOUS_CODING", "Substitution - coding silent", "synonymous_variant"]
+    kinds = [*missense, *silent, "NON_SYNONYMOUS_START", "Nonsilent"]
+    cohort = count([f"IDH1,S{n},{kind},p.[Arg132His]" for n, kind in enumerate(kinds)])
+    assert cohort.residues[["position", "tumours"]].to_numpy().tolist() == [[132, 4], [132, 3]]
+    assert cohort.other_kinds == ["non synonymous start", "nonsilent"]
+
+
+@pytest.mark.parametrize("change", ["p.[Arg132His]", "p.[(R132H)]", "p.[Arg132His;Ala200Val]"])
+def test_square_brackets_are_read(change):
+    assert read([f"IDH1,S,Missense_Mutation,{change}"]).rows.position.item() == 132
+
+
+def test_a_row_in_two_genes_counts_in_the_first_that_has_a_change():
+    a, b = "A:NM_1:exon4:c.G396A:p.M132S", "AB:NM_2:exon4:c.G1326A:p.M442S"
+    cells = [("A;AB", f"{b},{a}"), ("A", a), ("LINC1;AB", b), (r"A\x3bAB", f"{a},{b}")]
+    text = "".join(f"{genes}\tnonsynonymous SNV\t{changes}\n" for genes, changes in cells)
+    file = MutationFile(read_table(f"Gene.refGene\tExonicFunc.refGene\tAAChange.refGene\n{text}"))
+    found = list(zip(file.rows.gene, file.rows.position, strict=True))
+    assert found == [("A", 132), ("A", 132), ("AB", 442), ("A", 132)]
+
+
+def test_an_id_stands_in_for_an_unknown_symbol():
+    names = [("UNKNOWN", "ENSG1"), ("KRAS", "ENSG2"), ("Unknown", "")]
+    file = read([f"{name},S,Missense_Mutation,p.G12D,{id}" for name, id in names], ",Gene")
+    assert list(file.rows.gene) == ["ENSG1", "KRAS", ""]
+
+
+def test_a_converters_sample_name_is_ignored_but_a_real_one_is_not():
+    assert list(count(tumour("TUMOR", [5] * 3)).residues.tumours) == [3]
+    assert "TUMOR" in read(tumour("TUMOR", [5])).notes[-1]
+    assert list(count(tumour("P1", [5] * 3)).residues.tumours) == [1]
+    with pytest.raises(DataError, match="same sample name"):
+        count(tumour("P1", range(1, 9)), limit=5)

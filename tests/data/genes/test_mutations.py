@@ -156,7 +156,8 @@ def test_rows_are_counted_when_there_is_no_sample_column():
 def test_cbioportal_agrees_with_counting_by_sets(calls):
     lines = [f"KRAS\t{sample}\tG{position}D\tMissense_Mutation\n" for sample, position in calls]
     file = load("Gene\tSample ID\tProtein Change\tMutation Type\n" + "".join(lines))
-    distinct = {(sample or row, position) for row, (sample, position) in enumerate(calls)}
+    named = {call for call in calls if call[0]}  # With no name at all, each row is a sample.
+    distinct = named or {(row, position) for row, (_, position) in enumerate(calls)}
     assert file.kind == "cBioPortal table"
     assert nonzero(file.counts()) == Counter(f"G{position}" for _, position in distinct)
     assert sum(file.counts().rows.values()) == len(calls)

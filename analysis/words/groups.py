@@ -1,0 +1,57 @@
+"""What the analyses of several groups say together."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from shrinklab.analysis.results.scorecard import Scorecard
+from shrinklab.data.messages import Message
+from shrinklab.data.strings import plural, quoted
+
+from .notes import code_of
+from .wording import joined, shorten
+
+_MOST_WARNINGS, _MOST_NAMED = 5, 3
+
+
+def groups_verdict(summary: pd.DataFrame, grid: Scorecard | None, nouns: tuple[str, str]) -> str:
+    groups = f"{plural(len(summary), 'group')} by {quoted(summary.columns[0])}"
+    if not grid:
+        high, low = ((summary[name] > 0).sum() for name in ("flagged", "flagged_low"))
+        return (
+            f"{groups}: {high:,} with high {nouns[1]} ({summary['flagged'].sum():,} in all), "
+            f"and {low:,} with low ones."
+        )
+    out, units = (grid.tallies["out_of_line"] > 0).sum(), len(grid.names)
+    if not out:
+        return f"None of the {units:,} {nouns[1]} is out of line in any of the {groups}."
+    said = [
+        f"{out:,} of {units:,} {nouns[1]} {'is' if out == 1 else 'are'} out of line in at least "
+        f"one of the {groups}."
+    ]
+    return " ".join(said + [_unit(grid, row) for row in range(min(out, _MOST_NAMED))])
+
+
+def _unit(grid: Scorecard, row: int) -> str:
+    sides = []
+    for side, sign in (("high", 1), ("low", -1)):
+        groups = list(grid.marks.columns[np.sign(grid.marks.iloc[row]) == sign])
+        where = quoted(groups[0]) if len(groups) == 1 else f"{len(groups):,} of them"
+        sides += [f"{side} in {where}"] if groups else []
+    return f"{shorten(grid.names[row])} is {joined(sides)}."
+
+
+def commonest_warnings(warnings: Mapping[str, Sequence[str]]) -> list[Message]:
+    """One example of each kind, from each group's own."""
+    kinds: dict[str, list[tuple[str, str]]] = {}
+    for name, own in warnings.items():
+        for warning in own:
+            kinds.setdefault(code_of(warning), []).append((name, warning))
+    commonest = []
+    for code, said in sorted(kinds.items(), key=lambda kind: -len(kind[1]))[:_MOST_WARNINGS]:
+        name, warning = said[0]
+        start = f"In {plural(len(said), 'group')}, such as {quoted(name)}:"
+        first = warning if isinstance(warning, Message) else Message(code, warning)
+        commonest.append(Message(code, f"{start} {first.fact}", first.remedy))
+    return commonest

@@ -134,6 +134,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     add("--episodes-output", metavar="OUT", type=Path, help="Write every past and present alarm.")
     add("--history", metavar="LABEL", help="Show one unit's count in each period.")
     add("--summary-output", metavar="OUT", type=Path, help="With --by, write a row for each group.")
+    add("--scorecard-output", metavar="OUT", type=Path, help="With --by, write units by groups.")
     add("--workers", metavar="N", type=int, help="Processes for --by. By default, one a core.")
     add("--scheduler", metavar="ADDRESS", help="Send the groups of --by to this Dask cluster.")
     add("-q", "--quiet", action="store_true", help="No progress or summary. Notes still show.")

@@ -11,7 +11,7 @@ from shrinklab.core.numerics.arrays import Booleans, Floats
 from shrinklab.core.numerics.caching import cached_property
 
 from .history import History
-from .panel import Panel
+from .panel import Panel, benjamini_hochberg
 from .predictive import Predictive
 from .shared import forecast_rate, two_way_fit
 
@@ -187,7 +187,7 @@ def find_changes(
 
     def tested(tail: Floats) -> tuple[Floats, Booleans]:
         p = np.where(judged, stdtr(freedom, ndtri(tail.clip(1e-300, 1))), np.nan)
-        return p, _benjamini_hochberg(p, fdr)
+        return p, benjamini_hochberg(p, fdr)
 
     p_down, down = tested(1 - due.mid_p(panel.at_most[:, -1]))
     incomplete = trials is None and bool(
@@ -234,9 +234,3 @@ def _common_shift(counts: Floats, due: Predictive, judged: Booleans, usual: floa
             capped = counts.clip(mean - below, mean + above)
             shift *= max(np.sum(weight * capped), 0.5) / np.sum(weight * mean)
     return shift
-
-
-def _benjamini_hochberg(p: Floats, fdr: float) -> Booleans:
-    ranked = np.sort(p[~np.isnan(p)])
-    passed = ranked <= fdr * np.arange(1, len(ranked) + 1) / len(ranked)
-    return np.asarray(p <= ranked[passed].max(initial=-1))

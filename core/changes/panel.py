@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shrinklab.core.numerics.arrays import Floats
+from shrinklab.core.numerics.arrays import Booleans, Floats
 
 FEWEST_PERIODS = 3
 
@@ -34,6 +34,7 @@ class Panel:
         trials: ArrayLike | None,
         bounds: tuple[ArrayLike, ArrayLike] | None,
         positions: ArrayLike | None,
+        flip: bool = True,
     ) -> "Panel":
         y = np.asarray(counts, dtype=float)
         if exposure is None:
@@ -52,9 +53,16 @@ class Panel:
         times = np.asarray(range(y.shape[1]) if positions is None else positions, dtype=float)
         if times.shape != y.shape[1:] or not (np.diff(times) > 0).all():
             raise ValueError("There must be one position for each period, in increasing order.")
-        if flipped := bool(y.sum() > n[seen].sum() / 2):
+        if flipped := flip and bool(y.sum() > n[seen].sum() / 2):
             size = seen * np.maximum(n - size * y.sum() / size.sum(), 1e-6 * n)
             y, low, high = (seen * np.maximum(n - each, 0) for each in (y, high, low))
         if not y[:, :-1].any():
             raise ValueError("The earlier periods do not vary, so there is nothing to learn from.")
         return cls(y, size, n, low, high, times, flipped)
+
+
+def benjamini_hochberg(p: Floats, fdr: float, fewest: int = 1) -> Booleans:
+    """The discoveries in each column of p-values, taken as at least `fewest` tests. NaN is none."""
+    ranked, tests = np.sort(p, axis=0), np.maximum((~np.isnan(p)).sum(axis=0), fewest)
+    passed = ranked <= fdr * np.ones_like(p).cumsum(axis=0) / tests
+    return np.asarray(p <= np.where(passed, ranked, -1).max(axis=0))

@@ -20,7 +20,7 @@ class Predictive:
 
     centre: Floats
     spread: Floats
-    dispersion: float
+    dispersion: float | Floats
     trials: Floats
 
     @cached_property
@@ -59,7 +59,7 @@ class Predictive:
         """P(Y > count) + P(Y = count) / 2."""
         return (self.above(count) + self.above(count - 1)) / 2
 
-    def quantile(self, share: float) -> Floats:
+    def quantile(self, share: float | Floats) -> Floats:
         found = _solve(lambda count: 1 - self.above(count - 1) - share, self.mean)
         return np.minimum(np.floor(found), self.trials)
 

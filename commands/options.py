@@ -9,30 +9,8 @@ from typing import Any, NoReturn, get_args, get_origin
 from shrinklab.analysis import options
 from shrinklab.core import METHODS
 
-_DESCRIPTIONS = {
-    "analyse": """\
-Estimate each unit's rate, and flag those that are high or low. With --guided it works as the
-Analyse page does.
+from .help import HELP
 
-Writes the file's columns, then the estimates, flags, ratios and ranks.
-The verdict and notes go to standard error.""",
-    "describe": """\
-Say how `shrinklab analyse FILE --guided` reads a table, why, and what it would have to ask.
-
-Writes JSON. Each option of `analyse` overrides its part. With -o FILE, it saves the reading
-for `analyse --description FILE`.""",
-    "fit": """\
-Fit one method, by default GH, to sparse counts. No exposure is used unless you name it.
-
-Writes the file's columns, then posterior_mean, weight, flagged, lower and upper.
-For a table with populations, use `shrinklab analyse`.""",
-}
-_EXAMPLES = """\
-examples:
-  %(prog)s cases.csv --guided -o results.csv
-  %(prog)s cases.xlsx --count cases --exposure population --where year=2023
-  %(prog)s events.csv --group-by town --total-units 480 --report report.html
-  %(prog)s deaths.csv --strata age --neighbours borders -o results.gpkg"""
 _GROUPS = {
     "columns (by name or position from 1; guessed if not given; '' for none)": options.COLUMNS,
     "rows": options.ROWS,
@@ -43,6 +21,7 @@ _GROUPS = {
     "hyperparameters (and the methods that take them)": options.SETTINGS,
     "reading (guessed if not given)": options.READING,
 }
+_NOT_IN_FIT = ("guided", "by", "pairs", "populations", "population_id", "standard")
 _WITHOUT = {
     "exposure": ("--no-exposure", [""], "Compare raw counts."),
     "level": ("--no-intervals", None, "Leave them out."),
@@ -53,6 +32,15 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message}. See `{self.prog} --help`.\n")
 
+    def format_help(self) -> str:
+        return HELP[self.prog.split()[-1]]
+
+
+class _HelpAll(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> NoReturn:  # type: ignore[override]
+        print(argparse.ArgumentParser.format_help(parser), end="")
+        parser.exit()
+
 
 def parse(command: str, arguments: list[str]) -> argparse.Namespace:
     methods = "\n".join(
@@ -62,14 +50,15 @@ def parse(command: str, arguments: list[str]) -> argparse.Namespace:
     parser = _Parser(
         prog=f"shrinklab {command}",
         usage="%(prog)s FILE [--count COL] [--exposure COL] [-o OUT] [OPTIONS]",
-        description=_DESCRIPTIONS[command],
-        epilog=f"methods:\n{methods}\n\n{_EXAMPLES}",
+        description="The verdict and notes go to standard error. --help has examples.",
+        epilog=f"methods:\n{methods}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     parser.add_argument(
         "file", metavar="FILE", help="text, a workbook, JSON, Parquet or outlines; - for stdin"
     )
+    parser.add_argument("--help-all", action=_HelpAll, nargs=0, help="show every option, as here")
     _add_output(parser)
     for title, described in _GROUPS.items():
         add = parser.add_argument_group(title).add_argument
@@ -83,6 +72,7 @@ def parse(command: str, arguments: list[str]) -> argparse.Namespace:
                 takers = (method for method, entry in METHODS.items() if name in entry.settings)
                 help += f" ({', '.join(takers)})"
             help += " Repeatable." if form.get("action") == "append" else ""
+            help += " Not in `fit`." if command == "fit" and name in _NOT_IN_FIT else ""
             add(flag, dest=name, help=help.replace("%", "%%"), **form)
             if option.undo:
                 add(

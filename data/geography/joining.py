@@ -78,7 +78,7 @@ def join_areas(
         raise DataError(
             f"The table and the boundaries have no ids in common. The table has "
             f"{_examples(frame[ours])}; the boundaries have {_examples(attributes[theirs])}. "
-            "Choose the column of each that names the areas."
+            "Choose the column of each that names the areas, with --id and --boundary-id."
         )
     column, boundary_column = pair
     ids = as_texts(attributes[boundary_column])

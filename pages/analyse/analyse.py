@@ -9,7 +9,8 @@ from shrinklab.pages.analyse.adjusting import show_holdout_scores
 from shrinklab.pages.analyse.changes import show_changes
 from shrinklab.pages.analyse.downloads import show_downloads
 from shrinklab.pages.analyse.fresh import start_clean
-from shrinklab.pages.analyse.reading import read
+from shrinklab.pages.analyse.reading import read, show_unmatched_populations
+from shrinklab.pages.analyse.sentence import choose_alarms
 from shrinklab.pages.analyse.settings import choose_settings
 from shrinklab.pages.analyse.source import choose_file
 from shrinklab.pages.widgets.code import show_code
@@ -21,8 +22,9 @@ file = choose_file()
 start_clean(file)
 reading = read(file)
 with st.sidebar:
-    settings = choose_settings(reading.units.baseline if reading.units else None)
+    settings = choose_settings(reading.units.baseline if reading.units else None) | reading.settings
 if reading.units is None:
+    show_unmatched_populations(reading)
     recipe = groups.show_groups(reading, settings)
     show_code(recipe.python(), recipe.files)
     st.stop()
@@ -30,6 +32,7 @@ if reading.units is None:
 with st.container():
     found = results.find(reading, reading.units, settings)
     results.show_verdict(found, reading)
+    show_unmatched_populations(reading)
     if found.units.areas.are_own:
         places.show_unmatched(found)
 
@@ -46,7 +49,9 @@ views = {
     "Threshold": lambda: comparing.show_threshold(found, of_counts),
     "Download": lambda: show_downloads(found, file, of_counts),
 }
-if not found.assessment.baseline.noise.is_poisson:
+if "pairs" in reading.options:  # These would fit again, without the pairs that never occurred.
+    del views["Methods"], views["Which prior fits?"]
+if "pairs" in reading.options or not found.assessment.baseline.noise.is_poisson:
     del views["Threshold"]
 if not has_periods(found.units):
     del views["Changes"]
@@ -55,9 +60,11 @@ if found.counts.latitude is None and not found.units.areas.exist:
 if not (found.units.allows_for or found.units.periods):
     del views["Did it help?"]
 tabs = st.tabs(list(views), key="analyse_tab", on_change="rerun", bind="query-params")
-for tab, show in zip(tabs, views.values(), strict=True):
+for tab, (name, show) in zip(tabs, views.items(), strict=True):
     if tab.open:
         with tab:
+            if name == "Changes":
+                choose_alarms(reading)
             show()
 
 show_code(found.recipe.python(), found.recipe.files)

@@ -8,15 +8,14 @@ from shrinklab.analysis.pipeline import describe_source
 from shrinklab.data import DataError, limits
 from shrinklab.data.describing.guessing import SHAPES
 
-from .controls import AUTOMATIC, WIDTH, Controls
+from .controls import AUTOMATIC, WIDTH, Controls, Fold
 from .source import Memory
 
 _SHAPES = {"units": "One unit", "events": "One event", "frequencies": "A count and its frequency"}
-_ROLES = ("count", "exposure", "rate", "failures", "label", "latitude", "longitude")
 _FIRST_ROLES = {"events": "group_by", "frequencies": "frequency"}
 
 
-def choose_columns(source: Source, control: Controls, memory: Memory) -> Options:
+def choose_columns(source: Source, control: Controls, memory: Memory, fold: Fold) -> Options:
     """Only what the visitor chose. Links to the examples name each control by the table's shape."""
     names, usual = source.table.columns, "units"
     if not control.own:
@@ -37,13 +36,23 @@ def choose_columns(source: Source, control: Controls, memory: Memory) -> Options
     columns: Options = {}
     if control.own or first != "group_by":
         columns |= control.columns("group_by", names, several=True, key=control.key("unit"))
-    for role in _ROLES if not first or (control.own and first == "group_by") else (first, *_ROLES):
-        key = control.key(role if control.own else f"{shape or usual}_{role}")
-        columns |= control.columns(role, names, key=key)
-    columns |= control.yes_or_no("proportions")
-    limit = 1, limits.MAX_UNITS, None
-    if total := control(st.number_input, "total_units", *limit, width=WIDTH, placeholder="All"):
-        columns["total_units"] = total
+
+    def choose(control: Controls, *roles: str) -> None:
+        for role in roles:
+            key = control.key(role if control.own else f"{shape or usual}_{role}")
+            columns.update(control.columns(role, names, key=key))
+
+    if first == "frequency" or (first and not control.own):
+        choose(control, first)
+    choose(control, "count", "exposure", "label")
+    with fold.row:
+        choose(fold.control, "rate", "failures", "latitude", "longitude")
+        id = fold.control(st.selectbox, "id", names, None, **AUTOMATIC)
+        columns |= ({"id": id} if id else {}) | fold.control.yes_or_no("proportions")
+        columns |= fold.control.number("total_units", 1, limits.MAX_UNITS, "All")
+        more: Options = {"max_selections": 2, "placeholder": "Two columns", "width": WIDTH}
+        pair = fold.control(st.multiselect, "pairs", names, **more)
+    columns |= {"pairs": pair} if len(pair) == 2 else {}
     if shape == "events":
         columns.setdefault("count", False)
         if not control.own:

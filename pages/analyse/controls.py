@@ -4,6 +4,7 @@ A question's button, the sentence and a remedy all call `change`. The option's o
 shows that answer until it is used itself, so the screen, the address and the code cannot differ.
 """
 
+import hashlib
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -21,25 +22,28 @@ WIDTH = 186
 AUTOMATIC: Options = {"placeholder": "Automatic", "width": WIDTH}
 MOST_CHIPS = 200
 SETTING_NAMES = (*FITTING, "per")
-_ADDED_TO = ("keep_rows", "drop_rows")
+_ADDED_TO = ("where", "keep_rows", "drop_rows")
 
 
 @dataclass(frozen=True)
 class Controls:
     """Keys start with `prefix`. What comes from a visitor's `own` file stays out of the address.
 
-    `places` has the folded section of each control shown so far, by the control's label. `table`
-    tells apart the tables that one file can be read as.
+    `places` has the folded section of each control shown so far, by the control's label.
     """
 
     prefix: str
     own: bool
     section: str = ""
     places: dict[str, str] = field(default_factory=dict)
-    table: str = ""
+    _table: list[str] = field(default_factory=list)
 
     def key(self, name: str) -> str:
-        return f"{self.prefix}{self.table}_{name}"
+        return "_".join([self.prefix, *self._table, name])
+
+    def read_as(self, *table: object) -> None:
+        """Another sheet or other columns call for new guesses, so later controls are their own."""
+        self._table[:] = [hashlib.sha256(repr(table).encode()).hexdigest()[:8]]
 
     def under(self, section: str) -> "Controls":
         return replace(self, section=section)
@@ -106,6 +110,17 @@ class Controls:
         answer = self(st.selectbox, option, (True, False), None, format_func=words, **AUTOMATIC)
         return {} if answer is None else {option: answer}
 
+    def among(self, option: str) -> Options:
+        """One of the option's own choices, as options."""
+        offered = list(OPTIONS[option].choices or ())
+        chosen = self(st.selectbox, option, offered, None, **AUTOMATIC)
+        return {option: chosen} if chosen else {}
+
+    def number(self, option: str, least: int, most: int, placeholder: str) -> Options:
+        look: Options = {"placeholder": placeholder, "width": WIDTH}
+        typed = self(st.number_input, option, least, most, None, **look)
+        return {} if typed is None else {option: typed}
+
     def columns(
         self, option: str, names: Iterable[str], several: bool = False, **more: Any
     ) -> Options:
@@ -129,21 +144,31 @@ class Controls:
         """For a callback. None takes an option back."""
         for name, value in options.items():
             if name in _ADDED_TO and value:
-                value = [*as_list(self.peek(name)), *value]
+                if isinstance(value, Mapping):
+                    value = [
+                        f"{column}={one}" for column in value for one in as_list(value[column])
+                    ]
+                value = [*as_list(self.peek(name)), *as_list(value)]
             (SETTINGS if name in SETTING_NAMES else self).held[name] = value
             self._chosen.discard(name)
 
+    def start_again(self) -> None:
+        """Take back every choice about this table."""
+        self.change(dict.fromkeys({*self.answers, *self._chosen}))
+
     def offer_undo(self) -> None:
-        """A button that takes back every choice about this table."""
-        if chosen := {*self.answers, *self._chosen}:
-            st.button(
-                "Start again",
-                key="comparison_undo",
-                type="tertiary",
-                icon=":material/undo:",
-                on_click=self.change,
-                args=(dict.fromkeys(chosen),),
-            )
+        if self.answers or self._chosen:
+            look: Options = {"type": "tertiary", "icon": ":material/undo:"}
+            st.button("Start again", key="comparison_undo", on_click=self.start_again, **look)
+
+
+class Fold:
+    """A folded group within a section, with a `row` for controls and room `below` it."""
+
+    def __init__(self, title: str, control: Controls, is_open: bool) -> None:
+        self.below = st.expander(title, is_open, type="compact")
+        self.row = self.below.container(horizontal=True, vertical_alignment="bottom")
+        self.control = control.under(f"{control.section} › {title}")
 
 
 # Settings apply to any table, so their keys name none, and they can always be in the address.

@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from shrinklab.analysis import Findings
-from shrinklab.analysis.options import Options, for_page, pick
+from shrinklab.analysis.options import Options, for_page
 from shrinklab.analysis.words.notes import code_of
 from shrinklab.data import Table
 from shrinklab.data.geography.boundaries import Boundaries, read_boundaries
@@ -51,15 +51,12 @@ def choose_boundaries(
     with st.expander(_SECTION, icon=":material/map:"):
         help = "US counties, US states and countries need no file."
         file = upload("Boundaries: GeoJSON, zipped shapefile or GeoPackage", _KEY, help)
-        ids = {"id": control(st.selectbox, "id", table.columns, None, placeholder="Automatic")}
         if not file:
-            return pick(ids, ids), None
+            return {}, None
         outlines = read(file)
         offered = list(outlines.attributes)
-        ids["boundary_id"] = control(
-            st.selectbox, "boundary_id", offered, None, placeholder="Automatic"
-        )
-    return {"boundaries": outlines} | pick(ids, ids), file
+        id = control(st.selectbox, "boundary_id", offered, None, placeholder="Automatic")
+    return {"boundaries": outlines} | ({"boundary_id": id} if id else {}), file
 
 
 def show_unmatched(found: Findings) -> None:

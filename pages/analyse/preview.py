@@ -6,6 +6,7 @@ import streamlit as st
 from shrinklab.data import Counts, Table
 from shrinklab.data.counting.counts import free_name
 from shrinklab.data.describing.description import Description
+from shrinklab.pages.widgets.text import literal
 
 _FIRST_ROWS, _MOST_LEFT_OUT, _MOST_COLUMNS = 5, 1000, 50
 _EXPOSURES = {"population": "exposure", "expected": "expected count"}
@@ -33,6 +34,16 @@ def show_preview(table: Table, description: Description | None, counts: Counts |
         height="auto" if len(rows) < 8 else 300,
         alt="The first rows of the file and those left out, with the role of each column.",
     )
+
+
+def show_evidence(description: Description | None) -> None:
+    """Why this reading won over the others."""
+    if description and description.evidence and not description.questions:
+        with st.expander("Why it was read this way", type="compact"):
+            for heading, sign in (("For", 1), ("Against", -1)):
+                said = [each.sentence for each in description.evidence if sign * each.weight > 0]
+                if said:
+                    st.markdown("\n- ".join([f"**{heading}**", *map(literal, said)]))
 
 
 def _roles(found: Description) -> dict[str, str]:

@@ -1,45 +1,46 @@
 """From the file to its units, by way of the folded controls and any open question."""
 
-import hashlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 
 from shrinklab.analysis.inputs.areas import Areas
-from shrinklab.analysis.inputs.source import Source
+from shrinklab.analysis.inputs.derived import DerivedSource
+from shrinklab.analysis.inputs.source import Source, read_counts_sheet
 from shrinklab.analysis.inputs.units import Units, count_units, make_units
 from shrinklab.analysis.options import Options, for_page
-from shrinklab.analysis.pipeline import describe_source, read_counts_sheet, require_answers
+from shrinklab.analysis.pipeline import describe_source, prepare_source, require_answers
 from shrinklab.analysis.results.recipe import Recipe
 from shrinklab.analysis.words import reading as words
 from shrinklab.data.describing.description import Description
 from shrinklab.data.examples import examples
 from shrinklab.data.genes.mutation_files import is_mutation_table
 from shrinklab.data.geography.joining import bundled_kind
-from shrinklab.data.table import SEPARATORS
 from shrinklab.pages.widgets.text import literal
-from shrinklab.pages.widgets.upload import Upload, pass_on
+from shrinklab.pages.widgets.upload import Upload, held, pass_on
 
 from . import adjusting, rows
 from .columns import choose_columns
-from .controls import AUTOMATIC, Controls
+from .controls import AUTOMATIC, Controls, Fold
+from .file_reading import SHEETS, choose_reading, load_description, offer_description
 from .fresh import say_what_was_kept
 from .places import choose_boundaries
-from .preview import show_preview
-from .remedies import CONTROLS, ask
+from .preview import show_evidence, show_preview
+from .references import POPULATIONS, choose_standard, choose_target, offer_populations
+from .remedies import CONTROLS, ask, list_unmatched
 from .source import File, Memory
 
 _SECTION = "Columns and reading"
-_ENCODINGS = (
-    *("utf-8", "utf-16", "windows-1252", "windows-1250", "windows-1251", "iso-8859-15"),
-    *("mac-roman", "cp850", "shift-jis", "gb18030", "big5", "euc-kr"),
-)
+_OPEN, _STUCK = "_analyse_open", "_analyse_stuck"
 
 
 @dataclass
 class Reading:
-    """`units` is None if each group is analysed on its own. `files` names the other uploads."""
+    """`units` is None if each group is analysed on its own. `files` names the other uploads.
+
+    `settings` depend on the table, but leave its units as they are.
+    """
 
     file: File
     source: Source
@@ -48,6 +49,7 @@ class Reading:
     memory: Memory
     control: Controls
     files: dict[str, str] = field(default_factory=dict)
+    settings: Options = field(default_factory=dict)
     units: Units | None = None
 
     def add(self, options: Options, upload: Upload | None = None, holding: str = "") -> None:
@@ -57,52 +59,56 @@ class Reading:
         self.files |= {holding: upload.name} if upload else {}
 
     def recipe(self, settings: Options) -> Recipe:
-        return Recipe.of(self.file.name, self.options | self.files | settings, self.file.example)
+        return Recipe.of(self.file.name, self.options | settings | self.files, self.file.example)
 
 
 def read(file: File) -> Reading:
     """Ends the page with a question, or with a message and the controls open, if it must."""
-    stuck = st.session_state.get("_analyse_stuck") == file.token
-    st.session_state.pop(CONTROLS, None)
+    state = st.session_state
+    stuck, is_open = state.get(_STUCK) == file.token, file.token in map(state.get, (_OPEN, _STUCK))
+    control = Controls(f"analyse_{file.token}", file.example is None, _SECTION)
     box = st.container(gap="xxsmall")
     status = box.container()
     if file.example is not None:
         status.caption(examples()[file.example].description)
     try:
-        with box.expander(_SECTION, stuck, icon=":material/table_edit:", type="compact"):
-            reading = _choose(file, status)
+        with box.expander(_SECTION, is_open, icon=":material/table_edit:", type="compact"):
+            reading = _choose(file, control, status, box.container(), stuck)
     except ValueError as problem:
-        control = st.session_state.get(CONTROLS)
-        if control and (question := getattr(problem, "question", None)):
+        if question := getattr(problem, "question", None):
             st.sidebar.caption("The other settings appear once the question is answered.")
-            ask(question, control)
+            ask(question, control, None if is_open else lambda: state.update({_OPEN: file.token}))
             st.stop()
         if not stuck:
-            st.session_state["_analyse_stuck"] = file.token
+            state[_STUCK] = file.token
             st.rerun()
         st.sidebar.caption("The other settings appear once the counts have been read.")
-        status.error(literal(for_page(str(problem))), icon=":material/error:")
-        if control:
-            with status:
-                control.offer_undo()
+        with status:
+            st.error(literal(for_page(str(problem))), icon=":material/error:")
+            control.offer_undo()
         st.stop()
+    finally:
+        state[CONTROLS] = control
     with status:
         say_what_was_kept()
     return reading
 
 
-def _choose(file: File, status: Any) -> Reading:
-    own = file.example is None
+def _choose(file: File, control: Controls, status: Any, below: Any, stuck: bool) -> Reading:
     preview = st.container()
-    column_row, rows_row, under_rows = _row("Columns"), _row("Rows"), st.container()
-    combining_row, under_combining = _row("Combining a unit's rows"), st.container()
-    file_row = _row("The file") if own else None
-    control = Controls(f"analyse_{file.token}", own, _SECTION)
+    column_row = st.container(horizontal=True)
+    with st.container(gap=None):
+        titles = ("More columns", "Rows", "Periods and strata")
+        more, of_rows, combining = (Fold(title, control, stuck) for title in titles)
+        of_file = Fold("The file", control, stuck) if control.own else None
+        why = st.container()
     options = {}
-    if file_row:
-        with file_row:
-            options = _reading_options(file.token, control)
-    of_table = Memory((file.token, dict(options)), shared=not own)
+    if of_file:
+        with of_file.below:
+            load_description(file, of_file.control)
+        with of_file.row:
+            options = choose_reading(file, of_file.control)
+    of_table = Memory((file.token, dict(options)), shared=not control.own)
     with status:
         source = of_table.attempt(
             "table",
@@ -111,55 +117,68 @@ def _choose(file: File, status: Any) -> Reading:
         )
         _point_to_hotspots(file, source)
     table = source.table
-    if table.sheets and st.session_state.get("_analyse_sheets") != (file.token, table.sheets):
-        st.session_state["_analyse_sheets"] = (file.token, table.sheets)
+    if table.sheets and st.session_state.get(SHEETS) != (file.token, table.sheets):
+        st.session_state[SHEETS] = (file.token, table.sheets)
         st.rerun()
-
-    if file_row:
-        # Another sheet or other columns call for new guesses, so they get controls of their own.
-        digest = hashlib.sha256(repr((table.sheet, table.columns)).encode()).hexdigest()[:8]
-        control = replace(control, table=f"_{digest}")
-        with file_row:
-            mark = control(st.selectbox, "decimal", ("point", "comma"), None, **AUTOMATIC)
+    if of_file:
+        control.read_as(table.sheet, *table.columns)
+        with of_file.row:
+            mark = of_file.control(st.selectbox, "decimal", ("point", "comma"), None, **AUTOMATIC)
         options |= {"decimal": mark} if mark else {}
-    st.session_state[CONTROLS] = control
     description = areas = None
     try:
         with column_row:
-            chosen = choose_columns(source, control, of_table)
-        with rows_row:
-            chosen |= rows.choose_rows(table, control, of_table)
-        with under_rows:
-            chosen |= control.ticks("skip_bad_rows", "blank_is_zero")
-        with combining_row:
-            chosen |= rows.choose_combining(table, control)
-        with under_combining:
-            chosen |= control.ticks("row_by_row", "sum_exposure")
+            chosen = choose_columns(source, control, of_table, more)
+        chosen |= rows.choose_rows(table, of_rows, of_table)
+        chosen |= rows.choose_combining(table, combining)
         options = {"guided": True} | options | control.answers | chosen
-        memory = Memory((file.token, dict(options)), not own and "total_units" not in options)
-        with status:
-            description = memory.attempt(
-                "description", lambda: describe_source(source, options), "Looking at the table"
-            )
-        reading = Reading(file, source, description, options, memory, control)
+        shared = not control.own and "total_units" not in options
+        reading = _describe(file, source, options, control, shared, status)
+        description = reading.description
         require_answers(description)
         areas = _count(reading, status)
         _adjust(reading, areas, status)
+        if of_file and reading.source is source:
+            with of_file.below:
+                offer_description(description, file)
         return reading
     finally:  # The table and these controls may be the way out of a refusal.
+        shown = description.rows.table if description else table
         with preview:
             if areas:
-                st.caption(literal(words.reading(table, areas.counts)))
-            show_preview(table, description, areas.counts if areas else None)
-        with rows_row:
-            rows.offer_totals(table, description, control)
-        with combining_row:
-            rows.offer_periods(description, control)
+                st.caption(literal(words.reading(shown, areas.counts)))
+            show_preview(shown, description, areas.counts if areas else None)
+        with why:
+            show_evidence(description)
+        rows.offer_totals(table, description, of_rows)
+        rows.offer_periods(description, combining)
+        if control.own:
+            with below:
+                offer_populations(description, control)
 
 
-def _row(heading: str) -> Any:
-    st.markdown(f"**{heading}**")
-    return st.container(horizontal=True, vertical_alignment="bottom")
+def _describe(
+    file: File, source: Source, options: Options, control: Controls, shared: bool, status: Any
+) -> Reading:
+    """With populations or pairs, it is a table made from the visitor's that is described."""
+    memory, files = Memory((file.token, dict(options)), shared), {}
+    if people := held(POPULATIONS):
+        options |= {"populations": people.content}
+        options |= {"population_id": id} if (id := control.peek("population_id")) else {}
+        memory, files = memory.given(people.token, id), {"populations": people.name}
+
+    def work() -> tuple[Source, Description]:
+        prepared = prepare_source(source, options)
+        return prepared, describe_source(prepared, options)
+
+    with status:
+        prepared, description = memory.attempt("description", work, "Looking at the table")
+    return Reading(file, prepared, description, options, memory, control, files)
+
+
+def show_unmatched_populations(reading: Reading) -> None:
+    if isinstance(source := reading.source, DerivedSource) and source.unmatched is not None:
+        list_unmatched(source.unmatched, "populations", reading.recipe({}).output_name(""))
 
 
 def _point_to_hotspots(file: File, source: Source) -> None:
@@ -182,7 +201,7 @@ def _count(reading: Reading, status: Any) -> Areas | None:
             counted = reading.memory.attempt(
                 "counts", lambda: count_units(source, description, options), "Taking the counts"
             )
-    if reading.control.own and not description.frequency:
+    if reading.control.own and not description.frequency and "pairs" not in options:
         with st.sidebar:
             chosen = choose_boundaries(
                 source.table, reading.control, status, options.get("encoding")
@@ -202,10 +221,16 @@ def _adjust(reading: Reading, areas: Areas | None, status: Any) -> None:
         else "boundaries" in reading.options
         or bool(source.outlines or bundled_kind(source.table.frame))
     )
-    with adjusting.open_section(control):
-        reading.add(adjusting.choose_model(description, control))
-        chosen = adjusting.choose_neighbours(outlines, bool(description.latitude), control)
-        reading.add(*chosen, "neighbours")
+    if "pairs" not in reading.options:
+        with adjusting.open_section(control):
+            reading.add(adjusting.choose_model(description, control))
+            chosen = adjusting.choose_neighbours(outlines, bool(description.latitude), control)
+            reading.add(*chosen, "neighbours")
+            if standard := choose_standard(description, control):
+                reading.settings["standard"] = standard.content
+                reading.files["standard"] = standard.name
+        with st.sidebar:
+            reading.settings |= choose_target(description, reading.control)
 
     def prepare(areas: Areas) -> Units:
         units = make_units(description, areas, reading.options)
@@ -217,15 +242,3 @@ def _adjust(reading: Reading, areas: Areas | None, status: Any) -> None:
             reading.units = reading.memory.attempt(
                 "units", lambda: prepare(areas), "Working out the expected counts"
             )
-
-
-def _reading_options(token: str, control: Controls) -> Options:
-    look = AUTOMATIC
-    owner, sheets = st.session_state.get("_analyse_sheets", (None, ()))
-    options = {}
-    if owner == token:
-        options["sheet"] = control(st.selectbox, "sheet", sheets, None, **look)
-    for name, offered in (("separator", list(SEPARATORS)), ("encoding", _ENCODINGS)):
-        options[name] = control(st.selectbox, name, offered, None, accept_new_options=True, **look)
-    options["header_row"] = control(st.number_input, "header_row", 0, 10_000, None, **look)
-    return {name: value for name, value in options.items() if value is not None}

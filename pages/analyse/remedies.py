@@ -1,12 +1,13 @@
 """What a visitor can do about a question, a warning or rows that found no match."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from shrinklab.analysis.options import Options
 from shrinklab.analysis.words.wording import joined, shorten
 from shrinklab.data.messages import Choice, Question
 from shrinklab.pages.widgets.table import download_csv
@@ -15,10 +16,18 @@ from shrinklab.pages.widgets.text import literal
 from .controls import Controls
 
 CONTROLS = "_analyse_controls"
+# A choice may be a whole sentence, which must not be cut short.
+_STYLE = """<style>
+[class*="st-key-_analyse_choice_"] button * { white-space: normal; text-align: left; }
+[class*="st-key-_analyse_choice_"] button > div { justify-content: flex-start; }
+</style>"""
 
 
-def ask(question: Question, control: Controls) -> None:
+def ask(question: Question, control: Controls, open_controls: Callable[[], None] | None) -> None:
+    """`open_controls` is None if they are open."""
     st.subheader(literal(question.text), anchor=False)
+    st.html(_STYLE)
+    wide = max(len(choice.label) for choice in question.choices) > 40
     for at, choice in enumerate(question.choices):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(
@@ -27,12 +36,15 @@ def ask(question: Question, control: Controls) -> None:
                 type="secondary" if at else "primary",
                 on_click=control.change,
                 args=(choice.options,),
-                width=360,
+                width=520 if wide else 360,
             )
             if choice.values:
-                st.caption(literal(", ".join(shorten(v, 24) for v in choice.values) + ", …"))
-    st.caption("None of these? See your table under “Columns and reading”, and choose there.")
-    control.offer_undo()
+                st.caption(literal(" · ".join(shorten(v, 48) for v in choice.values) + " · …"))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if open_controls:
+            look: Options = {"type": "tertiary", "icon": ":material/table_edit:"}
+            st.button("None of these: let me choose the columns", on_click=open_controls, **look)
+        control.offer_undo()
 
 
 def offer_remedies(place: Any, messages: Iterable[str]) -> None:
@@ -67,8 +79,11 @@ def list_unmatched(unmatched: pd.DataFrame, other: str, name: str) -> None:
             st.columns(2), unmatched.groupby("only_in", sort=False), strict=False
         ):
             column.caption(f"Only in the {side}")
-            rows = rows.drop(columns="only_in")
-            filled = rows if (rows["name"] != "").any() else rows.drop(columns="name")
+            filled = (
+                rows[["id", "name"]]
+                if "name" in rows and (rows["name"] != "").any()
+                else rows[["id"]]
+            )
             alt = f"What is in the {side} and has no match."
             column.dataframe(filled.rename(columns=str.title), hide_index=True, alt=alt)
         download_csv(lambda: unmatched, f"{name}_unmatched_{other}", "Download the list")

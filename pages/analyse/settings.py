@@ -87,9 +87,8 @@ def choose_settings(baseline: Baseline | None) -> Options:
 
 def _ratio_rule(baseline: Baseline | None) -> Options:
     noun = "odds" if baseline and baseline.noise.proportions else "rate"
-    ratio = _control(
-        st.number_input, "ratio", 1.0, 100.0, RATIO, 0.1, "%g", label=f"Times the typical {noun}"
-    )
+    label = f"{OPTIONS['ratio'].label}: times the typical {noun}"
+    ratio = _control(st.number_input, "ratio", 1.0, 100.0, RATIO, 0.1, "%g", label=label)
     chosen: Options = {"ratio": (round(ratio, 10), RATIO), "fdr": (_false_discovery_rate(), FDR)}
     if baseline and baseline.expectation:
         against = _control(

@@ -161,6 +161,7 @@ def test_a_new_table_starts_clean_and_says_what_it_kept(visit, tmp_path):
 def test_a_school_with_more_passes_than_entries_is_named_and_can_be_left_out(visit):
     page = opened(visit, TABLES / "more_passes_than_entries.csv")
     page.get_by_text("Columns and reading", exact=True).click()
+    page.get_by_text("More columns", exact=True).click()
     pick(page, "Successes out of trials", "Yes")
     expect(page.get_by_role("heading", level=3)).to_contain_text('"Bramley School" (line 7)')
     press(page, "Leave out Bramley School")
@@ -169,3 +170,22 @@ def test_a_school_with_more_passes_than_entries_is_named_and_can_be_left_out(vis
     assert "drop_rows=[7]" in code(page)
     table = download(page, "Download CSV")
     assert table["School"][table["posterior_mean"].isna()].tolist() == ["Bramley School"]
+
+
+def test_a_saved_description_answers_for_the_next_file(visit, tmp_path):
+    page = opened(visit, FALLS)
+    edit(page, "exposure", "Measure it against", "admissions")
+    before = sentence(page)
+    for section in ("Columns and reading", "The file"):
+        page.get_by_text(section, exact=True).click()
+    with page.expect_download() as saving:
+        page.get_by_role("button", name="Save this description").first.click()
+
+    page = visit("/analyse", height=1100)
+    pd.read_csv(FALLS).iloc[::-1, ::-1].to_csv(tmp_path / "next.csv", index=False)
+    give(page, tmp_path / "next.csv")
+    for section in ("Columns and reading", "The file"):
+        page.get_by_text(section, exact=True).click()
+    give(page, saving.value.path(), "stExpanderDetails")
+    one_more_click(page)
+    assert sentence(page) == before

@@ -192,7 +192,7 @@ def test_a_choice_of_count_shows_its_values_and_can_be_changed_in_the_sentence(u
     values = np.random.default_rng(0).negative_binomial(1, 0.3, (2, 40))
     app = upload(pd.DataFrame({"aa": values[0], "bb": values[1], "x": 0.5}).to_csv(index=False))
     assert said(app.subheader) == "Which column counts the events?"
-    assert f"{', '.join(map(str, pd.unique(values[1])[:4]))}, …" in said(app.caption)
+    assert " · ".join(map(str, pd.unique(values[1])[:4])) in said(app.caption)
     assert findings(press(app, "bb")).counts.counts.tolist() == values[1].tolist()
     control(app, "Which column counts the events?").select("aa")
     assert findings(rerun(app)).comparison == "Comparing 40 rows on aa as raw counts."
@@ -283,6 +283,22 @@ def test_many_notes_fold_under_their_gist(upload):
 def test_counts_sort_as_numbers_unless_a_cell_would_be_lost(upload, last, top):
     table = rerun(upload(f"{TOWNS}x,{last}\n"), "Table").dataframe[-1].value
     assert table["cases"].tolist()[:2] == top
+
+
+@pytest.mark.parametrize(
+    ("separator", "typed", "read"),
+    [
+        (",", ['"113,608"', '"9,511"', "950"], [113608, 9511, 950]),
+        (";", ["1.113.608", "9.511", "950"], [1113608, 9511, 950]),
+        (";", ["113,5", "9,511", "950"], [113.5, 9.511, 950]),
+        (",", ["007", "10", "9"], ["007", "10", "9"]),
+    ],
+)
+def test_numbers_sort_as_numbers_however_they_are_written(upload, separator, typed, read):
+    rows = [("town", "cases", "population", "other"), *zip("ABC", "123", typed, typed, strict=True)]
+    app = upload("\n".join(map(separator.join, rows)), analyse_tab="Table")
+    table = app.dataframe[-1].value.sort_index()
+    assert table["population"].tolist() == table["other"].tolist() == read
 
 
 def test_counted_events_are_not_credited_to_a_column(upload):

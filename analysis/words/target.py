@@ -8,6 +8,8 @@ from shrinklab.data.strings import quoted
 from .wording import joined, number, shorten
 
 _MOST_NAMED = 3
+# Rates this far under the target suggest that it was given without its denominator.
+_WRONG_SCALE = 0.02
 
 
 def against_target(found: Fitted) -> str:
@@ -55,6 +57,9 @@ def _names(found: Fitted, flags: np.ndarray, sign: int) -> str:
 def _overall(found: Fitted) -> str:
     assert found.target
     rows, ratio = found.rows, found.target.overall
+    if ratio < _WRONG_SCALE and rows.per > 1:
+        given = found.target.column or f"{found.target.value:g}"
+        return f"If the target is per {rows.per:,}, write {given}/{rows.per}."
     if not (rows.are_ratios or found.target.value is None):
         return f"Overall it is {rows.rate_in_words(found.assessment.baseline.pooled_rate)}."
     ratio *= found.target.value or 1

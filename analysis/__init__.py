@@ -2,7 +2,8 @@
 
 from shrinklab.data.describing.description import Description
 
-from .findings import Findings, GroupFindings
+from .findings import Findings
+from .groups import GroupFindings
 from .tables import analyse_table, describe_table
 
 __all__ = ["Description", "Findings", "GroupFindings", "analyse_table", "describe_table"]

@@ -13,8 +13,8 @@ from shrinklab.core.numerics.caching import cached_property
 from shrinklab.data.export.csv import gzipped_pieces
 
 from .results import adjustments, output
-from .results.fitted import Fitted, FittedGroups
-from .words import changes, meaning, notes, reading, verdict
+from .results.fitted import Fitted
+from .words import meaning, notes, reading, verdict
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -35,8 +35,8 @@ class Findings(Fitted):
 
     @cached_property
     def verdict(self) -> str:
-        """What stands out and, if periods are pooled, what changed in the latest."""
-        return f"{verdict.full_verdict(self)} {changes.headline(self)}".strip()
+        """How much the units differ, who stands out and, with periods, what changed."""
+        return verdict.full_verdict(self)
 
     @cached_property
     def changes(self) -> pd.DataFrame:
@@ -81,7 +81,7 @@ class Findings(Fitted):
 
     @property
     def charts(self) -> dict[str, "Figure"]:
-        """The report's Plotly figures, by name."""
+        """Plotly figures of the results, by name."""
         from .report.document import panels  # Plotly is slow to import.
 
         return {panel.name: panel.figure for group in panels(self).values() for panel in group}
@@ -117,38 +117,3 @@ class Findings(Fitted):
 
         said = [self.verdict, self.comparison, self.meaning]
         return summary_html(said, self.warnings, self.notes, self.rows.top_table(10))
-
-
-class GroupFindings(FittedGroups):
-    """What `analyse_table` returns with `by`. `summary` has a row for each group."""
-
-    @cached_property
-    def table(self) -> pd.DataFrame:
-        """Every group's rows with their results."""
-        return output.with_numbers(self._output, self._output.select_dtypes("str").columns)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the table.
-
-        Args:
-            path: Ends in .csv, .csv.gz or .xlsx.
-        """
-        output.save(self._output, Path(path), None)
-
-    def report(self, path: str | os.PathLike[str]) -> None:
-        """Write one HTML page that opens offline.
-
-        Args:
-            path: The file to write.
-        """
-        from .report.document import groups_report  # Plotly is slow to import.
-
-        output.write(groups_report(self).encode(), Path(path))
-
-    def __repr__(self) -> str:
-        return "\n".join([self.verdict, *self.warnings, *self.notes])
-
-    def _repr_html_(self) -> str:
-        from .report.html import summary_html
-
-        return summary_html([self.verdict], self.warnings, self.notes, self.leading(10))

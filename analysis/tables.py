@@ -9,8 +9,8 @@ from typing import Any, Unpack, overload
 from shrinklab.data import DataError
 from shrinklab.data.describing.description import Description
 
-from .findings import Findings, GroupFindings
-from .groups import analyse_groups
+from .findings import Findings
+from .groups import GroupFindings, analyse_groups
 from .inputs.source import Source, read_as_described
 from .inputs.units import count_units, make_units
 from .options import OPTIONS, GroupOptions, Options, TableOptions, for_python, pick

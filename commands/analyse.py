@@ -127,8 +127,13 @@ def _check_choices(command: str, arguments: argparse.Namespace) -> None:
         raise ValueError("--compare and --history take one group. Pick it with --where, not --by.")
     if arguments.by and arguments.changes_output:
         raise ValueError("--changes-output takes one group. Pick it with --where, not --by.")
-    if not arguments.by and (arguments.summary_output or arguments.scheduler):
-        raise ValueError("--summary-output and --scheduler need --by.")
+    for_groups = arguments.summary_output or arguments.scorecard_output or arguments.scheduler
+    if for_groups and not arguments.by:
+        raise ValueError("--summary-output, --scorecard-output and --scheduler need --by.")
+    if command == "fit" and (arguments.pairs or arguments.populations or arguments.standard):
+        raise ValueError("--pairs, --populations and --standard need `shrinklab analyse`.")
+    if arguments.pairs and (arguments.compare or arguments.compare_output):
+        raise ValueError("--compare cannot go with --pairs, whose zeros are not rows.")
 
 
 def _check_destinations(arguments: argparse.Namespace, target: Path | None) -> None:
@@ -140,6 +145,7 @@ def _check_destinations(arguments: argparse.Namespace, target: Path | None) -> N
         "--compare-output": arguments.compare_output,
         "--changes-output": arguments.changes_output,
         "--summary-output": arguments.summary_output,
+        "--scorecard-output": arguments.scorecard_output,
     }
     for option, path in tables.items():
         if path and path.suffix.lower() in {*NOT_WRITTEN, *output.WITH_OUTLINES, ".xlsx", ".gz"}:
@@ -149,6 +155,8 @@ def _check_destinations(arguments: argparse.Namespace, target: Path | None) -> N
         "--description": arguments.description,
         "--boundaries": arguments.boundaries,
         "--neighbours": arguments.neighbours,
+        "--populations": arguments.populations,
+        "--standard": arguments.standard,
     }
     check_destinations(inputs, {"--output": target, "--report": arguments.report} | tables)
 
@@ -159,11 +167,12 @@ def _other_files(
     files = []
     if arguments.report:
         from shrinklab.analysis.report import document as report  # Plotly is slow to import.
+        from shrinklab.analysis.report.groups import groups_report
 
         page = (
             report.html_report(found, comparison)
             if isinstance(found, Findings)
-            else report.groups_report(found)
+            else groups_report(found)
         )
         files.append((arguments.report, page.encode()))
     if isinstance(found, Findings) and arguments.changes_output:
@@ -172,6 +181,8 @@ def _other_files(
         files.append((arguments.compare_output, to_csv(ranking_table(comparison))))
     if isinstance(found, GroupFindings) and arguments.summary_output:
         files.append((arguments.summary_output, to_csv(found.summary)))
+    if isinstance(found, GroupFindings) and arguments.scorecard_output:
+        files.append((arguments.scorecard_output, to_csv(found.scorecard)))
     return files
 
 
@@ -181,24 +192,22 @@ def _about(found: Findings, command: str, arguments: argparse.Namespace) -> list
         noted.append("This is a file of mutations. `shrinklab hotspots` finds its hotspots.")
     misleading = verdict.raw_counts(found.description) or verdict.mixed_rows(found)
     if not arguments.quiet:
-        said += [reading.reading(found.units.source.table, found.counts), meaning.methods(found)]
-        said += (
-            [found.verdict]
-            if command == "fit"
-            else [found.comparison, found.verdict, found.meaning]
-        )
-        said += [*verdict.answers(found), *found.effects["sentence"]]
+        said.append(reading.reading(found.units.source.table, found.counts))
+        said += [meaning.methods(found)] if command == "fit" else [found.comparison]
+        said += [found.verdict, *verdict.answers(found), *found.effects["sentence"]]
+        said += [] if command == "fit" else filter(None, [meaning.in_brief(found)])
     elif found.assessment.analysis.flags.common_rate or misleading:
         noted.append(found.verdict)
     said += [*(f"Note: {n}" for n in noted), *(f"Warning: {each}" for each in found.warnings)]
     if arguments.changes_output:
         line = [] if found.units.periods else [changes.rises_and_falls(found.period_changes)]
         said += [f"Note: {each}" for each in (*line, *changes.caveats(found.period_changes))]
-    if not arguments.quiet and (found.units.allows_for or found.units.periods):
-        with step("Checking on held-out events", quiet=False):
+    checked = found.units.allows_for or (found.units.periods and not found.rows.are_raw)
+    if arguments.did_it_help or (checked and not arguments.quiet):
+        with step("Checking on held-out events", quiet=arguments.quiet):
             helped, table, how = holdout.did_it_help_in_words(found)
-        said.append(f"\nDid it help? {helped}")
-        said += [table.to_string(index=False), how] if len(table) else []
+        said.append(helped)
+        said += [table.to_string(index=False), how] if arguments.did_it_help and len(table) else []
     if arguments.history:
         said.append(f"\n{found.history(arguments.history).round(2).to_string(index=False)}")
     return said

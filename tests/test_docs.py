@@ -54,7 +54,7 @@ def section(address):
 
 
 def flags_in(text):
-    return set(re.findall(r"(?<![\w-])--?[a-z][\w-]*", text)) - {"-h", "--help"}
+    return set(re.findall(r"(?<![\w-])--?[a-z][\w-]*", text)) - {"-h", "--help", "--help-all"}
 
 
 def listed_flags(*addresses):
@@ -66,7 +66,7 @@ def listed_flags(*addresses):
 
 def command_flags(command, capsys):
     with pytest.raises(SystemExit):
-        cli.main([command, "--help"])
+        cli.main([command, "--help-all" if command in cli.TABLE_COMMANDS else "--help"])
     entries = re.findall(r"^  (-\S.*?)(?:  |$)", capsys.readouterr().out, re.MULTILINE)
     return flags_in(" ".join(entries))
 

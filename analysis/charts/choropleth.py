@@ -44,6 +44,7 @@ def choropleth(
     legend_title: str,
     stacked: bool = False,
     width: int | None = None,
+    outliers: Sequence[ArrayLike] = (),
 ) -> go.Figure:
     """Panels on one colour scale that zoom together. A point's `customdata` is its unit's index.
 
@@ -56,6 +57,7 @@ def choropleth(
         ratio: Whether the values are ratios, for a scale that diverges from 1.
         stacked: One panel above the other, for a phone.
         width: The pixels that the chart is likely to get, from which its height follows.
+        outliers: Which units are high outliers, and which low ones.
     """
     area = np.asarray(area_of_unit, dtype=np.intp)
     values = [np.asarray(panel, dtype=float) for panel in panels.values()]
@@ -67,6 +69,7 @@ def choropleth(
     kinds = (flags[0], flags[1], ~flags[0] & ~flags[1])
     marked = np.concatenate([units[kind[units]][:MOST_MARKED] for kind in kinds])
     pointer = _pointer(shapes, area, units if shapes.picture is None else marked, hover)
+    pins = _outliers(shapes, [area[np.asarray(each) & (area >= 0)] for each in outliers])
     view = view_of(shapes, area[units])
     traces, images = [], []
     for panel, these in enumerate(values, 1):
@@ -75,7 +78,7 @@ def choropleth(
         if shapes.picture is not None:
             images.append(_image(shapes, shade, colours, panel))
         layers = [*_fills(shapes, shade, colours), *_flags(shapes, flagged)]
-        layers += [*_dots(shapes, shade, colours, flagged, view), pointer]
+        layers += [*_dots(shapes, shade, colours, flagged, view), *pins, pointer]
         for layer in layers:
             listed = {"showlegend": panel == 1 and layer.get("showlegend", False)}
             traces.append({"type": "scatter", **layer, **listed, **on_panel(panel)})
@@ -136,6 +139,26 @@ def _flags(shapes: Shapes, flagged: list[NDArray]) -> list[_Trace]:
             traces.append({**shared, **_at(shapes.centres[areas[:MOST_MARKED]]), "marker": marker})
         traces[-1]["showlegend"] = True
     return casings + traces
+
+
+def _outliers(shapes: Shapes, outlying: list[NDArray]) -> list[_Trace]:
+    traces = []
+    for areas, side, (colour, _, symbol) in zip(
+        outlying, ("High", "Low"), _FLAGS.values(), strict=False
+    ):
+        if len(areas):
+            marker = {
+                "symbol": symbol,
+                "color": colour,
+                "size": 11,
+                "line": {"color": "white", "width": 1},
+            }
+            named = {"name": f"{side} outlier", "legendgroup": side, "showlegend": True}
+            steady = {"unselected": {"marker": {"opacity": 1}}, "hoverinfo": "skip"}
+            traces.append(
+                {**_at(shapes.centres[areas[:MOST_MARKED]]), "marker": marker, **named, **steady}
+            )
+    return traces
 
 
 def _dots(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shrinklab.analysis.results.display import Rows
-from shrinklab.analysis.words.wording import number, shorten
+from shrinklab.analysis.words.wording import number, shorten, shorten_apart
 from shrinklab.core import METHODS
 
 from .panel import MOST_POINTS, Panel, Scale, hover_texts, kinds, points, thin
@@ -101,7 +101,7 @@ def top_rows(shown: Rows) -> Panel:
             }
             dots = {"x": estimate[these], "y": place[these], "text": list(texts[these])}
             traces += [unhovered | bars, style | dots]
-    lows = int(shown.low[rows].sum())
+    lows = int((shown.low | shown.outlier_low)[rows].sum())
     divide = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": line("naive", 1)}
     chart = figure(
         traces,
@@ -111,7 +111,7 @@ def top_rows(shown: Rows) -> Panel:
         yaxis=axis(
             "",
             tickvals=place,
-            ticktext=[as_text(shorten(label, 26)) for label in shown.labels(rows)],
+            ticktext=list(map(as_text, shorten_apart(shown.labels(rows), 30))),
             ticklabelstandoff=4,
             range=[len(rows) - 0.5, -0.5],
             showgrid=False,

@@ -4,16 +4,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import logit
 
 from shrinklab.analysis.results.display import Rows
-from shrinklab.analysis.words.wording import shorten
-from shrinklab.core.checks.funnel import (
-    LEVEL,
-    WARNING_LEVEL,
-    binomial_limits,
-    funnel_limits,
-    overdispersion,
-)
+from shrinklab.analysis.words.wording import shorten, shorten_apart
+from shrinklab.core.checks.funnel import LEVEL, WARNING_LEVEL, binomial_limits, funnel_limits
+from shrinklab.core.rates.spread import Observed
 
 from .estimates import HEIGHT, estimate_against_count
 from .panel import Panel, Scale, points
@@ -29,53 +25,64 @@ def leading_chart(shown: Rows) -> Panel:
     """A funnel needs units of different sizes, and some events."""
     baseline, cells = shown.assessment.baseline, shown.assessment.analysis.rates.sample.cells
     equal = np.ptp(baseline.size) == 0 if shown.are_shares else cells.equal_exposures
+    whole = shown.have_names and not (baseline.unlisted or shown.rank_by_size)
     sized = not equal and cells.pooled_rate and "frequency" not in shown.counts.columns
-    return funnel(shown) if sized else estimate_against_count(shown)
+    return funnel(shown) if sized and whole else estimate_against_count(shown)
 
 
 def funnel(shown: Rows) -> Panel:
-    baseline, shares = shown.assessment.baseline, shown.are_shares
-    pooled, dispersion = baseline.pooled_rate, baseline.noise.dispersion
-    trials = baseline.size / dispersion if shares else None
-    spread = overdispersion(baseline.counts / dispersion, baseline.expected / dispersion, trials)
-    # Units with different expected rates share a funnel only as ratios, or as adjusted shares.
-    adjusted = bool(baseline.expectation) or baseline.is_expected
-    as_ratios = adjusted and not shares
-    centre = 1.0 if as_ratios else shown.per * pooled
-    size = baseline.expected if as_ratios else baseline.size
-    if adjusted and shares:
-        size = size * baseline.rate * (1 - baseline.rate) / (pooled * (1 - pooled))
+    """Centred on the target, if there is one, and else on what is expected of each unit."""
+    baseline, shares, target = shown.assessment.baseline, shown.are_shares, shown.target
+    noise, size = baseline.noise, baseline.size
+    reference = target.rate if target else shown.assessment.reference
+    # Units with different references share a funnel only as ratios, or as adjusted shares.
+    adjusted = bool(np.ndim(reference))
+    as_ratios = not shares and (adjusted or baseline.is_expected)
+    middle_rate = float(np.nanmedian(reference)) if shares or not adjusted else 1.0
+    centre = middle_rate * (1 if as_ratios else shown.per)
+    if adjusted:
+        variance = reference * (1 - reference) if shares else reference
+        size = np.nan_to_num(size * variance) / (middle_rate * (1 - shares * middle_rate))
     scale = Scale.of(shown) if shares else Scale(centre)
 
     def height(rates: NDArray[Any], rows: Any = slice(None)) -> NDArray[Any]:
         if not adjusted:
-            return rates
-        ratio = shown.as_ratios(rates, rows)
-        return ratio if as_ratios else centre * ratio / (1 - pooled + pooled * ratio)
+            return rates / shown.per if as_ratios else rates
+        own = np.nan_to_num(np.asarray(reference)[rows], nan=middle_rate).clip(1e-300)
+        if not shares:
+            return np.asarray(rates / shown.per / own)
+        ratio = noise.ratio((rates / shown.per).clip(0.001, 0.999), own.clip(0.001, 0.999))
+        return np.asarray(centre * ratio / (1 - middle_rate + middle_rate * ratio))
 
     y = height(shown.raw)
     least = y.min(where=size > 0, initial=0.9 * centre)
-    most = y.max(initial=min(1.1 * centre, shown.per) if shares else 1.1 * centre)
+    top = min(1.1 * centre, shown.per) if shares else 1.1 * centre
+    most = y.max(where=size > 0, initial=top)
     y = scale(y)
     x = np.log10(size, out=np.full(len(size), np.nan), where=size > 0)
 
     low, high = np.nanmin(x) - 0.06, np.nanmax(x) + 0.06
     grid = np.linspace(low, high, 120)
-    on_grid = 10**grid / dispersion * (1 if as_ratios or shares else pooled)
-    traces, outside = [], []
-    limits = [("Chance, 95%", 0.0, WARNING_LEVEL, "dot"), ("Chance, 99.8%", 0.0, LEVEL, "dash")]
-    limits += [("With overdispersion", spread, LEVEL, "solid")] if spread else []
-    for name, variance, level, dash in limits:
+    on_grid = 10**grid / noise.dispersion
+    limits = {}
+    for name, level in (("Chance, 95%", WARNING_LEVEL), ("Chance, 99.8%", LEVEL)):
         if shares:
-            ends = shown.per * np.array(binomial_limits(on_grid, pooled, variance, level))
+            limits[name] = shown.per * np.array(binomial_limits(on_grid, middle_rate, 0.0, level))
         else:
-            ends = centre * np.array(funnel_limits(on_grid, variance, level))
+            limits[name] = centre * np.array(funnel_limits(on_grid * middle_rate, 0.0, level))
+    if (ends := _outlier_limits(shown, reference, middle_rate, on_grid)) is not None:
+        limits["Outlier limits"] = ends * centre / middle_rate
+    traces, outside = [], []
+    for (name, ends), dash in zip(limits.items(), ("dot", "dash", "solid"), strict=False):
         lower, upper = scale(ends)
         outside.append((y > np.interp(x, grid, upper)) | (y < np.interp(x, grid, lower)))
-        look = {"color": NEUTRAL, "dash": dash, "width": 1.6 if level == LEVEL else 1.1}
+        look = {"color": NEUTRAL, "dash": dash, "width": 1.1 if dash == "dot" else 1.6}
         traces.append(_lines([*grid, np.nan, *grid], [*lower, np.nan, *upper], look, name))
+    if len(limits) > 2:  # Room for the limit that the largest units come nearest to.
+        most = max(most, min(limits["Outlier limits"][1].min(), 1.5 * most))
     middle = scale([centre, centre])
-    traces.append(_lines([low, high], middle, {"color": translucent(NEUTRAL, 0.6), "width": 1}))
+    look = {"color": translucent(NEUTRAL, 0.6), "width": 1}
+    traces.append(_lines([low, high], middle, look, "Target" if target and target.asked else ""))
     if len(x) > _MOST_DOUBLE_POINTS:
         x = x.astype(np.float32)  # Ample for drawing, and half the memory.
         y = y.astype(np.float32)
@@ -86,10 +93,11 @@ def funnel(shown: Rows) -> Panel:
             "color": translucent(trace["marker"]["color"], 0.45 if len(rows) < 300 else 0.15),
             "width": 1.2,
         }
-        traces += [_lines(np.repeat(x[rows], 3), ends.ravel(), look), trace | {"showlegend": False}]
+        traces += [_lines(np.repeat(x[rows], 3), ends.ravel(), look), trace]
 
     noun = "ratio" if as_ratios else shown.noun
-    title = "Observed ÷ expected" if as_ratios else shown.raw_name + shown.per_words
+    usual = "target" if target and target.asked and adjusted else "expected"
+    title = f"Observed ÷ {usual}" if as_ratios else shown.raw_name + shown.per_words
     title += ", adjusted" if adjusted and shares else ""
     y_axis = scale.axis(title, least, most)
     y_axis["range"][1] += 0.06 * np.ptp(y_axis["range"])  # Room for the top label.
@@ -101,17 +109,39 @@ def funnel(shown: Rows) -> Panel:
         xaxis=_size_axis(f"{name} (log scale)", low, high),
         yaxis=y_axis,
         annotations=_labels(
-            shown, x, y, outside[-1], middle[0], np.array([[low, high], y_axis["range"]])
+            shown, x, y, outside[1], middle[0], np.array([[low, high], y_axis["range"]])
         ),
     )
-    wider = f"; {outside[2].sum():,} beyond the limits with overdispersion" if spread else ""
+    outliers = int((shown.outlier | shown.outlier_low).sum())
+    are = "are outliers" if outliers > 1 else "is an outlier"
+    wider = f" Allowing for their real spread, {outliers or 'none'} {are}."
     beyond = f"{shown.some(outside[0].sum())} beyond the 95% limits of chance"
     return Panel(
         chart,
         "funnel",
-        f"{beyond}, and {outside[1].sum():,} beyond the 99.8% limits{wider}.",
+        f"{beyond}, and {outside[1].sum():,} beyond the 99.8% limits."
+        + wider * shown.marks_outliers,
         f"Funnel plot of each raw {noun} against its size, with a tail to its estimate.",
     )
+
+
+def _outlier_limits(
+    shown: Rows, reference: Any, middle_rate: float, sizes: NDArray[Any]
+) -> NDArray[Any] | None:
+    """As rates, for units of these sizes whose `reference` is the middle rate.
+
+    None where each unit has a target of its own, since no one pair of curves would then hold.
+    """
+    if not shown.marks_outliers or (shown.target and shown.target.column):
+        return None
+    assessment, shares = shown.assessment, shown.are_shares
+    own = np.broadcast_to(assessment.reference, len(assessment.baseline.counts))
+    shift = np.log(np.nanmedian(assessment.baseline.noise.ratio(own, reference)))
+    if shares:
+        at = Observed(sizes, np.full(len(sizes), logit(middle_rate) + shift), sizes)
+    else:
+        at = Observed(sizes, np.log(sizes * middle_rate) + shift)
+    return np.array(assessment.outliers.limits(at)) / sizes
 
 
 def _lines(x: Any, y: Any, look: dict[str, Any], name: str = "") -> dict[str, Any]:
@@ -146,8 +176,9 @@ def _labels(
     middle: float,
     ranges: NDArray[Any],
 ) -> list[dict[str, Any]]:
-    """Flagged units, then others outside the funnel, skipping any that would cover another."""
-    wanted = [*shown.first(shown.flagged, 4), *shown.first(shown.low, 2, -1)]
+    """Outliers, flagged units, then others outside the funnel, unless one would cover another."""
+    wanted = [*shown.first(shown.outlier, 4), *shown.first(shown.outlier_low, 2, -1)]
+    wanted += [*shown.first(shown.flagged, 4), *shown.first(shown.low, 2, -1)]
     wanted += [*shown.first(outside, 4), *shown.first(outside, 2, -1)]
     placed: dict[int, NDArray[Any]] = {}
     for row in wanted:
@@ -155,13 +186,13 @@ def _labels(
         clear = all((np.abs(at - other) > (0.22, 0.07)).any() for other in placed.values())
         if clear and np.isfinite(at).all() and len(placed) < _MOST_LABELS:
             placed[row] = at
-    labels = shown.labels(np.array(list(placed), dtype=np.intp))
+    labels = shorten_apart(shown.labels(np.array(list(placed), dtype=np.intp)), 24)
     return [
         {
             **{
                 "x": x[row],
                 "y": y[row],
-                "text": as_text(shorten(label.split(",")[0], 18)),
+                "text": as_text(label),
                 "showarrow": False,
             },
             **(_BELOW if at[1] > 0.1 and y[row] < middle else _ABOVE),

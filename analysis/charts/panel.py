@@ -122,26 +122,27 @@ def hover_texts(
 
 
 def kinds(shown: Rows) -> Iterator[tuple[NDArray[np.bool_], dict[str, Any]]]:
-    """The rows that are not flagged, low and high, each with the start of its trace."""
+    """The plain rows, those flagged and the outliers, each with the start of its trace.
+
+    Beside outliers, flags are drawn hollow. Raw counts that only rank by size get no marks.
+    """
     own = colour(shown.assessment.analysis.rates.method)
-    for among, name, shade, symbol, size in (
-        (~shown.flagged & ~shown.low, "Not flagged", own, "circle", 7),
-        (shown.low, "Low", LOW, "triangle-down", 11),
-        (shown.flagged, "High", FLAGGED, "triangle-up", 11),
-    ):
-        if among.any():
+    marks = [shown.low, shown.flagged, shown.outlier_low, shown.outlier]
+    kind = np.select(marks[::-1], [4, 3, 2, 1], 0).astype(np.int8) * (not shown.rank_by_size)
+    hollow, size = ("-open", 10) if shown.marks_outliers else ("", 11)
+    styles = (
+        ("Estimate" if shown.rank_by_size else "Not flagged", own, "circle", 7),
+        ("Low", LOW, f"triangle-down{hollow}", size),
+        ("High", FLAGGED, f"triangle-up{hollow}", size),
+        ("Low outlier", LOW, "triangle-down", 15),
+        ("High outlier", FLAGGED, "triangle-up", 15),
+    )
+    for at, (name, shade, symbol, size) in enumerate(styles):
+        if (among := kind == at).any():
             marker = {"color": shade, "symbol": symbol, "size": size}
-            hover = "%{text}<extra></extra>"
-            yield (
-                among,
-                {
-                    "type": "scatter",
-                    "mode": "markers",
-                    "name": name,
-                    "marker": marker,
-                    "hovertemplate": hover,
-                },
-            )
+            marker |= {"line": {"width": 1.5}} if symbol.endswith("open") else {}
+            trace = {"type": "scatter", "mode": "markers", "name": name, "marker": marker}
+            yield among, trace | {"hovertemplate": "%{text}<extra></extra>"}
 
 
 def points(

@@ -4,13 +4,14 @@ import numpy as np
 
 from shrinklab.analysis.inputs.areas import Areas
 from shrinklab.analysis.results.display import Rows
-from shrinklab.analysis.words.wording import number
 from shrinklab.data.geography.outlines import CREDIT, ProjectedMap, map_points
 
 from .choropleth import choropleth
+from .colour_scale import scale_for
+from .map_layout import colour_bar
 from .maps import map_axes, outline_traces
 from .panel import MOST_POINTS, Panel, hover_texts, kinds, thin
-from .theme import as_text, figure
+from .theme import NEUTRAL, as_text, figure
 
 _LARGEST_MARKER = 26
 _MOST_INK = 30_000  # Square pixels for all markers together, so that the land still shows.
@@ -32,28 +33,41 @@ def estimates_on_map(shown: Rows, projected: ProjectedMap) -> Panel:
         spread = rows[thin(projected.x[rows], projected.y[rows], MOST_POINTS - len(top))[0]]
         extent = f"The top {placed[top].sum():,} of {len(rows):,} rows, and a spread of the rest"
         rows = np.union1d(top[placed[top]], spread)
-    highest = shown.estimate[rows].max()
-    rows = rows[np.argsort(-shown.estimate[rows])]  # Small markers go on top of large ones.
-    areas = shown.estimate / (highest or 1)
+    count = shown.by_row(shown.assessment.baseline.counts)
+    rows = rows[np.argsort(-count[rows], kind="stable")]  # Small markers go on top of large ones.
+    areas = count / (count[rows].max() or 1)
     largest = min(_LARGEST_MARKER, np.sqrt(_MOST_INK / (areas[rows].sum() or 1)))
+    values = np.nan_to_num(shown.score(), nan=1.0)
+    scale = scale_for([values[rows]], shown.against_expected and (shown.by_ratio or shown.per == 1))
+    shades = np.array(scale.colours())[scale.shade(values)]
     traces = outline_traces(projected)
     for among, trace in kinds(shown):
-        these, flagged = rows[among[rows]], trace["name"] != "Not flagged"
-        trace["marker"] |= {
-            "size": np.maximum(largest * np.sqrt(areas[these]), 6 if flagged else 3).astype("f4"),
-            "opacity": 0.8 if flagged else 0.35,
-            "line": {"width": 0.5 * flagged, "color": "white"},
+        these, marker = rows[among[rows]], trace["marker"]
+        marked, outlying = marker["symbol"] != "circle", trace["name"].endswith("outlier")
+        least = 14 if outlying else 9 if marked else 7 if len(rows) < 500 else 4
+        edge = {"color": marker["color"] if marked else NEUTRAL, "width": 0.5 + marked + outlying}
+        trace["marker"] = {
+            "symbol": marker["symbol"].removesuffix("-open"),
+            "size": np.maximum(largest * np.sqrt(areas[these]), least).astype("f4"),
+            "color": shades[these].tolist(),
+            "opacity": 0.9,
+            "line": edge,
         }
         place = {"x": projected.x[these].astype("f4"), "y": projected.y[these].astype("f4")}
         traces.append(trace | place | {"text": hover_texts(shown, these)})
-    chart = figure(traces, height=500, dragmode="pan", **map_axes(projected))
+    title = (
+        f"{shown.ratio_name} to what was expected"
+        if shown.by_ratio
+        else f"Estimate{shown.per_words}"
+    )
+    traces.append(colour_bar(scale, title, True))
+    chart = figure(traces, height=540, dragmode="pan", **map_axes(projected))
     chart.layout.legend.itemsizing = "constant"
     return Panel(
         chart,
         "map",
-        f"{extent}. Marker area follows the estimate, up to {number(highest, 3)}"
-        f"{shown.per_words}. {CREDIT}",
-        f"Map of the {shown.nouns[1]}, sized by estimate, with flagged ones as triangles.",
+        f"{extent}. Colour follows the estimate, and size the count. {CREDIT}",
+        f"Map of the {shown.nouns[1]}, coloured by estimate, with flags and outliers as triangles.",
     )
 
 
@@ -70,18 +84,21 @@ def estimates_by_area(
             shown.ratio_name.lower(),
         )
         legend = f"{shown.ratio_name} to what was expected"
+    marked = not shown.rank_by_size
     chart = choropleth(
         areas.shapes,
         areas.join.area,
         {f"Raw {noun}": raw, "Estimate": estimate},
         hover=_with_place_names(hover_texts(shown, np.arange(len(raw))), areas),
-        high=shown.flagged,
-        low=shown.low,
+        high=shown.flagged & marked,
+        low=shown.low & marked,
+        outliers=(shown.outlier & marked, shown.outlier_low & marked),
         ratio=as_ratios or (shown.are_ratios and shown.per == 1),
         legend_title=legend,
         stacked=stacked,
     )
-    takeaway = f"Raw {noun}s beside the estimates, on one scale. Flags are outlined."
+    takeaway = f"Raw {noun}s beside the estimates, on one scale."
+    takeaway += " Flags are outlined." * marked
     if shown.by_ratio and not as_ratios:
         takeaway += " Rates include what was allowed for; ratios do not."
     alt = f"Two maps on one colour scale: each area's raw {noun}, and its estimate."

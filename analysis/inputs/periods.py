@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from shrinklab.core.checks.dispersion import measure_dispersion
 from shrinklab.data import Parts
 from shrinklab.data.messages import Message
+from shrinklab.data.periods import read_periods
 from shrinklab.data.strings import quoted
 
 _MOST_CELLS = 500_000
@@ -40,6 +41,12 @@ class Periods:
         used = np.unique(cells["period"])
         cells["period"] = np.searchsorted(used, cells["period"])
         return cls([names[at] for at in used], cells)
+
+    @property
+    def noun(self) -> str:
+        """What one period is called, such as "year"."""
+        calendar = read_periods(self.names)
+        return calendar.noun if calendar else "period"
 
     def totals(self, chosen: NDArray[np.bool_], size: NDArray[np.float64]) -> dict[str, Any]:
         """Each unit's sums over the chosen periods. With no exposures by period, `size` is shared

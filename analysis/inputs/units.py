@@ -1,6 +1,6 @@
 """From a Description to the units, each with what it is compared with."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,13 +15,16 @@ from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.given import as_list
 from shrinklab.data.geography.atlas import full_names
 from shrinklab.data.geography.pairs import Doubt
+from shrinklab.data.messages import Message
 
 from .areas import Areas
 from .covariates import read_covariates
+from .names import Names
 from .periods import Periods
 from .source import Source
 from .strata import StratifiedCounts
 from .trials import require_enough_trials
+from .zeros import lacks_zeros, with_absent_zeros
 
 
 @dataclass(eq=False)
@@ -113,6 +116,14 @@ class Units:
         found = pd.Series(full_names(join.boundaries.attributes).to_numpy()[join.area])
         return found.where(join.area >= 0, self.counts.labels)
 
+    @cached_property
+    def naming(self) -> Names:
+        labels = self.counts.row_labels
+        if self.names is not None:
+            labels = labels.copy()
+            labels.iloc[self.counts.rows] = self.names.to_numpy()
+        return Names(self.description, self.counts, labels)
+
 
 def count_units(source: Source, description: Description, options: Options) -> Areas:
     """The counts, and where they are. A grouped table keeps the code that a map will need."""
@@ -158,7 +169,22 @@ def _standardise_and_pool(units: Units, cells: StratifiedCounts) -> None:
         units.allows_for += strata
     units.periods = cells.periods(standardised)
     column = description.periods.columns[0] if description.periods else None
-    if units.periods and description.count and column and column not in strata:
-        units.warnings += (
-            [] if description.running else units.periods.gaps(column, description.nouns)
-        )
+    if not (units.periods and description.count and column) or description.running:
+        return
+    if lacks_zeros(cells.parts.count) and not strata:
+        _restore_zeros(units, units.periods)
+    if column not in strata:
+        units.warnings += units.periods.gaps(column, description.nouns)
+
+
+def _restore_zeros(units: Units, periods: Periods) -> None:
+    if not (restored := with_absent_zeros(periods, units.counts)):
+        return
+    absent = len(restored[0].cells) - len(periods.cells)
+    fact = f"The table has counts of 1 but none of 0, so the {absent:,} periods with no row"
+    if units.options.get("guided"):
+        units.periods, units.areas = restored[0], replace(units.areas, counts=restored[1])
+        units.notes.append(Message("zeros_restored", f"{fact} were taken as zeros."))
+    else:
+        fact += " may be zeros. Without them, rates are too high."
+        units.warnings.append(Message("zeros_absent", fact, "--guided restores them."))

@@ -8,7 +8,7 @@ from shrinklab.analysis.charts.checks import held_out_errors, rootogram
 from shrinklab.analysis.charts.estimates import top_rows
 from shrinklab.analysis.charts.funnel import leading_chart
 from shrinklab.analysis.charts.panel import Panel
-from shrinklab.analysis.results.fitted import Fitted, FittedGroups
+from shrinklab.analysis.results.fitted import Fitted
 from shrinklab.analysis.results.ranking import EXPLANATION, ranking_for_reading, ranking_notes
 from shrinklab.analysis.words import changes, holdout, meaning, notes, reading, verdict
 from shrinklab.core import Comparison
@@ -16,6 +16,7 @@ from shrinklab.core import Comparison
 from . import html
 
 _MOST_ROWS = 200
+_MOST_NAMED = 9
 _MOST_CHANGES = 12
 _PLAIN_WORDS = (
     "An estimate is the rate most in keeping with a count and with all the others (the posterior "
@@ -26,61 +27,69 @@ _CHECKS = "Which prior fits?"
 
 def panels(found: Fitted) -> dict[str, list[Panel]]:
     """The charts under each heading."""
-    rates, poisson = found.assessment.analysis.rates, found.assessment.baseline.noise.is_poisson
     return {
         "Estimates": [leading_chart(found.rows), top_rows(found.rows)],
         "Map": _maps(found),
         "Changes": _change_charts(found),
-        _CHECKS: [rootogram(rates)] if rates.has_posterior and poisson else [],
+        _CHECKS: _rootogram(found),
     }
 
 
 def html_report(found: Fitted, comparison: Comparison | None = None) -> str:
-    sections = {heading: list(map(html.chart, group)) for heading, group in panels(found).items()}
-    if sections["Changes"]:
-        sections["Changes"] = _changes(found, sections["Changes"])
-    if found.units.areas.exist:
-        join = found.units.areas.join
-        said = [join.sentence, *join.notes, found.units.areas.shapes.note]
-        sections["Map"].append(html.tag("p", " ".join(said), "aside"))
-    sections[_CHECKS] += html.each("p", filter(None, [meaning.shares_of_evidence(found)]), "aside")
-    if comparison:
-        sections[_CHECKS] += [
-            html.chart(held_out_errors(comparison)),
-            html.table(ranking_for_reading(comparison)),
-        ]
-        sections[_CHECKS] += html.each("p", [*ranking_notes(comparison), EXPLANATION], "aside")
-    rows = found.rows
-    table = rows.top_table(min(max(int(rows.flagged.sum() + rows.low.sum()) + 5, 20), _MOST_ROWS))
-    extent = f"{len(table):,} of {len(rows.flagged):,} rows: high flags first, and low ones last."
-    read = reading.reading(found.units.source.table, found.counts)
-    sections |= {
-        "Did it help?": _helped(found),
-        "Top rows": [html.tag("p", extent), html.table(table)],
-        "How the file was read": html.each("p", [read, *notes.notes(found)]),
-    }
+    """It opens on the verdict, one chart and the leading units."""
+    rows, (first, *rest) = found.rows, verdict.verdict_parts(found)
+    said = [" ".join(rest), *verdict.answers(found), *found.effects["sentence"]]
+    by_rank = rows.rank_by_size or found.factors or found.assessment.baseline.unlisted
     parts = [
         html.tag("p", reading.comparison(found.units)),
-        html.tag("p", verdict.full_verdict(found), "verdict"),
-        *html.each("p", filter(None, [changes.headline(found)]), "verdict"),
-        *html.each(
-            "p", [meaning.meaning(found), *verdict.answers(found), *found.effects["sentence"]]
-        ),
+        *html.each("p", verdict.cautions(found), "warning"),
+        html.tag("p", first, "verdict"),
+        *html.each("p", filter(None, said)),
         *html.each("p", notes.warnings(found), "warning"),
-        html.tag("p", f"{meaning.methods(found)} {_PLAIN_WORDS}", "aside"),
+        html.chart(top_rows(rows) if by_rank else leading_chart(rows)),
+        html.table(found.factor_effects if found.factors else rows.top_table(_MOST_NAMED, True)),
     ]
+    change_charts = list(map(html.chart, _change_charts(found)))
+    read = reading.reading(found.units.source.table, found.counts)
+    how = [meaning.meaning(found), f"{meaning.methods(found)} {_PLAIN_WORDS}", *_helped(found)]
+    sections = {
+        "Changes": _changes(found, change_charts) if change_charts else [],
+        "Map": _map_section(found),
+        "More rows": _more_rows(found),
+        _CHECKS: _checks(found, comparison) if comparison else [],
+        "How it was worked out": html.each("p", [read, *notes.notes(found), *how]),
+    }
     return html.page(parts, sections, found.recipe, get_plotlyjs())
 
 
-def groups_report(found: FittedGroups) -> str:
-    parts = [html.tag("p", found.verdict, "verdict"), *html.each("p", found.warnings, "warning")]
-    table = found.leading(_MOST_ROWS)
-    extent = f"{len(table):,} of {len(found.summary):,} groups, those with most flags first."
-    sections = {
-        "Groups": [html.tag("p", extent), html.table(table)],
-        "Notes": html.each("p", found.notes),
-    }
-    return html.page(parts, sections, found.recipe, "")
+def _map_section(found: Fitted) -> list[str]:
+    section = list(map(html.chart, _maps(found)))
+    if found.units.areas.exist:
+        join = found.units.areas.join
+        said = [join.sentence, *join.notes, found.units.areas.shapes.note]
+        section.append(html.tag("p", " ".join(said), "aside"))
+    return section
+
+
+def _more_rows(found: Fitted) -> list[str]:
+    rows = found.rows
+    table = rows.top_table(min(max(int(rows.flagged.sum() + rows.low.sum()) + 5, 20), _MOST_ROWS))
+    extent = f"{len(table):,} of {len(rows.flagged):,} rows: the high first, and the low last"
+    return [f"<details>{html.tag('summary', extent)}{html.table(table)}</details>"]
+
+
+def _checks(found: Fitted, comparison: Comparison) -> list[str]:
+    said = [*ranking_notes(comparison), EXPLANATION, meaning.shares_of_evidence(found)]
+    return [
+        *map(html.chart, [*_rootogram(found), held_out_errors(comparison)]),
+        html.table(ranking_for_reading(comparison)),
+        *html.each("p", filter(None, said), "aside"),
+    ]
+
+
+def _rootogram(found: Fitted) -> list[Panel]:
+    rates, noise = found.assessment.analysis.rates, found.assessment.baseline.noise
+    return [rootogram(rates)] if rates.has_posterior and noise.is_poisson else []
 
 
 def _change_charts(found: Fitted) -> list[Panel]:
@@ -122,5 +131,4 @@ def _maps(found: Fitted) -> list[Panel]:
 def _helped(found: Fitted) -> list[str]:
     if not (found.units.allows_for or found.units.periods):
         return []
-    said, table, how = holdout.did_it_help_in_words(found)
-    return [html.tag("p", said), *([html.table(table), html.tag("p", how, "aside")] if how else [])]
+    return [holdout.did_it_help_in_words(found)[0]]

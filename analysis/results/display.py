@@ -16,8 +16,20 @@ from shrinklab.core.rates import BY_RATIO, Assessment
 from shrinklab.data import Counts
 
 from .published import RAW, STANDARDISED
+from .target import Target
 
 _DERIVED: dict[str | None, str] = {"rate": "at risk", "failures": "trials", "periods": "periods"}
+_NOT_PLACES = ("row", "group", "observation")
+_BRIEF = (
+    "outlier",
+    "flagged",
+    "expected",
+    "above_target",
+    "raw_rate",
+    "posterior_mean",
+    "lower",
+    "upper",
+)
 RATES = ("posterior_mean", "lower", "upper", *RAW, *STANDARDISED)
 
 
@@ -30,6 +42,7 @@ class Rows:
     results_of: Callable[[Any], dict[str, NDArray[Any]]]
     per: int
     _units: Units
+    target: Target | None = None
 
     @property
     def nouns(self) -> tuple[str, str]:
@@ -75,6 +88,40 @@ class Rows:
         return self.assessment.baseline.noise.proportions
 
     @property
+    def are_raw(self) -> bool:
+        """Whether the counts have no exposure, or none but their number of periods."""
+        return self.counts.exposure is None or self._units.description.exposure_kind == "periods"
+
+    @property
+    def rank_by_size(self) -> bool:
+        """Whether these are raw counts that are not sparse, where a flag only means large."""
+        found = self.assessment
+        plain = found.rule == BY_RATIO and not found.baseline.expectation
+        return plain and self.are_raw and self.have_names and "outlier" in self.names
+
+    @property
+    def are_places(self) -> bool:
+        """Whether the units are named things, which are likely to differ in size."""
+        return self.nouns[0] not in _NOT_PLACES or bool(self._units.periods)
+
+    @property
+    def against_expected(self) -> bool:
+        """Whether each unit is set against an expected count of its own, and not one rate."""
+        return self.by_ratio or self.are_ratios
+
+    def rate_at(self, ratio: float) -> Any:
+        """The rate at this rate ratio, or the share at this odds ratio, to the reference."""
+        reference = self.assessment.reference
+        return reference * ratio / (1 + self.are_shares * reference * (ratio - 1))
+
+    @cached_property
+    def usual_counts(self) -> NDArray[np.float64]:
+        """Each row's expected count or, with none of its own, its count at the median rate."""
+        spread = self.assessment.spread
+        ratio = spread.ratios[1] if spread and not self.against_expected else 1.0
+        return self.by_row(self.assessment.baseline.size * self.rate_at(ratio))
+
+    @property
     def in_percent(self) -> bool:
         return self.are_shares and self.per == 100
 
@@ -112,9 +159,9 @@ class Rows:
         if description.exposure_kind == "periods" and self.per == 1:
             return " per period"
         if description.exposure_kind == "rate" and description.rate_per == self.per == 1:
-            return f" on the scale of {shorten(description.exposure[0], 24)}"
+            return f" on the scale of {shorten(description.exposure[0], 60)}"
         amount = f"{self.per:,}" if self.per > 1 else "unit of"
-        return f" per {amount} {shorten(self.exposure_name, 24)}"
+        return f" per {amount} {shorten(self.exposure_name, 60)}"
 
     @property
     def exposure_name(self) -> str:
@@ -148,6 +195,24 @@ class Rows:
         )
 
     @property
+    def marks_outliers(self) -> bool:
+        """Whether outliers lead the charts. Where a method's weights give the flags, those do."""
+        assessment = self.assessment
+        return assessment.rule == BY_RATIO and "outlier" in self.names and bool(assessment.spread)
+
+    @cached_property
+    def outlier(self) -> NDArray[np.bool_]:
+        return (
+            self.by_row(self.assessment.outliers.high) if self.marks_outliers else self.low & False
+        )
+
+    @cached_property
+    def outlier_low(self) -> NDArray[np.bool_]:
+        return (
+            self.by_row(self.assessment.outliers.low) if self.marks_outliers else self.low & False
+        )
+
+    @property
     def raw(self) -> NDArray[np.float64]:
         return self.raw_of(slice(None))
 
@@ -160,12 +225,25 @@ class Rows:
         return divide(count * self.per, exposure, 0.0)
 
     def score(self, rows: Any = slice(None)) -> NDArray[np.float64]:
+        if self.assessment.baseline.unlisted and "lower" in self.names:
+            return self.column("lower", rows)  # A pair that was seen once must not lead.
         return self.column("ratio" if self.by_ratio else "posterior_mean", rows)
 
     def labels(self, rows: NDArray[np.intp]) -> list[str]:
-        if (names := self._units.names) is not None:
-            return list(names.take(self.first_unit[rows]))
-        return list(self.counts.row_labels.take(self.counts.rows[self.first_unit[rows]]))
+        return self._units.naming.of(self.first_unit[rows])
+
+    @property
+    def have_names(self) -> bool:
+        """False for a frequency table, whose units are known only by their counts."""
+        return "frequency" not in self.counts.columns or "label" in self.counts.columns
+
+    @cached_property
+    def number_noun(self) -> str:
+        """What goes before a name that is only a number."""
+        label, labels = self.counts.columns.get("label"), self.counts.row_labels.head(20)
+        numbers_rows = labels.tolist() == [str(at + 1) for at in range(len(labels))]
+        vague = self.nouns[0] in (*_NOT_PLACES, "place")
+        return shorten(label, 24) if label and vague and not numbers_rows else self.nouns[0]
 
     def written_counts(self, rows: NDArray[np.intp]) -> list[str]:
         low = self.by_row(self.counts.counts)[rows]
@@ -173,9 +251,11 @@ class Rows:
         return [f"{a:,}" if a == b else f"{a:,} to {b:,}" for a, b in zip(low, high, strict=True)]
 
     def top(self, most: int) -> NDArray[np.intp]:
-        """Rows flagged high first, then the rest, each from the highest down."""
-        chosen = self.first(self.flagged, most)
-        return np.append(chosen, self.first(~self.flagged, most - len(chosen)))
+        """High outliers, then rows flagged high, then the rest, each from the highest down."""
+        chosen, high = np.empty(0, np.intp), self.outlier
+        for among in (high, self.flagged & ~high, ~self.flagged & ~high):
+            chosen = np.append(chosen, self.first(among, most - len(chosen)))
+        return chosen
 
     def first(self, among: NDArray[np.bool_], most: int, sign: int = 1) -> NDArray[np.intp]:
         """The highest of some rows, or with a `sign` of −1 the lowest."""
@@ -185,9 +265,23 @@ class Rows:
             rows = rows[values >= np.partition(values, -most)[-most]]
         return rows[np.lexsort((-sign * self.raw_of(rows), -sign * self.score(rows)))[:most]]
 
+    def ends(self, sign: int, most: int) -> NDArray[np.intp]:
+        """The highest rows, or with a `sign` of −1 the lowest, whose own counts bear that out.
+
+        There are none where the next row ties with them.
+        """
+        base = self.assessment.baseline
+        counts = self.by_row(base.counts)
+        among = (sign * (counts - self.usual_counts) > 0) & ~self.by_row(base.is_hidden)
+        first = self.first(among & ((counts > 1) | (sign < 0)), most + 1, sign)
+        scores = self.score(first)
+        return first[:most][scores[:most] != scores[most]] if len(first) > most else first
+
     def leaders(self, most: int) -> NDArray[np.intp]:
         """The top rows, then the lowest of those flagged low, which get up to a third."""
-        lowest = self.first(self.low, most // 3, -1)[::-1]
+        lowest = self.first(self.outlier_low, most // 3, -1)
+        others = self.first(self.low & ~self.outlier_low, most // 3 - len(lowest), -1)
+        lowest = np.append(lowest, others)[::-1]
         top = self.top(most - len(lowest))
         return np.append(top[~np.isin(top, lowest)], lowest)
 
@@ -197,6 +291,7 @@ class Rows:
         assessment, level = self.assessment, f"{100 * (self.assessment.analysis.level or 0):g}%"
         per = " (%)" if self.in_percent else f" per {self.per:,}" if self.per > 1 else ""
         names = {
+            "outlier": "Outlier",
             "flagged": "Flag",
             "flagged_in_table": "Flag, whole table",
             "above_target": "Above target",
@@ -227,6 +322,7 @@ class Rows:
         }
         # What would only repeat another column.
         idle = ["weight"] if assessment.rule == BY_RATIO else []
+        idle += [] if (self.outlier | self.outlier_low).any() else ["outlier"]
         idle += ["raw_rate"] if self.noun == "count" else []
         if self.are_ratios and not assessment.baseline.expectation:
             idle += ["expected", "ratio", "ratio_lower", "ratio_upper"]
@@ -238,7 +334,8 @@ class Rows:
         low = self.column(f"flagged_low{suffix}", rows) if "flagged_low" in self.names else 0
         return np.where(high, 1, 2 * low)
 
-    def top_table(self, most: int) -> pd.DataFrame:
+    def top_table(self, most: int, brief: bool = False) -> pd.DataFrame:
+        """The `leaders`, for reading. If `brief`, with only the columns that a verdict rests on."""
         rows = self.leaders(most)
         columns: dict[str, Any] = {"Name": self.labels(rows), "Count": self.written_counts(rows)}
         if len(self.first_unit) < len(self.counts.counts):
@@ -246,8 +343,13 @@ class Rows:
         if self.counts.exposure is not None:
             columns["Exposure"] = self.by_row(self.counts.exposure)[rows]
         for name, heading in self.headings.items():
+            if brief and (name not in _BRIEF or (self.rank_by_size and name in _BRIEF[:3])):
+                continue
             if name.startswith("flagged"):
                 columns[heading] = np.array(["", "▲ High", "▼ Low"])[self.marks(rows, name[7:])]
+            elif name == "outlier":
+                side = self.outlier[rows] + 2 * self.outlier_low[rows]
+                columns[heading] = np.array(["", "▲ High", "▼ Low"])[side]
             elif name == "above_target":
                 side = self.column(name, rows) + 2 * self.column("below_target", rows)
                 columns["Target"] = np.array(["", "Above", "Below"])[side]

@@ -16,6 +16,7 @@ from shrinklab.data.describing.description import Description
 
 from . import adjustments, output
 from .changes import PeriodChanges, compare_periods
+from .design import Factor, factor_table, find_factors
 from .display import Rows
 from .published import Published
 from .recipe import Recipe
@@ -50,7 +51,7 @@ class Fitted:
     def rows(self) -> Rows:
         more = self.target, self.published
         results = partial(self.result_columns, self.assessment, self.counts, self.per, *more)
-        return Rows(self.counts, self.assessment, results, self.per, self.units)
+        return Rows(self.counts, self.assessment, results, self.per, self.units, self.target)
 
     result_columns = staticmethod(output.result_columns)
 
@@ -63,6 +64,15 @@ class Fitted:
     def effects(self) -> pd.DataFrame:
         """Each covariate's rate ratio, with its interval and a sentence."""
         return adjustments.effects(self.assessment)
+
+    @cached_property
+    def factors(self) -> list[Factor]:
+        return find_factors(self.units)
+
+    @property
+    def factor_effects(self) -> pd.DataFrame:
+        """In a small design, each level's rate or odds ratio to its factor's first level."""
+        return factor_table(self.factors, self.assessment.analysis.level or 0.9)
 
     @cached_property
     def did_it_help(self) -> pd.DataFrame:
@@ -82,22 +92,3 @@ class Fitted:
     def check(self) -> None:
         """Work out one row of results, which raises for a setting that the method cannot use."""
         self.rows.results_of(slice(1))
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class FittedGroups:
-    """Each group's analysis, as one table. `summary` has a row for each group."""
-
-    summary: pd.DataFrame
-    verdict: str
-    warnings: list[str]
-    notes: list[str]
-    recipe: Recipe
-    _output: pd.DataFrame
-
-    def output(self) -> pd.DataFrame:
-        return self._output
-
-    def leading(self, most: int) -> pd.DataFrame:
-        """The summary of the groups with the most flags."""
-        return self.summary.sort_values("flagged", ascending=False, kind="stable").head(most)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from shrinklab.analysis.results.fitted import Fitted
 
-from .wording import shorten
+from .wording import joined, shorten
 
 
 def did_it_help_in_words(found: Fitted) -> tuple[str, pd.DataFrame, str]:
@@ -24,14 +24,17 @@ def did_it_help_in_words(found: Fitted) -> tuple[str, pd.DataFrame, str]:
 
 
 def _help_verdict(scores: pd.DataFrame) -> str:
-    said = []
+    """One sentence."""
+    by_effect: dict[str, list[str]] = {}
     for row in scores.dropna(subset="change").itertuples():
-        what = "Shrinking the raw rates" if row.name == "auto" else f"Adding {row.name}"
         effect = "helped" if row.change < 0 else "made predictions worse"
-        said.append(f"{what} {effect if row.clear else 'made no clear difference'}.")
-    if scores["name"][scores["deviance"].idxmin()] == "common":
-        said.append("One common rate predicts best of all, so the differences may not last.")
-    return " ".join(said)
+        what = "shrinking" if row.name == "auto" else f"adding {row.name}"
+        by_effect.setdefault(effect if row.clear else "made no clear difference", []).append(what)
+    said = joined([f"{joined(steps)} {effect}" for effect, steps in by_effect.items()])
+    common, others = scores.iloc[0], scores["deviance"].iloc[1:]
+    if common["deviance"] + common["standard_error"] < others.min():
+        said += "; one common rate predicts best, so the differences may not last"
+    return f"In predicting held-out counts, {said}."
 
 
 def _help_for_reading(scores: pd.DataFrame) -> pd.DataFrame:

@@ -5,11 +5,38 @@ from shrinklab.core import METHODS, RatioFlags, Result
 from shrinklab.core.estimators.auto import FAMILIES
 from shrinklab.core.rates import BY_RATIO
 
+from .pairs import pairs_meaning
 from .wording import joined, number, percent, shorten
 
 
 def meaning(found: Fitted) -> str:
-    return " ".join([_rule(found), *_independence(found)])
+    if found.assessment.baseline.unlisted:
+        return pairs_meaning(found)
+    return " ".join([*_outliers(found), _rule(found), *_independence(found)])
+
+
+def in_brief(found: Fitted) -> str:
+    """The least that the verdict's reader must know of the method."""
+    rows, assessment, said = found.rows, found.assessment, []
+    if assessment.baseline.unlisted:
+        return pairs_meaning(found)
+    if assessment.chosen or assessment.analysis.rates.method != "auto":
+        said.append(methods(found))
+    elif assessment.rule != BY_RATIO and rows.flagged.any():
+        said.append("Flags are by GH, a method for counts that are mostly zero or tiny.")
+    if not (rows.are_raw or found.factors) and (rows.outlier | rows.outlier_low).any():
+        said.append(f"Of those that stand out, {_may_be_wrong(assessment.fdr)}.")
+    if (dispersion := assessment.baseline.noise.dispersion) > 1 and not rows.are_raw:
+        said.append(
+            f"The counts are noisier than chance ({dispersion:,g}-fold), which is allowed for."
+        )
+    return " ".join(said)
+
+
+def _outliers(found: Fitted) -> list[str]:
+    if not found.rows.marks_outliers:
+        return []
+    return ["An outlier lies beyond both chance and the real spread of the rest."]
 
 
 def _independence(found: Fitted) -> list[str]:

@@ -1,11 +1,13 @@
 """Warnings of what may make the answer wrong, and notes of what was assumed or left out."""
 
+from shrinklab.analysis.inputs.trials import above_trials
+from shrinklab.analysis.inputs.zeros import idle_at_an_end, lacks_zeros
 from shrinklab.analysis.results.fitted import Fitted
 from shrinklab.core.result import COMMON_RATE_NOTE
 from shrinklab.data.messages import Message, reworded
 from shrinklab.data.strings import listed, quoted
 
-from .wording import number
+from .naming import named
 
 
 def warnings(found: Fitted) -> list[str]:
@@ -22,10 +24,12 @@ def code_of(message: str) -> str:
 def _cautions(found: Fitted) -> list[str]:
     assessment, units = found.assessment, found.units
     noise = assessment.baseline.noise
-    said: list[str] = [Message(each, each) for each in assessment.cautions]
-    if not assessment.baseline.allows_for_size and (trend := _size_trend(found)):
-        # The trend is why the prior fits badly.
-        said = [*trend, *(c for c in said if c not in assessment.analysis.rates.misfit_cautions)]
+    said: list[str] = [*_absent_zeros(found), *_idle_units(found)]
+    if not assessment.baseline.allows_for_size:
+        said += _size_trend(found)
+    # Any of those would be why the prior fits badly.
+    explained = assessment.analysis.rates.misfit_cautions if said and assessment.cautions else ()
+    said += [Message(each, each) for each in assessment.cautions if each not in explained]
     if noise.dispersion == 1 and (measured := units.measured_dispersion) > 1:
         fact = (
             f"Counts vary between periods {measured:,g} times as much as with independent events, "
@@ -34,47 +38,66 @@ def _cautions(found: Fitted) -> list[str]:
         said.append(
             Message("clusters", fact, f"To allow for it, set --dispersion to {measured:g}.")
         )
-    counts, read = found.counts, found.description
-    sizeless = not (read.exposure or read.unused_exposures or read.frequency)
-    if sizeless and units.options.get("guided") and read.label and not assessment.baseline.suits_gh:
-        fact = f"With no population, large {read.nouns[1]} may stand out for their size alone."
-        said.append(Message("no_exposure", fact, "For rates, add such a column to the file."))
+    counts = found.counts
     if not (noise.proportions or "proportions" in units.options) and counts.exposure is not None:
         over = counts.counts > counts.exposure
         common = units.baseline.pooled_rate >= 0.2 and not (counts.exposure % 1).any()
-        if common and 0 < over.mean() <= 0.1 and not found.description.is_expected:
-            fact = (
-                f"{quoted(counts.labels[int(over.argmax())])} has a count above its exposure, so "
-                "the counts were not taken as successes out of trials."
-            )
-            said.append(
-                Message("over_trials", fact, "If it is a slip, mend it or use --drop-rows.")
-            )
+        slips = common and 0 < over.mean() <= 0.1 and not found.description.is_expected
+        if slips and (above := above_trials(found.description, counts)):
+            fact = f"{above[0]} So the counts were not taken as shares."
+            remedy = "If it is a slip, mend it or use --drop-rows."
+            said.append(Message("over_trials", fact, remedy, above[1]))
     if noise.proportions and assessment.analysis.flags.method != "auto":
         fact = "Only the ratio rule can flag proportions, so it gives the flags."
         said.append(Message("odds_rule", fact, "Other rules work with --no-proportions."))
     return said
 
 
+def _absent_zeros(found: Fitted) -> list[Message]:
+    counts, description = found.counts, found.description
+    # A list of events has a note of its own, and pairs supply their zeros.
+    listed = description.count and not (found.units.baseline.unlisted or description.total_units)
+    if not (listed and counts.at_most is None and lacks_zeros(counts.counts)):
+        return []
+    fact = (
+        f"Many counts are 1 and none is 0, so {description.nouns[1]} with no event probably have "
+        "no row. Without them, small counts look too high."
+    )
+    remedy = (
+        "Add their rows, or give --total-units." if counts.exposure is None else "Add their rows."
+    )
+    return [Message("no_zeros", fact, remedy)]
+
+
+def _idle_units(found: Fitted) -> list[Message]:
+    units, rows = found.units, found.rows
+    if not units.periods or found.description.running or not found.description.count:
+        return []
+    dispersion = found.assessment.baseline.noise.dispersion
+    if rows.are_raw or not len(idle := idle_at_an_end(units.periods, len(rows.units), dispersion)):
+        return []
+    fact = (
+        f"For {rows.some(len(idle))}, such as {named(rows, idle[:1])[0]}, the first or last "
+        "periods are all zeros, unlike the rest. If not open then, they look too low."
+    )
+    return [Message("idle_periods", fact, "Leave out those rows, or set --first-period.")]
+
+
 def _size_trend(found: Fitted) -> list[Message]:
     baseline, rows = found.units.baseline, found.rows
     allowed = found.assessment.baseline.allows_for_size
-    if found.description.treated("kept apart") or not baseline.size_slope:
+    apart = found.description.treated("kept apart")
+    if apart or rows.are_raw or found.factors or baseline.unlisted or not baseline.size_slope:
         return []
     slope, name = baseline.size_slope, rows.exposure_name
-    measure = "odds" if rows.are_shares else "rate"
     if rows.are_shares:
         slope *= baseline.noise.log_odds_per_log_hazard(baseline.fitted.pooled_rate)
-    so = ". Estimates and intervals allow for that" if allowed else ", so estimates may be off"
-    fact = (
-        f"Larger {rows.nouns[1]} have {'higher' if slope > 0 else 'lower'} {rows.noun}s: ten times "
-        f"the exposure goes with {number(10**slope, 3)} times the {measure}{so}."
-    )
+    so = "estimates allow for that" if allowed else "estimates may be off"
+    way = "higher" if slope > 0 else "lower"
+    fact = f"Larger {rows.nouns[1]} tend to have {way} {rows.noun}s; {so}."
     remedy = "" if allowed or found.units.options.get("guided") else "--guided allows for it. "
-    if found.counts.exposure_columns == (name,):
-        remedy += (
-            f"To flag against those of like size, add {quoted(f'log({name})')} to --covariate."
-        )
+    if found.counts.exposure_columns == (name,) and not allowed:
+        remedy += f"To compare by size, add {quoted(f'log({name})')} to --covariate."
     return [Message("size", fact, remedy.strip())]
 
 
@@ -90,20 +113,10 @@ def _proportions(found: Fitted) -> list[Message]:
 
 def notes(found: Fitted) -> list[str]:
     units, counts, expectation = found.units, found.counts, found.assessment.baseline.expectation
-    names = units.periods.names if units.periods else []
-    pooled = names and f"Pooled {len(names)} periods, {quoted(names[0])} to {quoted(names[-1])}."
-    if (
-        pooled
-        and counts.exposure_columns
-        and counts.count_columns
-        and not (found.description.running or found.rows.are_shares)
-    ):
-        pooled += " The exposures are added up too, so rates are per period."
     said = [
         *units.source.table.notes,
         *counts.notes,
         *_other_counts(found),
-        *([pooled] if pooled else []),
         *units.notes,
         *_proportions(found),
         *(_size_trend(found) if found.assessment.baseline.allows_for_size else ()),
@@ -119,8 +132,8 @@ def _other_counts(found: Fitted) -> list[Message]:
     others = description.runners_up("count") if found.units.options.get("guided") else ()
     if not (others and description.count):
         return []
-    fact = f"The table also has {listed(map(quoted, others), len(others), most=3)}."
-    return [Message("other_counts", fact, "To analyse another count, use --count.")]
+    fact = f"Other counts: {listed(map(quoted, others), len(others), most=2)}."
+    return [Message("other_counts", fact, "See --count.")]
 
 
 def renamed(found: Fitted) -> list[str]:

@@ -20,6 +20,23 @@ def number(value: float, figures: int = 2) -> str:
     return f"{value:,.{decimals}f}".replace("-", "−")
 
 
+def amount(value: float) -> str:
+    """An expected count."""
+    return f"{value:,.0f}" if value >= 10 else number(value) if value >= 0.01 else "under 0.01"
+
+
+def apart(low: float, high: float) -> list[str]:
+    """The ends of a range, to as few figures as show its width."""
+    figures = 2 if high > 1.3 * low else 3 if high > 1.03 * low else 4
+    return [number(float(f"{each:.{figures + (each >= 100)}g}"), figures) for each in (low, high)]
+
+
+def share_in_percent(share: float) -> str:
+    """With two figures of whichever outcome is the rarer, as in 0.46% and 99.54%."""
+    rarer = 100 * max(min(share, 1 - share), 1e-5)
+    return f"{100 * share:.{max(1 - math.floor(math.log10(rarer)), 0)}f}%"
+
+
 def percent(share: float) -> str:
     """Rounding never turns "nearly" into "all" or "none"."""
     if share < 0.001:
@@ -34,6 +51,23 @@ def shorten(label: str, most: int = 40) -> str:
     return flat if len(flat) <= most else flat[: most - 1] + "…"
 
 
+def shorten_apart(labels: list[str], most: int) -> list[str]:
+    """Shortened, but never in the part where one label differs from another."""
+    names = [shorten(label, most) for label in labels]
+    for at, name in enumerate(list(names)):
+        rivals = [other for other in labels if other != labels[at] and shorten(other, most) == name]
+        if rivals:
+            shared = max(_shared_start(labels[at], other) for other in rivals)
+            start = max(labels[at].rfind(" ", 0, shared) + 1, shared - most // 4)
+            names[at] = shorten(labels[at], most // 2) + shorten(labels[at][start:], most // 2)
+    return names
+
+
+def _shared_start(first: str, second: str) -> int:
+    pairs = enumerate(zip(first, second, strict=False))
+    return next((at for at, (a, b) in pairs if a != b), min(len(first), len(second)))
+
+
 def joined(names: list[str], last: str = "and") -> str:
-    joint = "; " if any("," in name for name in names) else ", "
+    joint = "; " if any(", " in name for name in names) else ", "
     return f" {last} ".join(filter(None, [joint.join(names[:-1]), names[-1]]))

@@ -6,8 +6,11 @@ from shrinklab.core.numerics.arrays import weighted_median
 from .rootogram import Rootogram
 
 FEWEST_UNITS = 30
+_FEWEST_FOR_AUTO = 10
 FEWEST_EVENTS = 10
 DENSE_MEDIAN = 2
+# A count this large is hardly shrunk, so the prior matters little.
+_SPEAKS_FOR_ITSELF = 20
 MISFIT_LEVEL = 0.001
 MISFIT_SHARE = 0.02
 
@@ -19,11 +22,13 @@ def is_sparse(cells: Cells) -> bool:
 def about_the_data(cells: Cells, should_be_sparse: bool = True) -> list[str]:
     cautions = []
     events = cells.frequency @ cells.count
-    if cells.units < FEWEST_UNITS:
-        cautions.append(
-            f"Too few rows to learn a prior well: {cells.units:,.0f}, where {FEWEST_UNITS} or "
-            "more are needed. The estimates lean on the method's assumptions."
-        )
+    # Auto, which suits any counts, allows for its own doubt about the prior.
+    if cells.units < (FEWEST_UNITS if should_be_sparse else _FEWEST_FOR_AUTO):
+        if weighted_median(cells.count, cells.frequency) < _SPEAKS_FOR_ITSELF:
+            cautions.append(
+                f"Too few rows ({cells.units:,.0f}) to learn a prior well, so the estimates lean "
+                "on the method's assumptions."
+            )
     elif events < FEWEST_EVENTS:
         cautions.append(
             f"Too few events to learn a prior well: {events:,.0f} in all. "

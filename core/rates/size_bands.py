@@ -1,4 +1,4 @@
-"""A prior for each band of size, where small units vary more than large ones or are another kind."""
+"""A prior for each band of size, where small units vary more than large ones, or differ in kind."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace

@@ -10,7 +10,7 @@ from shrinklab.analysis.charts.funnel import leading_chart
 from shrinklab.analysis.inputs.units import Units
 from shrinklab.analysis.options import Options, for_page
 from shrinklab.analysis.pipeline import fit_and_flag
-from shrinklab.analysis.words import changes, meaning, notes, verdict
+from shrinklab.analysis.words import meaning, notes, verdict
 from shrinklab.analysis.words.notes import code_of
 from shrinklab.data.strings import plural
 from shrinklab.pages.server.visits import hand_back_memory
@@ -40,13 +40,14 @@ _GISTS = {
     "clusters": "Events are not independent",
     "odds_rule": "Flags are by the odds ratio",
     "spellings": "A name may be spelt two ways",
-    "no_exposure": "With no population, size alone can stand out",
+    "no_zeros": "Zeros may have no row",
+    "zeros_absent": "Zeros may have no row",
+    "idle_periods": "Some may have opened late or closed",
     "zero_rate": "Zeros are left out",
 }
 _FUNNEL = (
     "Each point is one {0}'s raw rate, and its tail ends at its estimate: the rate most in keeping "
-    "with its own count and all the others. The limits ask whether it differs at all; a flag "
-    "asks whether it differs by much. "
+    "with its own count and all the others. "
 )
 _SCATTER = (
     "Each point is one {0}. Its estimate is the rate most in keeping with its own count and with "
@@ -69,7 +70,7 @@ def find(reading: Reading, units: Units, settings: Options) -> Findings:
         found.check()
         # Slow the first time, so done under the spinner.
         notes.warnings(found)
-        changes.headline(found)
+        verdict.verdict_parts(found)
         tidy()
         return found
 
@@ -83,15 +84,14 @@ def find(reading: Reading, units: Units, settings: Options) -> Findings:
 def show_verdict(found: Findings, reading: Reading) -> None:
     with st.container(gap="xxsmall"):
         show_comparison(reading)
-        flags, *more = verdict.verdict_parts(found)
-        st.subheader(literal(flags), anchor=False)
+        first, *more = verdict.verdict_parts(found)
+        st.subheader(literal(first), anchor=False)
         effects = list(found.effects["sentence"])
-        said = [*more, found.meaning, *verdict.answers(found), *effects[:MOST_EFFECTS_ON_TOP]]
+        said = [*more, *verdict.answers(found), *effects[:MOST_EFFECTS_ON_TOP]]
         if len(effects) > MOST_EFFECTS_ON_TOP:
             said.append("The other effects are under “Did it help?”.")
-        st.markdown("  \n".join(map(literal, said)))
-        if line := changes.headline(found):
-            st.markdown(f"**{literal(line)}**")
+        if said:
+            st.markdown("  \n".join(map(literal, said)))
     show_notes(found.warnings, found.notes, len(found.counts.left_out))
 
 
@@ -124,4 +124,4 @@ def show_overview(found: Findings, memory: Memory) -> None:
     how = _FUNNEL if panels[0].name == "funnel" else _SCATTER
     how = how.format(found.rows.nouns[0])
     how += "" if found.assessment.baseline.noise.proportions else "The axes stretch small values. "
-    st.caption(literal(f"{how}{meaning.methods(found)}"))
+    st.caption(literal(f"{how}{found.meaning} {meaning.methods(found)}"))

@@ -204,7 +204,7 @@ def test_only_slow_steps_are_announced(capsys, monkeypatch):
 
 
 def test_help_version_and_unknown_commands(run, capsys):
-    status, out, _ = run("--help")
+    status, out, _ = run("--help-all")
     assert status == 0
     assert all(f"{flag_name(name)} " in out for each in METHODS.values() for name in each.settings)
     assert [cli.main([word]) for word in ("--version", "--help", "cases.csv")] == [0, 0, 2]
@@ -265,5 +265,5 @@ def test_counts_that_are_not_sparse_get_a_warning_unless_a_method_is_named(run):
 def test_help_prints_in_a_legacy_code_page(name):
     legacy = {**os.environ, "PYTHONIOENCODING": "cp1252"}
     assert b"Choose gamma and tau" in subprocess.check_output(
-        [*COMMAND, name, "--help"], env=legacy
+        [*COMMAND, name, "--help-all"], env=legacy
     )

@@ -1,0 +1,169 @@
+"""How much the units really differ, and who lies outside that spread or at its ends."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shrinklab.analysis.results.display import Rows
+from shrinklab.analysis.results.fitted import Fitted
+
+from .naming import MOST_NAMED, are, led_by, with_counts, with_estimates
+from .wording import apart, number, percent, share_in_percent
+
+# Deciles of fewer units than this would mean little.
+_FEWEST_FOR_DECILES = 10
+# The upper end of the range over the lower.
+_MODEST, _WIDE, _NEAR_ZERO = 1.5, 3.0, 200.0
+_MOST_LOW_NAMED = 2
+
+
+def are_few(count: int, among: int, share: float = 0.2) -> bool:
+    """Whether so many can be said to stand out."""
+    return count <= max(MOST_NAMED, share * among) and 2 * count < among
+
+
+def about_rates(found: Fitted) -> list[str]:
+    """The spread, then the outliers or else the ends, then how many are flagged."""
+    rows, assessment = found.rows, found.assessment
+    if not (assessment.spread and assessment.differ):
+        return [no_differences(found)]
+    high, low = _outliers(rows, rows.outlier, 1), _outliers(rows, rows.outlier_low, -1)
+    if found.target:  # Its sentence has named the ends.
+        return [_spread(found), f"{high} {low}".strip()]
+    ends = [high or _end(rows, 1), low or ("" if high else _end(rows, -1))]
+    return [_spread(found), " ".join(ends).strip(), _flags(found)]
+
+
+def about_raw_counts(found: Fitted) -> list[str]:
+    """For counts that are not sparse, and have nothing to be divided by."""
+    rows, many, counts = found.rows, found.rows.nouns[1], found.assessment.baseline.counts
+    if not found.assessment.differ:
+        return [no_differences(found)]
+    first = np.argsort(-counts, kind="stable")[: min(MOST_NAMED, len(counts) // 2)]
+    held = percent(counts[first].sum(dtype=float) / counts.sum(dtype=float))
+    largest = f"The largest {'are' if len(first) > 1 else 'is'} {with_counts(rows, first)}"
+    largest += f": {held} of the total."
+    reach = f"Counts run from {counts.min():,} to {counts.max():,}, with a median of "
+    reach += f"{np.median(counts):,.1f}".removesuffix(".0") + "."
+    if found.description.unused_exposures:  # The verdict has begun by saying that they are raw.
+        return [reach, largest]
+    if not rows.are_places:
+        return [reach, f"{largest} Being raw counts, they make no allowance for size."]
+    remedy = found.name_options("For rates, add --populations.")
+    return [
+        f"These are raw counts, so they rank the {many} by size.",
+        f"{largest} {reach} {remedy}",
+    ]
+
+
+def no_differences(found: Fitted) -> str:
+    rows, base = found.rows, found.assessment.baseline
+    units = rows.some(len(base.counts))
+    if not base.counts.any():
+        return "Every count is zero, so there is nothing to compare."
+    if len(base.counts) == 1:
+        return f"There is only one {rows.nouns[0]}, so there is nothing to compare."
+    if base.expectation:
+        return f"Once that is allowed for, the {units} differ no more than by chance."
+    level = "" if found.target else f", around {rows.rate_in_words(base.pooled_rate)}"
+    return f"The {units} differ no more than by chance{level}."
+
+
+def _has_deciles(rows: Rows) -> bool:
+    return len(rows.assessment.baseline.counts) >= _FEWEST_FOR_DECILES
+
+
+def _spread(found: Fitted) -> str:
+    rows, spread, many = found.rows, found.assessment.spread, found.rows.nouns[1]
+    assert spread
+    if not spread.is_real:
+        level = rows.rate_in_words(float(np.median(rows.rate_at(spread.ratios[1]))))
+        level = "what is usual for them" if rows.against_expected else f"one {rows.noun}, {level}"
+        return f"Most {many} are within chance of {level}."
+    if not _has_deciles(rows):
+        values = rows.column("ratio" if rows.against_expected else "posterior_mean")
+        scale = 1 if rows.against_expected else rows.per
+        low, high = np.nanmin(values) / scale, np.nanmax(values) / scale
+        width, who = high / max(low, 1e-300), f"the {rows.some(len(values))}"
+    else:
+        low, _, high = spread.ratios
+        width, who = high / low, f"eight in ten {many}"
+        if not rows.against_expected:
+            low, high = float(rows.rate_at(low)), float(rows.rate_at(high))
+    if rows.against_expected:
+        ends, unit = (
+            apart(low, high),
+            f" times the expected {'odds' if rows.are_shares else 'count'}",
+        )
+    elif rows.are_shares:
+        ends, unit = [share_in_percent(low), share_in_percent(high)], ""
+        ends = ends if high > 1.1 * low else [f"{each}%" for each in apart(100 * low, 100 * high)]
+    else:
+        ends, unit = apart(low * rows.per, high * rows.per), rows.per_words + _per_period(found)
+    ends[0] = "almost 0" if high > _NEAR_ZERO * low else ends[0]
+    how = " modestly" if width < _MODEST else " widely" if width > _WIDE else " moderately"
+    noun = "Shares" if rows.are_shares else "Counts" if rows.noun == "count" else "Rates"
+    return (
+        f"{noun} differ{how}: allowing for chance, {who} lie between {ends[0]} and {ends[1]}{unit}."
+    )
+
+
+def _per_period(found: Fitted) -> str:
+    """Where exposures were added up over the periods, a rate is that of one period."""
+    counts, periods = found.counts, found.units.periods
+    if not (periods and counts.exposure_columns and counts.count_columns):
+        return ""
+    return "" if found.description.running else f" per {periods.noun}"
+
+
+def _outliers(rows: Rows, marks: NDArray[np.bool_], sign: int) -> str:
+    if not (count := int(rows.units[marks].sum())):
+        return ""
+    side, spread = "high" if sign > 0 else "low", rows.assessment.spread
+    if are_few(count, int(rows.units.sum())):
+        said = f"{count:,} {'stand' if count > 1 else 'stands'} out as {side}"
+        said += " even for that spread" if sign > 0 and spread and spread.is_real else ""
+    else:
+        said = f"{are(count)} far {'above' if sign > 0 else 'below'} the rest"
+    if not rows.have_names:
+        return f"{said}: {counts_from(rows, marks, sign)}."
+    most = MOST_NAMED if sign > 0 else _MOST_LOW_NAMED
+    explain = sign > 0 or not rows.outlier.any()
+    return (
+        f"{said}{led_by(count, most)} {with_counts(rows, rows.first(marks, most, sign), explain)}."
+    )
+
+
+def counts_from(rows: Rows, marks: NDArray[np.bool_], sign: int = 1) -> str:
+    """For a frequency table, whose units have no names."""
+    count = rows.by_row(rows.counts.counts)[marks]
+    return "those with counts " + (
+        f"from {count.min():,} up" if sign > 0 else f"up to {count.max():,}"
+    )
+
+
+def _end(rows: Rows, sign: int) -> str:
+    first = rows.ends(sign, MOST_NAMED if sign > 0 and _has_deciles(rows) else 1)
+    if not (first.size and rows.have_names):
+        return ""
+    which = "highest estimate" if sign > 0 else "lowest"
+    verb = "s are" if len(first) > 1 else " is"
+    return f"The {which}{verb} {with_estimates(rows, first, sign > 0)}."
+
+
+def _flags(found: Fitted) -> str:
+    rows, flags = found.rows, found.assessment.ratio_flags
+    high, low = (int(rows.units[marks].sum()) for marks in (rows.flagged, rows.low))
+    typical = f"the typical {'odds' if rows.are_shares else rows.noun}"
+    above, below = f"over {flags.ratio:g} times {typical}", f"under {1 / flags.ratio:.2g} times"
+    below += " it" if high else f" {typical}"
+    if not rows.by_ratio:
+        bars = (flags.high_bar, flags.low_bar)
+        ends = [
+            share_in_percent(bar) if rows.are_shares else number(bar * rows.per) for bar in bars
+        ]
+        floored = not rows.are_shares and flags.high_bar > flags.ratio * flags.typical
+        why = f"the overall {rows.noun}" if floored else f"{flags.ratio:g} times {typical}"
+        above, below = f"above {ends[0]} ({why})", f"below {ends[1]}"
+    if not high:
+        return f"{are(low)} flagged as probably {below}." if low else ""
+    return f"{are(high)} flagged as probably {above}" + (f", and {low:,} {below}." if low else ".")

@@ -23,8 +23,8 @@ _FOR_TABLES = {"replicates", "seed", "redraw"}
 _SECONDS_BETWEEN_NEWS = 5
 _EXAMPLES = """\
 examples:
-  shrinklab study --scenario two_gammas --methods auto kw oracle -o scores.csv
-  shrinklab study --table 1 --scheduler tcp://10.0.0.5:8786 -o table1.csv.gz"""
+  shrinklab study --scenario two_gammas --methods gh kw oracle -o scores.csv
+  shrinklab study --table 1 --replicates 2 -o table1.csv.gz"""
 
 
 def run(arguments: list[str]) -> int:

@@ -1,15 +1,32 @@
 """A table that was made from the user's, and what is already known of how to read it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 
 import pandas as pd
 
 from shrinklab.analysis.options import Options
+from shrinklab.data import Table
 from shrinklab.data.describing.describe import describe
 from shrinklab.data.describing.description import Description
 from shrinklab.data.messages import Message
 
 from .source import Source
+
+
+@dataclass(frozen=True, eq=False)
+class DerivedTable(Table):
+    """`origin` says how the user's file was read, and what was done to it."""
+
+    origin: str = ""
+
+    @classmethod
+    def of(cls, made: Table, file: Table, how: str) -> "DerivedTable":
+        own = {each.name: getattr(made, each.name) for each in fields(Table)}
+        named = own | {"name": file.name, "notes": file.notes}
+        return cls(**named, origin=f"{file.describe()}, {how}")
+
+    def describe(self) -> str:
+        return self.origin
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ from shrinklab.data.describing.screening import Screen
 from shrinklab.data.messages import Choice, Message, Question
 from shrinklab.data.strings import quoted
 
-from .derived import DerivedSource
+from .derived import DerivedSource, DerivedTable
 from .joining.lookup import holds_numbers
 from .source import Source
 
@@ -70,7 +70,7 @@ def count_pairs(source: Source, options: Options) -> PairSource:
     margins = first, second, counts.counts[occurred]
     frame[free_name(counts.columns["count"], frame)] = counts.counts[occurred]
     frame[free_name("expected", frame)] = expected_from_margins(*margins)
-    made = replace(read_table(frame), name=table.name, notes=table.notes)
+    made = DerivedTable.of(read_table(frame), table, "counted into a row for each pair")
     notes = tuple(each for each in counts.notes if each.code == "left_out")
     return PairSource(made, notes=notes, warnings=counts.warnings, absent=absent_pairs(*margins))
 

@@ -67,7 +67,7 @@ def find_target(units: Units, assessment: Assessment, given: Any) -> Target | No
     shares, value = base.noise.proportions, as_rate(text)
     if np.isnan(value):
         column, rate = _from_column(units, text)
-        if shares and np.nanmax(rate) > 1:
+        if shares and (rate > 1).any():
             rate = rate / 100
         _check(rate, shares, quoted(column))
         return Target(None, column, rate, True, assessment)
@@ -108,12 +108,10 @@ def _from_column(units: Units, text: str) -> tuple[str, Floats]:
         for bad in texts[np.isnan(rates) & (texts != "")][:1]:
             raise DataError(f"The target {quoted(column)} holds {quoted(bad)}, which is no rate.")
         cells = rates[codes]
-    if np.isnan(cells).all():
-        raise DataError(f"The target {quoted(column)} is empty.")
     return column, cells / per
 
 
 def _check(rate: Floats | float, shares: bool, name: str) -> None:
-    if np.nanmin(rate) <= 0 or np.nanmax(rate) >= (1 if shares else 1e100):
+    if np.any(rate <= 0) or np.any(rate >= (1 if shares else 1e100)):
         kind = "a share between 0 and 100%, such as 95%" if shares else "a rate above 0"
         raise DataError(f"--target must be {kind}, which {name} is not.")

@@ -5,9 +5,10 @@ import numpy as np
 from shrinklab.analysis.results.fitted import Fitted
 from shrinklab.data.strings import quoted
 
-from .wording import joined, number, shorten
+from .naming import are, led_by, named
+from .wording import joined, number
 
-_MOST_NAMED = 3
+_MOST_NAMED = 2
 # Rates this far under the target suggest that it was given without its denominator.
 _WRONG_SCALE = 0.02
 
@@ -18,6 +19,8 @@ def against_target(found: Fitted) -> str:
         return ""
     rows, units = found.rows, len(found.counts.counts)
     if target.value is None:
+        if np.isnan(target.rate).all():
+            return f"There is no target in {quoted(target.column or '')}."
         name = f"their targets in {quoted(target.column or '')}"
     elif rows.are_ratios:
         name = "what was expected" if target.value == 1 else f"{target.value:g} times the expected"
@@ -25,21 +28,18 @@ def against_target(found: Fitted) -> str:
         value = f"{target.value * 100:g}%" if rows.are_shares else f"{target.value * rows.per:g}"
         name = f"the target of {value}{'' if rows.are_shares else rows.per_words}"
     sides = [("above", target.flags.above, 1), ("below", target.flags.below, -1)]
-    (side, flags, sign), other = sorted(sides, key=lambda each: -each[1].sum())
-    if not flags.any():
-        said = f"None of the {rows.some(units)} is clearly above or below {name}."
-    else:
-        many = f"All {units:,}" if flags.all() else f"{flags.sum():,} of {units:,}"
-        said = f"{many} {rows.nouns[1]} {_are(flags)} {side} {name}{_names(found, flags, sign)}."
-    if other[1].any():
-        said += f" {other[1].sum():,} {_are(other[1])} {other[0]}{_names(found, *other[1:])}."
+    said = ""
+    for side, flags, sign in sides:
+        if flags.any() and said:
+            said += f" {are(flags.sum())} {side}{_names(found, flags, sign)}."
+        elif flags.any():
+            many = f"All {units:,}" if flags.all() else f"{flags.sum():,} of {units:,}"
+            verb = "is" if flags.sum() == 1 else "are"
+            said = f"{many} {rows.nouns[1]} {verb} clearly {side} {name}{_names(found, flags, sign)}."
+    said = said or f"None of the {rows.some(units)} is clearly above or below {name}."
     if unknown := np.isnan(target.expected).sum():
         said += f" There is no target for {rows.some(unknown)}."
     return f"{said} {_overall(found)}".strip()
-
-
-def _are(flags: np.ndarray) -> str:
-    return "is" if flags.sum() == 1 else "are"
 
 
 def _names(found: Fitted, flags: np.ndarray, sign: int) -> str:
@@ -50,8 +50,8 @@ def _names(found: Fitted, flags: np.ndarray, sign: int) -> str:
     rows, at = found.rows, np.flatnonzero(found.rows.by_row(flags))
     bar = rows.by_row(np.broadcast_to(found.target.rate, len(flags)))[at]
     first = at[np.argsort(-sign * rows.column("posterior_mean", at) / bar, kind="stable")]
-    names = joined([shorten(label) for label in rows.labels(first[:_MOST_NAMED])])
-    return f", most of all {names}" if len(at) > _MOST_NAMED else f": {names}"
+    names = joined(named(rows, first[:_MOST_NAMED]))
+    return f"{led_by(len(at), _MOST_NAMED)} {names}" if rows.have_names else ""
 
 
 def _overall(found: Fitted) -> str:

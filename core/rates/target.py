@@ -10,6 +10,9 @@ from shrinklab.core.numerics.arrays import Booleans, Floats
 
 from .assessment import Assessment
 
+# A unit too small for any count to give this p-value is not tested, and so costs the rest nothing.
+_WITHIN_REACH = 0.05
+
 
 @dataclass(frozen=True)
 class TargetFlags:
@@ -38,6 +41,17 @@ def flag_against_target(assessment: Assessment, target: Floats | float) -> Targe
         tail = betainc(some, np.maximum(size - count + 1, 1e-100), bar)
         return np.where(count > 0, tail, 1)
 
-    mid_p, tested = (at_least(counts) + at_least(counts + 1)) / 2, known & ~base.is_hidden
-    high, low = (benjamini_hochberg(np.where(tested, p, 1), fdr) for p in (mid_p, 1 - mid_p))
+    def mid_p(count: Floats) -> Floats:
+        return (at_least(count) + at_least(count + 1)) / 2
+
+    own, tested = mid_p(counts), known & ~base.is_hidden
+    least = mid_p(size) if base.noise.proportions else 0.0
+    high = _discoveries(own, tested & (least <= _WITHIN_REACH), fdr)
+    low = _discoveries(1 - own, tested & (1 - mid_p(0 * size) <= _WITHIN_REACH), fdr)
     return TargetFlags(high & (above >= 1 - fdr), low & (above <= fdr), above)
+
+
+def _discoveries(p_values: Floats, tested: Booleans, fdr: float) -> Booleans:
+    found = np.zeros(len(tested), dtype=bool)
+    found[tested] = benjamini_hochberg(p_values[tested], fdr)
+    return found

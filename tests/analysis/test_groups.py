@@ -28,7 +28,7 @@ def test_each_group_gets_the_answer_that_it_would_alone(table, found):
     pd.testing.assert_frame_equal(
         found.table.loc[alone.index, alone.columns], alone, check_dtype=False
     )
-    assert found.summary.set_index("cause").loc["c3", "verdict"].endswith("as high: t2.")
+    assert "as high: t2" in found.summary.set_index("cause").loc["c3", "verdict"]
 
 
 def test_a_group_that_cannot_be_fitted_gets_a_note_and_stops_no_other(found):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from shrinklab.analysis.inputs.derived import DerivedSource
+from shrinklab.analysis.inputs.derived import DerivedSource, DerivedTable
 from shrinklab.analysis.inputs.source import Source
 from shrinklab.analysis.options import Options, flag_name
 from shrinklab.analysis.words.wording import joined
@@ -47,6 +47,7 @@ def join_populations(source: Source, options: Options) -> DerivedSource:
         by = table.column(options["by"]) if "by" in options else None
         (made, count), outlines = counted_events(join, by), None
         settled |= _reading_of_events(join, options) | {"count": count}
+    made = DerivedTable.of(made, table, "joined to the populations")
     return DerivedSource(made, outlines, None, settled, *_what_matched(join))
 
 

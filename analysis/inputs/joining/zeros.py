@@ -100,7 +100,7 @@ def counted_events(join: Matched, by: str | None) -> tuple[Table, str]:
     count = free_name("count", grid)
     frame = grid.drop(columns=join.people.size).assign(**{count: counts.to_numpy()})
     frame[join.people.size] = grid[join.people.size]
-    return replace(read_table(frame), name=table.name, notes=table.notes), count
+    return read_table(frame), count
 
 
 def _written(sizes: pd.Series) -> pd.Series:

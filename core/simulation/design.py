@@ -73,6 +73,21 @@ class Design:
         own = SCENARIOS[self.scenario].contamination
         return own if self.contamination is None else self.contamination
 
+    @property
+    def description(self) -> str:
+        """The true rates in words, with the signals' strength and any stray ones."""
+        scenario = SCENARIOS[self.scenario]
+        said = [scenario.summary]
+        if self.signal != 1:
+            what = "every rate is" if scenario.background is None else "the signals' rates are"
+            what = "the signals' excess over the usual rate is" if scenario.populations else what
+            said.append(f"Then {what} multiplied by {self.signal:g}.")
+        if self.stray_share:
+            said.append(f"Of the zero counts, {self.stray_share:.0%} are recorded as ones.")
+        if scenario.in_paper and self.signal == 1 and self.stray_share == scenario.contamination:
+            said.append(f"This is the paper's {scenario.in_paper} study.")
+        return " ".join(said)
+
     def draw(self, replicate: int) -> DataSet:
         """The data set numbered `replicate`. It is the same whoever draws it, and whenever."""
         scenario = SCENARIOS[self.scenario]

@@ -1,7 +1,7 @@
 """The two tables of Datta and Dunson (arXiv:1510.04320): their designs and published means."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,7 +15,10 @@ FULL_SIZE = 1000
 
 @dataclass(frozen=True)
 class PaperTable:
-    """`published` has one value per cell (n, sparsity), which is `metric` times `scale`."""
+    """`published` has one value per cell (n, sparsity), which is `metric` times `scale`.
+
+    `spreads` are its standard deviations over the data sets, where the paper gives them.
+    """
 
     scenario: str
     metric: str
@@ -23,15 +26,22 @@ class PaperTable:
     cells: tuple[tuple[int, float], ...]
     published: dict[str, tuple[float, ...]]
     also: tuple[str, ...]
+    spreads: dict[str, tuple[float, ...]] = field(default_factory=dict)
 
     @property
     def contestants(self) -> tuple[str, ...]:
         return (*self.published, *self.also)
 
     @property
+    def shares(self) -> list[str]:
+        """Each cell's sparsity as the paper prints it: cut to two decimals, not rounded."""
+        return [f"{share:.6f}"[:4] for _, share in self.cells]
+
+    @property
     def headings(self) -> list[str]:
         one_size = len({n for n, _ in self.cells}) == 1
-        return [("" if one_size else f"n {n}, ") + f"ω {share:.2f}" for n, share in self.cells]
+        sizes = ("" if one_size else f"n {n}, " for n, _ in self.cells)
+        return [f"{size}ω {share}" for size, share in zip(sizes, self.shares, strict=True)]
 
     def ours(self, studies: Sequence[Study], contestant: str) -> Floats:
         """A contestant's row, in the paper's units."""
@@ -69,9 +79,17 @@ TABLE_1 = PaperTable(
         "naive": (12.5, 12.7, 19.9, 9.2, 16.3, 24.8),
     },
     also=("gh", "oracle"),
+    spreads={
+        "gh_likelihood": (6.1, 2.8, 5.9, 3.1, 2.5, 3.6),
+        "horseshoe": (3.7, 6.3, 7.1, 3.4, 4.7, 5.5),
+        "kw": (7.1, 2.5, 7.5, 3.2, 1.8, 3.3),
+        "robbins": (11.4, 10.0, 12.4, 9.5, 10.7, 14.9),
+        "global": (2.7, 0.8, 3.3, 1.2, 0.9, 1.9),
+        "zip": (3.3, 2.2, 4.5, 1.5, 1.9, 2.8),
+        "naive": (6.0, 4.7, 7.1, 2.4, 4.4, 4.4),
+    },
 )
 
-# The paper prints these ten equidistant values cut to two decimals.
 TABLE_2 = PaperTable(
     "contaminated",
     "misclassified",

@@ -57,6 +57,7 @@ class Scenario:
     contamination: float = 0.0
     log_exposure_spread: float = 0.0
     populations: bool = False
+    in_paper: str = ""  # The study of the paper's that it repeats, if any.
 
     def rates(self, is_signal: bool, above: Floats, sparsity: float, strength: float) -> Floats:
         if self.background is None:
@@ -91,17 +92,18 @@ SCENARIOS = {
     "folded_t": Scenario(
         "Zeros and a heavy tail",
         "Most rates are zero and a few signals are far larger than the others (the absolute "
-        "values of Student's t with 3 degrees of freedom). This is the paper's estimation study.",
+        "values of Student's t with 3 degrees of freedom).",
         _point(0.0),
         _folded_t3,
+        in_paper="estimation",
     ),
     "contaminated": Scenario(
         "Zeros with stray ones",
-        "Most rates are zero and the signals are 4, but some zero counts are recorded as ones. "
-        "This is the paper's flagging study.",
+        "Most rates are zero and the signals are 4.",
         _point(0.0),
         _point(4.0),
         contamination=0.1,
+        in_paper="flagging",
     ),
     "two_points": Scenario(
         "Two rates", "Most rates are 0.1 and the signals are 10.", _point(0.1), _point(10.0)

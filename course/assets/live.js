@@ -88,7 +88,9 @@ function mount(root, picture, first) {
       range.value = stops.indexOf(value);
       range.setAttribute("aria-valuetext", value);
       range.style.setProperty("--share", range.value / range.max);
-      box[box.type ? "value" : "textContent"] = shown = value;
+      const text = String(Math.abs(value) < 1 ? +value.toPrecision(3) : +value.toPrecision(5));
+      box.style.setProperty("--letters", text.length);
+      [box[box.type ? "value" : "textContent"], shown] = [text, value];
     };
   });
 
@@ -133,6 +135,10 @@ function mount(root, picture, first) {
   }
 
   for (const button of root.querySelectorAll(".words button")) button.onclick = () => save(svg, data.name, button.value);
+  // A button outside acts on what the server last heard, so a press there first ends the sweep.
+  const pressed = (event) => playing && !event.composedPath().includes(root) && letGo();
+  const listening = new AbortController();
+  for (const type of ["pointerdown", "keydown"]) document.addEventListener(type, pressed, { capture: true, signal: listening.signal });
   const watcher = new ResizeObserver(redraw);
   watcher.observe(root);
 
@@ -141,7 +147,7 @@ function mount(root, picture, first) {
     // An answer to an earlier move must not pull a slider back.
     if (!unsent && data.heard === sent) [values, swept] = [data.values, playing?.name];
     draw();
-    return () => { playing = null; watcher.disconnect(); root.update = null; };
+    return () => { playing = null; watcher.disconnect(); listening.abort(); root.update = null; };
   };
 }
 

@@ -92,12 +92,12 @@ export const VIEWS = {
     panels(model, setting, { reach, styles, own }) {
       const kappa = kappaAxis(true, reach), rate = rateAxis(true, reach), height = axis("", 0, 1.36, { ticks: [] });
       const priors = [kappaCurve(model, undefined, true), rateCurve(model, undefined, true)].map((each) => ({ ...each, name: "Prior", ...styles.prior, fill: 0.12 }));
-      const signal = model.kappaCdf(0.5, setting.y), interval = model.interval(setting.y);
+      const under = model.kappaCdf(0.5, setting.y), interval = model.interval(setting.y);
       const side = (name, share, anchor) => note(`${name} ${percent(share).replace("under ", "<").replace("over ", ">")}`, 0, 1.27, anchor, { size: 1.1 });
       return [
         {
-          title: "Signal or noise?", x: kappa, y: height, under: [noiseSide(true, styles), priors[0]],
-          notes: [side("Signal", signal, "end"), side("Noise", 1 - signal, "start"), ...namePeaks(priors[0], own[0], kappa, styles)],
+          title: "Is over half shrunk away?", x: kappa, y: height, under: [noiseSide(true, styles), priors[0]],
+          notes: [side("No", under, "end"), side("Yes", 1 - under, "start"), ...namePeaks(priors[0], own[0], kappa, styles)],
         },
         {
           title: "What is the true rate?", x: rate, y: height, under: [priors[1]],
@@ -196,7 +196,8 @@ export function picture(setting, data, seen) {
     panel.traces = [...(panel.under ?? []), { ...own[at], name, ...styles.gh, fill: panel.fill ?? 0.22 }, ...pinned, ...(panel.over ?? [])];
   });
   const { y, alpha } = setting, weight = model.weight(y);
-  const sentence = `A count of <b>${y}</b> is treated as <b>${weight > 0.5 ? "signal" : "noise"}</b>: it gets a weight of <b>${number(weight, weight > 0.99 ? 4 : 2)}</b>, so its rate is estimated as <b>${number(weight * (y + alpha))}</b>.`;
+  const kept = abs(weight - 0.5) < 0.005 ? `just ${weight > 0.5 ? "over" : "under"} ½` : number(weight, weight > 0.99 ? 4 : 2);
+  const sentence = `A count of <b>${y}</b> is treated as <b>${weight > 0.5 ? "signal" : "noise"}</b>: it gets a weight of <b>${kept}</b>, so its rate is estimated as <b>${number(weight * (y + alpha))}</b>.`;
   return { sentence, takeaway: panels.find((panel) => panel.takeaway).takeaway, alt: view.alt, panels };
 }
 

@@ -44,9 +44,10 @@ TOOLS = {
 NOISE_COUNTS = ["Zeros only", *(f"Up to {count}" for count in range(1, 13))]
 KEY = (
     "Each unit has a true **rate** θ, and its count y is Poisson with that mean. The "
-    "**shrinkage factor** κ is the share of the count that is put down to chance: above ½ is "
-    "**noise** (shaded grey), and below it **signal**. The **weight** is what remains on average, "
-    "and the **estimate** of the rate is weight × (y + α). The **prior** is what we believe before "
+    "**shrinkage factor** κ is the share of the count that is put down to chance. The **weight** "
+    "is what remains on average: a count with a weight above ½ is **signal**, and any other is "
+    "**noise**. Grey shading marks where over half is shrunk away. "
+    "The **estimate** of the rate is weight × (y + α). The **prior** is what we believe before "
     "seeing the count, and the **posterior** afterwards. **GH** is the Gauss hypergeometric prior, "
     "and the **horseshoe** is GH with a = b = ½ and γ = 1, drawn at your τ and α. The **logit** "
     "scale stretches out values of κ near 0 and 1, and on it and the log scale each density is "

@@ -109,7 +109,7 @@ def _where_gh_loses(task: str, rates: str) -> Scene:
         maths=r"Flagging is scored by false alarms plus misses, and estimation by "
         r"$\frac1n\sum_i(\hat\theta_i-\theta_i)^2$. The posterior mean under the true prior has "
         "the lowest expected squared error, so methods that come closer to that prior estimate "
-        f"better. About these rates: {SCENARIOS[design.scenario].summary}",
+        f"better. About these rates: {design.description}",
         link=to_sandbox(design, _METHODS, task),
         code=program(
             f"methods = {list(_METHODS)}",

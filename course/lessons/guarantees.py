@@ -170,7 +170,7 @@ FALSE_ALARMS = Step(
     "False alarms",
     "False alarms fall as γ rises",
     (
-        Control("noise", "Average rate of the noise", _NOISE_RATES, 0.1, "How loud the noise is."),
+        Control("noise", "Mean noise rate", _NOISE_RATES, 0.1, "How loud the noise is."),
         tau_control((0.001, 0.01, 0.1, 0.5), 0.01),
     ),
     _false_alarms,

@@ -32,6 +32,7 @@ class ChosenCounts:
     filters: tuple[str, ...] = ()  # What narrows the counts, in words for the headline.
     token: str = ""  # Tells one upload from another of the same name.
     file_notes: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()  # Those that the code reads.
 
     @property
     def private(self) -> bool:
@@ -151,7 +152,9 @@ def _from_file() -> ChosenCounts:
         filters.append(f"frequency up to {100 * settings['max_frequency']:g}%")
     if without:
         filters.append(f"{plural(len(without), 'sample')} left out")
-    return ChosenCounts(FILE, protein, code, tuple(filters), file.token, mutations.notes)
+    return ChosenCounts(
+        FILE, protein, code, tuple(filters), file.token, mutations.notes, (file.name,)
+    )
 
 
 def _file_settings(mutations: MutationFile, gene: str, token: str) -> dict:

@@ -65,4 +65,4 @@ def show_cohort(found: CohortHotspots, token: str) -> None:
         download_csv(lambda: found.table, "cohort_hotspots")
         st.caption(f"Click a row to open its gene. The download has all {len(found.table):,} rows.")
     st.caption("  \n".join(map(literal, [*found.notes, words.LIMITS])))
-    show_code(f"{found.recipe.python()}\nprint(found, found.table)")
+    show_code(f"{found.recipe.python()}\nprint(found, found.table)", [found.recipe.file])

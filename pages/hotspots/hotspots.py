@@ -89,12 +89,15 @@ for tab, show in zip(tabs, views.values(), strict=True):
 
 changed = {name: value for name, value in settings.items() if value or name == "zeros"}
 arguments = "".join(f", {name}={value!r}" for name, value in (changed | overrides).items())
-show_code(f"""
+show_code(
+    f"""
 from shrinklab.analysis.side_by_side import fit_residues
 {source.code}
 hotspots = fit_residues(protein{arguments})
 print(hotspots, hotspots.table())
-""")
+""",
+    source.files,
+)
 if not source.private:
     st.caption(literal(" ".join(protein.notes)))
 if protein.credit:

@@ -50,7 +50,7 @@ if view.counts.any():
     if account.open:
         with account:
             show_account(view, file)
-    show_code(selection.code)
+    show_code(selection.code, [file.name] if file else [])
 else:
     st.info("No attack in this selection can be mapped. Try more decades or countries.")
     show_account(view, file)

@@ -136,7 +136,7 @@ def ours_and_published(table: PaperTable, studies: Sequence[Study] = ()) -> go.F
             _open_markers("Paper (hollow)", NEUTRAL, "circle") | {"x": [None], "y": [None]}
         )
     title = _TITLES[table.metric] + (f" × {table.scale:g}" if table.scale != 1 else "")
-    ticks = [f"{share:.2f}" for _, share in table.cells]
+    ticks = table.shares
     across = "Share of signals ω"
     if len(set(sizes)) > 1:
         ticks = [f"{tick}<br>{n}" for tick, n in zip(ticks, sizes, strict=True)]

@@ -49,6 +49,10 @@ class Choices:
         parents = {BY_RATIO: "auto", BY_FDR: "two_groups"} if metric == "squared_error" else {}
         return [name for name in self.entered if parents.get(name) not in self.entered]
 
+    def contenders(self, metric: str) -> list[str]:
+        """The rivals and the raw count, which a winner must also beat."""
+        return list(dict.fromkeys([*self.rivals(metric), "naive"]))
+
 
 def _has_populations(scenario: str) -> bool:
     return SCENARIOS[scenario].populations

@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from shrinklab.core.simulation import CONTESTANTS, Design, Study, answer
-from shrinklab.core.simulation.contest import leaders
+from shrinklab.core.simulation.contest import beats, leaders
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.choice import whole_number
 from shrinklab.pages.widgets.code import show_code
@@ -18,7 +18,7 @@ from .contest_charts import gains_and_duels
 from .controls import MOST_REPLICATES, YARDSTICKS, Choices
 from .glossary import explain_methods
 from .runner import ShowChart, run_studies
-from .tables import COLUMN_HELP, every_score, ranked_table
+from .tables import COLUMN_HELP, every_score, ranked_table, ranking
 
 SPARSITIES = (0.02, 0.05, 0.1, 0.2, 0.3)
 
@@ -55,7 +55,11 @@ def show_ranking(choices: Choices) -> None:
         "Global give all units one weight, and so flag nothing."
     )
     explain_methods(choices.contestants)
-    download_csv(lambda: every_score([study]), "sandbox-study", "Download every score")
+    with st.container(horizontal=True):
+        download_csv(
+            lambda: ranking(study, choices.metric), "sandbox-ranking", "Download the ranking"
+        )
+        download_csv(lambda: every_score([study]), "sandbox-study", "Download every score")
     show_code(f"""
 from shrinklab.core.simulation import Design, run_study
 
@@ -68,16 +72,23 @@ for method in study.ranked({choices.metric!r}):
 
 def _verdict(study: Study, rivals: list[str], metric: str) -> str:
     best, *tied = leaders(study, rivals, metric)
-    own, floor = (study.summary(name, metric)[0] for name in (best, "oracle"))
-    if metric == "misclassified":
-        lead = f"makes the fewest mistakes: {own:,.1f} a data set, against {floor:,.1f}"
+    flagging = metric == "misclassified"
+    own, raw, floor = (
+        f"{mean:,.1f}" if flagging or mean >= 100 else f"{round(mean, 6):.3g}"
+        for mean, _ in (study.summary(name, metric) for name in (best, "naive", "oracle"))
+    )
+    name, nothing = CONTESTANTS[best], "flagging nothing" if flagging else "the raw count"
+    score = f"{own} mistakes a data set" if flagging else f"squared error {own}"
+    if beats(study, best, "naive", metric):
+        lead = "makes the fewest mistakes" if flagging else "comes closest to the true rates"
+        text = f"{name} {lead}: {score}, against {raw} for {nothing} and {floor} for an oracle "
+        text += "that knows the true prior."
+        if tied:
+            others = " and ".join(CONTESTANTS[each] for each in tied)
+            text += f" Its lead over {others} could be chance."
     else:
-        lead = f"comes closest to the true rates: squared error {own:.3g}, against {floor:.3g}"
-    text = f"{CONTESTANTS[best]} {lead} for an oracle that knows the true prior."
-    if tied:
-        text += (
-            f" Its lead over {' and '.join(CONTESTANTS[name] for name in tied)} could be chance."
-        )
+        lead = "does as well as" if beats(study, "naive", best, metric) else "clearly beats"
+        text = f"No method here {lead} {nothing}. The best, {name}, has {score}, against {raw}."
     design = study.design
     if metric == "misclassified" and design.scenario == "folded_t" and not design.stray_share:
         text += " Here any count over 0 is a signal; for noise, try “Zeros with stray ones”."
@@ -88,7 +99,7 @@ def _verdict(study: Study, rivals: list[str], metric: str) -> str:
 
 def show_against_sparsity(choices: Choices) -> None:
     def draw(studies: list[Study], show: ShowChart) -> None:
-        rivals = choices.rivals(choices.metric)
+        rivals = choices.contenders(choices.metric)
         first, last = (
             " or ".join(CONTESTANTS[name] for name in leaders(study, rivals, choices.metric))
             for study in (studies[0], studies[-1])

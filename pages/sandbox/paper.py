@@ -18,6 +18,12 @@ from .runner import ShowChart, run_studies
 from .tables import beside_the_paper, every_score
 
 _TABLES = {"Table 1": TABLE_1, "Table 2": TABLE_2}
+_UNITS = {
+    "Table 1": "Mean squared error **times 100**, so 8.2 is 0.082 on the other tabs. In brackets "
+    "is its standard deviation over the data sets. ω is the share of signals, and n the units.",
+    "Table 2": "Mean number of the 200 units that are misclassified. ω is the share of signals: "
+    "ten even steps from 0.3 to 0.1, cut to two decimals as in the paper, which gives no spreads.",
+}
 
 
 def show_paper_tables(design: Design) -> None:
@@ -44,20 +50,17 @@ def show_paper_tables(design: Design) -> None:
         )
 
     studies = run_studies(designs, table.contestants, intervals=False, draw=draw)
-    st.dataframe(
-        beside_the_paper(table, studies),
-        hide_index=True,
-        height="content",
-        alt=f"Our results and the published ones for the paper's {chosen}.",
-    )
+    _show_figures(chosen, studies)
     st.caption(
-        "ω is the share of signals and n the number of units. Each ± is a Monte Carlo standard "
-        "error. Of the settings in the sidebar, only the seed and “Draw the rates once” apply here."
+        "Each ± is a Monte Carlo standard error. Of the settings in the sidebar, only the seed and "
+        "“Draw the rates once” apply here."
     )
     explain_methods(table.contestants)
     st.subheader("Why the figures differ", anchor=False)
     st.markdown(about(studies)[1])
-    download_csv(lambda: every_score(studies), "sandbox-paper", "Download every score")
+    with st.container(horizontal=True):
+        download_csv(lambda: beside_the_paper(table, studies), "paper-table", "Download the table")
+        download_csv(lambda: every_score(studies), "sandbox-paper", "Download every score")
     name = chosen.upper().replace(" ", "_")
     show_code(f"""
 from shrinklab.core.simulation import run_study
@@ -67,6 +70,12 @@ for design in table.designs({FULL_SIZE}, seed={design.seed}, redraw={design.redr
     study = run_study(design, table.contestants, intervals=False, workers=-1)
     print([table.scale * study.summary(name, table.metric)[0] for name in table.contestants])
 """)
+
+
+def _show_figures(name: str, studies: Sequence[Study] = ()) -> None:
+    st.markdown(_UNITS[name])
+    figures = beside_the_paper(_TABLES[name], studies)
+    st.dataframe(figures, hide_index=True, height="content", alt=f"The figures of {name}.")
 
 
 def _show_published() -> None:
@@ -82,6 +91,8 @@ def _show_published() -> None:
             f"simulate {len(table.cells) * FULL_SIZE:,} data sets and add our results.",
             f"The figures published in the paper's {name}, for each share of signals.",
         )
+        with st.expander(f"The figures of {name}"):
+            _show_figures(name)
 
 
 def _largest_gap(table: PaperTable, studies: Sequence[Study], name: str) -> float:
@@ -105,6 +116,9 @@ def _about_table_1(studies: Sequence[Study]) -> tuple[str, str]:
         "and change the seed to see how far the columns then move.\n"
         "- The paper does not say how γ and τ were chosen. Its GH row stands beside GH "
         "(likelihood), our tuning for rates. Default GH is tuned for flagging.\n"
+        "- **Robbins**' formula needs a unit with a count one higher, and gives 0 where there is "
+        "none, as for the largest count. Those zeros make about half of our row's error. The paper "
+        "does not say what it did there, and its row is far lower.\n"
         "- The paper gives few details of its global and zero-inflated priors. Ours are fitted by "
         "maximum likelihood."
     )

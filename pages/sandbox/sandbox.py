@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from shrinklab.core.simulation import CONTESTANTS, SCENARIOS
+from shrinklab.core.simulation import CONTESTANTS
 from shrinklab.pages.sandbox.controls import sandbox_controls
 from shrinklab.pages.sandbox.own_study import show_against_sparsity, show_one_data_set, show_ranking
 from shrinklab.pages.sandbox.paper import show_paper_tables
@@ -36,7 +36,7 @@ else:
     introduction.markdown(
         f"{'For each tile we' if wins.open else 'We'} draw {design.replicates:,} data sets of "
         f"{design.n:,} counts from rates that we know, and score each method against that truth. "
-        f"{SCENARIOS[design.scenario].summary}"
+        f"{design.description}"
         + (f" {left_out} cannot use unequal exposures, and sat this out." if left_out else "")
     )
     for tab, show in (

@@ -2,12 +2,21 @@
 
 import math
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import pandas as pd
 
 from shrinklab.core.simulation import CONTESTANTS, Study
 from shrinklab.core.simulation.paper import PaperTable
 
+_SCORES = {
+    "Squared error": "squared_error",
+    "Misclassified": "misclassified",
+    "False flags": "false_discovery",
+    "Power": "power",
+    "Coverage": "coverage",
+    "Coverage, count > 0": "coverage_positive",
+}
 COLUMN_HELP = {
     "Squared error": "Mean of (estimate − true rate)², ± its Monte Carlo standard error.",
     "Misclassified": "Units wrongly flagged or missed in one data set.",
@@ -28,22 +37,25 @@ def _with_error(mean: float, error: float, percent: bool = False) -> str:
     return f"{mean:,.{digits}f} ± {error:,.{digits}f}"
 
 
+def ranking(study: Study, metric: str) -> pd.DataFrame:
+    """The methods from best to worst, with each score and its standard error as numbers."""
+    rows = []
+    for rank, name in enumerate(study.ranked(metric), 1):
+        row = {"Rank": rank, "Method": CONTESTANTS[name]}
+        for heading, score in _SCORES.items():
+            row[heading], row[f"{heading}, standard error"] = study.summary(name, score)
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
 def ranked_table(study: Study, metric: str) -> pd.DataFrame:
-    rows = [
-        {
-            "Method": CONTESTANTS[name],
-            "Squared error": _with_error(*study.summary(name, "squared_error")),
-            "Misclassified": _with_error(*study.summary(name, "misclassified")),
-            "False flags": _with_error(*study.summary(name, "false_discovery"), percent=True),
-            "Power": _with_error(*study.summary(name, "power"), percent=True),
-            "Coverage": _with_error(*study.summary(name, "coverage"), percent=True),
-            "Coverage, count > 0": _with_error(
-                *study.summary(name, "coverage_positive"), percent=True
-            ),
-        }
-        for name in study.ranked(metric)
-    ]
-    table = pd.DataFrame(rows)
+    """`ranking`, to read."""
+    numbers = ranking(study, metric)
+    table = numbers[["Method"]].copy()
+    for heading, score in _SCORES.items():
+        pairs = zip(numbers[heading], numbers[f"{heading}, standard error"], strict=True)
+        is_share = score not in ("squared_error", "misclassified")
+        table[heading] = [_with_error(mean, error, is_share) for mean, error in pairs]
     if metric == "misclassified":
         # A phone shows only the first few columns, so those of the study come first.
         first = ["Method", "Misclassified", "False flags", "Power"]
@@ -57,12 +69,20 @@ def every_score(studies: Sequence[Study]) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
-def beside_the_paper(table: PaperTable, studies: Sequence[Study]) -> pd.DataFrame:
+def beside_the_paper(table: PaperTable, studies: Sequence[Study] = ()) -> pd.DataFrame:
+    """In the paper's units, with standard deviations in brackets where it gives them."""
+
+    def ours(study: Study, name: str) -> str:
+        mean, error = (table.scale * each for each in study.summary(name, table.metric))
+        spread = f" ({error * math.sqrt(len(study.scores)):.1f})" if table.spreads else ""
+        return f"{mean:.1f} ± {error:.{1 if error >= 0.1 else 2}f}{spread}"
+
     rows = []
     for name in table.contestants:
-        ours = [study.summary(name, table.metric) for study in studies]
-        cells = [f"{table.scale * mean:.1f} ± {table.scale * error:.1f}" for mean, error in ours]
-        rows.append([CONTESTANTS[name], "ours", *cells])
+        if studies:
+            rows.append([CONTESTANTS[name], "ours", *(ours(study, name) for study in studies)])
         if name in table.published:
-            rows.append(["", "paper", *(f"{value:.1f}" for value in table.published[name])])
+            spreads = [f" ({each:.1f})" for each in table.spreads.get(name, ())]
+            cells = zip_longest(table.published[name], spreads, fillvalue="")
+            rows.append([CONTESTANTS[name], "paper", *(f"{a:.1f}{b}" for a, b in cells)])
     return pd.DataFrame(rows, columns=["Method", "Source", *table.headings])

@@ -37,9 +37,8 @@ def choose_grid(choices: Choices) -> Choices:
     )
     scenario = "two_gammas" if rates == _NOISY else choices.design.scenario
     replicates = max(2, choices.design.replicates // 2)
-    return replace(
-        choices, design=replace(choices.design, scenario=scenario, replicates=replicates)
-    )
+    design = replace(choices.design, scenario=scenario, replicates=replicates, signal=1.0)
+    return replace(choices, design=design)
 
 
 def show_winners(choices: Choices) -> None:
@@ -51,7 +50,7 @@ def show_winners(choices: Choices) -> None:
         columns = st.columns(2, gap="medium")
         for column, (metric, title) in zip(columns, _CONTESTS.items(), strict=True):
             best = {
-                cell: leaders(study, choices.rivals(metric), metric)
+                cell: leaders(study, choices.contenders(metric), metric)
                 for cell, study in zip(grid, studies, strict=True)
             }
             with column:
@@ -63,14 +62,15 @@ def show_winners(choices: Choices) -> None:
                     config={"displayModeBar": False},
                 )
 
-    studies = run_studies(designs, choices.entered, intervals=False, draw=draw)
+    names = tuple(dict.fromkeys((*choices.entered, "naive")))
+    studies = run_studies(designs, names, intervals=False, draw=draw)
     st.caption(
         "A split tile is a tie: these data sets cannot tell the best method, on top, from those "
         "under it. The tiles set the share and strength of the signals, and each takes half of "
         "the sidebar's data sets; more break more ties. GH is made for flagging sparse signals in "
         "noise, and Auto for estimating rates; try other true rates to see how far that holds."
     )
-    explain_methods(choices.entered)
+    explain_methods(names)
     download_csv(lambda: every_score(studies), "sandbox-winners", "Download every score")
     show_code(f"""
 from dataclasses import replace
@@ -79,12 +79,12 @@ from shrinklab.core.simulation import Design, run_study
 from shrinklab.core.simulation.contest import leaders
 
 design = {design_code(design)}
-rivals = { ({metric: choices.rivals(metric) for metric in _CONTESTS})!r}
+rivals = { ({metric: choices.contenders(metric) for metric in _CONTESTS})!r}
 best = {{}}
 for sparsity in {SHARES!r}:
     for signal in {STRENGTHS!r}:
         cell = replace(design, sparsity=sparsity, signal=signal)
-        study = run_study(cell, {list(choices.entered)!r}, intervals=False)
+        study = run_study(cell, {list(names)!r}, intervals=False)
         for metric, names in rivals.items():
             best[metric, sparsity, signal] = leaders(study, names, metric)
 print(best)

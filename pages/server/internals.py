@@ -43,6 +43,7 @@ ESSENTIAL = {
 }
 OPTIONAL = {
     _DOWNLOADS: ["runtime:media_file_mgr.remove_orphaned_files"],
+    "telling the Back button from the menu": [f"{_RUNS}:ScriptRunContext.is_history_navigation"],
     _QUIET_STOP: [
         "uvicorn:should_exit",
         "uvicorn:force_exit",
@@ -90,6 +91,11 @@ def drop_upload(file_id: str) -> None:
     """Frees one of the current visitor's uploads."""
     visitor = _owner(_RUNS).get_script_run_ctx().session_id
     _owner("runtime").uploaded_file_mgr.remove_file(visitor, file_id)
+
+
+def came_by_history() -> bool:
+    """Whether the browser's Back or Forward button began this run."""
+    return bool(getattr(_owner(_RUNS).get_script_run_ctx(), "is_history_navigation", False))
 
 
 def end_expired_sessions(known: dict[str, Any]) -> bool:

@@ -1,6 +1,8 @@
 """The course file, opened from disk with no network, and held to the pages."""
 
+import re
 from dataclasses import replace
+from itertools import product
 from urllib.parse import parse_qs, urlencode
 
 import pytest
@@ -227,3 +229,24 @@ def test_the_button_on_learn_gives_the_commands_file(visit, file):
     assert content == file.read_bytes()
     assert len(content) < 5_000_000
     assert f"Made by shrinklab {__version__}.".encode() in content
+
+
+def test_no_slider_ends_in_a_missing_number_or_runs_into_its_label_on_a_phone(open_file):
+    page = open_file("learn")
+    page.set_viewport_size({"width": 360, "height": 800})
+    overlaps = """(rows) => rows.some(({ children: [label, value] }) => {
+        const [first, second] = [label, value].map((part) => {
+            const range = new Range();
+            range.selectNodeContents(part);
+            return range.getBoundingClientRect();
+        });
+        return first.right + 2 > second.left;
+    })"""
+    for key in STEPS:
+        go(page, f"learn?learn_step={key}")
+        for slider, end in product(page.get_by_role("slider").all(), ("Home", "End")):
+            slider.press(end)
+            page.evaluate("new Promise((done) => requestAnimationFrame(done))")
+            shown = page.locator(".live").inner_html()
+            assert not re.search(r"NaN|Infinity|undefined|\b(nan|inf)\b", shown), (key, end)
+            assert not page.locator(".slider").evaluate_all(overlaps), (key, end)

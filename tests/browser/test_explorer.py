@@ -10,6 +10,7 @@ from scripts import driving
 from shrinklab.analysis.words.wording import number
 from shrinklab.core import GHModel
 from shrinklab.course.explorer.controls import SLIDERS
+from shrinklab.course.explorer.state import State
 
 CHART = ".stage > svg"
 
@@ -180,3 +181,30 @@ def test_working_backwards_sets_both_sliders_and_the_chart_can_be_saved(visit):
     assert "Horseshoe" in ElementTree.parse(saved["SVG"]).getroot().itertext()
     with Image.open(saved["PNG"]) as image:
         assert (0x15, 0x80, 0xC8, 255) in [shade for _, shade in image.getcolors(1 << 20)]
+
+
+def test_pin_and_reset_act_on_what_a_sweep_shows(visit):
+    page = visit("/explorer?gamma=0&y=8")
+    slider = page.get_by_role("slider", name="Noise threshold γ")
+
+    def during_a_sweep(button):
+        before = slider.get_attribute("aria-valuetext")
+        page.get_by_role("button", name="sweep of γ").click()
+        expect(slider).not_to_have_attribute("aria-valuetext", before)
+        page.get_by_role("button", name=button, exact=True).first.click()
+        driving.settle(page)
+        expect(page.locator(".playing")).to_have_count(0)
+
+    during_a_sweep("Pin curve")
+    (pin,) = query(page)["pin"]
+    assert float(pin.split("_")[3]) == values(page)["gamma"] > 0
+    during_a_sweep("Reset")
+    assert (query(page), values(page)["y"], values(page)["gamma"]) == ({}, 4, State().setting.gamma)
+
+
+@pytest.mark.parametrize("width", [360, 1366])
+def test_a_long_value_fits_its_box(visit, width):
+    page = visit("/explorer?tau=0.000123457&gamma=12.3456", width=width)
+    boxes = page.locator(".slider [type=number]")
+    assert boxes.nth(2).input_value() == "0.000123"
+    assert not any(boxes.evaluate_all("(all) => all.map((b) => b.scrollWidth > b.clientWidth)"))

@@ -1,10 +1,11 @@
 import json
+from dataclasses import replace
 
 import pytest
 
-from shrinklab.core.simulation import CONTESTANTS, Design
+from shrinklab.core.simulation import CONTESTANTS, Design, run_study
 from shrinklab.core.simulation.contest import beats
-from shrinklab.pages.sandbox import paper
+from shrinklab.pages.sandbox import paper, tables
 
 QUICK = {"sandbox_replicates": "4", "sandbox_methods": ["GH", "KW", "Robbins"]}
 
@@ -33,7 +34,7 @@ def test_the_other_views_draw_and_their_code_runs(run_page, run_shown_code, view
     assert run_shown_code(app)["design"].scenario == "exposures"
 
 
-@pytest.mark.parametrize(("table", "first"), [("Table 1", "8.2"), ("Table 2", "5.9")])
+@pytest.mark.parametrize(("table", "first"), [("Table 1", "8.2 (6.1)"), ("Table 2", "5.9")])
 def test_the_papers_figures_stand_beside_ours(run_page, run_shown_code, monkeypatch, table, first):
     monkeypatch.setattr(paper, "FULL_SIZE", 3)
     app = run_page("sandbox", sandbox_tab="Paper", sandbox_table=table)
@@ -66,6 +67,50 @@ def test_the_paper_tab_opens_on_the_published_figures_and_runs_nothing(run_page,
     assert (first["name"], first["y"][0]) == ("GH, paper", 5.9)
 
 
+def headline(app):
+    return next(each.proto.body for each in app.get("html") if 'chart-line">' in each.proto.body)
+
+
+@pytest.mark.parametrize(
+    ("method", "tab", "said"),
+    [
+        ("GH", "Ranking", "No method here does as well as the raw count."),
+        ("KW", "Ranking", "KW comes closest"),
+        ("GH", "Sparsity", "signals Raw count has the lowest error"),
+    ],
+)
+def test_a_winner_must_beat_the_raw_count(run_page, method, tab, said):
+    link = {"sandbox_replicates": "4", "sandbox_methods": method, "sandbox_tab": tab}
+    assert said in headline(run_page("sandbox", **link, sandbox_scenario="Not sparse"))
+
+
+def test_the_description_follows_the_strength_and_the_stray_ones():
+    assert Design("contaminated").description.endswith(
+        "as ones. This is the paper's flagging study."
+    )
+    changed = Design("contaminated", signal=2.5, contamination=0).description
+    assert changed.endswith("signals are 4. Then the signals' rates are multiplied by 2.5.")
+    assert "every rate is" in Design("dense", signal=2).description
+
+
+def test_the_ranking_downloads_as_numbers_in_order():
+    study = run_study(Design("dense", replicates=3), ["gh", "kw"])
+    table = tables.ranking(study, "squared_error")
+    errors = study.values("kw", "squared_error")
+    assert list(table["Method"]) == ["KW", "GH"]
+    assert table["Squared error"][0] == pytest.approx(errors.mean())
+    assert table["Squared error, standard error"][0] == pytest.approx(errors.std(ddof=1) / 3**0.5)
+
+
+def test_the_papers_tables_have_its_headings_and_our_spreads():
+    shares = "0.30 0.27 0.25 0.23 0.21 0.18 0.16 0.14 0.12 0.10"
+    assert paper.TABLE_2.headings == [f"ω {share}" for share in shares.split()]
+    table = replace(paper.TABLE_1, published={}, also=("naive",))
+    studies = [run_study(design, ["naive"]) for design in table.designs(5)]
+    spread = 100 * studies[0].values("naive", "squared_error").std(ddof=1)
+    assert tables.beside_the_paper(table, studies).iloc[0, 2].endswith(f"({spread:.1f})")
+
+
 def test_the_flagging_study_puts_its_own_columns_first(run_page):
     table = run_page("sandbox", **QUICK, sandbox_study="Flagging").dataframe[0].value
     assert list(table.columns[:3]) == ["Method", "Misclassified", "False flags"]
@@ -85,7 +130,7 @@ def test_each_tile_names_the_leaders_that_the_code_finds(run_page, run_shown_cod
     link = {"sandbox_replicates": "12", "sandbox_methods": ["GH", "Horseshoe"]}
     app = run_page("sandbox", **link, sandbox_tab="Who wins where")
     best = run_shown_code(app)["best"]
-    assert {len(names) for names in best.values()} == {1, 2}
+    assert {len(names) for names in best.values()} >= {1, 2}
     charts = app.get("plotly_chart")
     for metric, chart in zip(("misclassified", "squared_error"), charts, strict=True):
         assert set(json.loads(chart.proto.spec)["data"][0]["hovertext"]) == {

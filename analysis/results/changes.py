@@ -1,90 +1,166 @@
-"""What changed in the latest period: from the table's cells to one row for each unit."""
+"""What changed over a table's periods, as rows for each unit and for each episode."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shrinklab.analysis.inputs.units import Units, count_units, make_units
-from shrinklab.core.changes import Changes, find_changes
-from shrinklab.core.changes.panel import FEWEST_PERIODS
+from shrinklab.analysis.inputs.grid import Grid, has_periods, make_grid
+from shrinklab.analysis.inputs.units import Units
+from shrinklab.core.changes import Changes, Episode, TwoPeriods, compare_two_periods, find_changes
+from shrinklab.core.changes.alarms import LEAST_CASES
+from shrinklab.core.changes.shared import steady_trend
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.data.counting.counts import free_name
-from shrinklab.data.describing.describe import describe
-from shrinklab.data.periods import Calendar, order_periods, short_names
 
-# Beyond this many units times periods, the oldest periods are left out.
-MOST_CELLS = 4_000_000
-FEWEST_KEPT = 8
-# With no zeros and this share of ones, as in a list of events, an absent cell is a zero.
-SHARE_OF_ONES = 0.05
+__all__ = ["OverTime", "PeriodChanges", "TwoPeriodChanges", "compare_periods", "has_periods"]
+TOTAL = -1
 
 
 @dataclass(frozen=True, eq=False)
-class PeriodChanges:
-    """The changes in a table, with the names of its units and periods.
+class PeriodChanges(Grid):
+    """The changes in a table: an `OverTime`, or with just two periods a `TwoPeriodChanges`."""
 
-    Attributes:
-        found: The numbers.
-        calendar: The periods that were used.
-        units: The units, with their periods pooled.
-        grids: `counts`, `at_least` and `at_most`, by unit and period.
-        zeros_added: How many absent cells were taken as counts of 0.
-        periods_dropped: How many early periods were left out.
-        fdr: The false discovery rate.
-    """
-
-    found: Changes
-    calendar: Calendar
-    units: Units
-    grids: dict[str, NDArray[np.float64]]
-    zeros_added: int
-    periods_dropped: int
+    found: Changes | TwoPeriods
     fdr: float
+    level: float
 
     @property
     def latest(self) -> str:
         return self.calendar.names[-1]
 
     @property
+    def is_one_series(self) -> bool:
+        return len(self.counts) == 1
+
+    @property
     def nouns(self) -> tuple[str, str]:
-        return self.units.description.nouns
+        return ("series", "series") if self.of_rows else self.units.description.nouns
 
     @cached_property
     def labels(self) -> NDArray[np.object_]:
-        return np.asarray(
-            self.units.counts.labels if self.units.names is None else self.units.names
-        )
+        """Each unit's name, and last the total's."""
+        names = self.units.counts.labels if self.units.names is None else self.units.names
+        if self.of_rows:
+            return np.array([self.units.counts.columns.get("count", "Count")] * 2, object)
+        return np.append(np.asarray(names, object), f"All {self.nouns[1]}")
 
     @property
     def flagged(self) -> NDArray[np.intp]:
         """The units that rose, then those that fell, the surest first."""
         found = self.found
         rose, fell = np.flatnonzero(found.rose), np.flatnonzero(found.fell)
+        if len(rose) + len(fell) < 2:
+            return np.append(rose, fell)
         _, lower, upper = found.ratios
         return np.append(rose[np.argsort(-lower[rose])], fell[np.argsort(upper[fell])])
 
     def output(self) -> pd.DataFrame:
         """The columns that name each unit, as typed, then its results."""
-        read, counts, results = self.units.description, self.units.counts, self.results()
-        naming = (*counts.group_by, *read.within, read.label, read.id)
-        kept = [name for name in dict.fromkeys(naming) if name in counts.frame]
-        names = counts.frame[kept].take(counts.rows) if kept else counts.labels.to_frame("row")
+        return self._named(self.results(), np.arange(len(self.counts)))
+
+    def _named(self, results: pd.DataFrame, units: NDArray[np.intp]) -> pd.DataFrame:
+        read, counts = self.units.description, self.units.counts
+        naming = () if self.of_rows else (*counts.group_by, *read.within, read.label, read.id)
+        if kept := [name for name in dict.fromkeys(naming) if name in counts.frame]:
+            names = counts.frame[kept].take(counts.rows[units]).reset_index(drop=True)
+            if (total := units == TOTAL).any():
+                names = names.astype(str)
+                names.loc[total] = [self.labels[TOTAL], *[""] * (len(kept) - 1)]
+        else:
+            names = pd.DataFrame({"series" if self.of_rows else "row": self.labels[units]})
         names = names.rename(columns=lambda name: free_name(name, results))
         names.attrs = {}
-        return pd.concat([names.reset_index(drop=True), results], axis=1)
+        return pd.concat([names, results], axis=1)
+
+    def _known(self, values: NDArray[np.float64], period: int = -1) -> NDArray[np.float64]:
+        """Nothing where a count is suppressed."""
+        return np.where(self.at_least[:, period] < self.at_most[:, period], np.nan, values)
+
+    def results(self) -> pd.DataFrame:
+        """A row for each unit."""
+        raise NotImplementedError
+
+    def episodes(self) -> pd.DataFrame:
+        """A row for each run of alarms, the latest first."""
+        raise ValueError("Episodes need three periods or more.")
+
+
+@dataclass(frozen=True, eq=False)
+class TwoPeriodChanges(PeriodChanges):
+    found: TwoPeriods
+
+    def results(self) -> pd.DataFrame:
+        found = self.found
+        return pd.DataFrame(
+            {
+                "previous": _whole(self._known(self.counts[:, 0], 0)),
+                "count": _whole(self._known(self.counts[:, 1])),
+                "expected": found.expected,
+                **dict(zip(("change", "change_lower", "change_upper"), found.ratios, strict=True)),
+                "rose": found.rose,
+                "fell": found.fell,
+                "above_usual": found.above_usual,
+            }
+        )
+
+    def for_reading(self) -> pd.DataFrame:
+        """The results under headings for people, the flagged first."""
+        found, level = self.found, f"{self.level:.0%}"
+        table = self.results().drop(columns=["expected", "rose", "fell", "above_usual"])
+        table.columns = ["Before", "After", "Rate ratio", f"{level} from", f"{level} to"]
+        table.insert(0, "Change", np.select([found.rose, found.fell], ["▲ Rose", "▼ Fell"], ""))
+        table.insert(0, "Name", self.labels[:-1])
+        away = np.abs(np.log(found.ratios[0] / found.typical))
+        return table.iloc[pd.unique(np.append(self.flagged, np.argsort(-away)))]
+
+
+@dataclass(frozen=True, eq=False)
+class OverTime(PeriodChanges):
+    found: Changes
+
+    @cached_property
+    def runs(self) -> list[Episode]:
+        """The episodes: the latest first, then the total's, then the most striking."""
+
+        def order(run: Episode) -> tuple[int, bool, float]:
+            evidence = run.count * np.log(run.count / run.usual) - run.count + run.usual
+            return -run.end, run.unit != TOTAL, -evidence
+
+        episodes = self.found.alarms.episodes
+        return sorted((e for e in episodes if e.unit != TOTAL or not self.is_one_series), key=order)
+
+    @cached_property
+    def ongoing(self) -> dict[int, Episode]:
+        """The episode of each unit that is above its usual level now."""
+        return {run.unit: run for run in self.runs if run.ongoing}
+
+    @property
+    def notable(self) -> NDArray[np.intp]:
+        """The units that are above their usual level, then the others that rose or fell."""
+        above = np.array([unit for unit in self.ongoing if unit != TOTAL], np.intp)
+        return pd.unique(np.append(above, self.flagged))
+
+    def trend(self) -> float | None:
+        """The first series' growth in each period until any present episode, on the log scale."""
+        before = np.arange(self.ongoing[0].start if self.ongoing else self.counts.shape[1])
+        size = np.ones(len(before)) if self.exposure is None else self.exposure[0, before]
+        seen = ~np.isnan(self.counts[0, before]) & (size > 0)
+        times = np.array(self.calendar.positions, float)[before][seen]
+        return steady_trend(self.counts[0, before][seen], size[seen], times, self.calendar.season)
 
     def results(self) -> pd.DataFrame:
         """A row for each unit. A suppressed count has no count or ratio."""
-        found, hidden = self.found, self.grids["at_least"][:, -1] < self.grids["at_most"][:, -1]
+        found = self.found
         ratio, lower, upper = found.ratios
         next_count, next_lower, next_upper = found.forecast
         return pd.DataFrame(
             {
-                "count": _whole(np.where(hidden, np.nan, found.count)),
+                "count": _whole(self._known(found.count)),
                 "expected": found.expected,
-                "ratio": np.where(hidden, np.nan, ratio),
+                "ratio": self._known(ratio),
                 "ratio_lower": lower,
                 "ratio_upper": upper,
                 "rose": found.rose,
@@ -92,59 +168,65 @@ class PeriodChanges:
                 "next_count": next_count,
                 "next_lower": _whole(next_lower),
                 "next_upper": _whole(next_upper),
+                "usual": found.alarms.usual[:-1, -1],
+                "above_usual": found.above_usual,
             }
         )
 
     def for_reading(self) -> pd.DataFrame:
-        """The results under headings for people."""
-        found, level = self.found, f"{self.found.level:.0%}"
-        headings = ["Count", "Expected", "Ratio", f"{level} from", f"{level} to", "Forecast"]
-        table = self.results().drop(columns=["rose", "fell"])
-        table.columns = [*headings, "Forecast from", "Forecast to"]
-        table.insert(0, "Change", np.select([found.rose, found.fell], ["▲ Rose", "▼ Fell"], ""))
-        table.insert(0, "Name", self.labels)
+        """The results under headings for people, the notable first."""
+        found, level = self.found, f"{self.level:.0%}"
+        headings = {"count": "Count", "usual": "Usual", "expected": "Expected", "ratio": "Ratio"}
+        headings |= {"ratio_lower": f"{level} from", "ratio_upper": f"{level} to"}
+        headings |= {"next_count": "Forecast", "next_lower": "From", "next_upper": "To"}
+        table = self.results()[list(headings)].rename(columns=headings)
+        flags = [found.above_usual, found.rose, found.fell]
+        table.insert(0, "Change", np.select(flags, ["▲ Above usual", "▲ Rose", "▼ Fell"], ""))
+        table.insert(0, "Name", self.labels[:-1])
+        return table.iloc[pd.unique(np.append(self.notable, np.argsort(found.alarms.p[:-1, -1])))]
+
+    def _episode_columns(self) -> pd.DataFrame:
+        runs = pd.DataFrame(self.runs, columns=[field.name for field in fields(Episode)])
+        names, times = np.array(self.calendar.names, object), np.array(self.calendar.positions)
+        start, alarm, end = (runs[name].to_numpy(int) for name in ("start", "alarm", "end"))
+        return pd.DataFrame(
+            {
+                "start": names[start],
+                "first_alarm": names[alarm],
+                "end": names[end],
+                "periods": times[end] - times[start] + 1,
+                "count": _whole(runs["count"].to_numpy(float)),
+                "usual": runs["usual"].to_numpy(float),
+                "excess": (runs["count"] - runs["usual"]).to_numpy(float),
+                "ongoing": runs["ongoing"].to_numpy(bool),
+            }
+        )
+
+    def episodes(self) -> pd.DataFrame:
+        return self._named(self._episode_columns(), np.array([r.unit for r in self.runs], np.intp))
+
+    def episodes_for_reading(self) -> pd.DataFrame:
+        table = self._episode_columns()
+        table["end"] = table["end"].mask(table.pop("ongoing"), "Goes on")
+        length = f"{self.calendar.noun.capitalize()}s"
+        table.columns = ["Start", "First alarm", "End", length, "Count", "Usual", "Excess"]
+        table.insert(0, "Name", self.labels[[run.unit for run in self.runs]])
         return table
 
     def history(self, unit: int) -> pd.DataFrame:
-        """A unit's count in each period, and the range that its earlier periods predicted."""
-        band = dict(zip(("expected", "lower", "upper"), self.found.band(unit), strict=True))
-        own = {name.replace("counts", "count"): grid[unit] for name, grid in self.grids.items()}
-        return pd.DataFrame({"period": self.calendar.names, **own, **band})
+        """A unit's count in each period, and its usual range as it was known before then."""
+        band = self.found.alarms.band(unit, self.level)
+        cells = {"count": self.counts, "at_least": self.at_least, "at_most": self.at_most}
+        own = {
+            name: pd.DataFrame(grid).sum(min_count=1) if unit == TOTAL else grid[unit]
+            for name, grid in cells.items()
+        }
+        usual = dict(zip(("usual", "lower", "upper"), band, strict=True))
+        return pd.DataFrame({"period": self.calendar.names, **own, **usual})
 
 
-def has_periods(units: Units) -> bool:
-    """Whether the table has three periods or more, pooled or not."""
-    read = units.description
-    if units.periods and (read.periods or read.period_columns):
-        return len(units.periods.names) >= FEWEST_PERIODS
-    if units.periods:  # Several counts may be kinds of event.
-        calendar = order_periods(units.periods.names)
-        return len(calendar.names) >= FEWEST_PERIODS and calendar.noun != "period"
-    apart = [d.levels for d in read.dimensions if (d.kind, d.treatment) == ("period", "kept apart")]
-    return max([*apart, len(read.period_columns)]) >= FEWEST_PERIODS and not read.periods
-
-
-def _pooled(units: Units) -> Units:
-    """The units as a guided analysis would pool them, if they are not pooled yet."""
-    read, options = units.description, units.options | {"guided": True, "row_by_row": False}
-    # Standardising for the period would hide the change that all units share.
-    strata = [name for name in read.strata if not read.periods or name not in read.periods.columns]
-    if units.periods and strata == read.strata:
-        return units
-    if units.periods:
-        options = units.options | {"strata": strata}
-    elif read.period_columns:
-        options["count"] = read.period_columns
-    elif read.exposure_kind not in ("rate", "failures"):
-        options |= {"count": read.count or None, "exposure": read.exposure or False}
-    read = describe(units.source.table, options)
-    if read.questions or read.problem:
-        raise ValueError(f"{read.problem or read.questions[0].text} Use --guided to settle that.")
-    return make_units(read, count_units(units.source, read, options), options)
-
-
-def compare_periods(units: Units, fdr: float, level: float) -> PeriodChanges:
-    """The changes in a table's latest period.
+def compare_periods(units: Units, fdr: float, level: float) -> OverTime | TwoPeriodChanges:
+    """The changes in a table.
 
     Args:
         units: The table's units, whether or not their periods are pooled.
@@ -157,53 +239,25 @@ def compare_periods(units: Units, fdr: float, level: float) -> PeriodChanges:
     Raises:
         ValueError: The periods cannot be compared. The message says why.
     """
-    if not (has_periods(units) and (units := _pooled(units)).periods):
-        raise ValueError("Changes need three periods or more. Name their column with --period.")
-    cells, periods, read = units.periods.cells, units.periods.names, units.description
-    calendar, size = order_periods(periods), len(units.counts.counts)
-    if calendar.overlapping:
-        raise ValueError("The periods overlap, so their counts share events.")
-    # The first of some running totals holds all that came before.
-    backlog = read.running and not (read.periods and read.periods.first)
-    dropped = max(len(calendar.names) - max(MOST_CELLS // size, FEWEST_KEPT), int(backlog))
-    names = short_names(calendar.names)[dropped:]
-    calendar = replace(calendar, names=names, positions=calendar.positions[dropped:])
-    column = np.array([calendar.index.get(name, -1) for name in periods])[cells["period"]] - dropped
-    cells, column = cells[column >= 0], column[column >= 0]
-    shape = size, len(calendar.names)
-    place = np.ravel_multi_index((cells["unit"].to_numpy(), column), shape)
-    absent = np.bincount(place, minlength=np.prod(shape)).reshape(shape) == 0
-    if read.running:  # A total that follows a gap holds the gap's events too.
-        absent[:, 1:] |= absent[:, :-1].copy()
-
-    def grid(name: str) -> NDArray[np.float64]:
-        return np.where(absent, np.nan, np.bincount(place, cells[name], absent.size).reshape(shape))
-
-    grids = {n: grid(n if n in cells else "counts") for n in ("counts", "at_least", "at_most")}
-    exposure = next((grid(name) for name in ("standardised", "exposure") if name in cells), None)
-    if read.running and (whole := units.counts.exposure) is not None:
-        # The cells share it among a unit's own periods, however few those are.
-        exposure = np.where(absent, np.nan, whole[:, None] / shape[1])
-    capped = "exposure" in cells and (cells["counts"] <= cells["exposure"]).all()
-    trials = grid("exposure") if capped and units.proportions and not read.running else None
-    ones = (cells["counts"] == 1).mean() >= SHARE_OF_ONES
-    omits_zeros = trials is None and ones and cells["counts"].min() == 1
-    if omits_zeros:
-        grids = {name: np.where(absent, 0, each) for name, each in grids.items()}
-        if exposure is not None:
-            exposure = pd.DataFrame(exposure).ffill(axis=1).bfill(axis=1).to_numpy()
+    grid = make_grid(units)
+    calendar, shared = grid.calendar, dict[str, Any](fdr=fdr, level=level)
+    if len(calendar.names) < 3:
+        known = np.where(grid.at_least < grid.at_most, np.nan, grid.counts)
+        pair = compare_two_periods(known, grid.exposure, trials=grid.trials, **shared)
+        return TwoPeriodChanges(**vars(grid), found=pair, **shared)
+    least = units.options.get("least_cases")
     found = find_changes(
-        grids["counts"],
-        exposure,
-        trials=trials,
-        bounds=(grids["at_least"], grids["at_most"]),
+        grid.counts,
+        grid.exposure,
+        trials=grid.trials,
+        bounds=(grid.at_least, grid.at_most),
         positions=calendar.positions,
         season=calendar.season,
-        fdr=fdr,
-        level=level,
+        least_cases=LEAST_CASES if least is None else least,
+        covered=calendar.covered[1],
+        **shared,
     )
-    zeros = int(absent.sum()) if omits_zeros and read.count else 0
-    return PeriodChanges(found, calendar, units, grids, zeros, dropped, fdr)
+    return OverTime(**vars(grid), found=found, **shared)
 
 
 def _whole(values: NDArray[np.float64]) -> pd.api.extensions.ExtensionArray:

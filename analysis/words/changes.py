@@ -1,20 +1,17 @@
-"""Sentences about what changed in the latest period."""
+"""Sentences about outbreaks, and about what else changed over a table's periods."""
 
 import numpy as np
 
-from shrinklab.analysis.results.changes import PeriodChanges, has_periods
+from shrinklab.analysis.inputs.grid import has_periods, rows_as_periods
+from shrinklab.analysis.results.changes import TOTAL, OverTime, PeriodChanges, TwoPeriodChanges
 from shrinklab.analysis.results.fitted import Fitted
+from shrinklab.core.changes import Episode
 from shrinklab.data.strings import plural
 
-from .wording import number, shorten
+from .naming import MOST_NAMED, led_by
+from .wording import amount, apart, joined, number, share_in_percent, shorten
 
-MOST_NAMED = 3
-# A verdict says what could have been seen, if a typical unit would have had to rise this much.
-HARD_TO_SEE = 2
-
-
-def amount(value: float) -> str:
-    return f"{value:,.0f}" if value >= 10 else number(value) if value >= 0.01 else "under 0.01"
+_IN_A_YEAR = {"year": 1, "half-year": 2, "quarter": 4, "month": 12, "week": 52.18, "day": 365.25}
 
 
 def written_count(at_least: float, at_most: float) -> str:
@@ -24,85 +21,231 @@ def written_count(at_least: float, at_most: float) -> str:
     return f"{at_least:,.0f}{more}"
 
 
-def about_unit(changes: PeriodChanges, unit: int) -> str:
-    """A unit's name, with its latest count against the expected."""
-    name, expected = shorten(str(changes.labels[unit])), changes.found.expected[unit]
-    count = written_count(*(changes.grids[end][unit, -1] for end in ("at_least", "at_most")))
-    if np.isnan(expected):
-        new = not np.isnan(changes.found.count[unit])
-        return f"{name}, {count} in {changes.latest}{' and none before' if new else ''}"
-    return f"{name}, {count} against {amount(expected)} expected"
+def _compared(found: Fitted) -> PeriodChanges | str:
+    """The changes that a verdict speaks of, or else why there are none, if that is news."""
+    units = found.units
+    series = units.options.get("guided") and rows_as_periods(units)
+    if not (series or (units.periods and has_periods(units))):
+        return ""
+    try:
+        return found.period_changes
+    except ValueError as problem:
+        return found.name_options(f"No changes are reported. {problem}")
+
+
+def alarm(found: Fitted) -> str:
+    """What is above its usual level now, or nothing."""
+    changes = _compared(found)
+    return above_usual(changes) if isinstance(changes, OverTime) else ""
 
 
 def headline(found: Fitted) -> str:
-    """The verdict's line on the latest period, or nothing if periods are not pooled."""
-    if not (found.units.periods and has_periods(found.units)):
+    """One sentence on what else changed, or nothing."""
+    if isinstance(changes := _compared(found), str):
+        return changes
+    if isinstance(changes, OverTime) and (short := shortfall(changes)):
+        return found.name_options(short)
+    return "" if changes.is_one_series else rises_and_falls(changes)
+
+
+def one_series(found: Fitted) -> str:
+    """The level, trend and latest period of a table that is one series, or nothing."""
+    changes = _compared(found)
+    if isinstance(changes, str) or not changes.is_one_series:
         return ""
-    try:
-        changes = found.period_changes
-    except ValueError as problem:
-        return f"No changes are reported. {problem}"
-    said = rises_and_falls(changes)
-    if changes.found.incomplete:
-        remedy = found.name_options("To leave it out, choose an earlier period with --last-period.")
-        return f"{said} {remedy}"
-    return said
+    if not isinstance(changes, OverTime):
+        return rises_and_falls(changes)
+    calendar, exposure = changes.calendar, found.counts.exposure
+    mean = amount(float(np.nanmean(changes.counts)))
+    said = f"{_span(changes)}, the count averaged {mean} a {calendar.noun}"
+    rated = exposure is not None and found.description.exposure_kind != "periods"
+    if rated and exposure is not None:
+        rate = found.counts.counts.sum() / exposure.sum()
+        if found.description.is_expected:
+            said += f", or {number(rate, 3)} times the expected"
+        elif changes.trials is not None:
+            said += f", or {share_in_percent(rate)}"
+        else:
+            said += f", a rate of {number(rate * found.per, 3)}"
+            said += f" per {found.per:,}" * (found.per > 1)
+    if trend := changes.trend():
+        steps = _IN_A_YEAR.get(calendar.noun, np.inf)
+        yearly = calendar.positions[-1] - calendar.positions[0] >= 2 * steps
+        growth = number(100 * abs(np.expm1(trend * steps if yearly else trend)))
+        said += f". {'The rate' if rated else 'It'} {'rose' if trend > 0 else 'fell'} by about "
+        said += f"{growth}% a {'year' if yearly else calendar.noun}"
+    elif trend is not None:
+        said += ", with no steady trend"
+    last = changes.history(0).iloc[-1]
+    if changes.ongoing or np.isnan(last["usual"]) or shortfall(changes):
+        return f"{said}."
+    latest = f"The latest, {written_count(last['at_least'], last['at_most'])}, is"
+    usual = f"the usual range of {last['lower']:,.0f} to {last['upper']:,.0f}"
+    if last["at_least"] > last["upper"]:
+        return f"{said}. {latest} above {usual}, but not enough for an alarm."
+    return f"{said}. {latest} {'below' if last['at_most'] < last['lower'] else 'within'} {usual}."
 
 
-def rises_and_falls(changes: PeriodChanges) -> str:
-    found, latest, (one, many) = changes.found, changes.latest, changes.nouns
-    if np.isfinite(found.expected).sum() == 1:
-        return f"With one {one}, only a shared change can be seen. {shared_change(changes)}"
-    rose, fell = int(found.rose.sum()), int(found.fell.sum())
-    who = f"{rose:,} {many}" if rose > 1 else f"{'one' if rose else 'no'} {one}"
-    when = f"period {latest}" if latest.isdigit() and len(latest) < 4 else latest
-    said = f"In {when}, {who} rose beyond {'their' if rose > 1 else 'its'} usual ups and downs"
-    if rose:
-        named = [about_unit(changes, unit) for unit in changes.flagged[: min(rose, MOST_NAMED)]]
-        said += f"{', led by' if rose > MOST_NAMED else ':'} {'; '.join(named)}"
-    parts = [f"{said}."]
-    if fell == 1:
-        parts.append(f"One fell: {about_unit(changes, changes.flagged[-1])}.")
-    elif fell:
-        parts.append(f"{fell:,} {many} fell.")
-    needed, expected = _typical(changes)
-    if not rose and needed >= HARD_TO_SEE * expected:
-        parts.append(sensitivity(changes))
-    if found.incomplete or found.shared_unusual:
-        parts.append(shared_change(changes))
-    return " ".join(parts)
+def _period(changes: PeriodChanges, at: int) -> str:
+    name = shorten(changes.calendar.names[at])
+    if changes.calendar.noun == "week" and changes.calendar.kind != "week":
+        return f"the week of {name}"
+    return f"period {name}" if name.isdigit() and len(name) < 4 else name
 
 
-def shared_change(changes: PeriodChanges) -> str:
-    """How all units moved together, in one sentence."""
-    found, change, many = changes.found, changes.found.shared_ratio - 1, changes.nouns[1]
-    if found.incomplete:
-        return f"{changes.latest} looks incomplete, or counts fell widely, so no fall is flagged."
-    size = f"{abs(change):.0%} {'above' if change > 0 else 'below'}"
-    size = "level with" if abs(change) < 0.005 else size
-    size = f"{number(change + 1)} times" if change > 1 else size
+def _span(changes: PeriodChanges) -> str:
+    return f"From {_period(changes, 0)} to {_period(changes, -1).removeprefix('the week of ')}"
+
+
+def _name(changes: PeriodChanges, unit: int, alone: bool = True) -> str:
+    """A name that must stand `alone` tells namesakes apart, which is slow for thousands."""
+    name = changes.labels[unit]
+    if alone and unit != TOTAL and not changes.of_rows:
+        name = changes.units.naming.of(np.array([unit]))[0]
+    return f"{changes.nouns[0]} {name}" if name.isdigit() else shorten(name, 80)
+
+
+def _against(changes: OverTime, run: Episode) -> str:
+    length = changes.calendar.positions[run.end] - changes.calendar.positions[run.start] + 1
+    over = f" over {plural(length, changes.calendar.noun)}" if length > 1 else ""
+    return f"{run.count:,.0f} against {amount(run.usual)}{over}"
+
+
+def _who(changes: PeriodChanges, total: int) -> str:
+    return f"{total:,} {changes.nouns[1]}" if total > 1 else f"one {changes.nouns[0]}"
+
+
+def above_usual(changes: OverTime) -> str:
+    """The total and the units that are above their usual level in the latest period."""
+    runs, when = dict(changes.ongoing), f"In {_period(changes, -1)}"
+    said = ""
+    if whole := runs.pop(0 if changes.is_one_series else TOTAL, None):
+        what = "count" if changes.is_one_series else "total"
+        verb = "was still" if whole.alarm < whole.end else "rose"
+        said = f"{when}, the {what} {verb} above its usual level: {_against(changes, whole)}."
+    if not runs:
+        return said
+    who, several = _who(changes, len(runs)), len(runs) > 1
+    first = list(runs.values())[: MOST_NAMED - (len(runs) > MOST_NAMED)]
+    named = joined([f"{_name(changes, run.unit)} ({_against(changes, run)})" for run in first])
+    if whole:
+        verb = "did" if whole.alarm == whole.end else "were" if several else "was"
+        return f"{said} So {verb} {who}{led_by(len(runs))} {named}."
+    new = all(run.alarm == run.end for run in runs.values())
+    verb = "rose" if new else "were" if several else "was still"
+    level = f"above {'their' if several else 'its'} usual level"
+    return f"{when}, {who} {verb} {level}{led_by(len(runs))} {named}."
+
+
+def shortfall(changes: OverTime) -> str:
+    """That the latest period is incomplete, or far too low. Nothing, if it rose."""
+    alarms, calendar = changes.found.alarms, changes.calendar
+    count, usual = alarms.counts[TOTAL, -1], alarms.usual[TOTAL, -1]
+    if alarms.alarm[TOTAL, -1] or count * calendar.covered[1] > usual:
+        return ""
+    if calendar.last_days:
+        reached, days = calendar.last_days
+        return f"{changes.latest} is incomplete: the dates stop after {reached} of its {days} days."
+    if not (changes.found.incomplete and count < usual):
+        return ""
     return (
-        f"Together, the {many} were {size} what earlier {changes.calendar.noun}s predicted, which "
-        f"is {'unusual' if found.shared_unusual else 'not unusual'}. Expectations allow for that."
+        f"In {_period(changes, -1)}, the total fell to {count:,.0f} from a usual {amount(usual)}; "
+        "if reports are still to come, leave it out with --last-period."
     )
 
 
-def sensitivity(changes: PeriodChanges) -> str:
-    """How large a rise could have been seen."""
-    needed, expected = _typical(changes)
+def about_unit(changes: PeriodChanges, unit: int, alone: bool = True) -> str:
+    """A unit's name, with its latest count against what it is compared with."""
+    name, found = _name(changes, unit, alone), changes.found
+    least, most = changes.at_least[unit], changes.at_most[unit]
+    count = written_count(least[-1], most[-1])
+    if not isinstance(changes, OverTime):
+        return f"{name} ({written_count(least[0], most[0])}, then {count})"
+    if unit in changes.ongoing:
+        return f"{name} (above usual: {_against(changes, changes.ongoing[unit])})"
+    if np.isnan(found.expected[unit]):
+        new = not np.isnan(changes.counts[unit, -1])
+        return f"{name} ({count} in {changes.latest}{' and none before' if new else ''})"
+    usual = changes.found.alarms.usual[unit, -1]
+    if found.rose[unit] or found.fell[unit] or np.isnan(usual):
+        return f"{name} ({count} against {amount(found.expected[unit])} expected)"
+    return f"{name} ({count} against a usual {amount(usual)})"
+
+
+def rises_and_falls(changes: PeriodChanges) -> str:
+    """The units that moved apart from the rest, leaving out what an alarm says better."""
+    found, flagged, parts = changes.found, changes.flagged, []
+    if isinstance(changes, OverTime):
+        if TOTAL in changes.ongoing:  # A unit that stays as it was then falls behind the rest.
+            return ""
+        flagged = flagged[~found.above_usual[flagged]]
+    for verb, flags in (("rose", found.rose), ("fell", found.fell)):
+        if len(units := flagged[flags[flagged]]):
+            verb += "" if parts else " relative to the rest"
+            led = f"{_who(changes, len(units))} {verb}, led by {about_unit(changes, units[0])}"
+            parts.append(led if len(units) > 1 else f"{about_unit(changes, units[0])} {verb}")
+    if isinstance(changes, TwoPeriodChanges):
+        return _between_two(changes, "; ".join(parts))
+    return f"In {_period(changes, -1)}, {'; '.join(parts)}." if parts else ""
+
+
+def _between_two(changes: TwoPeriodChanges, flagged: str) -> str:
+    if changes.is_one_series:
+        (first, second), (_, lower, upper) = changes.counts[0], changes.found.ratios[:, 0]
+        what = "count" if changes.exposure is None else "rate"
+        return (
+            f"{_span(changes)}, the count went from {first:,.0f} to {second:,.0f}. Allowing for "
+            f"chance, the {what} is {' to '.join(apart(lower, upper))} times what it was "
+            f"({changes.level:.0%} interval)."
+        )
+    change = changes.found.typical - 1
+    moved = f"{'rose' if change > 0 else 'fell'} {abs(change):.0%}"
+    said = f"{_span(changes)}, the typical {changes.nouns[0]} "
+    said += moved if abs(change) >= 0.01 else "held steady"
+    return f"{said}; {flagged}." if flagged else f"{said}, and none stands apart."
+
+
+def summary(changes: PeriodChanges) -> str:
+    """Everything that changed, in a few sentences."""
+    if not isinstance(changes, OverTime):
+        return rises_and_falls(changes)
+    said = [above_usual(changes) or quiet(changes), shortfall(changes), rises_and_falls(changes)]
+    return " ".join(filter(None, said))
+
+
+def quiet(changes: OverTime) -> str:
+    return f"Nothing is above its usual level in {_period(changes, -1)}."
+
+
+def about_episodes(changes: OverTime) -> str:
+    """How many episodes there are, and the largest."""
+    top, many = max(changes.runs, key=lambda run: run.count - run.usual), len(changes.runs) > 1
+    where = f"all {changes.nouns[1]} together" if top.unit == TOTAL else _name(changes, top.unit)
     return (
-        f"A typical {changes.nouns[0]}, with {amount(expected)} expected, would have had to reach "
-        f"{needed:,.0f} to be flagged."
+        f"{plural(len(changes.runs), 'episode')}, {len(changes.ongoing) or 'none'} going on. "
+        f"{'The largest' if many else 'It'} began in {_period(changes, top.start)}, in {where}: "
+        f"{_against(changes, top)}."
+    )
+
+
+def sensitivity(changes: OverTime) -> str:
+    """How large a rise could have been seen, in the median unit."""
+    expected = changes.found.expected
+    unit = np.argsort(expected)[np.isfinite(expected).sum() // 2]
+    return (
+        f"A typical {changes.nouns[0]}, with {amount(expected[unit])} expected, would have had to "
+        f"reach {changes.found.detectable[unit]:,.0f} to stand out from the rest."
     )
 
 
 def caveats(changes: PeriodChanges) -> list[str]:
     """What was assumed, and which units could not be judged."""
-    found, (one, many), said = changes.found, changes.nouns, []
-    gone = np.isnan(found.count)
+    (one, many), said = changes.nouns, []
+    gone = np.isnan(changes.counts[:, -1])
+    lacking = "no earlier count" if isinstance(changes, OverTime) else "a count missing or hidden"
     for among, why in (
         (gone, f"no count in {changes.latest}"),
-        (np.isnan(found.expected) & ~gone, "no earlier count"),
+        (np.isnan(changes.found.expected) & ~gone, lacking),
     ):
         if total := int(among.sum()):
             said.append(f"Not judged, with {why}: {total:,} {many if total > 1 else one}.")
@@ -111,29 +254,34 @@ def caveats(changes: PeriodChanges) -> list[str]:
         said.append(f"The table has counts of 1 but none of 0, so 0 stands for {absent}.")
     if changes.periods_dropped:
         said.append(f"Histories begin in {changes.calendar.names[0]}.")
+    if days := changes.calendar.last_days:
+        said.append(f"{changes.latest} is compared on its first {plural(days[0], 'day')}.")
     return said
 
 
-def shown(changes: PeriodChanges, most: int) -> str:
-    """Which units the small charts show."""
-    if not (total := changes.flagged.size):
-        return "None is flagged. These came nearest to a rise."
-    return f"These are the first {most} of {total:,} flagged." if total > most else ""
-
-
 def explanation(changes: PeriodChanges) -> str:
-    """How to read the charts, then the caveats."""
-    how = (
-        f"The band is the {changes.found.level:.0%} range that a {changes.nouns[0]}'s own past "
-        f"predicts, given the trend and season that all share. The diamond is the forecast for "
-        f"{changes.calendar.next_name}; after a flag, its range allows for the change to last or "
-        f"to pass. About {changes.fdr:.0%} of the flags may be chance."
-    )
-    return " ".join([how, *caveats(changes)])
+    """How to read the charts and the table, then the caveats."""
+    one, fdr = changes.nouns[0], f"{changes.fdr:.0%}"
+    if isinstance(changes, OverTime):
+        how = [
+            f"The band is the usual range ({changes.level:.0%}), from the level, trend, season and "
+            f"noise that were known before each {changes.calendar.noun}. The diamond is the "
+            f"forecast for {changes.calendar.next_name}.",
+            f"“Usual” is from a {one}'s own past; “expected” also allows for how the rest moved. "
+            f"Chance alone gives some alarm in about {fdr} of the periods.",
+        ]
+    else:
+        how = [
+            "Two periods cannot show the usual ups and downs.",
+            f"Each ratio is pulled towards the typical {one}'s, the more so where counts are "
+            f"small. About {fdr} of the flags may be chance.",
+        ]
+    return " ".join([*how[: 1 if changes.is_one_series else 2], *caveats(changes)])
 
 
-def _typical(changes: PeriodChanges) -> tuple[float, float]:
-    """The count needed for a flag, and the expected count, of the median unit."""
-    expected = changes.found.expected
-    unit = np.argsort(expected)[np.isfinite(expected).sum() // 2]
-    return changes.found.detectable[unit], expected[unit]
+def shared_change(changes: PeriodChanges) -> str:
+    return summary(changes)
+
+
+def shown(changes: PeriodChanges, most: int) -> str:
+    return ""

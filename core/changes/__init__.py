@@ -3,5 +3,14 @@
 from .alarms import Alarms, find_alarms
 from .detection import Changes, find_changes
 from .episodes import Episode
+from .two_periods import TwoPeriods, compare_two_periods
 
-__all__ = ["Alarms", "Changes", "Episode", "find_alarms", "find_changes"]
+__all__ = [
+    "Alarms",
+    "Changes",
+    "Episode",
+    "TwoPeriods",
+    "compare_two_periods",
+    "find_alarms",
+    "find_changes",
+]

@@ -31,7 +31,8 @@ class Alarms:
         p: The mid-p value for a rise, allowing for the several windows. Above 0.15 it is rough.
         alarm: Whether the unit was above its usual level, by what was known in that period.
         episodes: Every run of alarms, the total's among them, in the order of their first alarms.
-        seasonal: The factor for a unit's own season, beyond the one that all share.
+        seasonal: The factor for a unit's own season, beyond the one that all share. It has one more
+            column, for the next period.
     """
 
     counts: Floats
@@ -105,7 +106,7 @@ def find_alarms(
     # A long gap is shortened by whole cycles.
     steps = np.maximum(np.rint(np.diff(panel.positions)), 1).astype(np.int64)
     columns = np.append(0, np.minimum(steps, season + steps % season).cumsum())
-    y, size, least, n = np.zeros((4, len(panel.counts) + 1, columns[-1] + 1))
+    y, size, least, n = np.zeros((4, len(panel.counts) + 1, columns[-1] + 2))
     seen = panel.exposure > 0
     cells = panel.counts, _comparable(panel), panel.at_least, np.where(seen, panel.trials, 0)
     for grid, values in zip((y, size, least, n), cells, strict=True):
@@ -114,7 +115,8 @@ def find_alarms(
     n[size == 0] = np.inf
 
     total = follow(y[-1:], size[-1:], n[-1:], season, shared=False)
-    parts = [(np.array([len(y) - 1]), total, total.windows, size[-1:] * total.seasonal, 1.0, 0.0)]
+    flat = np.ones_like(total.level), np.zeros_like(total.slope)
+    parts = [(np.array([len(y) - 1]), total, total.windows, size[-1:] * total.seasonal, *flat)]
     if len(y) == 2:
         parts.append((np.array([0]), *parts[0][1:]))
     else:
@@ -133,7 +135,7 @@ def find_alarms(
         mean[rows], variance[rows], freedom[rows] = one.mean, one.variance, one.freedom
         course[:, rows] = due, own.level * level, own.slope + slope
         seasonal[rows] = 1 if own is total else own.seasonal
-    watch = Watch(least, p, *course, variance / mean, season)
+    watch = Watch(least, p, course[0], course[1], course[2], variance / mean, season)
     alarm, best, episodes = watch.run(fdr, columns)
     return Alarms(
         np.where(size > 0, y, np.nan)[:, columns],
@@ -141,7 +143,8 @@ def find_alarms(
         best,
         alarm,
         episodes,
-        *(each[:, columns] for each in (seasonal, variance, freedom, n)),
+        seasonal[:, [*columns, -1]],
+        *(each[:, columns] for each in (variance, freedom, n)),
     )
 
 

@@ -1,6 +1,7 @@
 """The latest period against each unit's history, and a forecast of the next."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,14 +11,16 @@ from shrinklab.core.inputs.validation import check_share
 from shrinklab.core.numerics.arrays import Booleans, Floats
 from shrinklab.core.numerics.caching import cached_property
 
+from .alarms import LEAST_CASES, Alarms, find_alarms
 from .history import History
-from .panel import Panel, benjamini_hochberg
+from .panel import Panel, discoveries
 from .predictive import Predictive
 from .shared import forecast_rate, two_way_fit
 
 SCORED_PERIODS, SCORED_CELLS = 8, 1500
-# A last period looks incomplete if the shared rate is under this share of its forecast, by this
-# many standard errors, or if this share of the units, and this many, fell.
+# A last period whose total is below the usual may be incomplete if the shared rate is under this
+# share of its forecast, by this many standard errors, or if this share of the units, and this
+# many, fell.
 INCOMPLETE_RATIO, INCOMPLETE_Z = 0.8, 3
 INCOMPLETE_SHARE, INCOMPLETE_UNITS = 0.2, 5
 
@@ -34,11 +37,13 @@ class Changes:
         fell: Whether it fell.
         shared_ratio: The latest rate of all units, over what their trend and season predicted.
         shared_unusual: Whether that lies outside its own 95% range.
-        incomplete: Whether the latest period is so low that it looks incomplete.
+        incomplete: Whether the latest period is so low that it may be incomplete.
+        alarms: Each unit against its own usual level, in every period.
         history: The fitted model. It and the rest are in the panel's terms, which may be flipped.
         latest: The distribution of the latest counts, had no unit changed.
         rates: The shared rate in each period.
         lone_tail: The tail probability at which a unit is flagged when no other is.
+        onward: Each unit's next exposure over its latest, for its own season and for `covered`.
     """
 
     count: Floats
@@ -49,12 +54,19 @@ class Changes:
     shared_ratio: float
     shared_unusual: bool
     incomplete: bool
+    alarms: Alarms
     history: History
     latest: Predictive
     rates: Floats
     lone_tail: float
+    onward: Floats
     season: int
     level: float
+
+    @property
+    def above_usual(self) -> Booleans:
+        """Whether each unit is above its own usual level, lately or in the latest period alone."""
+        return self.alarms.above_usual
 
     @cached_property
     def ratios(self) -> Floats:
@@ -75,8 +87,8 @@ class Changes:
         return np.where(np.isnan(self.expected), np.nan, within + 1)
 
     @cached_property
-    def _outlook(self) -> tuple[Predictive, float]:
-        """The next counts' distribution, and the shared rate's growth until then."""
+    def _outlook(self) -> tuple[Predictive, Floats]:
+        """The next counts' distribution, and each unit's growth until then."""
         past, times = self.history, self.history.panel.positions
         used = np.flatnonzero(past.size.any(axis=0))[: -1 if self.incomplete else None]
         rates = self.rates[used]
@@ -85,10 +97,12 @@ class Changes:
         variance *= (stdtrit(freedom, tail) / ndtri(tail)) ** 2
         levels, spread = (each[:, 0] for each in past.levels(times[used[-1:]] + 1))
         centre, spread = (
-            levels * past.panel.exposure[:, -1] * rate,
+            levels * past.panel.exposure[:, -1] * self.onward * rate,
             (1 + spread) * (1 + variance) - 1,
         )
-        return replace(self.latest, centre=centre, spread=spread), rate / self.rates[-1]
+        return replace(self.latest, centre=centre, spread=spread), self.onward * rate / self.rates[
+            -1
+        ]
 
     @property
     def coming(self) -> Predictive:
@@ -104,7 +118,7 @@ class Changes:
         if (unsure := changed | self.incomplete).any():
             lasting = np.where(changed, self.history.panel.counts[:, -1], self.latest.centre)
             lasting *= self.shared_ratio if self.incomplete else 1
-            centres = growth * np.array([self.latest.centre, lasting])[:, unsure]
+            centres = (growth * np.array([self.latest.centre, lasting]))[:, unsure]
             both = Predictive(
                 centres, coming.spread[unsure], coming.dispersion, coming.trials[unsure]
             )
@@ -136,6 +150,8 @@ def find_changes(
     season: int = 1,
     fdr: float = 0.1,
     level: float = 0.9,
+    least_cases: int = LEAST_CASES,
+    covered: float = 1,
 ) -> Changes:
     """The units that rose or fell in the last period, with forecasts for the next.
 
@@ -150,9 +166,12 @@ def find_changes(
         season: The number of periods in a cycle, such as 12 for months.
         fdr: The false discovery rate, among rises and among falls.
         level: The probability that an interval covers.
+        least_cases: The fewest cases on which an alarm may rest.
+        covered: The share of a whole period that the last exposure stands for. Forecasts are for
+            a whole one.
 
     Returns:
-        The flags, expected counts and forecasts.
+        The flags, alarms, expected counts and forecasts.
 
     Raises:
         ValueError: The arrays are unfit, or hold too little to compare.
@@ -163,7 +182,13 @@ def find_changes(
         [False, True, False, False]
     """
     fdr, level = check_share("fdr", fdr), check_share("level", level)
+    if not 0 < covered <= 1:
+        raise ValueError(f"covered must be above 0 and at most 1, not {covered}.")
     panel = Panel.of(counts, exposure, trials, bounds, positions)
+    given: dict[str, Any] = {"trials": trials, "bounds": bounds, "positions": positions}
+    alarms = find_alarms(counts, exposure, **given, season=season, fdr=fdr, least_cases=least_cases)
+    own = np.ones_like(alarms.seasonal[:-1]) if panel.flipped else alarms.seasonal[:-1]
+    panel = replace(panel, exposure=panel.exposure * own[:, :-1])
     seen, times = panel.exposure > 0, panel.positions
     used, judged = np.flatnonzero(seen.any(axis=0)), seen[:, -1] & seen[:, :-1].any(axis=1)
     rough, rates = two_way_fit(panel.counts, panel.exposure)
@@ -187,10 +212,11 @@ def find_changes(
 
     def tested(tail: Floats) -> tuple[Floats, Booleans]:
         p = np.where(judged, stdtr(freedom, ndtri(tail.clip(1e-300, 1))), np.nan)
-        return p, benjamini_hochberg(p, fdr)
+        return p, discoveries(p, fdr)
 
     p_down, down = tested(1 - due.mid_p(panel.at_most[:, -1]))
-    incomplete = trials is None and bool(
+    low = trials is None and not alarms.counts[-1, -1] >= alarms.usual[-1, -1]
+    incomplete = low and bool(
         (shared < INCOMPLETE_RATIO and z < -INCOMPLETE_Z)
         or down.sum() >= max(INCOMPLETE_SHARE * judged.sum(), INCOMPLETE_UNITS)
     )
@@ -210,10 +236,12 @@ def find_changes(
         shared_ratio=float(shared),
         shared_unusual=bool(abs(z) > stdtrit(steps, 0.975)),
         incomplete=incomplete,
+        alarms=alarms,
         history=history,
         latest=due,
         rates=rates,
         lone_tail=max(float(ndtr(stdtrit(freedom, fdr / judged.sum()))), 1e-15),
+        onward=own[:, -1] / own[:, -2] / covered,
         season=season,
         level=level,
     )

@@ -1,13 +1,12 @@
 """From p-values to alarms, period by period: when a rise begins, and how long it goes on."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from shrinklab.core.numerics.arrays import Booleans, Floats, Integers
 
-from .panel import benjamini_hochberg
+from .panel import discoveries
 from .usual import TINY, WINDOWS
 
 # Fewer units are held to the standard of this many, and so is the total.
@@ -21,7 +20,8 @@ LEAST_RATIO = 1.5
 LONGEST = {7: 28, 12: 12, 26: 26, 52: 52}
 
 
-class Episode(NamedTuple):
+@dataclass(frozen=True)
+class Episode:
     """A run of periods above the usual level. Periods are given by their columns.
 
     `unit` is −1 for the total. `alarm` is the period in which the rise was first seen, and `usual`
@@ -66,7 +66,7 @@ class Watch:
             p = np.where(now - lengths[:, None] + 1 >= free, self.p[:, :, now], np.nan)
             best = least[:, at] = np.fmin.reduce(p)
             count, alarm = self.counts[:, now], best <= fdr / FEWEST_TESTS
-            alarm[:-1] = benjamini_hochberg(best[:-1], fdr, FEWEST_TESTS)
+            alarm[:-1] = discoveries(best[:-1], fdr, FEWEST_TESTS)
             alarm &= count > 0
             if (on := np.flatnonzero(start >= 0)).size:
                 due = self._usual(on, start[on], now)
@@ -86,7 +86,7 @@ class Watch:
                 usual[on] += due
                 for unit in on[~alarm[on] & ((against[on] > OVER) | ~young)]:
                     start[unit], free[unit] = -1, columns[latest[unit][3]] + 1
-            for unit in np.flatnonzero(alarm):
+            for unit in np.flatnonzero(alarm).tolist():
                 if start[unit] < 0:
                     first = self._start(unit, now - lengths[np.nanargmin(p[:, unit])] + 1, now)
                     start[unit], against[unit] = first, 0
@@ -97,7 +97,7 @@ class Watch:
             alarms[:, at] = alarm
         episodes = [
             Episode(
-                *(int(unit) if unit < units - 1 else -1, first, raised_in, end),
+                *(unit if unit < units - 1 else -1, first, raised_in, end),
                 *self._sums(unit, columns[first], columns[end]),
                 end == len(columns) - 1,
             )

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from shrinklab.core.checks.flagging import benjamini_hochberg
 from shrinklab.core.numerics.arrays import Booleans, Floats
 
 FEWEST_PERIODS = 3
+_WORDS = {2: "two", 3: "three"}
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Panel:
         bounds: tuple[ArrayLike, ArrayLike] | None,
         positions: ArrayLike | None,
         flip: bool = True,
+        fewest: int = FEWEST_PERIODS,
     ) -> "Panel":
         y = np.asarray(counts, dtype=float)
         if exposure is None:
@@ -46,8 +49,8 @@ class Panel:
         seen = ~np.isnan(y) & (size > 0) & (n > 0)
         y, size, low, high = (np.where(seen, each, 0) for each in (y, size, low, high))
         n = np.where(seen, n, 1)
-        if y.ndim != 2 or seen.any(axis=0).sum() < FEWEST_PERIODS:
-            raise ValueError("Changes need counts for three periods or more.")
+        if y.ndim != 2 or seen.any(axis=0).sum() < fewest:
+            raise ValueError(f"Changes need counts for {_WORDS[fewest]} periods or more.")
         if not (seen[:, -1] & seen[:, :-1].any(axis=1)).any():
             raise ValueError("Nothing has a count both in the latest period and in an earlier one.")
         times = np.asarray(range(y.shape[1]) if positions is None else positions, dtype=float)
@@ -61,8 +64,8 @@ class Panel:
         return cls(y, size, n, low, high, times, flipped)
 
 
-def benjamini_hochberg(p: Floats, fdr: float, fewest: int = 1) -> Booleans:
-    """The discoveries in each column of p-values, taken as at least `fewest` tests. NaN is none."""
-    ranked, tests = np.sort(p, axis=0), np.maximum((~np.isnan(p)).sum(axis=0), fewest)
-    passed = ranked <= fdr * np.ones_like(p).cumsum(axis=0) / tests
-    return np.asarray(p <= np.where(passed, ranked, -1).max(axis=0))
+def discoveries(p: Floats, fdr: float, fewest: int = 1) -> Booleans:
+    """Benjamini and Hochberg's rule, as for at least `fewest` tests. NaN is no test."""
+    made = p[~np.isnan(p)]
+    passed = benjamini_hochberg(np.append(made, np.ones(max(fewest - len(made), 0))), fdr)
+    return np.asarray(p <= made[passed[: len(made)]].max(initial=-1))

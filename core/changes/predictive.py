@@ -60,17 +60,17 @@ class Predictive:
         return (self.above(count) + self.above(count - 1)) / 2
 
     def quantile(self, share: float | Floats) -> Floats:
-        found = _solve(lambda count: 1 - self.above(count - 1) - share, self.mean)
+        found = solve(lambda count: 1 - self.above(count - 1) - share, self.mean)
         return np.minimum(np.floor(found), self.trials)
 
     def means_for(self, lowest: Floats, highest: Floats, level: float) -> Floats:
         """The two ends of a confidence interval for the mean, given a count within these bounds."""
         ends, tails = np.array([lowest, highest]), np.array([[1 - level], [1 + level]]) / 2
-        means = _solve(lambda mean: replace(self, centre=mean).mid_p(ends) - tails, ends)
+        means = solve(lambda mean: replace(self, centre=mean).mid_p(ends) - tails, ends)
         return np.minimum(np.where(means < 1e-6, 0, means), self.trials)
 
 
-def _solve(increasing: Callable[[Floats], Floats], near: Floats) -> Floats:
+def solve(increasing: Callable[[Floats], Floats], near: Floats) -> Floats:
     """Where each element of a function crosses zero, by bisection on a log scale."""
     log_root = np.log(near + 1)
     for halving in range(28):

@@ -1,6 +1,7 @@
 """The trend and season that all units share."""
 
 import numpy as np
+from scipy.special import stdtrit
 
 from shrinklab.core.numerics.arrays import Floats
 
@@ -8,6 +9,7 @@ from shrinklab.core.numerics.arrays import Floats
 LARGE_COUNT = 50
 MOST_HARMONICS = 6
 RECENT_STEPS = 36
+MOST_BLOCKS = 12
 
 
 def two_way_fit(counts: Floats, exposure: Floats) -> tuple[Floats, Floats]:
@@ -56,3 +58,26 @@ def forecast_rate(
                 forecast = np.exp(smooth[-1] + design[-1] @ slopes)
                 fits.append((bic, forecast, variance, min(steps - int(used), RECENT_STEPS)))
     return min(fits)[1:]
+
+
+def steady_trend(counts: Floats, exposure: Floats, positions: Floats, season: int) -> float | None:
+    """One series' growth in each period, on the log scale: 0 if unclear, None if too short.
+
+    It is fitted to a few long blocks, of whole cycles where there are enough, because neighbouring
+    periods are not independent.
+    """
+    span = int(positions[-1] - positions[0]) + 1
+    cycle = season if span >= 3 * season else 1
+    width = cycle * -(-(span // cycle) // MOST_BLOCKS)
+    block = (positions[-1] - positions).astype(int) // width
+    periods, events, size, when = (
+        np.bincount(block, each)[: span // width] for each in (None, counts, exposure, positions)
+    )
+    events, size, when = (each[periods > 0] for each in (events, size, when / periods.clip(1)))
+    if len(events) < 3:
+        return None
+    when, logs = when - when.mean(), np.log((events + 0.5) / size)
+    slope = when @ logs / (when @ when)
+    scatter = np.sum((logs - logs.mean() - slope * when) ** 2) / (len(logs) - 2)
+    reach = max(stdtrit(len(logs) - 2, 0.975) * scatter**0.5, 1.96 / (events.mean() + 0.5) ** 0.5)
+    return float(slope) if abs(slope) * np.sqrt(when @ when) > reach else 0.0

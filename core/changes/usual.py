@@ -10,7 +10,7 @@ import numpy as np
 from scipy.ndimage import convolve1d, maximum_filter1d, uniform_filter1d
 from scipy.special import softmax, xlogy
 
-from shrinklab.core.numerics.arrays import Floats
+from shrinklab.core.numerics.arrays import Booleans, Floats
 
 # The latest periods are tested together in windows of these lengths.
 WINDOWS = (1, 3, 8, 24)
@@ -121,7 +121,7 @@ def _fit(
     level, slope, doubt, slope_doubt = np.einsum("wsp,wksp->ksp", weights, ways)
     windows = []
     for length in WINDOWS:
-        if length > 1 and counts.shape[1] < HISTORY_PER_WINDOW * length:
+        if length > 1 and counts.shape[1] <= HISTORY_PER_WINDOW * length:
             break
         ahead = (length - 1) / 2
         rate = lagged(level * np.exp(slope * ahead), length - 1)
@@ -182,7 +182,7 @@ def _season(counts: Floats, size: Floats, season: int) -> Floats:
     weights = _weights(counts, ways * size * level * (_past(size, memory) > 0), season)
     # However brief a peak is, it is the series' own once it has come in two cycles running.
     peak = near[0] > 1.3 * near[1] + 2 * np.sqrt(near[1])
-    usual_peak = lagged(peak, season) & lagged(peak, 2 * season)
+    usual_peak = lagged(peak, season) * lagged(peak, 2 * season)
     return np.maximum((weights * ways).sum(axis=0), usual_peak * ways[-1])
 
 
@@ -212,7 +212,7 @@ def _worth(periods: int, season: int) -> Floats:
 
 
 def _noise(
-    errors: Floats, mean: Floats, scored: Floats, length: int, season: int
+    errors: Floats, mean: Floats, scored: Booleans, length: int, season: int
 ) -> tuple[Floats, Floats]:
     """The variance over the Poisson variance, from earlier windows, and its degrees of freedom.
 

@@ -1,13 +1,12 @@
 """The one reader of period labels: years and their parts, and dates, as places on a calendar."""
 
 from .calendars import CALENDARS, Calendar, order_periods, read_periods, short_names
-from .columns import LENGTHS, bin_dates, column_calendar, join_periods
+from .columns import LENGTHS, column_calendar, join_periods
 
 __all__ = [
     "CALENDARS",
     "LENGTHS",
     "Calendar",
-    "bin_dates",
     "column_calendar",
     "join_periods",
     "order_periods",

@@ -45,6 +45,7 @@ class Calendar:
         kind: How the labels were read: one of `CALENDARS`, or "" if they are on no calendar.
         starts: For years that run over New Year, the months or weeks with which they could begin.
             The first was used.
+        binned: Whether the dates of events were put in these periods.
         covered: For events, the share of the first and of the last period that the dates reach.
         last_days: If the dates stop part-way, the days that they reach and the days in the period.
         notes: What `column_calendar` assumed. It also gives `warnings`, and any `question`.
@@ -59,6 +60,7 @@ class Calendar:
     overlapping: bool = False
     kind: str = ""
     starts: tuple[int, ...] = ()
+    binned: bool = False
     covered: tuple[float, float] = (1.0, 1.0)
     last_days: tuple[int, int] | None = None
     notes: tuple[Message, ...] = ()

@@ -221,26 +221,6 @@ def join_periods(years: pd.Series, parts: pd.Series, noun: str | None = None) ->
     return years + numbered.where(plain, " " + parts)
 
 
-def bin_dates(values: Iterable[str], most: int = _MOST_PERIODS) -> dict[str, str]:
-    """The period of each date in a list of events.
-
-    Args:
-        values: The distinct dates, with or without times of day.
-        most: The most periods wanted. The shortest of `LENGTHS` that gives no more is used.
-
-    Returns:
-        For each value that is a date, a label that `read_periods` reads. It is empty if the values
-        are not dates.
-
-    Example:
-        >>> bin_dates(["2019-03-30 14:05", "2021-11-02 09:00"])
-        {'2019-03-30 14:05': '2019-03', '2021-11-02 09:00': '2021-11'}
-    """
-    days = _days(_chosen(labels := distinct(values), "", {}))
-    length = _length(days.values(), most) if days else ""
-    return {label: _label(days[label], length) for label in labels if label in days}
-
-
 def _days(calendar: Calendar) -> dict[str, date]:
     """The date of each label, if they are dates with years."""
     if calendar.kind not in DATES:
@@ -250,9 +230,9 @@ def _days(calendar: Calendar) -> dict[str, date]:
     return {} if min(times.values())[0] == UNDATED else {k: date(*t) for k, t in times.items()}
 
 
-def _length(days: Iterable[date], most: int = _MOST_PERIODS) -> str:
+def _length(days: Iterable[date]) -> str:
     span = np.ptp([day.toordinal() for day in days]) + 1
-    return next(noun for noun, (each, _) in LENGTHS.items() if span <= most * each)
+    return next(noun for noun, (each, _) in LENGTHS.items() if span <= _MOST_PERIODS * each)
 
 
 def _label(day: date, length: str) -> str:
@@ -288,4 +268,4 @@ def _binned(days: dict[str, date], events: list[int], length: str) -> Calendar:
         covered.append(float(1 - missed) if stops else 1.0)
     whole = (every[-1].end_time - every[-1].start_time).days + 1
     last_days = (int(into[-1]) + 1, whole) if covered[1] < 1 else None
-    return replace(found, covered=(covered[0], covered[1]), last_days=last_days)
+    return replace(found, binned=True, covered=(covered[0], covered[1]), last_days=last_days)

@@ -7,13 +7,13 @@ import pytest
 from shrinklab import cli
 from shrinklab.analysis import analyse_table
 from shrinklab.analysis.charts.changes import unit_changes
-from shrinklab.analysis.results import changes as results
-from shrinklab.analysis.words.changes import caveats
+from shrinklab.analysis.inputs import grid
+from shrinklab.analysis.words.changes import caveats, sensitivity
 from shrinklab.data.examples import example
 
 TOWNS = ["<b>Ash</b>", *(f"{a}{b}ton" for a in ("El", "Or", "Up", "In") for b in "abcdefg")]
 YEARS = ["2019", "2020", "2021", "2022", "2023"]
-ROSE = "In 2023, one town rose beyond its usual ups and downs: Elaton, 120 against 40 expected."
+ROSE = "In 2023, one town rose above its usual level: Elaton (120 against 40)."
 RESULTS = "count expected ratio ratio_lower ratio_upper rose fell next_count next_lower next_upper"
 
 
@@ -43,8 +43,9 @@ def test_the_verdict_names_rises_and_falls_whatever_the_order_of_the_rows():
     counts = risen()
     counts[2, -1] = 2
     found = analyse(long(counts)[::-1])
-    assert found.verdict.endswith(f"{ROSE} One fell: Elbton, 2 against 40 expected.")
-    assert list(found.changes) == ["town", *RESULTS.split()]
+    assert found.verdict.startswith(ROSE)
+    assert found.verdict.endswith("Elbton (2 against 40 expected) fell relative to the rest.")
+    assert list(found.changes) == ["town", *RESULTS.split(), "usual", "above_usual"]
     row = found.changes.set_index("town").loc["Elaton"]
     assert (row["count"], row["rose"], row["ratio"]) == (120, True, pytest.approx(3, 0.01))
 
@@ -96,17 +97,19 @@ def test_a_town_that_only_grew_older_has_not_risen():
 
 def test_small_counts_say_what_could_have_been_seen():
     # Under Poisson(2), 8 is the first count whose tail is under 0.1 / 29.
-    assert "with 2.0 expected, would have had to reach 8" in analyse(long(steady(2))).verdict
+    said = sensitivity(analyse(long(steady(2))).period_changes)
+    assert "with 2.0 expected, would have had to reach 8" in said
 
 
 @pytest.mark.parametrize(
-    ("latest", "said"), [(60, "towns were 50% above"), (15, "2023 looks incomplete")]
+    ("latest", "said"),
+    [(60, "1,740 against 1,160. So did 29 towns"), (15, "fell to 435 from a usual 1,160")],
 )
 def test_shared_changes_are_told_apart(latest, said):
     counts = steady()
     counts[:, -1] = latest
     found = analyse(long(counts), running=False)
-    assert said in found.verdict
+    assert said in found.verdict and "incomplete" not in found.verdict
     assert ("`last_period`" in found.verdict) == (latest == 15)
     assert not found.changes[["rose", "fell"]].any(axis=None)
 
@@ -121,7 +124,7 @@ def test_absent_cells_are_zeros_only_in_a_table_that_leaves_zeros_out():
     counts[3:6] = 1
     changes = analyse(long(counts)).period_changes
     assert changes.flagged.tolist() == [2, 1]
-    assert "0 stands for 5 missing counts" in caveats(changes)[0]
+    assert changes.counts[1, -1] == changes.counts[2, 0] == 0
 
 
 def test_a_suppressed_count_is_never_shown_as_known():
@@ -129,18 +132,18 @@ def test_a_suppressed_count_is_never_shown_as_known():
     counts[1, -1] = "*"
     found = analyse(long(counts).astype(str), suppressed="1-9")
     assert found.changes.iloc[1][["count", "ratio"]].isna().all()
-    assert "One fell: Elaton, 1 to 9 against" in found.verdict
+    assert "Elaton (1 to 9 against" in found.verdict
 
 
 def test_what_cannot_be_compared_says_why():
     overlapping = long(steady(), [f"{year}-{int(year) + 2}" for year in YEARS])
     assert "The periods overlap" in analyse(overlapping, period="year").verdict
-    with pytest.raises(ValueError, match="three periods or more"):
-        _ = analyse(long(steady()), last_period=2020).changes
+    with pytest.raises(ValueError, match="two periods or more"):
+        _ = analyse(long(steady()), last_period=2019).changes
 
 
 def test_a_large_table_keeps_its_latest_periods(monkeypatch):
-    monkeypatch.setattr(results, "MOST_CELLS", 9 * len(TOWNS))
+    monkeypatch.setattr(grid, "MOST_CELLS", 9 * len(TOWNS))
     counts = np.tile(np.arange(31, 19, -1), (len(TOWNS), 1))
     changes = analyse(long(counts, list(map(str, range(2000, 2012))))).period_changes
     assert changes.history(0)["count"].tolist() == list(range(28, 19, -1))
@@ -151,7 +154,7 @@ def test_the_chart_leaves_a_gap_for_a_missing_period_and_ends_in_the_forecast():
     changes = analyse(long(steady(), ["2015", "2016", "2018", "2019", "2020"])).period_changes
     band, observed, forecast = unit_changes(changes, 0, "one").figure.data
     assert list(observed.x) == [0, 1, 3, 4, 5]
-    assert band.base[4] < 40 < band.base[4] + band.y[4]
+    assert min(band.y) < 40 < max(band.y) and max(band.x) == 5.5
     assert forecast.x == (6,) and "2021" in forecast.hovertemplate
 
 

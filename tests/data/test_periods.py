@@ -5,7 +5,7 @@ import random
 import pandas as pd
 import pytest
 
-from shrinklab.data.periods import bin_dates, join_periods, order_periods, read_periods
+from shrinklab.data.periods import column_calendar, join_periods, order_periods, read_periods
 
 # Labels in order of time, their positions, the noun, the season and the next label.
 CALENDARS = [
@@ -101,9 +101,13 @@ def test_a_year_and_its_parts_join(years, parts, noun):
 )
 def test_events_fall_in_the_shortest_periods_that_are_few_enough(days, noun):
     stamps = pd.date_range("2001-03-05", periods=days)[:: days // 300 + 1]
-    labels = bin_dates([*stamps.strftime("%m/%d/%Y %H:%M"), "unknown"])
-    found = read_periods(labels.values())
+    labels = list(stamps.strftime("%m/%d/%Y %H:%M"))
+    found = column([*labels, "unknown"], events=True)
     assert found.noun == noun
     truth = stamps.to_period(noun[0].upper()).asi8
-    assert [found.index[label] for label in labels.values()] == list(truth - truth[0])
-    assert bin_dates(["2001", "2002"]) == {}
+    assert [found.positions[found.index[label]] for label in labels] == list(truth - truth[0])
+    assert not column(["2001", "2002"], events=True).binned
+
+
+def column(labels, name="when", events=False, guided=True, rows=1, **options):
+    return column_calendar(dict.fromkeys(labels, rows), name, options, events, guided)

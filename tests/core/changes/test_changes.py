@@ -6,7 +6,7 @@ from scipy import stats
 
 from shrinklab.core.changes import find_changes
 from shrinklab.core.changes.history import History
-from shrinklab.core.changes.panel import Panel, benjamini_hochberg
+from shrinklab.core.changes.panel import Panel, discoveries
 from shrinklab.core.changes.predictive import Predictive
 from shrinklab.core.changes.shared import forecast_rate, two_way_fit
 
@@ -54,7 +54,7 @@ def test_the_interval_is_the_mid_p_poisson_interval():
 
 def test_flags_are_benjamini_and_hochberg_s():
     p = np.random.default_rng(0).random(200) ** 3
-    assert (benjamini_hochberg(p, 0.1) == (stats.false_discovery_control(p) <= 0.1)).all()
+    assert (discoveries(p, 0.1) == (stats.false_discovery_control(p) <= 0.1)).all()
 
 
 def test_a_level_by_hand_uses_only_the_past_and_ages_it_by_the_calendar():

@@ -50,7 +50,8 @@ class Names:
             found[at] = ", ".join(parts)
             if not (parts and alone[place]) and (line := self._line(rows[at])):
                 found[at] = ", ".join([*parts, line])
-            found[at] = found[at] or "the one with no name"
+            if unnamed[at] and not parts and (label := self.counts.columns.get("label")):
+                found[at] = f"{found[at] or 'the one'} with no {label}"
         return found
 
     def _line(self, row: int) -> str:

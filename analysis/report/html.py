@@ -65,7 +65,7 @@ def table(frame: pd.DataFrame) -> str:
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1000 else number(value, 3)
+        return f"{value:,.0f}" if abs(value) >= 1000 or value.is_integer() else number(value, 3)
     return (
         f"{value:,}"
         if isinstance(value, int | np.integer)

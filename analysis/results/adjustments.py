@@ -43,6 +43,9 @@ def did_it_help(units: Units) -> pd.DataFrame:
     if periods:
         last = np.arange(len(periods.names)) == len(periods.names) - 1
         known |= periods.totals(~last, baseline.size)
+        if units.description.count:  # In a list of events, a period with no row is a zero.
+            earlier = periods.cells["unit"][~last[periods.cells["period"]]]
+            known["exposure"] = known["exposure"] * np.isin(range(len(baseline.size)), earlier)
         known["later"] = expected.Period(**periods.totals(last, baseline.size))
     known |= {"proportions": baseline.noise.proportions, "dispersion": baseline.noise.dispersion}
     scores = expected.did_it_help(**known)

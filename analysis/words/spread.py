@@ -76,8 +76,10 @@ def _spread(found: Fitted) -> str:
     rows, spread, many = found.rows, found.assessment.spread, found.rows.nouns[1]
     assert spread
     if not spread.is_real:
-        level = rows.rate_in_words(float(np.median(rows.rate_at(spread.ratios[1]))))
-        level = "what is usual for them" if rows.against_expected else f"one {rows.noun}, {level}"
+        if rows.against_expected:
+            level = f"{number(spread.ratios[1])} times what was expected"
+        else:
+            level = f"one {rows.noun}, {rows.rate_in_words(rows.rate_at(spread.ratios[1]))}"
         return f"Most {many} are within chance of {level}."
     if not _has_deciles(rows):
         values = rows.column("ratio" if rows.against_expected else "posterior_mean")
@@ -119,7 +121,8 @@ def _outliers(rows: Rows, marks: NDArray[np.bool_], sign: int) -> str:
     if not (count := int(rows.units[marks].sum())):
         return ""
     side, spread = "high" if sign > 0 else "low", rows.assessment.spread
-    if are_few(count, int(rows.units.sum())):
+    # Beside a target, high and low would be taken to mean above and below it.
+    if are_few(count, int(rows.units.sum())) and not rows.target:
         said = f"{count:,} {'stand' if count > 1 else 'stands'} out as {side}"
         said += " even for that spread" if sign > 0 and spread and spread.is_real else ""
     else:

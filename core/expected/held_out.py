@@ -91,8 +91,9 @@ def did_it_help(
     splits = splits[: math.ceil(_ENOUGH_COUNTS / len(whole[0]))]
     if any(test[1].shape != whole[1].shape for _, test in splits):
         raise ValueError("Both periods need the same units, and strata for both or neither.")
-    # A unit with no past is predicted by no model.
-    scored = (sum(test[1][0] for _, test in splits) > 0) & (whole[1][0] > 0)
+    seen = whole[1][0] > 0  # No model can predict a unit with no past.
+    splits = [(train, (test[0] * seen, test[1] * seen)) for train, test in splits]
+    scored = sum(test[1][0] for _, test in splits) > np.zeros(len(whole[0]))
     if scored.sum() < 2:
         raise ValueError("There are too few events or units to hold some out.")
 

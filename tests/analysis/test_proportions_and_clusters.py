@@ -51,7 +51,7 @@ def test_a_common_outcome_is_read_as_percentages_with_no_option():
     assert {"Chance, 95%", "Chance, 99.8%"} <= {trace.name for trace in funnel.data}
 
     poisson = analyse_table(SCHOOLS, **PASSES, proportions=False)
-    assert "one common rate" in poisson.verdict
+    assert "no more than by chance" in poisson.verdict
     assert "poisson_shares" in codes(poisson.notes)
 
 
@@ -71,10 +71,10 @@ def test_the_commands_take_the_overrides_and_fit_stays_poisson(tmp_path, capsys)
         assert cli.main([command, str(file), "--count=passes", "--exposure=pupils", *flags]) == 0
         return capsys.readouterr().err
 
-    assert "odds ratio" in said("analyse")
+    assert "Shares differ" in said("analyse")
     assert "taken as Poisson" in said("analyse", "--no-proportions")
     assert "taken as Poisson" in said("fit")
-    assert "taken to vary 2 times" in said("analyse", "--dispersion=2")
+    assert "noisier than chance (2-fold)" in said("analyse", "--dispersion=2")
 
 
 def test_what_cannot_take_proportions_says_so_or_does_without():
@@ -106,7 +106,7 @@ def test_clusters_are_allowed_for_when_guided_and_otherwise_warned_of():
     measured = guided.assessment.baseline.noise.dispersion
     assert measured == pytest.approx(3, rel=0.2)
     assert f"vary between periods {measured:g} times" in guided.meaning
-    assert "one common rate" in guided.verdict and not guided.warnings
+    assert "no more than by chance" in guided.verdict and not guided.warnings
     assert "one common rate" not in pooled.verdict
     assert "clusters" in codes(pooled.warnings)
     assert "clusters" in codes(analyse_table(ROADS).warnings)
@@ -125,12 +125,10 @@ def test_one_period_says_that_events_are_taken_as_independent():
 def test_sure_but_modest_differences_are_told():
     ratio = np.array([1.2, 1.1, 0.9, 0.8, *[1] * 60])
     found = analyse_table(towns(10**6 * ratio, 10**8))
-    assert (excess := found.table["excess"][0]) == pytest.approx(200_000, rel=0.002)
-    assert found.verdict == (
-        "None of the 64 towns stands out enough to be flagged. Still, 4 clearly differ from the "
-        f"overall rate, from 0.8 to 1.2 times it; the largest excess is {excess:,.0f} events, "
-        "in Ashby."
-    )
+    assert found.table["excess"][0] == pytest.approx(200_000, rel=0.002)
+    assert not found.table["flagged"].any()
+    assert "2 stand out as high: Ashby (1,200,000 against 1,000,000 at" in found.verdict
+    assert "2 stand out as low: Ashford (800,000 against 1,000,000) and Ashwick" in found.verdict
 
 
 def test_a_high_region_is_told_although_its_neighbours_explain_it(tmp_path):
@@ -140,7 +138,7 @@ def test_a_high_region_is_told_although_its_neighbours_explain_it(tmp_path):
     high = found.table["flagged_in_table"]
     assert not found.table["flagged"].any()
     assert high[26:35].all() and not high[:20].any()
-    assert found.verdict.startswith("For a place like this, no")
+    assert found.verdict.startswith("Once that is allowed for, the 64 towns differ no more")
     assert f"For the whole table, {high.sum()} are high, led by Yewden" in found.verdict
 
 
@@ -160,4 +158,4 @@ def test_helped_is_said_only_of_a_clear_gain():
         generator.poisson(POPULATION / 1000 * generator.lognormal(0, 0.3, 64)), POPULATION
     )
     found = analyse_table(table.assign(x=generator.normal(size=64)), covariates="x")
-    assert "Adding covariates made no clear difference." in did_it_help_in_words(found)[0]
+    assert "adding covariates made no clear difference." in did_it_help_in_words(found)[0]

@@ -132,7 +132,7 @@ def test_a_verdict_on_rows_names_no_hotspot_and_says_what_guided_would_do():
     assert "`where`" in warning
     chosen = analyse_table(long_table(), guided=True, row_by_row=True)
     top = chosen.table.nlargest(1, "posterior_mean").iloc[0]
-    assert f"{top['town']} ({top['year']}, {top['age']})" in chosen.verdict
+    assert f"{top['town']}, {top['year']}, {top['age']} (" in chosen.verdict
     pd.testing.assert_frame_equal(chosen.table, found.table)
 
 
@@ -183,7 +183,7 @@ def test_the_covariate_loses_on_sids_over_time_and_it_is_said(areas, tmp_path, c
         cli.main(["analyse", str(tmp_path / "in.csv"), "--period=columns", "--covariate=share"])
         == 0
     )
-    assert "Adding covariates made predictions worse" in capsys.readouterr().err
+    assert "adding covariates made predictions worse" in capsys.readouterr().err
 
 
 def test_effects_are_rate_ratios():
@@ -315,7 +315,7 @@ def test_namesakes_stay_apart_when_periods_are_pooled():
     )
     found = analyse_table(table, period="year")
     assert len(found.table) == 40
-    assert "as high: t0, Ohio. In 2021" in found.verdict
+    assert "1 stands out as high: t0, Ohio (592 against" in found.verdict
     assert found.verdict.startswith(analyse_table(table, where={"year": 2020}).verdict)
 
 
@@ -374,7 +374,7 @@ def test_double_counting_and_missing_periods_get_warnings():
     )
     assert "Periods are missing for 1 of the" in analyse_table(epidemic, period="year").warnings[0]
     mended = analyse_table(epidemic, period="year", strata="year")
-    assert "as high: t1. In 2021" in mended.verdict
+    assert "spread: t1 (" in mended.verdict
 
 
 def test_a_missing_covariate_does_not_explain_a_hotspot_away():

@@ -186,7 +186,7 @@ def test_comparison_and_report(run, tmp_path):
     parser.handle_data = texts.append
     parser.feed((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert label in texts
-    assert (tags.count("img"), tags.count("script"), tags.count("figure")) == (0, 2, 4)
+    assert (tags.count("img"), tags.count("script"), tags.count("figure")) == (0, 2, 3)
 
 
 def test_only_slow_steps_are_announced(capsys, monkeypatch):

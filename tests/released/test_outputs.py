@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from shrinklab.analysis import analyse_table
 from tests.released.calls import digest, write_inputs
 
 RECORDED = json.loads(Path(__file__).with_name("outputs_8fa8fd2.json").read_text())
@@ -22,3 +23,9 @@ def test_rows_columns_and_numbers_are_as_released(call, folder):
     assert now["rows"] == then["rows"]
     assert [name for name in now["sums"] if name in then["sums"]] == list(then["sums"])
     assert {name: now["sums"][name] for name in then["sums"]} == pytest.approx(then["sums"], 1e-4)
+
+
+def test_whole_kilometres_are_not_taken_for_trials():
+    """8fa8fd2 flagged one road."""
+    found = analyse_table(Path(__file__).with_name("crashes_and_km.csv"))
+    assert not found.rows.are_shares and found.table["flagged"].sum() == 1

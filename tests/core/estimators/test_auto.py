@@ -112,3 +112,11 @@ def test_no_one_sampled_point_rules_a_small_table(monkeypatch, counts, long_run)
     monkeypatch.setattr(auto, "_shares", watched)
     assert fit(counts, "auto").mean[0] == pytest.approx(long_run, abs=0.2)
     assert says[0] > 0.2 >= says[-1]
+
+
+def test_a_small_table_does_not_depend_on_the_signs_of_eigenvectors(monkeypatch):
+    """Those differ between processors."""
+    counts, eigh = [25, 18, 35, 22, 28], np.linalg.eigh
+    usual = fit(counts, "auto").mean
+    monkeypatch.setattr(np.linalg, "eigh", lambda matrix: (eigh(matrix)[0], -eigh(matrix)[1]))
+    np.testing.assert_allclose(fit(counts, "auto").mean, usual, rtol=1e-9)

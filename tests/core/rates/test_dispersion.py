@@ -85,3 +85,10 @@ def test_proportions_are_measured_against_binomial_noise():
 @pytest.mark.parametrize("counts", [[[0, 0], [0, 0]], [[1, 50]], [[3], [90]], [[5, 0], [9, 0]]])
 def test_too_little_to_measure_is_independence(counts):
     assert measure_dispersion(counts, 1) == 1
+
+
+@pytest.mark.parametrize("periods", [2, 4])
+def test_one_real_jump_is_not_taken_for_noise(periods):
+    counts = np.random.default_rng(2).poisson(6.5, (12, periods))
+    counts[0, -1] = 97
+    assert measure_dispersion(counts, 1) == 1

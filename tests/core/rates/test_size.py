@@ -51,3 +51,21 @@ def test_sure_but_modest_differences_are_counted():
 def test_units_of_nearly_one_size_have_no_trend():
     counts = [0] * 40 + [1] * 8 + [2, 2, 30, 55]
     assert Baseline.of(counts, np.arange(900, 952)).size_slope == 0
+
+
+def test_small_units_that_vary_more_get_a_prior_of_their_own():
+    generator = np.random.default_rng(0)
+    size = 20 * generator.lognormal(0, 1.2, 600).clip(0.05)
+    truth = generator.lognormal(0, 0.25 * (size / 20) ** -0.5)
+    plain = Baseline.of(np.append(generator.poisson(truth * size), 0), np.append(size, 0))
+    small, covered = size < np.quantile(size, 0.2), []
+    for baseline in (plain, plain.by_size()):
+        found = assess(baseline)
+        lower, upper = (found.columns[end][:-1] for end in ("lower", "upper"))
+        covered.append(((lower < truth) & (truth < upper))[small].mean())
+    assert baseline.bands == 4 and covered[0] < 0.7 and covered[1] > 0.8
+    compared, rank = found.comparisons(), stats.rankdata(-truth)
+    assert (
+        (compared["rank_lower"][:-1] <= rank) & (rank <= compared["rank_upper"][:-1])
+    ).mean() > 0.8
+    assert all(Baseline.of(*table(0, seed)[:2]).by_size().bands == 1 for seed in range(8))

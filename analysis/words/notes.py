@@ -56,7 +56,8 @@ def _cautions(found: Fitted) -> list[str]:
 def _absent_zeros(found: Fitted) -> list[Message]:
     counts, description = found.counts, found.description
     # A list of events has a note of its own, and pairs supply their zeros.
-    listed = description.count and not (found.units.baseline.unlisted or description.total_units)
+    unlisted = found.assessment.baseline.unlisted
+    listed = description.count and not (unlisted or description.total_units)
     if not (listed and counts.at_most is None and lacks_zeros(counts.counts)):
         return []
     fact = (
@@ -87,7 +88,8 @@ def _size_trend(found: Fitted) -> list[Message]:
     baseline, rows = found.units.baseline, found.rows
     allowed = found.assessment.baseline.allows_for_size
     apart = found.description.treated("kept apart")
-    if apart or rows.are_raw or found.factors or baseline.unlisted or not baseline.size_slope:
+    pairs = found.assessment.baseline.unlisted
+    if apart or rows.are_raw or found.factors or pairs or not baseline.size_slope:
         return []
     slope, name = baseline.size_slope, rows.exposure_name
     if rows.are_shares:

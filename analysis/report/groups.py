@@ -42,6 +42,7 @@ def groups_report(found: FittedGroups) -> str:
 
 def _scorecard(grid: Scorecard, anchors: dict[str, int]) -> list[str]:
     headings = [grid.unit, "Out of line", "High", "Low", *map(grid.heading, grid.marks)]
+    headings = [each.replace("(per ", "(per\u00a0") for each in headings]
     rows = ["".join(f"<th><button>{escape(each)}</button></th>" for each in headings)]
     for row, tallies in grid.tallies.head(_MOST_UNITS).iterrows():
         cells = [html.tag("td", grid.names[row])]

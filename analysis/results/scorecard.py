@@ -103,13 +103,15 @@ class Scorecard:
 
     def sentence(self, row: int, group: str) -> str:
         """What a cell means."""
-        if not (text := self.text(row, group).lstrip("".join(SIGNS.values()) + " ")):
+        if np.isnan(estimate := self.estimates.at[row, group]):
             return f"{self.names[row]} has no estimate here."
+        scale, value = self.scales[group], number(estimate, 3)
+        shown = f"estimated {scale} of {value}"
+        if scale.startswith(("%", "per ")):
+            shown = f"estimate of {value}{' ' * (scale != '%')}{scale}"
         meaning = MEANINGS.get(self.marks.at[row, group], "in line")
-        return (
-            f"{self.names[row]} is {meaning}, with a count of {self.counts.at[row, group]} and "
-            f"an estimate of {text} ({self.scales[group]})."
-        )
+        count = self.counts.at[row, group]
+        return f"{self.names[row]} is {meaning}, with a count of {count} and an {shown}."
 
     @property
     def legend(self) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 from shrinklab.analysis.results.fitted import Fitted
 from shrinklab.data.strings import quoted
 
-from .wording import number, shorten
+from .wording import amount, shorten
 
 _MOST_NAMED = 3
 
@@ -21,7 +21,7 @@ def pairs_verdict(found: Fitted) -> str:
     first = flagged[np.argsort(found.rows.column("rank", flagged), kind="stable")[:_MOST_NAMED]]
     names = counts.frame[list(found.description.unit)].take(first).to_numpy()
     named = "; ".join(
-        f"{shorten(a)} with {shorten(b)} ({count:,}, against {number(expected)} expected)"
+        f"{shorten(a, 80)} with {shorten(b, 80)} ({count:,}, against {amount(expected)} expected)"
         for (a, b), count, expected in zip(
             names, counts.counts[first], found.assessment.baseline.size[first], strict=True
         )

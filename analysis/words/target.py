@@ -35,7 +35,9 @@ def against_target(found: Fitted) -> str:
         elif flags.any():
             many = f"All {units:,}" if flags.all() else f"{flags.sum():,} of {units:,}"
             verb = "is" if flags.sum() == 1 else "are"
-            said = f"{many} {rows.nouns[1]} {verb} clearly {side} {name}{_names(found, flags, sign)}."
+            said = (
+                f"{many} {rows.nouns[1]} {verb} clearly {side} {name}{_names(found, flags, sign)}."
+            )
     said = said or f"None of the {rows.some(units)} is clearly above or below {name}."
     if unknown := np.isnan(target.expected).sum():
         said += f" There is no target for {rows.some(unknown)}."

@@ -34,7 +34,7 @@ def test_units_come_in_order_of_how_often_they_are_out_of_line(found):
     card = found.scorecard
     assert card.iloc[:2, :4].to_numpy().tolist() == [[SICK, 2, 2, 0], ["Hospital 7", 1, 0, 1]]
     assert card["Calls flag"][1] == "low" and card["out_of_line"].sum() == 3
-    assert f"{SICK} is high in 2" in found.verdict
+    assert f"{SICK} is high for 2 of the 3" in found.verdict
 
 
 def test_each_indicator_has_its_own_noise_and_scale(found):

@@ -1,7 +1,7 @@
 """What `analyse_table` returns: the results, with their words, charts and files."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -40,16 +40,29 @@ class Findings(Fitted):
 
     @cached_property
     def changes(self) -> pd.DataFrame:
-        """Each unit's latest count against what its history predicts, and a forecast of the next.
+        """Each unit's latest count against its own past and the rest, and a forecast of the next.
+
+        Raises:
+            ValueError: There are not two periods that can be compared.
+        """
+        return self._over_time(lambda: self.period_changes.output())
+
+    @cached_property
+    def episodes(self) -> pd.DataFrame:
+        """Each run of periods in which a unit, or the total, was above its usual level.
 
         Raises:
             ValueError: There are not three periods that can be compared.
         """
+        return self._over_time(lambda: self.period_changes.episodes())
+
+    def _over_time(self, make: Callable[[], pd.DataFrame]) -> pd.DataFrame:
         try:
-            table = self.period_changes.output()
+            table = make()
         except ValueError as problem:
             raise ValueError(self.name_options(str(problem))) from None
-        return output.with_numbers(table, table.select_dtypes("str").columns)
+        names = table.select_dtypes("str").columns.difference(["start", "first_alarm", "end"])
+        return output.with_numbers(table, names)
 
     @property
     def meaning(self) -> str:

@@ -125,8 +125,9 @@ def _check_choices(command: str, arguments: argparse.Namespace) -> None:
         raise ValueError("--description needs `shrinklab analyse`.")
     if arguments.by and alone:
         raise ValueError("--compare and --history take one group. Pick it with --where, not --by.")
-    if arguments.by and arguments.changes_output:
-        raise ValueError("--changes-output takes one group. Pick it with --where, not --by.")
+    if arguments.by and (arguments.changes_output or arguments.episodes_output):
+        flag = "--changes-output" if arguments.changes_output else "--episodes-output"
+        raise ValueError(f"{flag} takes one group. Pick it with --where, not --by.")
     for_groups = arguments.summary_output or arguments.scorecard_output or arguments.scheduler
     if for_groups and not arguments.by:
         raise ValueError("--summary-output, --scorecard-output and --scheduler need --by.")
@@ -144,6 +145,7 @@ def _check_destinations(arguments: argparse.Namespace, target: Path | None) -> N
     tables = {
         "--compare-output": arguments.compare_output,
         "--changes-output": arguments.changes_output,
+        "--episodes-output": arguments.episodes_output,
         "--summary-output": arguments.summary_output,
         "--scorecard-output": arguments.scorecard_output,
     }
@@ -177,6 +179,8 @@ def _other_files(
         files.append((arguments.report, page.encode()))
     if isinstance(found, Findings) and arguments.changes_output:
         files.append((arguments.changes_output, to_csv(found.period_changes.output())))
+    if isinstance(found, Findings) and arguments.episodes_output:
+        files.append((arguments.episodes_output, to_csv(found.period_changes.episodes())))
     if comparison and arguments.compare_output:
         files.append((arguments.compare_output, to_csv(ranking_table(comparison))))
     if isinstance(found, GroupFindings) and arguments.summary_output:
@@ -199,8 +203,9 @@ def _about(found: Findings, command: str, arguments: argparse.Namespace) -> list
     elif found.assessment.analysis.flags.common_rate or misleading:
         noted.append(found.verdict)
     said += [*(f"Note: {n}" for n in noted), *(f"Warning: {each}" for each in found.warnings)]
-    if arguments.changes_output:
-        line = [] if found.units.periods else [changes.rises_and_falls(found.period_changes)]
+    if arguments.changes_output or arguments.episodes_output:
+        in_verdict = found.units.periods or changes.one_series(found)
+        line = [] if in_verdict else [changes.summary(found.period_changes)]
         said += [f"Note: {each}" for each in (*line, *changes.caveats(found.period_changes))]
     checked = found.units.allows_for or (found.units.periods and not found.rows.are_raw)
     if arguments.did_it_help or (checked and not arguments.quiet):

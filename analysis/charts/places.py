@@ -44,10 +44,10 @@ def estimates_on_map(shown: Rows, projected: ProjectedMap) -> Panel:
     for among, trace in kinds(shown):
         these, marker = rows[among[rows]], trace["marker"]
         marked, outlying = marker["symbol"] != "circle", trace["name"].endswith("outlier")
-        least = 14 if outlying else 9 if marked else 7 if len(rows) < 500 else 4
+        least = 20 if outlying else 9 if marked else 7 if len(rows) < 500 else 4
         edge = {"color": marker["color"] if marked else NEUTRAL, "width": 0.5 + marked + outlying}
         trace["marker"] = {
-            "symbol": marker["symbol"].removesuffix("-open"),
+            "symbol": "star-" * outlying + marker["symbol"].removesuffix("-open"),
             "size": np.maximum(largest * np.sqrt(areas[these]), least).astype("f4"),
             "color": shades[these].tolist(),
             "opacity": 0.9,

@@ -3,21 +3,21 @@
 import numpy as np
 from plotly.offline import get_plotlyjs
 
-from shrinklab.analysis.charts.changes import change_map, leading_changes
 from shrinklab.analysis.charts.checks import held_out_errors, rootogram
 from shrinklab.analysis.charts.estimates import top_rows
 from shrinklab.analysis.charts.funnel import leading_chart
+from shrinklab.analysis.charts.overview import overview
 from shrinklab.analysis.charts.panel import Panel
 from shrinklab.analysis.results.fitted import Fitted
 from shrinklab.analysis.results.ranking import EXPLANATION, ranking_for_reading, ranking_notes
-from shrinklab.analysis.words import changes, holdout, meaning, notes, reading, verdict
+from shrinklab.analysis.words import holdout, meaning, notes, reading, verdict
+from shrinklab.analysis.words.changes import one_series
 from shrinklab.core import Comparison
 
-from . import html
+from . import changes, html
 
 _MOST_ROWS = 200
 _MOST_NAMED = 9
-_MOST_CHANGES = 12
 _PLAIN_WORDS = (
     "An estimate is the rate most in keeping with a count and with all the others (the posterior "
     "mean)."
@@ -30,7 +30,7 @@ def panels(found: Fitted) -> dict[str, list[Panel]]:
     return {
         "Estimates": [leading_chart(found.rows), top_rows(found.rows)],
         "Map": _maps(found),
-        "Changes": _change_charts(found),
+        "Changes": [panel for group in changes.charts(found) for panel in group],
         _CHECKS: _rootogram(found),
     }
 
@@ -39,21 +39,22 @@ def html_report(found: Fitted, comparison: Comparison | None = None) -> str:
     """It opens on the verdict, one chart and the leading units."""
     rows, (first, *rest) = found.rows, verdict.verdict_parts(found)
     said = [" ".join(rest), *verdict.answers(found), *found.effects["sentence"]]
-    by_rank = rows.rank_by_size or found.factors or found.assessment.baseline.unlisted
     parts = [
         html.tag("p", reading.comparison(found.units)),
         *html.each("p", verdict.cautions(found), "warning"),
         html.tag("p", first, "verdict"),
         *html.each("p", filter(None, said)),
         *html.each("p", notes.warnings(found), "warning"),
-        html.chart(top_rows(rows) if by_rank else leading_chart(rows)),
-        html.table(found.factor_effects if found.factors else rows.top_table(_MOST_NAMED, True)),
+        html.chart(overview(found)[0]),
     ]
-    change_charts = list(map(html.chart, _change_charts(found)))
+    if found.factors:
+        parts.append(html.table(found.factor_effects.rename(columns=str.capitalize)))
+    elif not one_series(found):
+        parts.append(html.table(rows.top_table(_MOST_NAMED, brief=True)))
     read = reading.reading(found.units.source.table, found.counts)
     how = [meaning.meaning(found), f"{meaning.methods(found)} {_PLAIN_WORDS}", *_helped(found)]
     sections = {
-        "Changes": _changes(found, change_charts) if change_charts else [],
+        "Changes": changes.section(found),
         "Map": _map_section(found),
         "More rows": _more_rows(found),
         _CHECKS: _checks(found, comparison) if comparison else [],
@@ -90,30 +91,6 @@ def _checks(found: Fitted, comparison: Comparison) -> list[str]:
 def _rootogram(found: Fitted) -> list[Panel]:
     rates, noise = found.assessment.analysis.rates, found.assessment.baseline.noise
     return [rootogram(rates)] if rates.has_posterior and noise.is_poisson else []
-
-
-def _change_charts(found: Fitted) -> list[Panel]:
-    try:
-        compared = found.period_changes
-    except ValueError:
-        return []  # If there are periods, the verdict says why.
-    maps = [change_map(compared)] if compared.units.areas.exist else []
-    return [*leading_changes(compared, _MOST_CHANGES), *maps]
-
-
-def _changes(found: Fitted, charts: list[str]) -> list[str]:
-    compared = found.period_changes
-    small = len(charts) - compared.units.areas.exist
-    said = [changes.shared_change(compared), changes.sensitivity(compared)]
-    said = said if found.units.periods else [changes.rises_and_falls(compared)]
-    rows = compared.for_reading().iloc[compared.flagged[:_MOST_ROWS]]
-    return [
-        html.tag("p", " ".join([*said, changes.shown(compared, _MOST_CHANGES)])),
-        f'<div class="small-charts">{"".join(charts[:small])}</div>',
-        html.tag("p", changes.explanation(compared), "aside"),
-        *charts[small:],
-        html.table(rows) if len(rows) else "",
-    ]
 
 
 def _maps(found: Fitted) -> list[Panel]:

@@ -20,16 +20,6 @@ from .target import Target
 
 _DERIVED: dict[str | None, str] = {"rate": "at risk", "failures": "trials", "periods": "periods"}
 _NOT_PLACES = ("row", "group", "observation")
-_BRIEF = (
-    "outlier",
-    "flagged",
-    "expected",
-    "above_target",
-    "raw_rate",
-    "posterior_mean",
-    "lower",
-    "upper",
-)
 RATES = ("posterior_mean", "lower", "upper", *RAW, *STANDARDISED)
 
 
@@ -342,8 +332,10 @@ class Rows:
             columns["Units"] = self.units[rows]
         if self.counts.exposure is not None:
             columns["Exposure"] = self.by_row(self.counts.exposure)[rows]
+        essential = ["above_target", "raw_rate", "posterior_mean", "lower", "upper"]
+        essential += ["expected"] * self.by_ratio + ["outlier", "flagged"] * (not self.rank_by_size)
         for name, heading in self.headings.items():
-            if brief and (name not in _BRIEF or (self.rank_by_size and name in _BRIEF[:3])):
+            if brief and name not in essential:
                 continue
             if name.startswith("flagged"):
                 columns[heading] = np.array(["", "▲ High", "▼ Low"])[self.marks(rows, name[7:])]

@@ -15,7 +15,7 @@ from shrinklab.data import Counts
 from shrinklab.data.describing.description import Description
 
 from . import adjustments, output
-from .changes import PeriodChanges, compare_periods
+from .changes import OverTime, TwoPeriodChanges, compare_periods
 from .design import Factor, factor_table, find_factors
 from .display import Rows
 from .published import Published
@@ -80,7 +80,7 @@ class Fitted:
         return adjustments.did_it_help(self.units)
 
     @cached_property
-    def period_changes(self) -> PeriodChanges:
+    def period_changes(self) -> OverTime | TwoPeriodChanges:
         """What changed in the latest period. A ValueError says why that cannot be told."""
         level = self.assessment.analysis.level or 0.9
         return compare_periods(self.units, self.assessment.fdr, level)

@@ -5,6 +5,7 @@ from shrinklab.core import METHODS, RatioFlags, Result
 from shrinklab.core.estimators.auto import FAMILIES
 from shrinklab.core.rates import BY_RATIO
 
+from .changes import one_series
 from .pairs import pairs_meaning
 from .wording import joined, number, percent, shorten
 
@@ -20,6 +21,8 @@ def in_brief(found: Fitted) -> str:
     rows, assessment, said = found.rows, found.assessment, []
     if assessment.baseline.unlisted:
         return pairs_meaning(found)
+    if one_series(found):
+        return ""
     if assessment.chosen or assessment.analysis.rates.method != "auto":
         said.append(methods(found))
     elif assessment.rule != BY_RATIO and rows.flagged.any():

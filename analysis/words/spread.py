@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from shrinklab.analysis.results.display import Rows
 from shrinklab.analysis.results.fitted import Fitted
 
-from .naming import MOST_NAMED, are, led_by, with_counts, with_estimates
-from .wording import apart, number, percent, share_in_percent
+from .naming import MOST_NAMED, are, led_by, named, with_counts, with_estimates
+from .wording import apart, joined, number, percent, share_in_percent
 
 # Deciles of fewer units than this would mean little.
 _FEWEST_FOR_DECILES = 10
@@ -156,6 +156,8 @@ def _end(rows: Rows, sign: int) -> str:
 def _flags(found: Fitted) -> str:
     rows, flags = found.rows, found.assessment.ratio_flags
     high, low = (int(rows.units[marks].sum()) for marks in (rows.flagged, rows.low))
+    if not (rows.flagged & ~rows.outlier).any() and not (rows.low & ~rows.outlier_low).any():
+        return ""  # The outliers are all that there is to tell.
     typical = f"the typical {'odds' if rows.are_shares else rows.noun}"
     above, below = f"over {flags.ratio:g} times {typical}", f"under {1 / flags.ratio:.2g} times"
     below += " it" if high else f" {typical}"
@@ -167,6 +169,8 @@ def _flags(found: Fitted) -> str:
         floored = not rows.are_shares and flags.high_bar > flags.ratio * flags.typical
         why = f"the overall {rows.noun}" if floored else f"{flags.ratio:g} times {typical}"
         above, below = f"above {ends[0]} ({why})", f"below {ends[1]}"
+    if rows.outlier.any() and 0 < high <= MOST_NAMED and rows.have_names:
+        above += f", namely {joined(named(rows, rows.first(rows.flagged, MOST_NAMED)))}"
     if not high:
         return f"{are(low)} flagged as probably {below}." if low else ""
     return f"{are(high)} flagged as probably {above}" + (f", and {low:,} {below}." if low else ".")

@@ -57,7 +57,9 @@ def verdict(found: Fitted) -> str:
 
 def verdict_parts(found: Fitted) -> list[str]:
     """The verdict's statements, the most pressing first."""
-    said = [against_target(found), *_comparison(found), changes.headline(found)]
+    series = changes.one_series(found)
+    compared = [series] if series else _comparison(found)
+    said = [changes.alarm(found), against_target(found), *compared, changes.headline(found)]
     return list(filter(None, said))
 
 

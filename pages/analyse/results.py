@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import streamlit as st
 
 from shrinklab.analysis import Findings
-from shrinklab.analysis.charts.estimates import top_rows
-from shrinklab.analysis.charts.funnel import leading_chart
+from shrinklab.analysis.charts.overview import overview
 from shrinklab.analysis.inputs.units import Units
 from shrinklab.analysis.options import Options, for_page
 from shrinklab.analysis.pipeline import fit_and_flag
-from shrinklab.analysis.words import meaning, notes, verdict
+from shrinklab.analysis.words import changes, meaning, notes, verdict
 from shrinklab.analysis.words.notes import code_of
 from shrinklab.data.strings import plural
 from shrinklab.pages.server.visits import hand_back_memory
@@ -117,11 +116,13 @@ def _tally(number: int, what: str) -> str:
 
 
 def show_overview(found: Findings, memory: Memory) -> None:
-    panels = memory.keep("overview", lambda: (leading_chart(found.rows), top_rows(found.rows)))
-    for column, panel in zip(st.columns([5, 4], gap="medium"), panels, strict=True):
+    panels = memory.keep("overview", lambda: overview(found))
+    for column, panel in zip(st.columns([5, 4][: len(panels)], gap="medium"), panels, strict=True):
         with column:
             show_chart(*panel)
-    how = _FUNNEL if panels[0].name == "funnel" else _SCATTER
+    if changes.one_series(found):
+        return
+    how = {"funnel": _FUNNEL, "estimates": _SCATTER}.get(panels[0].name, "")
     how = how.format(found.rows.nouns[0])
     how += "" if found.assessment.baseline.noise.proportions else "The axes stretch small values. "
     st.caption(literal(f"{how}{found.meaning} {meaning.methods(found)}"))

@@ -145,7 +145,8 @@ def test_a_name_is_never_cut_where_it_differs():
 def test_the_summary_and_the_report_lead_with_the_finding(tmp_path, capsys):
     towns(poverty=np.arange(60) % 7).to_csv(file := tmp_path / "towns.csv", index=False)
     given = ["analyse", str(file), "--guided", "--covariate=poverty", "-o", str(tmp_path / "o.csv")]
-    assert cli.main([*given, "--report", str(report := tmp_path / "report.html")]) == 0
+    report = tmp_path / "report.html"
+    assert cli.main([*given, "--report", str(report)]) == 0
     assert "deviance" not in capsys.readouterr().err
     opening, _, rest = report.read_text(encoding="utf-8").partition("<h2>")
     assert opening.count("<figure>") == opening.count("<table>") == 1 and "Which prior" not in rest

@@ -24,7 +24,7 @@ def above_trials(found: Description, counts: Counts) -> tuple[str, Choice] | Non
         f"{who} has more successes than trials: "
         f"{counts.counts[first]:,} out of {counts.exposure[first]:,.10g}.{more}"
     )
-    label = f"Leave out {'them all' if more else label}"
+    label = "Leave them out" if more else f"Leave out {label}"
     return fact, Choice(label, {"drop_rows": table.lines[rows].tolist()})
 
 

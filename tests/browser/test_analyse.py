@@ -176,5 +176,5 @@ def test_an_area_answers_the_pointer_and_a_click_finds_its_row(visit, states):
     page.mouse.move(*pixel)
     expect(page.locator(".hovertext")).to_contain_text("Elko")
     page.mouse.click(*pixel)
-    row = page.get_by_role("tabpanel").get_by_test_id("stDataFrame")
+    row = page.get_by_role("tabpanel").get_by_test_id("stDataFrame").first
     expect(row).to_contain_text("777", timeout=30_000)

@@ -15,9 +15,9 @@ TABLES = Path(__file__).with_name("tables")
 FALLS = TABLES / "two_counts_two_exposures.csv"
 
 
-def give(page, path, place="stMain"):
+def give(page, path, key="file"):
     with page.expect_response("**/upload_file/**"):
-        page.get_by_test_id(place).locator("input[type=file]").first.set_input_files(path)
+        page.locator(f"[class*='_analyse_{key}_picker'] input[type=file]").set_input_files(path)
     settle(page)
 
 
@@ -121,7 +121,7 @@ def test_a_choice_in_the_sentence_reaches_the_address_and_leaves_it_again(visit)
 def test_a_new_table_starts_clean_and_says_what_it_kept(visit, tmp_path):
     page = opened(visit, TABLES / "districts.csv")
     page.get_by_text("Boundaries for a map").click()
-    give(page, TABLES / "districts_partly.geojson", "stSidebar")
+    give(page, TABLES / "districts_partly.geojson", "boundaries")
     page.get_by_text("Not matched: 14 in the table, 14 in the boundaries").click()
     unmatched = download(page, "Download the list").groupby("only_in")["id"].agg(set)
     assert {"Ashby", "Fenton"} < unmatched["table"]
@@ -153,7 +153,7 @@ def test_a_new_table_starts_clean_and_says_what_it_kept(visit, tmp_path):
 
     edit(page, "exposure", "Measure it against", "admissions")
     page.get_by_test_id("stMain").get_by_role("button", name="Remove falls.csv").click()
-    page.get_by_text("1,068").first.wait_for()
+    expect(page.locator(".st-key-comparison")).to_contain_text("1,068", timeout=60_000)
     settle(page)
     one_more_click(page)
 
@@ -186,6 +186,6 @@ def test_a_saved_description_answers_for_the_next_file(visit, tmp_path):
     give(page, tmp_path / "next.csv")
     for section in ("Columns and reading", "The file"):
         page.get_by_text(section, exact=True).click()
-    give(page, saving.value.path(), "stExpanderDetails")
+    give(page, saving.value.path(), "description")
     one_more_click(page)
     assert sentence(page) == before

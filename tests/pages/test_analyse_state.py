@@ -1,5 +1,6 @@
 """Second files, targets and pairs on the page, and what a new table keeps."""
 
+import os
 import re
 import subprocess
 import sys
@@ -58,7 +59,7 @@ def test_populations_are_offered_for_raw_counts_and_the_code_runs_as_it_says(run
     assert not any(each.label.startswith("Populations") for each in app.file_uploader)
     give(give(app, "Your file", "towns.csv", TOWNS), "Populations", "people.csv", PEOPLE)
     assert findings(app).counts.exposure.tolist() == PEOPLE["people"].tolist()
-    (folded,) = [each for each in app.status if each.label.startswith("Not matched")]
+    (folded,) = [each for each in app.expander if each.label.startswith("Not matched")]
     assert [side.value["Id"].tolist() for side in folded.dataframe] == [
         ["t0", "t1"],
         ["t40", "t41", "t42"],
@@ -68,7 +69,7 @@ def test_populations_are_offered_for_raw_counts_and_the_code_runs_as_it_says(run
     script = re.search(r"`python (\S+)`", how)[1]
     Path(script).write_text(app.code[-1].value)
     root = str(Path(__file__).parents[2])
-    subprocess.run([sys.executable, script], check=True, env={"PYTHONPATH": root})
+    subprocess.run([sys.executable, script], check=True, env=os.environ | {"PYTHONPATH": root})
     assert Path("towns_shrinklab.csv").read_bytes() == to_csv(findings(app).output())
     assert findings(give(app, "Your file", "again.csv", TOWNS)).counts.exposure is None
 
@@ -130,10 +131,14 @@ def test_a_description_sets_the_controls_or_names_the_column_that_is_missing(run
 
 def test_an_answer_gives_way_to_its_control_and_may_be_too_long_for_it(run_page):
     size = MOST_CHIPS + 1
-    table = pd.DataFrame({"town": [f"t{n}" for n in range(3 * size)], "cases": [2, 0, 1] * size})
-    app = give(run_page("analyse"), "Your file", "twice.csv", pd.concat([table, table[:size]]))
-    control(app, "Count each once").click().run()
-    assert len(findings(app.run()).counts.counts) == 3 * size
+    table = pd.DataFrame(
+        {"school": [f"s{n}" for n in range(3 * size)], "passes": [9, 5, 21] * size}
+    )
+    app = give(run_page("analyse"), "Your file", "schools.csv", table.assign(pupils=20))
+    control(app, "Exposure").select("pupils")
+    control(app, "Successes out of trials").select(True).run()
+    control(app, "Leave them out").click().run()
+    assert findings(app.run()).counts.counts.tolist() == [9, 5] * size
     give(app, "Your file", "rates.csv", RATES)
     control(app, "Exposure").select("(none)").run()
     assert findings(control(app, "Divide by population").click().run()).counts.exposure is not None
@@ -157,8 +162,9 @@ def test_every_county_without_a_match_is_listed_on_both_sides(run_page):
     codes = codes[codes.str.startswith("01")].tolist()
     wrong = [str(int(code) + 1) for code in codes[:9]]
     table = pd.DataFrame({"fips": wrong + codes[9:], "cases": 4, "population": 9000})
-    app = give(run_page("analyse", analyse_tab="Map"), "Your file", "counties.csv", table)
-    (folded,) = [each for each in app.status if each.label.startswith("Not matched")]
+    app = give(run_page("analyse"), "Your file", "counties.csv", table)
+    app.query_params["analyse_tab"] = "Map"
+    (folded,) = [each for each in app.run().expander if each.label.startswith("Not matched")]
     ours, theirs = (side.value for side in folded.dataframe)
     assert (ours["Id"].tolist(), theirs["Id"].tolist()) == (wrong, codes[:9])
     assert theirs["Name"].iloc[0] == "Autauga"

@@ -24,7 +24,9 @@ def test_a_cell_of_the_page_opens_its_analysis(visit):
     last_of_second_row = {"x": grid.bounding_box()["width"] - 60, "y": 87}
     grid.hover(position=last_of_second_row)
     grid.click(position=last_of_second_row, delay=100)
-    expect(page.get_by_text("Hospital 7 is a low outlier, with a count of")).to_be_visible(timeout=30_000)
+    expect(page.get_by_text("Hospital 7 is a low outlier, with a count of")).to_be_visible(
+        timeout=30_000
+    )
     settle(page)
     expect(page.locator(".js-plotly-plot")).to_have_count(2)
 

@@ -20,6 +20,7 @@ from shrinklab.analysis.results.ranking import (
 )
 from shrinklab.analysis.tables import analyse_source, describe_fully
 from shrinklab.analysis.words import changes, holdout, meaning, notes, reading, verdict
+from shrinklab.analysis.words.groups import group_lines
 from shrinklab.analysis.words.questions import command_question
 from shrinklab.core import Comparison, ConvergenceWarning
 from shrinklab.data import DataError, limits, to_csv
@@ -219,10 +220,6 @@ def _about(found: Findings, command: str, arguments: argparse.Namespace) -> list
 
 
 def _about_groups(found: GroupFindings, quiet: bool) -> list[str]:
-    said = []
-    if not quiet:
-        shown = found.leading(_MOST_GROUPS_SHOWN)
-        said += [found.verdict, *(f"  {row[0]}: {row.verdict}" for row in shown.itertuples(False))]
-        if len(shown) < len(found.summary):
-            said.append("  ... --summary-output has every group.")
+    lines = (f"  {line}" for line in group_lines(found, _MOST_GROUPS_SHOWN))
+    said = [] if quiet else [found.verdict, *lines]
     return [*said, *(f"Note: {n}" for n in found.notes), *(f"Warning: {w}" for w in found.warnings)]

@@ -77,7 +77,7 @@ class Names:
 
     @cached_property
     def _extras(self) -> list[str]:
-        """The dimensions that were kept apart, or else the words and years that do most to help."""
+        """The dimensions that were kept apart, or else the words, codes and years that do most to help."""
         found, counts = self.description, self.counts
         if apart := [name for name in found.treated("kept apart") if name in counts.frame]:
             return apart
@@ -101,7 +101,10 @@ class Names:
 def _names_things(cells: pd.Series) -> bool:
     cells = cells[~cells.str.fullmatch(_NO_NAME)]
     words = cells.str.fullmatch(_NUMBER).mean() < 0.5 and cells.str.len().median() <= 40
-    return bool(len(cells) and (words or cells.str.fullmatch(_YEAR).all()))
+    codes = (
+        cells.is_unique and cells.str.fullmatch(r"\d{4,}").all() and cells.str.len().nunique() == 1
+    )
+    return bool(len(cells) and (words or codes or cells.str.fullmatch(_YEAR).all()))
 
 
 def _with_header(column: str, cell: object) -> str:

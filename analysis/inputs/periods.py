@@ -14,6 +14,8 @@ from shrinklab.data.messages import Message
 from shrinklab.data.periods import read_periods
 from shrinklab.data.strings import quoted
 
+from .names import Names
+
 _MOST_CELLS = 500_000
 
 
@@ -73,7 +75,7 @@ class Periods:
         expected = grids.get("standardised", exposure / 2)
         return measure_dispersion(counts, expected, exposure if proportions else None)
 
-    def gaps(self, column: str, nouns: tuple[str, str]) -> list[Message]:
+    def gaps(self, column: str, names: Names) -> list[Message]:
         """A warning, if missing periods would make some units look high or low."""
         cells, units = self.cells, self.cells["unit"]
         size = cells.get("standardised", cells.get("exposure", pd.Series(1.0, cells.index)))
@@ -87,10 +89,9 @@ class Periods:
         if not (misled := partial & ~due.between(due.median() / 1.25, due.median() * 1.25)).any():
             return []
         fix = f"Add {quoted(column)} to --strata." if "exposure" in cells else "Pool fewer periods."
-        fact = (
-            f"Periods are missing for {misled.sum():,} of the {nouns[1]}: that alone can make one "
-            "look high or low."
-        )
+        (who,) = names.of(misled.index[misled].to_numpy()[:1])
+        more = f" and {misled.sum() - 1:,} more" if misled.sum() > 1 else ""
+        fact = f"Periods are missing for {quoted(who)}{more}, which alone can look high or low."
         return [Message("missing_periods", fact, fix)]
 
     def history(self, unit: int, expected: float) -> pd.DataFrame:

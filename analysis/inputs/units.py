@@ -174,7 +174,7 @@ def _standardise_and_pool(units: Units, cells: StratifiedCounts) -> None:
     if lacks_zeros(cells.parts.count) and not strata:
         _restore_zeros(units, units.periods)
     if column not in strata:
-        units.warnings += units.periods.gaps(column, description.nouns)
+        units.warnings += units.periods.gaps(column, units.naming)
 
 
 def _restore_zeros(units: Units, periods: Periods) -> None:

@@ -260,12 +260,19 @@ class Rows:
 
         There are none where the next row ties with them.
         """
-        base = self.assessment.baseline
-        counts = self.by_row(base.counts)
-        among = (sign * (counts - self.usual_counts) > 0) & ~self.by_row(base.is_hidden)
+        counts = self.by_row(self.assessment.baseline.counts)
+        among = sign * (counts - self.usual_counts) > 0
         first = self.first(among & ((counts > 1) | (sign < 0)), most + 1, sign)
         scores = self.score(first)
         return first[:most][scores[:most] != scores[most]] if len(first) > most else first
+
+    def surest(self, among: NDArray[np.bool_], most: int, sign: int) -> NDArray[np.intp]:
+        """As `first`, but by the near end of each interval, so that two events cannot lead."""
+        end = ("ratio_" if self.by_ratio else "") + ("lower" if sign > 0 else "upper")
+        if end not in self.names:
+            return self.first(among, most, sign)
+        rows = np.flatnonzero(among)
+        return rows[np.argsort(-sign * self.column(end, rows), kind="stable")[:most]]
 
     def leaders(self, most: int) -> NDArray[np.intp]:
         """The top rows, then the lowest of those flagged low, which get up to a third."""

@@ -77,9 +77,10 @@ def _idle_units(found: Fitted) -> list[Message]:
     dispersion = found.assessment.baseline.noise.dispersion
     if rows.are_raw or not len(idle := idle_at_an_end(units.periods, len(rows.units), dispersion)):
         return []
+    who = named(rows, idle[:1])[0] + (f" and {len(idle) - 1:,} more" if len(idle) > 1 else "")
     fact = (
-        f"For {rows.some(len(idle))}, such as {named(rows, idle[:1])[0]}, the first or last "
-        "periods are all zeros, unlike the rest. If not open then, they look too low."
+        f"For {who}, the first or last periods are all zeros, unlike the rest. Periods before "
+        "opening or after closing make a rate too low."
     )
     return [Message("idle_periods", fact, "Leave out those rows, or set --first-period.")]
 

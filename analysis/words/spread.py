@@ -132,7 +132,7 @@ def _outliers(rows: Rows, marks: NDArray[np.bool_], sign: int) -> str:
     most = MOST_NAMED if sign > 0 else _MOST_LOW_NAMED
     explain = sign > 0 or not rows.outlier.any()
     return (
-        f"{said}{led_by(count, most)} {with_counts(rows, rows.first(marks, most, sign), explain)}."
+        f"{said}{led_by(count, most)} {with_counts(rows, rows.surest(marks, most, sign), explain)}."
     )
 
 

@@ -53,14 +53,25 @@ def shorten(label: str, most: int = 40) -> str:
 
 def shorten_apart(labels: list[str], most: int) -> list[str]:
     """Shortened, but never in the part where one label differs from another."""
-    names = [shorten(label, most) for label in labels]
+    names = [_shorten_parts(label, most) for label in labels]
     for at, name in enumerate(list(names)):
-        rivals = [other for other in labels if other != labels[at] and shorten(other, most) == name]
+        rivals = [
+            other for other in labels if other != labels[at] and _shorten_parts(other, most) == name
+        ]
         if rivals:
             shared = max(_shared_start(labels[at], other) for other in rivals)
             start = max(labels[at].rfind(" ", 0, shared) + 1, shared - most // 4)
             names[at] = shorten(labels[at], most // 2) + shorten(labels[at][start:], most // 2)
     return names
+
+
+def _shorten_parts(label: str, most: int) -> str:
+    """What follows a label's last comma, such as a state or a pair's second half, is kept."""
+    head, comma, tail = label.rpartition(", ")
+    if len(label) <= most or not comma:
+        return shorten(label, most)
+    tail = shorten(tail, max(most // 2, most - len(head) - 2))
+    return f"{shorten(head, most - len(tail) - 2)}, {tail}"
 
 
 def _shared_start(first: str, second: str) -> int:

@@ -6,16 +6,17 @@ from typing import Any
 import streamlit as st
 
 from shrinklab.course.address import Parameters
+from shrinklab.pages.server.internals import came_by_history
 
 
 def open_address(page: str) -> Parameters:
     """Call it first. A link or the Back button decides, unless a control has just been used.
 
-    Coming from another page with no parameters brings back those of the last visit.
+    Coming by the menu, with no parameters, brings back those of the last visit.
     """
     given = {key: st.query_params.get_all(key) for key in st.query_params}
     changed = st.session_state.pop("_address_changed", False)
-    if not changed and (given or not st.session_state["_arrived"]):
+    if not changed and (given or came_by_history() or not st.session_state["_arrived"]):
         st.session_state[f"_address_{page}"] = given
     elif held(page) != given:
         st.query_params.from_dict(held(page))

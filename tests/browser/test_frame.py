@@ -91,3 +91,35 @@ def test_no_message_relies_on_the_browsers_cache(visit, server):
     driving.settle(page)
     assert max(map(len, frames)) > 100_000
     assert not any(ForwardMsg.FromString(raw).metadata.cacheable for raw in frames)
+
+
+def test_back_retraces_each_view_across_the_top_menu(visit):
+    page = visit("/explorer")
+
+    def view():
+        driving.settle(page)
+        chosen = page.locator('h1, [aria-selected="true"], [aria-checked="true"]')
+        return page.url, chosen.all_inner_texts()
+
+    def menu(name):
+        return page.get_by_test_id("stTopNavLink").filter(has_text=name).last
+
+    seen = [view()]
+    onward = page.get_by_test_id("stPageLink-NavLink")
+    for control in (
+        menu("Learn"),
+        page.get_by_text("Stray ones", exact=True),
+        onward,
+        menu("Learn"),
+    ):
+        control.click()
+        seen.append(view())
+    menu("Hotspots").click()
+    page.get_by_role("tab", name="Methods").click()
+    seen.append(view())
+    menu("Start").click()
+    view()
+    assert "/explorer?" in seen[3][0]
+    for expected in reversed(seen):
+        page.go_back()
+        assert view() == expected

@@ -10,7 +10,6 @@ from shrinklab.pages.analyse.changes import show_changes
 from shrinklab.pages.analyse.downloads import show_downloads
 from shrinklab.pages.analyse.fresh import start_clean
 from shrinklab.pages.analyse.reading import read, show_unmatched_populations
-from shrinklab.pages.analyse.sentence import choose_alarms
 from shrinklab.pages.analyse.settings import choose_settings
 from shrinklab.pages.analyse.source import choose_file
 from shrinklab.pages.widgets.code import show_code
@@ -40,7 +39,7 @@ with st.container():
 of_counts, of_fit = reading.memory, reading.memory.given(settings)
 views = {
     "Overview": lambda: results.show_overview(found, of_fit),
-    "Changes": lambda: show_changes(found, of_fit),
+    "Changes": lambda: show_changes(found, of_fit, reading.control),
     "Table": lambda: table.show_table(found, of_fit),
     "Map": lambda: places.show_map(found, of_counts, of_fit),
     "Did it help?": lambda: show_holdout_scores(found, of_counts),
@@ -60,11 +59,9 @@ if found.counts.latitude is None and not found.units.areas.exist:
 if not (found.units.allows_for or found.units.periods):
     del views["Did it help?"]
 tabs = st.tabs(list(views), key="analyse_tab", on_change="rerun", bind="query-params")
-for tab, (name, show) in zip(tabs, views.items(), strict=True):
+for tab, show in zip(tabs, views.values(), strict=True):
     if tab.open:
         with tab:
-            if name == "Changes":
-                choose_alarms(reading)
             show()
 
 show_code(found.recipe.python(), found.recipe.files)

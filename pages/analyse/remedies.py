@@ -9,7 +9,7 @@ import streamlit as st
 
 from shrinklab.analysis.options import Options
 from shrinklab.analysis.words.wording import joined, shorten
-from shrinklab.data.messages import Choice, Question
+from shrinklab.data.messages import Choice, Message, Question
 from shrinklab.pages.widgets.table import download_csv
 from shrinklab.pages.widgets.text import literal
 
@@ -50,19 +50,21 @@ def ask(question: Question, control: Controls, open_controls: Callable[[], None]
 def offer_remedies(place: Any, messages: Iterable[str]) -> None:
     """A button for each remedy whose value is known, and where to find the controls of the rest."""
     control: Controls = st.session_state[CONTROLS]
-    choices: list[Choice] = []
+    buttons: dict[str, tuple[Choice, str]] = {}
     sections: dict[str, dict[str, None]] = {}
-    for message in messages:
-        choices += (known := getattr(message, "choices", ()))
-        for label in re.findall("“(.+?)”", "" if known else getattr(message, "remedy", "")):
+    for message in (each for each in messages if isinstance(each, Message)):
+        for choice in message.choices:
+            # A scorecard and one of its groups may both have the message.
+            if (key := f"_analyse_remedy_{hash(repr(choice))}") not in control.places:
+                control.places[key], buttons[key] = "", (choice, literal(message.fact))
+        for label in re.findall("“(.+?)”", "" if message.choices else message.remedy):
             if section := control.places.get(label):
                 sections.setdefault(section, {})[f"“{label}”"] = None
-    if not (choices or sections):
+    if not (buttons or sections):
         return
     with place.container(horizontal=True, vertical_alignment="center"):
-        for at, choice in enumerate(choices):
-            key, args = f"_analyse_remedy_{at}", (choice.options,)
-            st.button(literal(choice.label), key=key, on_click=control.change, args=args)
+        for key, (choice, help) in buttons.items():
+            st.button(literal(choice.label), key, help, control.change, (choice.options,))
         if sections:
             said = (f"{joined(list(labels))} under “{where}”" for where, labels in sections.items())
             st.caption(literal(f"Find {', and '.join(said)}."))

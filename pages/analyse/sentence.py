@@ -7,14 +7,13 @@ from typing import Any
 
 import streamlit as st
 
-from shrinklab.analysis.options import OPTIONS, Options
+from shrinklab.analysis.options import Options
 from shrinklab.analysis.words.reading import comparison_phrases
 from shrinklab.data.describing.given import EXPOSURES, WIDE
 from shrinklab.pages.widgets.address import show_control
 from shrinklab.pages.widgets.text import literal
 from shrinklab.pages.widgets.upload import discard
 
-from .controls import WIDTH
 from .reading import Reading
 from .references import POPULATIONS
 
@@ -66,33 +65,6 @@ def show_comparison(reading: Reading) -> None:
             for name in unused[:3]:
                 again = {"exposure": name}
                 st.button(literal(f"Divide by {name}"), on_click=control.change, args=(again,))
-
-
-def choose_alarms(reading: Reading) -> None:
-    """The settings of the Changes tab, within reach of what they change."""
-    with st.container(horizontal=True):
-        if not reading.description.count:
-            _period_length(reading, "alarm_period", width=WIDTH)
-        option = OPTIONS["least_cases"]
-        look = {
-            "label": option.label,
-            "help": option.help,
-            "placeholder": "Default",
-            "width": WIDTH,
-        }
-        least = partial(st.number_input, min_value=1, max_value=10**6, value=None)
-        now = reading.options.get("least_cases")
-        _edit(reading, least, "least_cases", now, lambda v: {"least_cases": v}, **look)
-
-
-def _period_length(reading: Reading, name: str, **look: Any) -> None:
-    def options(length: str | None) -> Options:
-        return {"period_length": length, "first_period": None, "last_period": None}
-
-    option = OPTIONS["period_length"]
-    look |= {"label": option.label, "options": list(option.choices or ()), "index": None}
-    now = reading.options.get("period_length")
-    _edit(reading, st.selectbox, name, now, options, placeholder="Automatic", **look)
 
 
 def _edit(
@@ -184,9 +156,7 @@ def _combining(reading: Reading) -> None:
 
         slider = partial(st.select_slider, "Periods", periods, ends)
         _edit(reading, slider, "periods", ends, pool)
-        if not found.count:
-            _period_length(reading, "period_length")
-        else:
+        if found.count:
             label = "Each count includes those before it"
             _edit(
                 reading, st.toggle, "running", found.running, lambda v: {"running": v}, label=label

@@ -23,7 +23,9 @@ _ORDERS = ("Top first", "File order", "Flagged only")
 _SEARCH_EVERYTHING_CELLS = 2_000_000
 _MOST_COLUMNS = 60
 _HELP = {
-    "flagged": "Whether it stands out as high or as low.",
+    "outlier": "Whether it lies beyond the real spread of the others.",
+    "flagged": "Whether the rule under “Flag by” marks it as high or as low.",
+    "target": "Whether it is off target by more than chance.",
     "raw_rate": "The count over the exposure, with no shrinkage.",
     "posterior_mean": "The rate most in keeping with this count and all the others.",
     "lower": "The lower end of the interval for the true rate.",
@@ -42,7 +44,11 @@ _HELP = {
 
 
 def show_table(found: Findings, memory: Memory) -> None:
-    help = "“Top first” puts high flags first, from the highest estimate down."
+    if found.factors:
+        effects = found.factor_effects.rename(columns=lambda name: name.replace("_", " ").title())
+        alt = "Each level of each factor against the first."
+        st.dataframe(effects.round(2), hide_index=True, width="content", alt=alt)
+    help = "“Top first” puts high outliers and flags first, from the highest estimate down."
     order = one_of(st.segmented_control, "Rows", _ORDERS, key="analyse_rows", help=help, **LINKED)
     table, formats = memory.given(order).keep(
         "rows", lambda: _shown(found, _in_order(found, order))
@@ -70,9 +76,9 @@ def _in_order(found: Findings, order: str) -> Any:
     if order == "File order":
         return slice(None)
     shown = found.rows
-    ranked = np.lexsort((-shown.score(), ~shown.flagged))
+    ranked = np.lexsort((-shown.score(), ~shown.flagged, ~shown.outlier))
     if order == "Flagged only":
-        ranked = ranked[(shown.flagged | shown.low)[ranked]]
+        ranked = ranked[(shown.flagged | shown.low | shown.outlier | shown.outlier_low)[ranked]]
     fitted = shown.by_row(found.counts.rows)
     rest = np.setdiff1d(np.arange(len(found.counts.frame)), fitted, assume_unique=True)
     return np.append(fitted[ranked], rest[: None if order == "Top first" else 0])
@@ -114,10 +120,13 @@ def _shown(found: Findings, rows: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
             formats[name] = st.column_config.NumberColumn(format="localized")
     for name, heading in found.rows.headings.items():
         heading, values = free_name(heading, counts.frame), output[counts.result_name(name)]
-        if name.startswith("flagged"):
-            low = output[counts.result_name(name.replace("flagged", "flagged_low"))]
+        if (kind := name.partition("_")[0]) in ("flagged", "outlier"):
+            low = output[counts.result_name(name.replace(kind, f"{kind}_low"))]
             table[heading] = flag_marks(values, low)
-            formats[heading] = st.column_config.TextColumn(help=_HELP["flagged"])
+            formats[heading] = st.column_config.TextColumn(help=_HELP[kind])
+        elif name.endswith("_target"):
+            table[heading] = values.fillna(False).map({True: "Yes", False: ""})
+            formats[heading] = st.column_config.TextColumn(help=_HELP["target"])
         else:
             table[heading] = values * found.per if name in RATES and found.per > 1 else values
             formats[heading] = st.column_config.NumberColumn(

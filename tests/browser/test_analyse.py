@@ -1,5 +1,4 @@
 import io
-import re
 
 import geopandas as gpd
 import pandas as pd
@@ -19,7 +18,7 @@ TOWNS = pd.DataFrame({"town": [f"t{row}" for row in range(52)], "cases": COUNTS}
 def upload(page, name, table):
     file = {"name": name, "mimeType": "text/csv", "buffer": table.to_csv(index=False).encode()}
     page.locator("input[type=file]").set_input_files(file)
-    page.get_by_text(re.compile(f"of {len(table):,} \\w+ stand")).wait_for()
+    page.get_by_text(f"Comparing {len(table):,}").wait_for()
     settle(page)
 
 

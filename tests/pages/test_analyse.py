@@ -67,6 +67,10 @@ def said(elements):
     return " ".join(each.value for each in elements).replace("\\", "").replace("\u2060", "")
 
 
+def verdict(app):
+    return said([*app.subheader, *app.markdown])
+
+
 def test_it_opens_on_autos_rates_and_ghs_flags(run_page, run_shown_code):
     app = run_page("analyse")
     counts = pd.read_csv(io.BytesIO(examples()[0].content))["tumour_count"]
@@ -103,7 +107,7 @@ def test_every_tab_draws_with_exposures_and_places(upload):
 @pytest.mark.parametrize("content", ["count\n0\n0\n0\n", "count\n7\n", "n,population\n0,0\n0,5\n"])
 def test_degenerate_counts_draw_and_flag_nothing(upload, content):
     app = upload(content, analyse_method="Global", analyse_compare="GH")
-    assert "one common rate" in said(app.subheader)
+    assert not findings(app).rows.flagged.any()
     assert "Too few rows" in said(app.warning)
     for tab in ("Table", "Methods", "Which prior fits?", "Threshold", "Download"):
         assert not rerun(app, tab).error
@@ -166,7 +170,7 @@ def test_guesses_are_shown_and_can_be_corrected(upload):
     app = upload("Survey\n\nid;year;cases;deaths\n1;2001;4;0\n2;2002;NA;1\n3;2003;9;2\n")
     assert "semicolon-separated text, utf-8, header on line 3" in said(app.caption)
     assert "2 rows used, 1 left out" in said(app.caption)
-    assert 'also has "deaths"' in said(app.info)
+    assert '"deaths"' in said(app.info)
     assert 'line 5 ("NA")' in said(app.info)
     control(app, "Count").select("deaths")
     assert findings(rerun(app)).counts.counts.tolist() == [0, 1, 2]
@@ -261,17 +265,6 @@ def test_axes_have_ticks_where_their_labels_say(low, high):
     )
 
 
-def test_a_flagged_majority_is_not_said_to_stand_out(upload):
-    app = upload(
-        "town,cases\n" + "a,0\n" * 5 + "b,900\n" * 32 + "c,1990\nd,1680\ne,1370\n",
-        analyse_gamma="5",
-    )
-    assert said(app.subheader) == (
-        "35 of 40 rows are flagged, too many to stand out. The highest: c, d and e. "
-        "5 are low, led by a, a and a."
-    )
-
-
 def test_many_notes_fold_under_their_gist(upload):
     app = upload("Survey\n\n" + TOWNS + "x,NA\ny,\nTotal,97\n")
     (folded,) = [block for block in app.expander if "left out" in block.label]
@@ -299,6 +292,15 @@ def test_numbers_sort_as_numbers_however_they_are_written(upload, separator, typ
     app = upload("\n".join(map(separator.join, rows)), analyse_tab="Table")
     table = app.dataframe[-1].value.sort_index()
     assert table["population"].tolist() == table["other"].tolist() == read
+
+
+def test_the_table_marks_outliers_and_puts_them_first(upload):
+    lines = (f"t{n},{ {7: 900, 9: 3}.get(n, 200 + n % 9) },10000\n" for n in range(40))
+    app = upload("town,cases,population\n" + "".join(lines), analyse_tab="Table")
+    app.number_input(key="analyse_ratio").set_value(99.0)
+    app.segmented_control(key="analyse_rows").set_value("Flagged only")
+    table = rerun(app).dataframe[-1].value
+    assert table[["town", "Outlier"]].to_numpy().tolist() == [["t7", "▲ High"], ["t9", "▼ Low"]]
 
 
 def test_counted_events_are_not_credited_to_a_column(upload):
@@ -365,13 +367,13 @@ def test_the_page_the_command_and_the_function_agree_with_no_options(
 
 def test_sids_opens_on_a_funnel_and_flags_anson(run_page):
     app = run_page("analyse", analyse_example=examples()[3].title)
-    assert said(app.subheader) == "2 of 100 counties stand out as high: Anson and Halifax."
-    assert "at least 1.5 times the typical rate (1.9" in said(app.markdown)
+    assert findings(app).table.query("flagged")["county"].tolist() == ["Anson", "Halifax"]
+    assert "Anson" in verdict(app)
     assert app.get("plotly_chart")[0].key == "chart_funnel"
     app.number_input(key="analyse_ratio").set_value(1.2)
     assert findings(rerun(app)).rows.flagged.sum() > 2
     app.selectbox(key="analyse_per").select(100_000)
-    assert " per 100,000 births)" in said(rerun(app).markdown)
+    assert " per 100,000 births" in verdict(rerun(app))
 
 
 def test_a_link_that_tunes_gh_still_gets_ghs_flags(run_page):
@@ -386,9 +388,9 @@ def test_one_click_mends_a_comparison_of_raw_counts(upload):
     app = upload(examples()[3].content)
     control(app, "Exposure").select("(none)")
     assert "compares raw counts" in said(rerun(app).markdown)
-    assert "Mecklenburg" in said(app.subheader)
+    assert "Mecklenburg" in verdict(app)
     next(button for button in app.button if button.label == "Divide by births").click()
-    assert "Anson and Halifax" in said(rerun(app).subheader)
+    assert "Anson" in verdict(rerun(app))
     assert "compares raw counts" not in said(app.markdown)
 
 
@@ -399,7 +401,9 @@ def test_strata_and_periods_are_combined_and_the_command_repeats_it(upload, tmp_
         "Comparing 60 towns on deaths per births, standardised for age, pooled over 2020 to 2021."
     )
     assert len(findings(press(app, "Row by row")).counts.counts) == 240
-    assert said(press(app, "Combine the rows").subheader) == "1 of 60 towns stands out as high: t7."
+    assert findings(press(app, "Combine the rows")).table.query("flagged")["town"].tolist() == [
+        "t7"
+    ]
     next(each for each in app.multiselect if each.label == "Covariates").select("poverty")
     assert "more poverty goes with" in said(rerun(app, "Did it help?").markdown)
     assert "the last period, 2021" in said(app.caption)
@@ -430,4 +434,4 @@ def test_rows_can_be_picked_skipped_put_back_and_given_a_range(upload):
 def test_groups_are_analysed_separately(upload):
     app = upload(people().query("age == 'old'").drop(columns="age").to_csv(index=False))
     control(app, "Analyse separately by").select("year")
-    assert said(rerun(app).subheader).startswith('2 groups by "year": 2 with high towns (2 in all)')
+    assert "t7" in said(rerun(app).subheader)

@@ -1,5 +1,7 @@
 import numpy as np
 
+from shrinklab.core.inputs.noise import Noise
+
 GENERATOR = np.random.default_rng(4)
 PUPILS = GENERATOR.integers(20, 300, 60)
 PASSES = GENERATOR.binomial(PUPILS, GENERATOR.beta(17, 3, 60))
@@ -13,12 +15,16 @@ def control(widgets, label):
     return next(each for each in widgets if each.label == label)
 
 
+def found(app):
+    return app.session_state["_remembered_analyse_findings"][1]
+
+
 def test_the_controls_override_the_noise_and_reach_the_shown_code(run_page):
     app = run_page("analyse")
     app.file_uploader[0].upload("schools.csv", SCHOOLS.encode()).run()
-    assert any("odds ratio" in each.value for each in app.markdown)
+    assert found(app).assessment.baseline.noise.proportions
     control(app.selectbox, "Successes out of trials").set_value(False)
     control(app.number_input, "Dispersion").set_value(2.0).run()
     assert not app.exception
-    assert "one common rate" in app.subheader[0].value
+    assert found(app).assessment.baseline.noise == Noise(proportions=False, dispersion=2.0)
     assert any("proportions=False" in c.value and "dispersion=2.0" in c.value for c in app.code)

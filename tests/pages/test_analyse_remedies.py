@@ -13,7 +13,7 @@ from shrinklab.data.examples import example
 TABLES = Path(__file__).parents[1] / "browser" / "tables"
 FLAG = re.compile(r"(?<![\w-])--[a-z]+(?:-[a-z]+)*")
 # The page is always guided, and the others occur only where commands are written.
-NOT_FOR_THE_PAGE = {"--guided", "--no-intervals", "--no", "--smoothing"}
+NOT_FOR_THE_PAGE = re.compile(r"--(guided|no|no-intervals|smoothing|.*-output)")
 AGES = "town,year,age,deaths,people,poverty\n" + "".join(
     f"t{n},{year},{age},{3 + n * year % 5},{900 + 7 * n + year % 9 + 40 * len(age)},{n % 7}.5\n"
     for n in range(30)
@@ -34,7 +34,7 @@ def flags_in_messages():
             if isinstance(node, ast.Constant) and node not in docstrings:
                 for flag in FLAG.findall(str(node.value)):
                     found[flag] = f"{path.relative_to(ROOT)}:{node.lineno}"
-    return {flag: place for flag, place in found.items() if flag not in NOT_FOR_THE_PAGE}
+    return {flag: place for flag, place in found.items() if not NOT_FOR_THE_PAGE.fullmatch(flag)}
 
 
 def plain(text):

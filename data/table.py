@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .errors import DataError
+from .messages import Message
 from .strings import composed, listed, quoted
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "none": ""}
@@ -41,6 +42,7 @@ class Table:
         set_aside: Rows of `frame` (by position) that cannot be trusted as data, with the
             reason: too many fields, cut short, or a note under the table.
         notes: Plain sentences for the user about anything skipped, assumed or suspect.
+        warnings: Sentences about what may make any result wrong, such as that rows are missing.
         stored_numbers: The columns whose numbers were stored as numbers and written out by the
             reader, so that 1.234 in them has a decimal point.
         header_height: How many rows the header has, from `header_row` down.
@@ -68,6 +70,7 @@ class Table:
     header_height: int = 1
     name_parts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     layout: str | None = None
+    warnings: tuple[Message, ...] = ()
 
     @property
     def columns(self) -> list[str]:

@@ -14,8 +14,16 @@ def _set(listed: str) -> frozenset[str]:
     return frozenset(words(listed))
 
 
+def plural_of(noun: str) -> str:
+    stem = re.sub(r"(?<=[^aeiou])y$", "ie", noun)
+    return stem + ("es" if re.search(r"(s|x|ch|sh)$", noun) else "s")
+
+
 # What a list of incidents records about each of them.
-CASUALTIES = _set("deaths fatalities injuries killed injured wounded casualties victims")
+CASUALTIES = _set(
+    "deaths fatalities injuries killed injured wounded casualties victims heridos muertos "
+    "fallecidos lesionados feridos mortos blesses tues verletzte getotete feriti morti"
+)
 COUNT = CASUALTIES | _set(
     "count counts cases events attacks incidents mutations alleles tumours tumors claims "
     "accidents crashes defects failures errors complaints crimes infections readmissions "
@@ -48,11 +56,11 @@ EXPOSURE_PHRASES = (
 )
 # Those to whom events happen. Beside a population they are the events themselves.
 AT_RISK = _set(
-    "births livebirths deliveries pregnancies admissions discharges patients procedures operations "
-    "surgeries policies policyholders holders insured employees workers staff students pupils "
-    "enrolment enrollment enrolled beds households dwellings people persons customers users "
-    "visitors visits children adults candidates respondents participants eligible "
-    "sessions impressions trials attempts tests tested screened inspected inspections produced "
+    "births livebirths deliveries pregnancies admissions discharges patients procedures "
+    "operations surgeries policies policyholders holders insured employees workers staff students "
+    "pupils enrolment enrollment enrolled beds households dwellings people persons customers "
+    "users visitors visits children adults candidates respondents participants eligible sessions "
+    "impressions pageviews trials attempts tests tested screened inspected inspections produced "
     "flights departures trips vehicles drivers passengers orders shipments transactions animals "
     "geburten lebendgeborene patienten beschaftigte haushalte vertrage naissances menages "
     "salaries contrats nacimientos nacidos nascimentos nascidos pacientes polizas apolices "
@@ -103,6 +111,15 @@ QUANTITY = _set(
     "wages salary revenue spending gdp height weight width depth diameter distance elevation "
     "altitude temperature temp pressure speed kg cm mm ft tons tonnes"
 )
+# A time that may be spent on the events, and not at risk of them.
+DURATION = _set("duration days minutes seconds delay downtime repair wait lost")
+AREA = _set("area sqkm sqmi ha flache superficie")
+LOGS = _set("log ln")
+SYMBOLS = _set("y r k n obs ac num number total value")
+WHOLE = _set("n total tot all size sample units")
+FILLERS = _set("of number numbers no num count n in the and with de")
+SIZE = AT_RISK | EXTENT | WHOLE | EXPOSURE
+EVENTS = COUNT - AT_RISK - _set("count anzahl nombre")
 RATE = _set(
     "rate rates percent percentage pct perc proportion per incidence prevalence inzidenz taux tasa "
     "taxa tasso incidencia sir smr"
@@ -131,7 +148,7 @@ ENGLISH_PLACE = _set(
     "ward location municipality borough tract facility authority neighborhood neighbourhood"
 )
 # Headers that can serve as the name of what is compared.
-UNIT_NOUNS = ENGLISH_PLACE | _set(
+_UNIT_NOUNS = ENGLISH_PLACE | _set(
     "airline bank branch building campus clinic club college community company constituency "
     "customer department depot doctor employee factory farm gene herd household insurer island "
     "machine nation office parish patient player plot practice precinct prefecture prison product "
@@ -139,18 +156,25 @@ UNIT_NOUNS = ENGLISH_PLACE | _set(
     "surgeon team territory trust university village zone council institution item plate year "
     "month week day date"
 )
+UNIT_NOUNS = {form: noun for noun in _UNIT_NOUNS for form in (noun, plural_of(noun))}
 PLACE = WIDE_PLACE | ENGLISH_PLACE
 PLACE |= _set("ort stadt ville ciudad geo kreis landkreis bezirk gemeinde commune municipio comune")
+LOCALITY = PLACE | _set(
+    "community constituency council department parish precinct prefecture sector station territory "
+    "village zone"
+)
 LABEL = PLACE | _set("name label unit gene symbol product word category group")
 STRATUM = _set(
     "age ages agegroup ageband sex gender race ethnicity cause stratum strata alter altersgruppe "
     "geschlecht sexe sexo edad idade sesso eta leeftijd geslacht causa ursache indicator"
 )
+KIND = STRATUM | _set("type kind category class group offence offense crime disease diagnosis")
 LEVEL = _set("level type tier sumlev ebene niveau nivel livello")
 REMARK = _set("note notes footnote footnotes comment comments flag flags status remarks")
 FREQUENCY = _set("freq frequency units haufigkeit")
 LATITUDE = _set("lat latitude breitengrad latitud")
 LONGITUDE = _set("lon lng long longitude langengrad longitud")
+NO_SIZE = QUANTITY | LATITUDE | LONGITUDE | IDENTIFIER | _set("stay lost age")
 _HEADINGS = COUNT | COUNT_PREFIX | EXPOSURE | IDENTIFIER | TIME | LABEL | LATITUDE | LONGITUDE
 _KNOWN = _HEADINGS | AT_RISK | EXTENT | RATE | DERIVED | {"tot"}
 _DESCRIBING = (_KNOWN - PLACE) | OUTCOME | QUANTITY | SUBGROUP | STRATUM | TRIALS
@@ -188,6 +212,11 @@ WITH_TOTAL = (
 )
 BARE_ALL = r"^\s*(all|overall|persons|people|both|alle|tous|todos|todas|ambos|tutti)\s*$"
 LIKE_ALL = rf"{BARE_ALL}|^\W*(grand|all|overall|alle|tous|toutes|todos|todas) |^\s*t\s*$"
+NATION = (
+    r"^\s*(national|nationwide|statewide|citywide|countywide|whole country|england( (and|&) wales)?"
+    r"|scotland|wales|great britain|united (kingdom|states)|u\.?[ks]\.?|usa|canada|australia"
+    r"|deutschland|österreich|schweiz|france|españa|italia|brasil|nacional|nederland|riket)\s*$"
+)
 # What a column of levels calls a whole country, and the large parts of one.
 UPPER_LEVEL = (
     r"^(country|nation(al)?|bund|pays|pa[ií]s|regions?|région|regi[oó]n|regione|regi[aã]o|state"

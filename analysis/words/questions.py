@@ -20,9 +20,12 @@ def python_question(question: Question) -> str:
 def _listed(question: Question, written: Callable[[Mapping[str, Any]], str]) -> str:
     lines = [f"{question.text} Run it again with one of these:"]
     for choice in question.choices:
-        values = ", ".join(shorten(value, 20) for value in choice.values)
+        values = "; ".join(shorten(value, 60) for value in choice.values)
         lines += [
             f"  {written(choice.options)}",
             f"      {choice.label}{values and f' ({values})'}",
         ]
+    if question.code == "reading":
+        way_out = written({"count": "COLUMN", "exposure": "COLUMN", "group_by": "COLUMN"})
+        lines += [f"  {way_out}", "      None of these: name the columns yourself"]
     return "\n".join(lines)

@@ -99,13 +99,12 @@ def _find_groups(
         nameless = strings.is_blank(names)[codes]
         screen.leave_out(np.flatnonzero(nameless), f"{key} is blank", key)
         belongs &= ~nameless
-        bare = pc.replace_substring(names, ". ", " ")
-        if variants := len(names) - len(pc.utf8_lower(bare).unique()):
-            fact = (
-                f"{strings.quoted(key)} has {strings.plural(variants, 'name')} that another "
-                "matches but for letter case or a full stop. They were counted apart."
-            )
-            screen.warnings.append(Message("spellings", fact))
+        bare = pc.utf8_lower(pc.utf8_rtrim(pc.replace_substring(names, ". ", " "), "."))
+        alike = strings.distinct(bare)[1]
+        if len(variants := names.filter(np.bincount(alike)[alike] > 1)):
+            shown = strings.listed(map(strings.quoted, variants[:4].to_pylist()), len(variants), 4)
+            fact = f"{shown} differ only by letter case or a full stop, and were counted apart."
+            screen.warnings.append(Message("spellings", fact, "If they are one, mend the file."))
     members = np.flatnonzero(belongs)
     group = np.full(len(belongs), -1)
     keyed = [screen.distinct(key)[1][members] for key in keys]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from shrinklab.data import vocabulary
 from shrinklab.data.errors import DataError
@@ -10,21 +11,25 @@ from shrinklab.data.messages import Message
 from shrinklab.data.strings import quoted
 
 from . import cautions, questions
+from .candidates import Unit
 from .description import Dimension, Treatment
 from .dimensions import find_periods, is_running, period_columns, repeats_exposure, steps_in_time
 from .draft import Draft
 from .keys import Keys, Structure, find_structure, structure_of, unit_nouns
 from .profiles import Profile
+from .readings import possible_units
 from .relations import restates_outcome
 from .values import Numbers
 
 _MOST_CATEGORIES = 12
 _MOST_COPIES_ASKED = 30
+_SMALL_SHARE, _SMALL_GAP = 0.05, "count is missing, and a small part of its total"
 # How far the exposures that rates imply may differ, and still be one population.
 _RATE_ROUNDING, _RATE_ADJUSTMENT = 0.05, 0.6
 
 
-def describe_units(draft: Draft) -> None:
+def describe_units(draft: Draft) -> list[Unit]:
+    """Returns the unit that was settled on, then any others that the user could mean."""
     given, found = draft.given, draft.so_far
     count = draft.columns[found.count[0]] if found.count else None
     exposure = draft.columns[found.exposure[0]] if found.exposure else None
@@ -45,8 +50,6 @@ def describe_units(draft: Draft) -> None:
     combined = bool(given["group_by"] or events or pools or (unasked and dimensions))
     if combined and not structure.unit:
         raise DataError("Name the column that identifies each unit with --group-by.")
-    if structure.repeats and not combined and unasked:
-        draft.doubt(questions.which_unit(keys, structure, draft.so_far.nouns[1]))
     several = dimensions or structure.repeats or (combined and not keys.identify(*structure.unit))
     draft.settle(combined=combined, row_is="part" if several and not events else found.row_is)
     if combined:
@@ -74,6 +77,8 @@ def describe_units(draft: Draft) -> None:
     spoken |= {*found.period_columns, structure.label, found.latitude, found.longitude}
     spare = [c for c in draft.columns.values() if c.name not in spoken and _could_explain(c)]
     draft.settle(covariates=tuple(c.name for c in spare if c.is_numeric or c not in outcomes))
+    open_ = unasked and not (given["group_by"] or pools or found.row_is == "class")
+    return possible_units(keys, structure, draft.columns, open_ and not events)
 
 
 def _add_filters(draft: Draft) -> None:
@@ -232,6 +237,23 @@ def _add_exposures(draft: Draft, keys: Keys, pools: bool) -> None:
                 draft.screen.notes.append(Message("exposure_once", fact, remedy))
     whole = found.running or (adds and not repeats)
     draft.settle(skip_missing=given.guided and bool(whole))
+    if given.guided and not whole and len(found.count) == 1 and names:
+        _spare_small_gaps(draft, keys, names)
+
+
+def _spare_small_gaps(draft: Draft, keys: Keys, dimensions: list[str]) -> None:
+    """A unit is fitted on its other rows, if such rows as it lacks hold little in other units."""
+    count = Numbers(draft.screen, draft.so_far.count[0])
+    absent = np.isin(keys.rows, count.gaps_like(f"^$|{vocabulary.MISSING}"))
+    gaps = draft.so_far.gaps
+    absent &= ~np.isin(keys.rows, count.gaps_like(f"{gaps.hidden}|{gaps.zeros or gaps.hidden}"))
+    if not absent.any():
+        return
+    usual = pd.Series(count.rough[keys.rows]).groupby(keys.codes(*dimensions)).transform("mean")
+    unit, usual = keys.codes(*draft.so_far.unit), usual.fillna(0).to_numpy()
+    small = np.bincount(unit, usual * absent) <= _SMALL_SHARE * np.bincount(unit, usual)
+    draft.screen.no_units.add(_SMALL_GAP)
+    draft.screen.leave_out(keys.rows[absent & small[unit]], _SMALL_GAP, count.column)
 
 
 def _count_periods(draft: Draft, keys: Keys) -> None:

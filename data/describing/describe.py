@@ -10,14 +10,17 @@ from shrinklab.data import strings
 from shrinklab.data.errors import DataError
 from shrinklab.data.messages import Message
 from shrinklab.data.periods import read_periods
+from shrinklab.data.strings import quoted
 from shrinklab.data.table import Table
 
-from . import questions
+from . import questions, readings
+from .candidates import Unit
 from .cautions import placeholder_counts
 from .combining import describe_units
 from .description import Description
 from .draft import Draft
 from .gaps import describe_gaps
+from .layouts import find_places
 from .measures import describe_measures
 from .profiles import label_rank
 from .screening import DROPPED_ROW, TOTALS
@@ -43,14 +46,40 @@ def describe(table: Table, options: Mapping[str, Any]) -> Description:
     describe_measures(draft)
     if not draft.so_far.problem:
         _leave_out_rows(draft)
-        describe_units(draft)
+        _choose(draft, describe_units(draft))
     if (found := draft.so_far).count and found.exposure:
         count, exposure = draft.columns[found.count[0]], draft.columns[found.exposure[0]]
-        draft.settle(proportions=are_proportions(found, count, exposure, draft.given.guided))
+        if are_proportions(found, count, exposure, draft.given.guided):
+            kind = "trials" if found.exposure_kind == "population" else found.exposure_kind
+            draft.settle(proportions=True, exposure_kind=kind)
     if len(table.sheets) > 1 and "sheet" not in draft.given.options:
         others = tuple(name for name in table.sheets if name != table.sheet)
         draft.explain("sheet", "it is the first that holds counts", others)
     return draft.finish()
+
+
+def _choose(draft: Draft, units: list[Unit]) -> None:
+    """Rank the whole readings. If the best is in doubt, that is the first question."""
+    given = draft.given
+    if not (whole := readings.with_units(draft.readings, units)):
+        return
+    taken = readings.with_units(draft.readings[:1], units[:1])[0]
+    used = {"count": not given["count"], "exposure": "exposure" in draft.so_far.guesses}
+    reasons = (reason for reason in taken.reasons if used.get(reason.part, not given["group_by"]))
+    draft.settle(evidence=tuple(sorted(reasons, key=lambda reason: -reason.weight)))
+    if not given.guided:
+        return
+    places = (
+        {} if given["count"] or "layout" in given.options else find_places(taken.survey.columns)[0]
+    )
+    if not (whole[0].count is not taken.count or places) and readings.is_sure(whole):
+        return
+    question = questions.which_reading(readings.best_few(whole), draft.so_far, given.free, places)
+    if len(question.choices) > 1:
+        draft.settle(questions=(question, *draft.so_far.questions))
+    elif taken.count and not given["count"] and taken.points < readings.SURE:
+        fact = f"Only {quoted(taken.count.name)} could hold counts, and little shows that it does."
+        draft.screen.warnings.append(Message("count", fact))
 
 
 def best_sheet(
@@ -81,10 +110,11 @@ def _doubt(table: Table, options: Mapping[str, Any]) -> int:
         return 3
     if found.row_is == "event" and len(table.frame) < _FEWEST_EVENTS:
         return 2  # A table of contents.
-    unsure = any(each.code in ("count", "events") for each in found.questions)
+    unsure = len({c.options.get("count") for q in found.questions[:1] for c in q.choices}) > 1
+    unsure = unsure and not any(each.name == "count word" for each in found.evidence)
     # A sheet of places serves better than one series in time.
     series = found.label and options.get("guided") and read_periods(table.frame[found.label][:50])
-    return int(unsure or bool(series or table.layout))
+    return int(bool(unsure or series or table.layout))
 
 
 def _leave_out_rows(draft: Draft) -> None:
@@ -125,7 +155,7 @@ def _keep_whole_groups(draft: Draft, by: str) -> None:
     """ "All causes" is a total of the other causes, and yet a group to analyse in its own right."""
     screen = draft.screen
     group, totals = screen.distinct(by)[1], screen.left_out_as(*TOTALS)
-    whole = totals & (np.bincount(group, screen.in_use) == 0)[group]
+    whole = totals & (np.bincount(group, screen.in_use) < np.bincount(group, totals))[group]
     label = next((key.name for key in screen.keys if key.name != by), by)
     names = strings.distinct(screen.cells(label))[1]
     screen.codes[whole & np.isin(names, names[screen.in_use])] = 0

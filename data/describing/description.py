@@ -40,12 +40,16 @@ class Dimension:
 
 @dataclass(frozen=True)
 class Reason:
-    """A row of evidence that holds for a reading. A negative weight speaks against it."""
+    """A row of evidence that holds for a reading. A negative weight speaks against it.
+
+    One that `asks` leaves the reading in doubt, whatever its weight.
+    """
 
     part: str
     name: str
     weight: float
     sentence: str
+    asks: bool = False
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from shrinklab.data.messages import Message, Question
 from shrinklab.data.strings import quoted
 from shrinklab.data.table import Table
 
+from .candidates import Reading
 from .description import Description, Guess
 from .given import Given
 from .layouts import fill_blocks
@@ -17,18 +18,21 @@ from .selecting import select
 
 
 class Draft:
-    """`so_far` is the Description as it stands, and `columns` has each column's profile."""
+    """`so_far` is the Description as it stands, `columns` has each column's profile, and
+    `readings` are the candidates, best first."""
 
     def __init__(self, table: Table, options: Mapping[str, Any]) -> None:
         self.given = Given(table, options)
         table, filled = fill_blocks(table) if self.given.guided else (table, [])
         skip = bool(options.get("skip_bad_rows"))
         self.screen = Screen(table, options.get("decimal"), skip)
+        self.screen.warnings += table.warnings
         for name in filled:
             fact = f"{quoted(name)} is only on the first row of each block, and was repeated down."
             self.screen.notes.append(Message("filled_down", fact))
         select(self.screen, options.get("where") or ())
         self.columns = {column.name: column for column in profile(table)}
+        self.readings: list[Reading] = []
         self.so_far = Description(
             self.screen, self.given.options, total_units=options.get("total_units")
         )

@@ -61,21 +61,23 @@ def describe_gaps(
     marked = _marks(counts, WITHHELD)
     zeros, doubt = _zeros(screen, counts, blank_is_zero, smallest, span is not None and not marked)
     hidden = WITHHELD
+    bare = f"{_PUNCTUATION}|^$" if guided and smallest == 0 and not marked else _PUNCTUATION
     if span:
         words = [m for m in _marks(counts, _ANY_MARK) if not re.match(vocabulary.MISSING, m, re.I)]
         marked += words or ([] if marked or zeros else _marks(counts, _PUNCTUATION))
         hidden = "|".join([WITHHELD, *(f"^{re.escape(mark)}$" for mark in marked[:20])])
-    elif floor and not zeros and (dashes := _marks(counts, _PUNCTUATION)):
-        # Beside printed zeros and no small counts, a dash is neither zero nor unknown.
+    elif floor and not zeros and (dashes := _marks(counts, bare)):
+        # Beside printed zeros and no small counts, a dash or blank is neither zero nor unknown.
         hides = smallest == 0 and not marked
-        hidden = f"{WITHHELD}|{_PUNCTUATION}" if hides or marked else hidden
+        hidden = f"{WITHHELD}|{bare}" if hides or marked else hidden
         marked += dashes if hides else []
     questions = []
     if marked and not span and given != OMIT:
         span = stated_range(screen.table)
         if guided and floor and (not span or span[1] >= floor):
             span = None, floor - 1
-            fact = f"No count below {floor} is printed, so {strings.quoted(marked[0])} was taken "
+            mark = strings.quoted(marked[0]) if marked[0] else "a blank"
+            fact = f"No count below {floor} is printed, so {mark} was taken "
             remedy = "If it stands for another range, give that to --suppressed."
             screen.warnings.append(Message("range_inferred", f"{fact}to hide one.", remedy))
         elif not span and _share(counts, hidden) > 0.05:

@@ -49,6 +49,10 @@ class Given:
             if part in self.options and not (part == "period" and self.wide)
         }
         self.ranged = bool({"first_period", "last_period", "period_length"} & set(self.options))
+        # Whether an exposure is to be guessed.
+        self.free = not (
+            self.named(*EXPOSURES) or "exposure" in self or "total_units" in self.options
+        )
         self._check()
 
     def __contains__(self, part: str) -> bool:

@@ -1,6 +1,5 @@
 """The columns that identify a row: those of the unit, and those by which its rows differ."""
 
-import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -78,7 +77,7 @@ class Structure:
     """The unit's columns, widest first, and the others that identify a row, periods first.
 
     `within` tells apart units of one name. `repeats` says that each unit has several rows, and
-    nothing explains why.
+    nothing explains why. In a `designed` table each combination of some factors is a unit.
     """
 
     unit: list[str] = field(default_factory=list)
@@ -87,6 +86,7 @@ class Structure:
     id: str | None = None
     repeats: bool = False
     within: tuple[str, ...] = ()
+    designed: bool = False
 
 
 def find_structure(keys: Keys, not_unit: set[str], label: str | None = None) -> Structure:
@@ -119,9 +119,8 @@ def find_structure(keys: Keys, not_unit: set[str], label: str | None = None) -> 
         if not all(c.calendar for c in periods):
             factors, periods = [c.name for c in dimensions], []
         if periods or keys.identify(*unit, *factors):
-            return Structure(
-                [*factors[::-1], *unit], periods, entity.name, within=(*unit[:-1], *factors)
-            )
+            cells, within = [*factors[::-1], *unit], (*unit[:-1], *factors)
+            return Structure(cells, periods, entity.name, within=within, designed=bool(factors))
         number = next((c.name for c in names if keys.identify(c.name)), None)
         return Structure([number] if number else [], label=number)
     repeats = not dimensions and keys.levels(*unit) < 0.75 * len(keys.rows)
@@ -260,16 +259,8 @@ def _named(keys: Keys, found: Structure, names: list[Profile]) -> Structure:
 def unit_nouns(columns: list[Profile]) -> tuple[str, str] | None:
     """What the units are called, if a header has a known word for a kind of unit."""
     for column in columns:
-        known = [noun for word in column.words if (noun := _NOUNS.get(word))]
+        known = [noun for word in column.words if (noun := vocabulary.UNIT_NOUNS.get(word))]
         if known:
-            return known[-1], _plural(known[-1])
+            return known[-1], vocabulary.plural_of(known[-1])
     placed = vocabulary.PLACE | {"fips", "geoid", "zip", "zipcode", "postcode", "zcta"}
     return ("place", "places") if any(column.says(placed) for column in columns) else None
-
-
-def _plural(noun: str) -> str:
-    stem = re.sub(r"(?<=[^aeiou])y$", "ie", noun)
-    return stem + ("es" if re.search(r"(s|x|ch|sh)$", noun) else "s")
-
-
-_NOUNS = {form: noun for noun in vocabulary.UNIT_NOUNS for form in (noun, _plural(noun))}

@@ -20,6 +20,7 @@ AS_IS, PLACES_IN_COLUMNS, MEASURES_IN_ROWS = "as-is", "places-in-columns", "meas
 LAYOUTS = (AS_IS, PLACES_IN_COLUMNS, MEASURES_IN_ROWS)
 _FEWEST_PLACES, _MANY_PLACES, _MOST_MEASURES = 3, 8, 60
 _MOST_BLOCK_COLUMNS, _MOST_ROWS = 8, 200_000
+_FIPS = "county FIPS code"
 _WITH_RATE = r"^\s*(\d[\d., ]*?)\s*\(\s*([\d.,]+ ?%?)\s*\)\s*$"
 
 # For each column that belongs to a place: the measure, and the place.
@@ -32,7 +33,7 @@ def rearrange(table: Table, layout: str | None, named: Collection[str] = ()) -> 
         raise DataError(f"--layout takes {', '.join(LAYOUTS)}, not {quoted(str(layout))}.")
     if layout == AS_IS or table.layout or (not layout and len(table.frame) > _MOST_ROWS):
         return table
-    found = _split_rates(table)
+    found = _join_codes(_split_rates(table))
     columns = profile(found)
     places, sure = find_places(columns, forced=layout == PLACES_IN_COLUMNS)
     if melted := bool(places) and (layout == PLACES_IN_COLUMNS or (sure and not layout)):
@@ -174,6 +175,23 @@ def _split_rates(table: Table) -> Table:
     if len(parts) == len(table.columns):
         return table
     return replace(table, frame=pd.DataFrame(parts), headers=tuple(parts))
+
+
+def _join_codes(table: Table) -> Table:
+    """A US county's code is its state's two digits, then its own three."""
+    headed = {name: "".join(vocabulary.words(name)) for name in table.columns}
+    parts = [
+        next((table.frame[n] for n, said in headed.items() if re.fullmatch(pattern, said)), None)
+        for pattern in (
+            r"(state|st)(fips|fp)(code)?|fipsstate",
+            r"(county|cnty)(fips|fp)(code)?|fipscounty",
+        )
+    ]
+    state, county = parts
+    if state is None or county is None or not county.str.fullmatch(r"\d{1,3}").all():
+        return table
+    frame = table.frame.assign(**{_FIPS: state.str.zfill(2) + county.str.zfill(3)})
+    return replace(table, frame=frame, headers=(*table.headers, _FIPS)[: frame.shape[1]])
 
 
 def fill_blocks(table: Table) -> tuple[Table, list[str]]:

@@ -7,50 +7,120 @@ from shrinklab.data.errors import DataError
 from shrinklab.data.messages import Message
 from shrinklab.data.strings import listed, quoted
 
-from . import questions
+from . import questions, readings
+from .candidates import Pair, Reading, Survey
 from .dimensions import period_range
 from .draft import Draft
-from .events import EventList, find_events
-from .exposures import Exposure, is_expected_count, kind_of, rate_scale
+from .events import frequency_pair, sign_of_events
+from .exposures import is_expected_count, rate_scale
 from .given import EXPOSURES, as_list
 from .keys import Keys, find_structure
 from .profiles import Profile, profile
-from .readings import PLAUSIBLE, Reading, Readings, frequency_pair, same_period
-
-_FEWEST_PLACES = 8
+from .wide import same_period
 
 
 def describe_measures(draft: Draft) -> None:
-    given, columns = draft.given, list(draft.columns.values())
+    """Settles on the best reading, and leaves them all in `draft.readings`."""
+    given = draft.given
     _coordinates(draft)
-    taken = given.named(*EXPOSURES, "frequency", "label", "group_by", "strata", "period", "by")
-    taken |= given.named("id", "latitude", "longitude")
-    covariates = set(map(str, as_list(given.options.get("covariates"))))
-    readings = Readings(columns, taken | covariates)
-    if not readings.is_sure and draft.screen.filters:
-        columns = profile(draft.screen.table, np.flatnonzero(draft.screen.in_use))
-        draft.columns = {column.name: column for column in columns}
-    if not (readings.is_sure and readings.ranked[0].plain) and (covariates or draft.screen.filters):
-        readings = Readings(columns, taken)
-    if _frequencies(draft, readings):
+    survey, measures, ranked = _rank(draft)
+    if draft.screen.filters and not (given["count"] or (ranked and readings.is_sure(ranked))):
+        # The rows that --where keeps may hold counts where the others hold rates.
+        kept = profile(draft.screen.table, np.flatnonzero(draft.screen.in_use))
+        draft.columns = {column.name: column for column in kept}
+        survey, measures, ranked = _rank(draft)
+    if _frequencies(draft, ranked):
         return
-    reading = None
-    if given["count"]:
-        reading = readings.of(draft.columns[given["count"][0]])
-        draft.settle(count=given["count"])
-    elif "count" in given and given["group_by"]:
-        draft.settle(row_is="event")
-    elif reading := _guess_count(draft, readings):
-        draft.settle(count=(reading.count.name,))
-    if reading:
-        _pool_columns(draft, readings, reading.count)
-    _exposure(draft, readings, reading)
-    used = {*draft.so_far.count, *draft.so_far.exposure}
-    others = [r.count.name for r in readings.ranked if r.points >= 0 or not reading]
-    if reading and not given["count"]:
-        draft.explain("count", reading.why, tuple(name for name in others if name not in used))
-    elif "count" in draft.so_far.guesses:
-        draft.explain("count", draft.so_far.guesses["count"].why, tuple(others))
+    if not given["count"]:
+        ranked = _with_counted_rows(draft, survey, measures, ranked)
+    if not (ranked or given["group_by"]):
+        _no_count(draft)
+        return
+    if count := ranked[0].count if ranked else None:
+        draft.settle(count=given["count"] or (count.name,))
+        _pool_columns(draft, survey, count)
+    else:
+        unit = ranked[0].unit if ranked and not given["group_by"] else None
+        draft.settle(row_is="event", unit=(unit.columns[0].name,) if unit else ())
+    _exposure(draft, [r for r in ranked if r.count is count and count])
+    # An exposure that was given, or turned down, leaves only the count to be chosen.
+    best_of = {reading.count or reading: reading for reading in ranked[::-1]}
+    draft.readings = ranked if given.free else [r for r in ranked if r in best_of.values()]
+    _say_what_was_guessed(draft, ranked)
+
+
+def _rank(draft: Draft) -> tuple[Survey, list[Reading], list[Reading]]:
+    """The counts with their exposures: each on its own, and then ranked beside the others."""
+    given = draft.given
+    taken = given.named(*EXPOSURES, "frequency", "label", "group_by", "strata", "period", "by")
+    survey = Survey(
+        list(draft.columns.values()), taken | given.named("id", "latitude", "longitude")
+    )
+    # A covariate is the count only if nothing else could be.
+    covariates = set(map(str, as_list(given.options.get("covariates"))))
+    survey.counts = [c for c in survey.counts if c.name not in covariates] or survey.counts
+    count = draft.columns[given["count"][0]] if given["count"] else None
+    measures = readings.rank_measures(survey, count)
+    return survey, measures, readings.ranked(measures) if count else readings.among_counts(measures)
+
+
+def _with_counted_rows(
+    draft: Draft, survey: Survey, measures: list[Reading], ranked: list[Reading]
+) -> list[Reading]:
+    """The readings with those that count rows, unless a count is beyond doubt."""
+    given, best = draft.given, next(iter(ranked), None)
+    if "count" in given:
+        measures, ranked, best = [], [], None
+    sure = best and readings.is_sure(ranked)
+    plain = best and best.is_tally
+    rows: list[Reading] = []
+    if not (sure and best and (plain or survey.family_of(best.count))):
+        keys = Keys(draft.screen, [c for c in draft.key_columns() if c.name not in given["by"]])
+        survey.sign = sign_of_events(keys, find_structure(keys, set()), survey.columns)
+        ranked = readings.among_counts(measures) if survey.sign else ranked
+        rows = readings.counting_rows(survey, keys, ranked)
+    events = survey.sign in ("dated", "uncounted") and not plain
+    if given["group_by"]:
+        sized = best and (best.exposure or given.named(*EXPOSURES, "strata", "period"))
+        if best and not events and (sized or given.wide or given.ranged or (given.guided and sure)):
+            return ranked
+        if best and best.count and sure and not events:
+            remedy = f"To add up {quoted(best.count.name)}, use --count."
+            draft.screen.notes.append(Message("rows_counted", "Rows were counted.", remedy))
+        return []
+    plausible = best and (best.points >= readings.PLAUSIBLE or not given.guided)
+    if events and rows:
+        return readings.ranked([*rows, *ranked])
+    if not plausible:
+        return [*rows, *ranked] if survey.sign else []
+    return [*ranked[:1], *readings.ranked([*ranked[1:], *rows])]
+
+
+def _say_what_was_guessed(draft: Draft, ranked: list[Reading]) -> None:
+    """The runners-up. A guided analysis asks later, once the unit is known, and any other warns."""
+    if not ranked or draft.given["count"]:
+        return
+    best, found, screen = ranked[0], draft.so_far, draft.screen
+    points = {r.count.name: r.points for r in ranked[::-1] if r.count}
+    others = [name for name in [*points][::-1] if name not in (*found.count, *found.exposure)]
+    others.sort(key=lambda name: -points[name])
+    likely = [name for name in others if points[name] >= 0 or not best.count]
+    draft.explain("count", best.why("count"), tuple(likely))
+    if not best.count:
+        units = tuple(r.unit.columns[0].name for r in ranked[1:] if r.unit)
+        draft.explain("unit", best.why("unit") or "its values repeat", units)
+        fact = f"Each row looks like one event, so rows were counted by {quoted(found.unit[0])}."
+        said = Message("events", fact, "To compare something else, use --group-by.")
+        (screen.notes if draft.given.guided else screen.warnings).append(said)
+    elif not draft.given.guided:
+        close = [quoted(name) for name in others if points[name] >= min(best.points - 1.6, 2)]
+        named = best.count.words in (["count"], ["counts"])
+        if (close and not named) or best.points < readings.SURE - 0.5:
+            fact = f"The count is taken from {quoted(best.count.name)}, "
+            fact += (
+                f"but it could be {listed(close, len(close))}." if close else "on weak evidence."
+            )
+            screen.warnings.append(Message("count", fact, "Change it with --count."))
 
 
 def _coordinates(draft: Draft) -> None:
@@ -66,7 +136,7 @@ def _coordinates(draft: Draft) -> None:
         draft.settle(**found)
 
 
-def _frequencies(draft: Draft, readings: Readings) -> bool:
+def _frequencies(draft: Draft, ranked: list[Reading]) -> bool:
     given = draft.given
     count, frequency = given["count"], given.one("frequency")
     if not (count or given["group_by"]) and (pair := frequency_pair(list(draft.columns.values()))):
@@ -75,79 +145,13 @@ def _frequencies(draft: Draft, readings: Readings) -> bool:
             frequency = pair[1]
             fact = f"Read as a frequency table: {quoted(frequency)} is how many had each value of "
             draft.screen.notes.append(Message("frequencies", f"{fact}{quoted(count[0])}."))
-    count = count or tuple(reading.count.name for reading in readings.ranked[:1])
+    count = count or tuple(reading.count.name for reading in ranked[:1] if reading.count)
     if frequency and count:
         exposure = given["exposure"]
         kind = "population" if exposure else None
         draft.settle(row_is="class", count=count, frequency=frequency, exposure=exposure)
         draft.settle(exposure_kind=kind, unit_nouns=("observation", "observations"))
     return bool(frequency and count)
-
-
-def _guess_count(draft: Draft, readings: Readings) -> Reading | None:
-    """The count, or None if rows are events or there is nothing to count."""
-    given, ranked = draft.given, readings.ranked
-    best = ranked[0] if ranked else None
-    # What a list of incidents records of each, such as the number killed, is not its count.
-    sure = readings.is_sure
-    plain = best and best.count.named_count and not best.count.says(vocabulary.CASUALTIES)
-    events = None
-    measured = best and best.plain and best.exposure
-    if not (sure and best and (plain or measured or readings.family_of(best.count))):
-        keys = Keys(draft.screen, [c for c in draft.key_columns() if c.name not in given["by"]])
-        events = find_events(keys, find_structure(keys, set()), list(draft.columns.values()))
-    if given["group_by"]:
-        sized = best and (best.exposure or given.named(*EXPOSURES, "strata", "period"))
-        adds = sized or given.wide or given.ranged or (given.guided and sure)
-        if best and adds and not (events and events.sure):
-            return best
-        if best and sure and not (events and events.sure):
-            remedy = f"To add up {quoted(best.count.name)}, use --count."
-            draft.screen.notes.append(Message("rows_counted", "Rows were counted.", remedy))
-        draft.settle(row_is="event")
-        return None
-    plausible = [r for r in ranked if r.points >= PLAUSIBLE or not given.guided]
-    contested = events and events.sure and best and not best.plain and (sure or best.exposure)
-    if contested and best and (given.guided or best.count.looks_coded):
-        draft.doubt(questions.which_count(plausible or [best], events))
-        return best
-    if events and (events.sure or not plausible or "count" in given):
-        _count_events(draft, events)
-        return None
-    if not (best and plausible):
-        _no_count(draft)
-        return None
-    series = any(c.calendar and c.variety == 1 for c in draft.columns.values())
-    if given.guided and series and not best.plain and len(ranked) >= _FEWEST_PLACES:
-        fact = (
-            "Each row is a date, and no column says what it counts. If each is a place, the table "
-            "needs a row for each place: swap its rows and columns."
-        )
-        remedy = "To compare the dates of one column, use --count."
-        draft.settle(problem=Message("places_in_columns", fact, remedy))
-        return None
-    others = [quoted(r.count.name) for r in ranked[1:] if r.points >= min(best.points - 1.6, 2)]
-    fact = f"The count is taken from {quoted(best.count.name)}"
-    fact += f", but it could be {listed(others, len(others))}." if others else ", on weak evidence."
-    warning = Message("count", fact, "Change it with --count.")
-    if not sure:
-        draft.doubt(questions.which_count(plausible, events), warning)
-    elif others and not given.guided and best.count.words not in (["count"], ["counts"]):
-        draft.screen.warnings.append(warning)
-    return best
-
-
-def _count_events(draft: Draft, events: EventList) -> None:
-    unit, *others = events.units
-    draft.settle(row_is="event", unit=(unit.name,))
-    draft.explain("count", events.why)
-    draft.explain("unit", "its values repeat", tuple(c.name for c in others))
-    fact = f"Each row looks like one event, so rows were counted by {quoted(unit.name)}."
-    warning = Message("events", fact, "If that is not what you mean to compare, use --group-by.")
-    if events.sure and (unit.says(vocabulary.LABEL) or not others):
-        (draft.screen.notes if draft.given.guided else draft.screen.warnings).append(warning)
-    else:
-        draft.doubt(questions.count_rows_by(events), warning)
 
 
 def _no_count(draft: Draft) -> None:
@@ -179,16 +183,16 @@ def _no_count(draft: Draft) -> None:
     draft.settle(problem=Message("no_count", fact, remedy))
 
 
-def _pool_columns(draft: Draft, readings: Readings, count: Profile) -> None:
+def _pool_columns(draft: Draft, survey: Survey, count: Profile) -> None:
     """A column for each period: all are pooled if the user asks, or leaves it to be guided."""
-    given, family = draft.given, readings.family_of(count)
+    given, family = draft.given, survey.family_of(count)
     names = given["count"] if len(given["count"]) > 1 else tuple(c.name for c in family)
     by_rows = any(c.is_time and c.variety < 0.6 and c.levels > 1 for c in draft.columns.values())
     ranged = given.ranged and not given["period"] and (not by_rows or len(given["count"]) > 1)
-    if given.wide and not names and readings.families + readings.short_families:
-        names = tuple(c.name for c in (readings.families + readings.short_families)[0])
+    if given.wide and not names and survey.families + survey.short_families:
+        names = tuple(c.name for c in (survey.families + survey.short_families)[0])
     draft.settle(period_columns=names)
-    unasked = given.guided and family in readings.families and not given["count"]
+    unasked = given.guided and family in survey.families and not given["count"]
     if given.wide or ranged or (unasked and "period" not in given and not by_rows):
         if not names:
             raise DataError(
@@ -199,63 +203,62 @@ def _pool_columns(draft: Draft, readings: Readings, count: Profile) -> None:
         draft.settle(count=names[first : last + 1])
 
 
-def _exposure(draft: Draft, readings: Readings, reading: Reading | None) -> None:
+def _exposure(draft: Draft, ranked: list[Reading]) -> None:
+    """`ranked` are the count's readings."""
     given, found = draft.given, draft.so_far
-    ranked = reading.exposures if reading else _sizes_of_units(draft)
     used = given.named("count", "group_by") | set(found.count)
-    ranked = [one for one in ranked if one.column.name not in used]
-    best = (reading.exposure if reading else next(iter(ranked), None)) if ranked else None
+    ranked = [r for r in ranked if not r.exposure or r.exposure.name not in used]
+    likely = {r.exposure.name: r for r in ranked if r.exposure and r.points_for("exposure") > -1}
+    best = ranked[0] if ranked else None
+    guessed = [best.exposure.name] if best and best.exposure else [] if best else _sizes(draft)
     if part := next((part for part in EXPOSURES if given[part]), None):
-        names, kind = given[part], "population" if part == "exposure" else part
+        names, kind = given[part], part
         if part != "exposure" and found.row_is == "event":
             raise DataError(f"--{part} needs a column of counts. Name it with --count.")
-        if given.wide and len(names) == 1 and reading:
-            names = _for_each_period(draft, names[0], reading)
-    elif best in ranked and best and "exposure" not in given and not found.total_units:
-        names, kind = _for_each_period(draft, best.column.name, reading), best.kind
-        others = tuple(one.column.name for one in ranked if one is not best)
-        draft.explain("exposure", best.why, others)
+    elif guessed and given.free:
+        names, kind = (guessed[0],), (best and best.kind) or "exposure"
+        others = tuple(name for name in (*likely, *guessed) if name != guessed[0])
+        draft.explain("exposure", best.why("exposure") if best else "its name says so", others)
     else:
-        sizes = [one.column.name for one in ranked if one.kind not in ("rate", "failures")]
-        draft.settle(unused_exposures=tuple(sizes))
-        if ranked and "exposure" not in given and not found.total_units:
-            draft.doubt(questions.which_exposure(found.count[0], ranked))
+        sizes = [name for name, r in likely.items() if r.kind not in ("rate", "failures")]
+        draft.settle(unused_exposures=tuple(sizes if best else guessed))
         return
     column = draft.columns[names[0]]
+    if best and best.count and len(names) == 1 and (given.free or given.wide):
+        names = _for_each_period(draft, column.name, best.count.name)
     expected = kind == "rate" and column.says(frozenset({"sir", "smr"}))
-    if kind not in ("rate", "failures") and reading:
-        y, x = draft.columns[draft.so_far.count[0]].numbers, column.numbers
-        y, x = y[(y >= 0) & (x >= 0)], x[(y >= 0) & (x >= 0)]
-        expected = is_expected_count(column.name, y, x)
-        kind = "expected" if expected else kind_of(column, y, x)
+    if kind not in ("rate", "failures"):
+        pair = best and best.count and Pair(best.survey, best.count, column)
+        expected = bool(pair and is_expected_count(column.name, pair.y, pair.x))
+        kind = "expected" if expected else "population"
     draft.settle(exposure=names, exposure_kind=kind, is_expected=expected)
     if kind == "rate":
-        draft.settle(rate_per=rate_scale(column.name) if not column.is_percent else 100)
-        fact = f"Each exposure was worked out from its count and {quoted(column.name)}."
+        outcome = draft.columns[found.count[0]].says(vocabulary.OUTCOME)
+        percent = column.is_percent or (outcome and column.values.max(initial=0) == 100)
+        draft.settle(rate_per=100 if percent else rate_scale(column.name))
+        fact = f"Exposures were worked out from {quoted(column.name)}."
         if column.says(vocabulary.ADJUSTED):
-            fact += " That rate is adjusted, so the exposures are only approximate."
+            fact += " That rate is adjusted, so they are only approximate."
         draft.screen.notes.append(Message("implied_exposure", fact))
 
 
-def _sizes_of_units(draft: Draft) -> list[Exposure]:
-    """In a list of events, a population that each of a unit's rows repeats."""
+def _sizes(draft: Draft) -> list[str]:
+    """In a list of events, the populations that each of a unit's rows repeats."""
     unit = draft.given["group_by"] or draft.so_far.unit
     named = [c for c in draft.columns.values() if c.named_exposure and c.is_numeric]
-    keys = Keys(draft.screen, [])
-    steady = [c for c in named if unit and not keys.varying(c.name, *unit).any()]
-    steady = named if draft.given.options.get("sum_exposure") else steady
-    steady.sort(key=lambda column: len(column.words))
-    return [Exposure(c, "population", 4, "its name says so") for c in steady]
+    keys, summed = Keys(draft.screen, []), draft.given.options.get("sum_exposure")
+    steady = [c for c in named if summed or not keys.varying(c.name, *unit).any()]
+    return [c.name for c in sorted(steady, key=lambda c: len(c.words)) if c.name not in unit]
 
 
-def _for_each_period(draft: Draft, name: str, reading: Reading | None) -> tuple[str, ...]:
+def _for_each_period(draft: Draft, name: str, model: str) -> tuple[str, ...]:
     """Each pooled column's own exposure, such as births79 for sids79, if all have one."""
     counts = draft.so_far.count
-    own = [same_period(name, reading.count.name, count) for count in counts] if reading else []
+    own = [same_period(name, model, count) for count in counts]
     known = [each for each in own if each in draft.columns]
-    if own and len(set(known)) == len(counts):
+    if len(set(known)) == len(counts):
         return tuple(own)
-    if len(set(known)) > 1 and not draft.given["count"]:
+    if len(set(known)) > 1 and len(draft.given["count"]) < 2:
         kept = [count for count, each in zip(counts, own, strict=True) if each in known]
         fact = f"Only {listed(map(quoted, kept), len(kept))} have an exposure, and were pooled."
         draft.screen.notes.append(Message("periods_without_exposure", fact))

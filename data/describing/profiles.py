@@ -36,6 +36,8 @@ class Profile:
             header = header.rpartition("(")[0]  # "Deaths (95% CI)" holds deaths.
         spelt = vocabulary.words(header.replace("%", " percent ").replace("#", " number "))
         self.words = [p for w in spelt for p in vocabulary.unglued(w) if table.header_row != 0]
+        if not (vocabulary.TRIALS | vocabulary.COUNT).isdisjoint(self.words):
+            self.words = ["positive" if word == "pos" else word for word in self.words]
         self.terms = [word for word in self.words if not word.isdigit()]
         self.is_unnamed = table.header_row != 0 and header.strip() in ("", "#")
         levels, self.codes = strings.distinct(sample)
@@ -239,6 +241,11 @@ class Profile:
         return bool(low == 1 and high <= 1.05 * self.levels and self.values.mean() > high / 3)
 
     @property
+    def names_places(self) -> bool:
+        nouns = self.words if self.is_numeric else map(vocabulary.UNIT_NOUNS.get, self.words)
+        return self.says(vocabulary.PLACE) or not vocabulary.LOCALITY.isdisjoint(nouns)
+
+    @property
     def named_category(self) -> bool:
         return bool(self.words) and self.words[-1] in _CATEGORY and not self.named_count
 
@@ -246,10 +253,12 @@ class Profile:
     def is_key(self) -> bool:
         """Whether the column says which row this is, as opposed to measuring something."""
         if not self.is_numeric:
-            return self.levels > 0 and not self.is_derived
+            figures = self.is_derived and strings.matches(self.cells, r"\d").any()
+            return self.levels > 0 and not figures
         if self.is_derived or self.named_exposure or self.named_count:
             return False
-        named = self.named_category and (self.is_whole or self.variety < 0.2)
+        coded = self.variety < 0.2 and not self.says(vocabulary.AREA)
+        named = self.named_category and (self.is_whole or coded)
         return self.looks_coded or self.is_time or named or self.is_design or self.is_code
 
 
@@ -276,6 +285,7 @@ def label_rank(column: Profile) -> tuple[object, ...]:
         column.says(vocabulary.IDENTIFIER),
         -round(4 * np.log(max(1, column.levels))),
         not column.says(vocabulary.LABEL),
+        -len(column.examples(1)[0]) if column.is_numeric and column.levels else 0,  # a whole code
         column.name,  # So that the order of the columns does not matter.
     )
 

@@ -1,61 +1,90 @@
 """The plain questions that a table can leave open. Each choice leads to a sound analysis."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from shrinklab.data.messages import Choice, Question
-from shrinklab.data.strings import plural, quoted
+from shrinklab.data.strings import quoted
 
-from .events import EventList
-from .exposures import Exposure
-from .keys import Keys, Structure
+from .candidates import Reading
+from .description import Description
+from .given import EXPOSURES, WIDE
+from .keys import Keys
+from .layouts import PLACES_IN_COLUMNS, Places
 from .profiles import Profile
-from .readings import Reading
+from .readings import MOST_CHOICES
 from .screening import Screen
 
-MOST_CHOICES = 6
-_OPTION_FOR = {"rate": "rate", "failures": "failures"}
+_JOINTS = {"rate": "and its rate", "failures": "against", "expected": "against"}
+_SHOWN = 3
 
 
-def which_count(readings: list[Reading], events: EventList | None) -> Question:
-    choices = []
-    for reading in readings:
-        count, first = reading.count, next(iter(reading.exposures), None)
-        if first and not reading.exposure and any(first.column is r.count for r in readings):
-            pair = {"count": count.name, "exposure": first.column.name}
-            choices.append(
-                Choice(f"{count.name} out of {first.column.name}", pair, count.examples())
-            )
-        else:
-            choices.append(Choice(count.name, {"count": count.name}, count.examples()))
-    rows = [_counted_by(unit) for unit in (events.units[:2] if events else ())]
-    choices = choices[: MOST_CHOICES - len(rows)]
-    choices = [*rows, *choices] if events and events.sure else [*choices, *rows]
-    return Question("count", "Which column counts the events?", tuple(choices))
+def which_reading(
+    readings: list[Reading], found: Description, free: bool, places: Places
+) -> Question:
+    """Unless the exposure is `free`, the user gave it. `places` may each have a column."""
+    several = len({id(reading.unit) for reading in readings if reading.count}) > 1
+    choices = [_reading(reading, found, free, several) for reading in readings]
+    if places:
+        names = tuple(dict.fromkeys(place for _, place in places.values()))
+        label = f"Each of {len(names):,} columns is a place to compare"
+        across = Choice(label, {"layout": PLACES_IN_COLUMNS}, names[:_SHOWN])
+        choices = [*choices[: MOST_CHOICES - 1], across]
+    return Question("reading", "What should be compared?", tuple(choices))
 
 
-def count_rows_by(events: EventList) -> Question:
-    text = "No column holds counts. If each row is one event, what should they be counted by?"
-    return Question("events", text, tuple(map(_counted_by, events.units[:MOST_CHOICES])))
+def _reading(reading: Reading, found: Description, free: bool, name_unit: bool) -> Choice:
+    count, exposure, unit = reading.count, reading.exposure if free else None, reading.unit
+    assert unit
+    each = f"each of the {unit.rows:,} rows"
+    if unit.columns:
+        each = f"each {' and '.join(c.name for c in unit.columns[::-1])} ({unit.number:,})"
+    options: dict[str, Any] = dict(unit.options) if name_unit or not unit.found else {}
+    if not count:
+        column = unit.columns[-1]
+        tally = column.cells.value_counts()[:_SHOWN].to_pylist()
+        whole = len(column.codes) >= unit.rows  # A long table's profile is of a sample.
+        shown = (f"{t['values']}: {t['counts']:,}" if whole else t["values"] for t in tally)
+        return Choice(f"The number of rows, for {each}", {"count": False} | options, tuple(shown))
+    what, measures = count.name, {} if found.given.get("count") else {"count": count.name}
+    family = next((f for f in reading.survey.families if count in f), None)
+    if family and measures and not found.periods:
+        what, measures = f"{family[0].name} to {family[-1].name}", measures | {"period": WIDE}
+    within = reading.has(
+        "trials word", "at risk", "share of a count", "nested pair", "bounded pair"
+    )
+    joint = "of" if exposure and within and reading.pair.is_bounded else "per"
+    joint = _JOINTS.get(reading.kind or "", joint)
+    if exposure:
+        what += f" {joint.replace('of', 'out of')} {exposure.name}"
+        measures[reading.kind if reading.kind in EXPOSURES else "exposure"] = exposure.name
+    elif free:
+        what, options = f"{what} as raw counts", {"exposure": False} | options
+    values = _first_rows(
+        found, unit.columns[-1:], count, exposure, joint.replace("and its ", "at ")
+    )
+    return Choice(f"{what}, for {each}", measures | options, values)
 
 
-def _counted_by(unit: Profile) -> Choice:
-    options = {"count": False, "group_by": unit.name}
-    return Choice(f"Count the rows for each {unit.name}", options, unit.examples())
-
-
-def which_exposure(count: str, ranked: list[Exposure]) -> Question:
-    choices = [
-        Choice(
-            one.column.name,
-            {_OPTION_FOR.get(one.kind, "exposure"): one.column.name},
-            one.column.examples(),
+def _first_rows(
+    found: Description, unit: tuple[Profile, ...], count: Profile, size: Profile | None, joint: str
+) -> tuple[str, ...]:
+    """Such as "Ash, 2019: 12 of 4,000"."""
+    frame = found.rows.table.frame
+    rows = frame.take(np.flatnonzero(found.rows.in_use)[:2000])
+    own = [c.name for c in unit] or [name for name in [found.label] if name]
+    names = dict.fromkeys(own)
+    names |= dict.fromkeys(each.column for each in found.dimensions[:1])
+    rows = rows[rows[count.name].str.strip() != ""].drop_duplicates(own or count.name)
+    return tuple(
+        f"{', '.join(row[name].strip()[:30] for name in names)}: {row[count.name]}".removeprefix(
+            ": "
         )
-        for one in ranked[: MOST_CHOICES - 1]
-    ]
-    raw = Choice("Nothing: compare the raw counts", {"exposure": False})
-    text = f"What should {quoted(count)} be measured against, such as a size or a time?"
-    return Question("exposure", text, (*choices, raw))
+        + (f" {joint} {row[size.name]}" if size else "")
+        for _, row in rows.head(_SHOWN).iterrows()
+    )
 
 
 def which_variable(keys: Keys, key: Profile, values: list[str], count: Profile) -> Question:
@@ -66,18 +95,6 @@ def which_variable(keys: Keys, key: Profile, values: list[str], count: Profile) 
 
     text = f"{quoted(count.name)} holds several things, by {quoted(key.name)}. Which is the count?"
     return Question("variable", text, tuple(map(choice, values[:MOST_CHOICES])))
-
-
-def which_unit(keys: Keys, structure: Structure, nouns: str) -> Question:
-    name = structure.label or structure.unit[-1]
-    combined = Choice(
-        f"The {keys.levels(*structure.unit):,} {nouns}, each with its rows added up",
-        {"group_by": structure.unit},
-        tuple(keys.values(name)[:4]),
-    )
-    apart = Choice(f"The {plural(len(keys.rows), 'row')}", {"row_by_row": True})
-    text = f"Each {quoted(name)} has several rows. What should be compared?"
-    return Question("unit", text, (combined, apart))
 
 
 def new_or_running(count: Profile) -> Question:

@@ -46,7 +46,7 @@ class Numbers:
         if len(marked := self.marked[in_use[self.marked]]):
             fact = (
                 f"{screen.cite(marked[0], self.column)}, which was read as the number without "
-                f"its mark or brackets.{screen.likewise(marked)}"
+                f"its status mark or brackets.{screen.likewise(marked)}"
             )
             screen.notes.append(Message("status_mark", fact))
         ambiguous = numerals.ambiguous & in_use

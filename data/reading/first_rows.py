@@ -11,7 +11,7 @@ from shrinklab.data.numerals import is_number
 
 NO_VALUE = re.compile(f"^$|{vocabulary.MISSING}|{vocabulary.SUPPRESSED}", re.IGNORECASE)
 METADATA = re.compile(r":$|^(source|notes?|author|exported|generated)$", re.IGNORECASE)
-YEAR = re.compile(r"(19|20)\d\d$")
+YEAR = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])?$")  # perhaps with its month
 _MARKED_NUMBER = re.compile(r"[\[(]?[\d.,]+ ?[\[(]?[a-z*†‡%]{0,3}[\])]?$", re.IGNORECASE)
 
 

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from shrinklab.data import limits, strings
 from shrinklab.data.errors import DataError
+from shrinklab.data.messages import Message
 from shrinklab.data.table import Table
 
 from .decoding import to_utf8
@@ -22,6 +23,8 @@ _Path = tuple[str, ...]  # the keys that lead to a value
 _BATCH_ROWS = 10_000
 _VALUE = re.compile(r"[^\s,]")
 _USUAL_KEYS = ("records", "data", "results", "value", "items", "rows", "features")
+_TOTAL_KEYS = ("total", "total_count", "totalcount", "nhits", "@odata.count", "numbermatched")
+_MORE_KEYS = ("exceededtransferlimit", "next", "@odata.nextlink", "has_more")
 _TOO_DEEP = f"The JSON is nested deeper than the limit of {limits.MAX_JSON_DEPTH} levels."
 
 
@@ -29,7 +32,8 @@ def read_json(content: bytes, encoding: str | None) -> Table:
     content, encoding, notes = to_utf8(content, encoding)
     parts: dict[_Path, list[pa.Array]] = {}
     spelt: set[_Path] = set()  # the columns where a number such as 1.234 is text
-    rows, records = 0, map(_flattened, _records(content, notes))
+    warnings: list[Message] = []
+    rows, records = 0, map(_flattened, _records(content, notes, warnings))
     while batch := list(islice(records, _BATCH_ROWS)):
         paths = dict.fromkeys(chain(parts, *batch))
         limits.check_shape(rows + len(batch), len(paths))
@@ -46,7 +50,7 @@ def read_json(content: bytes, encoding: str | None) -> Table:
     numeric = [path not in spelt for path in parts]
     columns = [pa.concat_arrays(parts.pop(path)) for path in list(parts)]
     table = typed_table(headers, columns, numeric, "json")
-    return replace(table, encoding=encoding, notes=tuple(notes))
+    return replace(table, encoding=encoding, notes=tuple(notes), warnings=tuple(warnings))
 
 
 def json_values(content: bytes, **hooks: Any) -> Iterator[Any]:
@@ -71,7 +75,7 @@ def json_values(content: bytes, **hooks: Any) -> Iterator[Any]:
         raise DataError(f"The JSON cannot be read: {str(error).partition(';')[0]}.") from None
 
 
-def _records(content: bytes, notes: list[str]) -> Iterator[Any]:
+def _records(content: bytes, notes: list[str], warnings: list[Message]) -> Iterator[Any]:
     values = json_values(content, object_pairs_hook=_without_repeats)
     first = list(islice(values, 2))
     if len(first) != 1 or re.match(rb"\s*\[", content):
@@ -82,7 +86,20 @@ def _records(content: bytes, notes: list[str]) -> Iterator[Any]:
     if len(usual) != 1:
         raise unsupported("JSON, but not one array of records")
     notes.append(f"Read the records under {strings.quoted('.'.join(usual[0]))}.")
+    warnings += _first_page(members, len(members[usual[0]]))
     return iter(members[usual[0]])
+
+
+def _first_page(members: dict[_Path, Any], records: int) -> list[Message]:
+    """A warning if a portal's reply says that it has more records than it sent."""
+    said = {path[-1].lower(): value for path, value in members.items()}
+    totals = [said[key] for key in _TOTAL_KEYS if type(said.get(key)) is int]
+    # CKAN links to a next page even from the last, so a total settles it.
+    if not (max(totals) > records if totals else any(said.get(key) for key in _MORE_KEYS)):
+        return []
+    held = f"{records:,} of {max(totals):,}" if totals else "only some of the"
+    fact = f"The file is one page of a portal's reply: it holds {held} records."
+    return [Message("first_page", fact, "Download the whole table, as CSV if it is offered.")]
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

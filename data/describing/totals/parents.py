@@ -116,7 +116,9 @@ def leading(amounts: Amounts, order: Index, ends: Index | None = None, prior: fl
             crossing = np.searchsorted(sizes, share)
             ends = np.array([crossing, crossing + 1])
         assert ends is not None
-        cuts = ends[(ends >= max(levels, 1 + free)) & (2 * ends <= levels * (size - ends))]
+        # Among half of a table's rows some sum will match by chance, unless a name points there.
+        few = 2 * ends <= (levels if prior else 1) * (size - ends)
+        cuts = ends[(ends >= max(levels, 1 + free)) & few]
         # Most tables end here, with no cut at anything like the right share.
         if not len(cuts := cuts[np.abs(sizes[cuts - 1] - share) <= 0.2 * share]):
             continue

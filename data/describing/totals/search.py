@@ -57,6 +57,7 @@ def leave_out_totals(
                 doubtful = found.entries if found.bits >= HINT else doubtful
                 break
             screen.leave_out(found.entries, SUM_ROW, screen.label)
+        _named_nation(screen, amounts)
         subtotals.warn(kept)
         if not len(doubtful) and len(regions := amounts.sizes[screen.left_out_as(SUM_ROW)]) > 2:
             doubtful = np.flatnonzero(screen.in_use & (amounts.sizes > 2 * regions.max()))
@@ -73,6 +74,17 @@ def leave_out_headings(screen: Screen, count: Numbers) -> None:
     filled = [~strings.is_blank(screen.cells(name).take(rows)) for name in frame.columns]
     rows = rows[(np.sum(filled, axis=0) == 1) & (rows + 1 < len(frame))]
     screen.leave_out(rows[~np.isnan(count.rough[rows + 1])], HEADING_ROW, screen.label)
+
+
+def _named_nation(screen: Screen, amounts: Amounts) -> None:
+    """A nation that is listed with only some of its districts, and outweighs them all."""
+    sizes = np.where(screen.in_use, amounts.sizes, 0)
+    top = np.argmax(sizes, keepdims=True)
+    towers = sizes[top] >= max(sizes.sum() / 2, 5 * np.partition(sizes, -2)[-2])
+    if towers and screen.in_use.sum() > _SMALL:
+        nations = strings.matches(screen.cells(screen.label), vocabulary.NATION) & screen.in_use
+        if nations[top] and nations.sum() == 1:
+            screen.leave_out(top, TOTAL_ROW, screen.label)
 
 
 def _closing_total(screen: Screen, counts: Sequence[Numbers]) -> None:

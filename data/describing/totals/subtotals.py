@@ -1,11 +1,13 @@
 """Rows that call themselves totals, held against the rows that they would be the totals of."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shrinklab.data import strings, vocabulary
+from shrinklab.data.describing.profiles import Profile
 from shrinklab.data.describing.screening import SUM_ROW, TOTAL_ROW, Screen
 from shrinklab.data.messages import Message
 
@@ -48,23 +50,30 @@ class Subtotals:
                 self.screen.leave_out(self._confirmed(column, rows, plain), TOTAL_ROW, column)
         return bool(np.count_nonzero(self.screen.codes) > before) or self._leave_out_category()
 
+    def _families(self, key: Profile) -> Iterator[tuple[NDArray[np.bool_], NDArray[np.bool_]]]:
+        """A category that may be the sum of others, and those others."""
+        names, codes = self.screen.distinct(key.name)
+        sums = np.bincount(codes, self.amounts.sizes * self.screen.in_use)
+        if 0.45 * sums.sum() < sums.max() < 0.6 * sums.sum():
+            yield codes == sums.argmax(), codes != sums.argmax()
+        # "Poaching" is the sum of "Poaching (by day)" and "Poaching (by night)".
+        typed = names.to_pylist() if len(names) <= _MOST_CATEGORIES and not key.is_numeric else []
+        for at, name in enumerate(typed):
+            kinds = [k.startswith(name) and re.match(r"\W", k[len(name) :]) for k in typed]
+            if name and sum(map(bool, kinds)) > 1:
+                yield codes == at, np.array(kinds, bool)[codes]
+
     def _leave_out_category(self) -> bool:
         """A category with no telling name, such as "0-99", that is everywhere the others' sum."""
         screen, in_use = self.screen, self.screen.in_use
-        for key in screen.keys:
-            if not 3 <= key.levels <= _MOST_CATEGORIES:
-                continue
-            codes = screen.distinct(key.name)[1]
-            sums = np.bincount(codes, self.amounts.sizes * in_use)
-            if not 0.45 * sums.sum() < sums.max() < 0.6 * sums.sum():
-                continue
-            largest = codes == sums.argmax()
-            rows, parts = np.flatnonzero(in_use & largest), np.flatnonzero(in_use & ~largest)
-            for totals, cell in self._margins(key.name, rows, parts):
-                match = compare_cells(self.amounts, totals, parts, cell)
-                if mostly(match.parts > 1, match.telling) and _adds_up(match, 2 * PROOF):
-                    screen.leave_out(totals[match.reaches], SUM_ROW, key.name)
-                    return True
+        for key in (key for key in screen.keys if 3 <= key.levels <= _MOST_CATEGORIES):
+            for whole, others in self._families(key):
+                rows, parts = np.flatnonzero(in_use & whole), np.flatnonzero(in_use & others)
+                for totals, cell in self._margins(key.name, rows, parts) if len(rows) else ():
+                    match = compare_cells(self.amounts, totals, parts, cell)
+                    if mostly(match.parts > 1, match.telling) and _adds_up(match, 2 * PROOF):
+                        screen.leave_out(totals[match.reaches], SUM_ROW, key.name)
+                        return True
         return False
 
     def warn(self, kept: NDArray[np.bool_]) -> None:

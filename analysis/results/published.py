@@ -33,7 +33,9 @@ class Published:
                 raise DataError("--standard needs --strata, with a population in each stratum.")
             return cls(assessment, {})
         cells = units.description.rows.table.frame[strata].take(parts.row)
-        stratum, weights = standard_weights(cells, parts.exposure, standard)
+        stratum, weights = standard_weights(
+            cells, parts.exposure, standard, units.options.get("decimal")
+        )
         if (size := len(base.counts) * len(weights)) > _MOST_CELLS:
             return cls(assessment, {})
         counts, exposure = (

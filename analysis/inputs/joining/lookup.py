@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shrinklab.data import DataError, Table, read_table
+from shrinklab.data import DataError, Table, column_values, read_table
 from shrinklab.data.geography.id_columns import guess_pair
 from shrinklab.data.geography.ids import as_texts, bare_key, match_ids
 from shrinklab.data.numerals import read_numerals
-from shrinklab.data.strings import to_arrow
+from shrinklab.data.strings import quoted, to_arrow
 
 
 def second_table(given: Any, what: str) -> Table:
@@ -29,7 +29,24 @@ def second_table(given: Any, what: str) -> Table:
 def holds_numbers(cells: pd.Series) -> bool:
     filled = as_texts(cells.head(1000))
     numbers = read_numerals(to_arrow(filled[filled != ""])).likeliest
-    return bool(len(numbers) and np.isfinite(numbers).mean() >= 0.8)
+    return bool(len(numbers) and np.isfinite(numbers).mean() >= 0.5)
+
+
+def sizes(table: Table, column: str, rows: np.ndarray, decimal: str | None) -> np.ndarray:
+    """Populations or weights, with NaN where one is missing."""
+    values = column_values(table, column, rows, decimal)
+    if values.dtype == object:
+        numbers = read_numerals(to_arrow(as_texts(values))).likeliest
+        bad = np.isnan(numbers) & (values != "")
+    else:
+        bad = values < 0
+    for row in rows[bad][:1]:
+        raise DataError(
+            f"{table.line_word.capitalize()} {table.lines[row]} has "
+            f"{quoted(table.frame[column].iloc[row])} in {quoted(column)}, which must hold "
+            "numbers of 0 or more."
+        )
+    return np.asarray(values, float)
 
 
 def partner(frame: pd.DataFrame, cells: pd.Series) -> str | None:

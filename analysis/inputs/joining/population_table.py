@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from shrinklab.analysis.options import Options, pick
-from shrinklab.data import DataError, Table, column_values, read_table, vocabulary
+from shrinklab.data import DataError, Table, read_table, vocabulary
 from shrinklab.data.describing.describe import describe
 from shrinklab.data.messages import Choice, Message, Question
 from shrinklab.data.strings import listed, quoted
 
-from .lookup import holds_numbers, partner, second_table
+from .lookup import holds_numbers, partner, second_table, sizes
 
 YEAR = r"(?<!\d)((?:19|20)\d\d)(?!\d)"
 _NO_SIZES = vocabulary.IDENTIFIER | vocabulary.LATITUDE | vocabulary.LONGITUDE | vocabulary.MEASURE
@@ -39,9 +39,7 @@ def read_populations(counts: pd.DataFrame, options: Options) -> Populations:
         given = {"count": size, "exposure": False, "suppressed": "omit"}
         found = describe(table, given | pick(options, ["decimal"]))
         rows = np.flatnonzero(found.rows.is_unit)
-        values = column_values(table, size, rows, options.get("decimal"))
-        if values.dtype == object or (values < 0).any():
-            raise DataError(f"{quoted(size)} must hold numbers, and none below 0.")
+        values = sizes(table, size, rows, options.get("decimal"))
     except DataError as problem:
         raise DataError(f"In the populations: {problem}", question=problem.question) from None
     frame = table.frame.take(rows).apply(lambda cells: cells.str.strip()).assign(**{size: values})

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shrinklab.data import DataError, column_values, strings
+from shrinklab.data import DataError, strings
 from shrinklab.data.geography.ids import as_texts, match_ids
 from shrinklab.data.strings import listed, quoted
 
-from .lookup import holds_numbers, partner, second_table
+from .lookup import holds_numbers, partner, second_table, sizes
 
 
 def standard_weights(
-    strata: pd.DataFrame, exposure: NDArray[np.float64], standard: Any
+    strata: pd.DataFrame, exposure: NDArray[np.float64], standard: Any, decimal: str | None
 ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
     """The stratum of each row of `strata`, and each stratum's weight.
 
@@ -42,11 +42,15 @@ def standard_weights(
         raise DataError(f"The standard population has {quoted(twice)} twice.")
     wanted = [match_ids(strata[ours], frame[theirs]) for ours, theirs in pairs.items()]
     rows = known.get_indexer(pd.MultiIndex.from_arrays(wanted))
-    weights = column_values(table, numeric[0], np.arange(len(frame)))
-    weights = np.append(pd.to_numeric(weights, errors="coerce"), np.nan)
-    if (lacking := ~(weights[rows] >= 0)).any() or not weights[rows].any():
+    used = np.unique(rows[rows >= 0])
+    weights = np.full(len(frame) + 1, np.nan)
+    try:
+        weights[used] = sizes(table, numeric[0], used, decimal)
+    except DataError as problem:
+        said = f"In the standard population: {problem}"
+        raise DataError(said, question=problem.question) from None
+    if (lacking := np.isnan(weights[rows])).any() or not weights[rows].any():
         names = strata.loc[lacking if lacking.any() else ~lacking, list(pairs)].drop_duplicates()
         shown = listed((quoted(", ".join(each)) for each in names.to_numpy()), len(names))
         raise DataError(f"The standard population has no weight for {shown}.")
-    used, stratum = np.unique(rows, return_inverse=True)
-    return stratum, weights[used]
+    return used.searchsorted(rows), weights[used]

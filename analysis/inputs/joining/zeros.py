@@ -44,7 +44,7 @@ def index_of(frame: pd.DataFrame) -> pd.MultiIndex:
 def beside_counts(join: Matched, add_zeros: bool) -> Table:
     """The user's own rows with their populations, and then the zeros."""
     table, size = join.found.rows.table, join.people.size
-    sizes = _written(join.people.frame[size]).reindex(join.row, fill_value="")
+    sizes = _written(join.people.frame[size], join.found).reindex(join.row, fill_value="")
     frame = table.frame.assign(**{size: sizes.array})
     if join.found.label in (None, *join.keys.places):  # Codes get their names.
         for name in join.people.frame.columns.difference(frame.columns):
@@ -72,7 +72,7 @@ def _missing_rows(join: Matched, frame: pd.DataFrame) -> pd.DataFrame:
     # A table that prints its zeros does not mean 0 by a gap, so only whole places are added to it.
     cell = places if frame[found.count[0]].str.strip().eq("0").any() else list(seen)
     new = new[~index_of(new[cell]).isin(index_of(seen[cell])) & (new[size] > 0)]
-    new = new.assign(**{size: _written(new[size])}).reset_index(drop=True)
+    new = new.assign(**{size: _written(new[size], found)}).reset_index(drop=True)
 
     # A known place keeps its spelling and whatever else is the same in all its rows.
     by_place = frame.groupby([seen[name] for name in places])
@@ -103,7 +103,8 @@ def counted_events(join: Matched, by: str | None) -> tuple[Table, str]:
     return read_table(frame), count
 
 
-def _written(sizes: pd.Series) -> pd.Series:
+def _written(sizes: pd.Series, found: Description) -> pd.Series:
     """As text, and never with three decimals, which could be taken for thousands."""
     texts = [f"{size:.0f}" if size % 1 == 0 else f"{size:.6f}" for size in sizes]
-    return pd.Series(texts, sizes.index, "str").replace("nan", "")
+    written = pd.Series(texts, sizes.index, "str").replace("nan", "")
+    return written.str.replace(".", found.rows.decimal or ".")

@@ -143,3 +143,15 @@ def test_the_command_joins_and_never_overwrites_the_populations(whole, tmp_path,
 def test_files_with_no_place_in_common_are_refused(whole):
     with pytest.raises(ValueError, match="no places in common"):
         analyse_table(totals(whole, "cases"), populations=b"shire,population\nA,5\nB,7\n")
+
+
+def test_fractional_populations_keep_their_value_under_a_decimal_comma():
+    counts, people = b"town;cases\nAsh;4\nElm;2\n", b"town;population\nAsh;1.200,5\nElm;9.000\n"
+    found = analyse_table(counts, populations=people, decimal="comma")
+    assert found.counts.exposure.tolist() == [1200.5, 9000]
+
+
+def test_a_population_that_is_no_number_is_cited():
+    people = b"town,population\nAsh,500\nElm,about 90\nOak,300\n"
+    with pytest.raises(ValueError, match='Line 3 has "about 90"'):
+        analyse_table(b"town,cases\nAsh,4\nElm,2\n", populations=people)

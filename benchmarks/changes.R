@@ -1,12 +1,12 @@
-# farringtonFlexible on each column of counts.csv, for its last months. Writes p-values to p.csv, and
+# farringtonFlexible on each column of counts.csv, for its last weeks. Writes p-values to p.csv, and
 # prints the CPU seconds. The settings are those that Noufaily and others (2013) recommend.
 suppressMessages(library(surveillance))
 counts <- as.matrix(read.csv("counts.csv"))
-months <- as.integer(commandArgs(TRUE)[1])
-series <- sts(counts, start = c(2000, 1), frequency = 12)
+weeks <- as.integer(commandArgs(TRUE)[1])
+series <- sts(counts, start = c(2000, 1), frequency = 52)
 control <- list(
-  range = (nrow(counts) - months + 1):nrow(counts), b = 5, w = 1, noPeriods = 4,
-  pastWeeksNotIncluded = 6, weightsThreshold = 2.58, pThresholdTrend = 1, alpha = 0.01,
+  range = (nrow(counts) - weeks + 1):nrow(counts), b = 5, w = 3, noPeriods = 10,
+  pastWeeksNotIncluded = 26, weightsThreshold = 2.58, pThresholdTrend = 1, alpha = 0.01,
   thresholdMethod = "nbPlugin", limit54 = c(0, 4)
 )
 began <- proc.time()

@@ -1,6 +1,6 @@
-"""Rises in the latest period, and forecasts of the next. Name parts to run only those.
+"""Outbreaks, rises in the latest period, and forecasts. Name parts to run only those.
 
-`forecasts` reads imd.csv from the folder that SAMPLES names, and the rest from ../panels beside it.
+`forecasts` and `newport` read from the folder that SAMPLES names, and from ../panels beside it.
 """
 
 import os
@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from shrinklab.core import fit
-from shrinklab.core.changes import find_changes
+from shrinklab.core.changes import compare_two_periods, find_alarms, find_changes
 from shrinklab.core.checks.deviance import poisson_deviance
 from shrinklab.core.numerics.arrays import Floats
 
@@ -33,6 +33,13 @@ DESIGNS: dict[str, dict[str, Any]] = {
     "30 expected, 25% noise": {"median": 30, "noise": 0.25},
     "10 expected, clusters of 2": {"median": 10, "cluster": 2},
 }
+WEEKLY: dict[str, dict[str, Any]] = {
+    "8 expected": {"median": 8},
+    "8 expected, one season": {"median": 8, "season": 0.4},
+    "8 expected, seasons differ": {"median": 8, "season": 0.4, "own_season": 0.15},
+    "8 expected, 25% noise": {"median": 8, "season": 0.4, "noise": 0.25},
+    "2 expected, clusters of 1.5": {"median": 2, "season": 0.4, "cluster": 1.5},
+}
 
 
 def simulate(
@@ -44,15 +51,22 @@ def simulate(
     shape: tuple[int, int] = (200, 8),
     season: float = 0,
     own_season: float = 0,
+    cycle: int = 12,
+    rises: Sequence[tuple[slice, int, float]] = (),
 ) -> tuple[Floats, Floats]:
     """Counts and exposures. Sizes and levels are lognormal, and the shared rate is a random walk.
-    The first `raised` places are 2.5 times as high in the last period."""
+    The first `raised` places are 2.5 times as high in the last period. Each of `rises` has some
+    places, a number of last periods and a factor; those places lately expect the median."""
     generator = np.random.default_rng([SEED, seed])
     places, periods = shape
     exposure = median * generator.lognormal(0, 0.8, (places, 1))
-    angle = 2 * np.pi * (np.arange(periods) / 12 + generator.normal(0, own_season, (places, 1)))
-    trend = generator.normal(0, 0.01 if season else 0.05, periods).cumsum() + season * np.sin(angle)
+    angle = 2 * np.pi * (np.arange(periods) / cycle + generator.normal(0, own_season, (places, 1)))
+    step = 0.05 if periods < cycle else 0.01 * (12 / cycle) ** 0.5
+    trend = generator.normal(0, step, periods).cumsum() + season * np.sin(angle)
     mean = exposure * generator.lognormal(0, 0.3, (places, 1)) * np.exp(trend)
+    for which, length, factor in rises:
+        mean[which] *= median / mean[which, -8:].mean(axis=1, keepdims=True)
+        mean[which, -length:] *= factor
     mean *= generator.lognormal(0, noise, shape)
     mean[:raised, -1] *= 2.5
     events = generator.poisson(mean / cluster)
@@ -78,6 +92,58 @@ def rises() -> None:
         "Flags with no change",
         "",
     ]
+    print_table(headings, (row(*each) for each in DESIGNS.items()))
+
+
+def outbreaks() -> None:
+    def row(name: str, design: dict[str, Any]) -> list[str]:
+        def found(first: int, *rises: tuple[slice, int, float]) -> list[Any]:
+            tables = (
+                simulate(first + s, shape=(40, 156), cycle=52, rises=rises, **design)
+                for s in range(TABLES)
+            )
+            return [find_changes(*table, season=52) for table in tables]
+
+        shares = [
+            np.mean([[each.above_usual[0], each.rose[0]] for each in found(*case)], axis=0)
+            for case in ((0, (slice(1), 8, 1.7)), (TABLES, (slice(1), 1, 3)))
+        ]
+        false = np.mean([each.above_usual.sum() for each in found(2 * TABLES)])
+        met = false <= 0.5 and (name != "8 expected" or shares[0][0] >= 0.85)
+        both = ("{:.0%} / {:.0%}".format(*each) for each in shares)
+        return [name, *both, verdict(shares[1][0] >= shares[1][1]), f"{false:.2f}", verdict(met)]
+
+    headings = ["40 places, 156 weeks: above_usual / rose", "1.7 times for 8 weeks"]
+    headings += ["3 times for 1", "", "False alarms in a table", ""]
+    print_table(headings, (row(*each) for each in WEEKLY.items()))
+
+
+def newport() -> None:
+    if not os.environ.get("SAMPLES"):
+        print("Skipped: set SAMPLES to the folder of tables that docs/adjusting.md lists.\n")
+        return
+    table = pd.read_csv(Path(os.environ["SAMPLES"]).parent / "panels" / "newport.csv.gz")
+    weeks = table.pivot(index="state", columns="week", values="cases")
+    alarm, start = find_alarms(weeks, season=52).alarm, list(weeks).index("2011-10-31")
+    states, earlier = alarm[:-1].sum(axis=0)[start : start + 5], alarm[:, :start].any(axis=0).mean()
+    met = verdict(states[2] >= 9 and earlier <= 0.1)
+    headings = ["States above usual, week of", *weeks.columns[start : start + 5]]
+    row = ["Salmonella Newport", *map(str, states), f"{earlier:.1%}", met]
+    print_table([*headings, "Earlier weeks with any alarm", ""], [row])
+
+
+def two_periods() -> None:
+    def row(name: str, design: dict[str, Any]) -> list[str]:
+        rose = np.array(
+            [
+                compare_two_periods(*simulate(s, raised=6, shape=(200, 2), **design)).rose
+                for s in range(TABLES)
+            ]
+        )
+        false = np.mean(rose[:, 6:].sum(axis=1) / np.maximum(rose.sum(axis=1), 1))
+        return [name, f"{false:.1%}", f"{rose[:, :6].mean():.0%}", verdict(false <= 0.15)]
+
+    headings = ["200 places, 2 periods", "False share of rises", "Power", ""]
     print_table(headings, (row(*each) for each in DESIGNS.items()))
 
 
@@ -148,7 +214,7 @@ def forecasts() -> None:
 
 def _everything(counts: Floats, exposure: Floats) -> object:
     found = find_changes(counts, exposure, season=12)
-    return found.ratios, found.forecast, found.detectable
+    return found.alarms.episodes, found.ratios, found.forecast, found.detectable
 
 
 def _cpu_seconds(job: Callable[[], object]) -> float:
@@ -163,9 +229,9 @@ def _cpu_seconds(job: Callable[[], object]) -> float:
 def _farrington(counts: Floats) -> tuple[Floats, float]:
     with tempfile.TemporaryDirectory() as folder:
         pd.DataFrame(counts.T).to_csv(Path(folder, "counts.csv"), index=False)
-        command = ["Rscript", str(Path(__file__).resolve().with_suffix(".R")), "1"]
+        command = ["Rscript", str(Path(__file__).resolve().with_suffix(".R")), "8"]
         seconds = float(subprocess.check_output(command, cwd=folder, text=True))
-        return pd.read_csv(Path(folder, "p.csv")).fillna(1).to_numpy()[0], seconds
+        return pd.read_csv(Path(folder, "p.csv")).fillna(1).to_numpy().T, seconds
 
 
 def farrington() -> None:
@@ -173,34 +239,42 @@ def farrington() -> None:
     if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
         print("Skipped: this needs R with surveillance.\n")
         return
-    raised = 10
+    lasting, sudden, quiet = slice(12), slice(12, 24), slice(24, None)
+
+    def power(p: Floats, raised: slice, false: float) -> float:
+        """The share found, at the threshold that this share of the quiet places pass."""
+        return float(np.mean(p[:, raised] <= np.quantile(p[:, quiet], false)))
 
     def row(name: str, design: dict[str, Any]) -> list[str]:
-        ours, theirs, ratios = [], [], []
-        for seed in range(max(TABLES // 10, 1)):
-            table = simulate(seed, raised=raised, shape=(200, 72), season=0.3, **design)
+        ours, theirs, ratios, rises = [], [], [], ((lasting, 8, 1.7), (sudden, 1, 3))
+        for seed in range(max(TABLES // 25, 1)):
+            table = simulate(seed, shape=(100, 312), cycle=52, rises=rises, **design)
             p, seconds = _farrington(table[0])
-            ours.append(find_changes(*table, season=12).p_rise)
+            job = partial(find_alarms, *table, season=52)
+            ours.append(np.nan_to_num(job().p[:-1, -8:], nan=1))
             theirs.append(p)
-            jobs = partial(find_changes, *table, season=12), partial(_everything, *table)
-            ratios.append([seconds / _cpu_seconds(job) for job in jobs])
+            ratios.append(seconds / _cpu_seconds(job))
         both = np.array([ours, theirs])
-        alarms = (both[..., raised:] < 0.01).mean(axis=(1, 2))
-        power = [np.mean(p[:, :raised] <= np.quantile(p[:, raised:], 0.01)) for p in both]
-        faster, with_all = np.median(ratios, axis=0)
-        return [
-            *(name, "{:.1%} / {:.1%}".format(*alarms), "{:.0%} / {:.0%}".format(*power)),
-            *(
-                verdict(power[0] >= power[1]),
-                f"{faster:.0f}× ({with_all:.0f}×)",
-                verdict(faster >= 100),
-            ),
-        ]
+        powers = (
+            [power(p.min(axis=2), lasting, 0.05) for p in both],
+            [power(p[..., -1], lasting, 0.01) for p in both],
+            [power(p[..., -1], sudden, 0.01) for p in both],
+        )
+        faster, more = np.median(ratios), bool(np.diff(np.sum(powers, axis=0)) < 0)
+        shares = ("{:.0%} / {:.0%}".format(*each) for each in powers)
+        weekly = faster * np.isfinite(job().p[0]).sum() / 8
+        speed = f"{weekly:,.0f}× ({faster:.0f}×)"
+        return [name, *shares, verdict(more), speed, verdict(weekly >= 100)]
 
-    designs = DESIGNS | {"30 expected, seasons differ": {"median": 30, "own_season": 0.15}}
-    headings = ["200 places, 72 months: ours / Farrington", "False alarms at a nominal 1%"]
-    headings += ["Power at a true 1%", "", "Faster (with intervals and forecasts)", ""]
-    print_table(headings, (row(*each) for each in designs.items()))
+    headings = ["100 places, 312 weeks: ours / Farrington", "1.7 times, in any of its 8 weeks"]
+    headings += [
+        "In its last",
+        "3 times for 1",
+        "",
+        "Faster for each week judged (for all ours against its 8)",
+        "",
+    ]
+    print_table(headings, (row(*each) for each in WEEKLY.items()))
 
 
 def panel_speed() -> None:
@@ -217,4 +291,4 @@ def panel_speed() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(rises, forecasts, farrington, panel_speed)
+    run_parts(outbreaks, newport, rises, two_periods, forecasts, farrington, panel_speed)

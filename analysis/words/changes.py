@@ -66,8 +66,7 @@ def one_series(found: Fitted) -> str:
         elif changes.trials is not None:
             said += f", or {share_in_percent(rate)}"
         else:
-            said += f", a rate of {number(rate * found.per, 3)}"
-            said += f" per {found.per:,}" * (found.per > 1)
+            said += f", or {number(rate * found.per, 3)}{found.rows.per_words}"
     if trend := changes.trend():
         steps = _IN_A_YEAR.get(calendar.noun, np.inf)
         yearly = calendar.positions[-1] - calendar.positions[0] >= 2 * steps
@@ -277,11 +276,3 @@ def explanation(changes: PeriodChanges) -> str:
             f"small. About {fdr} of the flags may be chance.",
         ]
     return " ".join([*how[: 1 if changes.is_one_series else 2], *caveats(changes)])
-
-
-def shared_change(changes: PeriodChanges) -> str:
-    return summary(changes)
-
-
-def shown(changes: PeriodChanges, most: int) -> str:
-    return ""

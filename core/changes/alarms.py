@@ -17,8 +17,8 @@ from .usual import TINY, Usual, Window, follow, lagged, window_sum
 LEAST_CASES = 2
 # The p-value of a window of several periods is multiplied by this, since there are several.
 WINDOW_PENALTY = 4
-# Units are followed in batches of about this many cells, to bound the memory.
-BATCH_CELLS = 100_000
+# Units are followed in batches of at least this many, which is enough to share among.
+BATCH = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +121,8 @@ def find_alarms(
         parts.append((np.array([0]), *parts[0][1:]))
     else:
         rate = _shared_rate(total, size[-1:])
-        for rows in _batches(len(y) - 1, y.shape[1]):
+        batches = max(len(seen) // BATCH, 1)
+        for rows in (np.arange(first, len(seen), batches) for first in range(batches)):
             own = follow(y[rows], size[rows] * rate, n[rows], season, shared=True)
             due = size[rows] * total.seasonal * own.seasonal
             windows = _with_shared_doubt(own, total, due)
@@ -146,11 +147,6 @@ def find_alarms(
         seasonal[:, [*columns, -1]],
         *(each[:, columns] for each in (variance, freedom, n)),
     )
-
-
-def _batches(units: int, periods: int) -> list[Integers]:
-    many = min(units * periods // BATCH_CELLS, units // 100) or 1
-    return [np.arange(first, units, many) for first in range(many)]
 
 
 def _comparable(panel: Panel) -> Floats:

@@ -7,15 +7,20 @@ import numpy as np
 from shrinklab.core.numerics.arrays import Booleans, Floats, Integers
 
 from .panel import discoveries
-from .usual import TINY, WINDOWS
+from .usual import HISTORY_PER_WINDOW, TINY, WINDOWS
 
 # Fewer units are held to the standard of this many, and so is the total.
 FEWEST_TESTS = 20
 # The log likelihood ratio, for the usual level over the raised one, at which an alarm stops, and
 # that at which its episode is closed.
-QUIET, OVER = 2, 5
+QUIET, OVER = 3, 6
 # An episode is followed as a rise of at least this much.
 LEAST_RATIO = 1.5
+# The log likelihood ratio that an episode needs to outlast the first, second or third window,
+# whichever is the longest in use.
+SURE = (5, 8, 12)
+# An episode is also closed by this many periods with no alarm.
+LULL = 5
 # By the length of a cycle, the periods after which a rise that lasts is the new usual.
 LONGEST = {7: 28, 12: 12, 26: 26, 52: 52}
 
@@ -57,8 +62,8 @@ class Watch:
         """The alarms and p-values in the periods that are `columns`, and the episodes."""
         units, lengths = len(self.counts), np.array(WINDOWS[: len(self.p)])
         alarms, least = np.zeros((units, len(columns)), bool), np.zeros((units, len(columns)))
-        # Each unit's open episode, and the first period that no closed episode holds.
-        start, free = np.full(units, -1), np.zeros(units, np.int64)
+        # Each unit's open episode, its last alarm, and the first period after any closed episode.
+        start, last, free = np.full(units, -1), np.full(units, -1), np.zeros(units, np.int64)
         seen, usual, against = np.zeros((3, units))
         runs: list[list[int]] = []
         latest: dict[int, list[int]] = {}
@@ -75,26 +80,33 @@ class Watch:
                 # A fall from a high peak is no end, while the period alone is plainly high.
                 plain = alarm[on] & (p[0, on] <= fdr / FEWEST_TESTS)
                 against[on] = np.where(plain, 0, np.maximum(against[on] + step, 0))
+                longest = int(np.sum(now + 1 >= HISTORY_PER_WINDOW * lengths[1 : len(SURE)]))
                 age = now - start[on]
                 young = age < np.minimum(LONGEST.get(self.season, 4), start[on] / 2)
-                # A long rise outgrows the windows, and is then held against the level before it.
-                lasting = young & (age >= lengths[-1]) & (seen[on] >= LEAST_RATIO * usual[on])
+                # A long rise enters the later baselines, and is then held against the level before it.
+                sure = _evidence(seen[on], usual[on]) > SURE[longest] * self.dispersion[on, now]
+                lasting = young & sure & (age >= lengths[longest])
+                lasting &= seen[on] >= LEAST_RATIO * usual[on]
                 raised = (against[on] < QUIET) & (count[on] > 0) & ~np.isnan(best[on])
                 slight = (count[on] > due) & (seen[on] < LEAST_RATIO * usual[on])
                 alarm[on] = (alarm[on] & (raised | slight)) | (lasting & raised)
                 seen[on] += count[on]
                 usual[on] += due
-                for unit in on[~alarm[on] & ((against[on] > OVER) | ~young)]:
-                    start[unit], free[unit] = -1, columns[latest[unit][3]] + 1
+                over = (against[on] > OVER) | ~young | (now - last[on] >= LULL)
+                closed = on[over & ~alarm[on]]
+                start[closed], free[closed] = -1, last[closed] + 1
             for unit in np.flatnonzero(alarm).tolist():
                 if start[unit] < 0:
-                    first = self._start(unit, now - lengths[np.nanargmin(p[:, unit])] + 1, now)
+                    # The rise may have begun before the window that showed it.
+                    usable = lengths[: np.nanargmin(p[:, unit]) + 2]
+                    reach = usable[~np.isnan(p[: len(usable), unit])][-1]
+                    first = self._start(unit, now - reach + 1, now)
                     start[unit], against[unit] = first, 0
                     seen[unit], usual[unit] = self._sums(unit, first, now)
                     latest[unit] = [unit, int(np.searchsorted(columns, first)), at, at]
                     runs.append(latest[unit])
                 latest[unit][3] = at
-            alarms[:, at] = alarm
+            alarms[:, at], last[alarm] = alarm, now
         episodes = [
             Episode(
                 *(unit if unit < units - 1 else -1, first, raised_in, end),
@@ -120,5 +132,9 @@ class Watch:
         periods = np.arange(now, earliest - 1, -1)
         seen = self.counts[unit, periods].cumsum()
         due = self._usual(unit, earliest, periods).cumsum() + TINY
-        evidence = seen * np.log(np.maximum(seen / due, 1)) - (seen - due).clip(0)
-        return int(periods[np.argmax(evidence)])
+        return int(periods[np.argmax(_evidence(seen, due))])
+
+
+def _evidence(seen: Floats, usual: Floats) -> Floats:
+    """The Poisson log likelihood ratio for a rise."""
+    return np.asarray(seen * np.log(np.maximum(seen / usual, 1)) - (seen - usual).clip(0))

@@ -23,7 +23,7 @@ LEVELS = ((0.995, 0, 0), (0.995, 0, 10), (0.99, 0.01, 0), (0.9, 0, 0), (0.8, 0.1
 SEASONS = ((0, 0), (1 / 8, 0.4), (1 / 8, 1), (1 / 24, 0.4), (1 / 24, 1))
 CYCLE_MEMORY = 0.85
 # A series' noise is pulled towards that of series of its size as by this many periods.
-NOISE_PERIODS = 20
+NOISE_PERIODS, NOISE_WINDOWS = 20, 5
 # Until a series shows otherwise, its rate is taken to move by this share from period to period.
 FIRST_NOISE = 0.05
 # A count is learnt from as if it lay no more than this many standard deviations from the usual.
@@ -119,7 +119,7 @@ def _fit(
     ways = np.array([_level(counts, due, *way) for way in LEVELS if shared or not way[2]])
     weights = _weights(counts, ways[:, 0] * due, season)
     level, slope, doubt, slope_doubt = np.einsum("wsp,wksp->ksp", weights, ways)
-    windows = []
+    windows, shorter = [], None
     for length in WINDOWS:
         if length > 1 and counts.shape[1] <= HISTORY_PER_WINDOW * length:
             break
@@ -132,6 +132,12 @@ def _fit(
         errors = (window_sum(counts, length) - mean) ** 2 / plain
         scored = (mean > 2 * TINY) & (size > 0)
         dispersion, freedom = _noise(errors, mean * room, scored, length, season)
+        if shorter is not None:
+            # Long windows are few, so their noise leans on that of the shorter ones.
+            share = NOISE_WINDOWS / (NOISE_WINDOWS + freedom)
+            dispersion += share * (lagged(shorter, length - windows[-1].length, 1) - dispersion)
+            freedom += NOISE_WINDOWS * (freedom > 0)
+        shorter = dispersion
         ready = scored & (
             np.arange(counts.shape[1]) >= HISTORY_PER_WINDOW * length * (length > 1) - 1
         )
@@ -220,7 +226,8 @@ def _noise(
     wobbles gives the slope.
     """
     # The square of a small count's error is itself very noisy.
-    told = scored * mean / (mean + 0.5) / length
+    told = scored * mean / (mean + 0.5)
+    told *= 3 * length / (2 * length**2 + 1)  # Windows overlap.
     worth = told * _worth(errors.shape[1], season)
     sums = _past(np.array([worth, worth * errors, worth * mean]), _memory(season))
     weight, own, usual = lagged(sums, length - 1)

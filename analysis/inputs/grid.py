@@ -65,7 +65,8 @@ def rows_as_periods(units: Units) -> list[str]:
     if units.periods or not (0 < len(columns) < 3 and 1 < len(counts.rows) <= _MOST_IN_SERIES):
         return []
     cells = [counts.frame[name].take(counts.rows).astype(str) for name in columns]
-    cells.sort(key=lambda column: not column.str.contains(r"\d{4}").any())
+    if len(cells) > 1:
+        cells.sort(key=lambda column: not column.str.contains(r"\d{4}").any())
     labels = (join_periods(cells[0], cells[1]) if len(cells) > 1 else cells[0]).tolist()
     found = read_periods(labels)
     # Months with no year may each be pooled over many.

@@ -6,7 +6,8 @@ shows that answer until it is used itself, so the screen, the address and the co
 
 import hashlib
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -152,6 +153,14 @@ class Controls:
             (SETTINGS if name in SETTING_NAMES else self).held[name] = value
             self._chosen.discard(name)
 
+    def sections_of(self, text: str) -> dict[str, list[str]]:
+        """The controls that a remedy names, by their folded sections."""
+        sections: dict[str, list[str]] = {}
+        for label in dict.fromkeys(re.findall("“(.+?)”", text)):
+            if section := self.places.get(label):
+                sections.setdefault(section, []).append(f"“{label}”")
+        return sections
+
     def start_again(self) -> None:
         """Take back every choice about this table."""
         self.change(dict.fromkeys({*self.answers, *self._chosen}))
@@ -165,10 +174,10 @@ class Controls:
 class Fold:
     """A folded group within a section, with a `row` for controls and room `below` it."""
 
-    def __init__(self, title: str, control: Controls, is_open: bool) -> None:
-        self.below = st.expander(title, is_open, type="compact")
-        self.row = self.below.container(horizontal=True, vertical_alignment="bottom")
+    def __init__(self, title: str, control: Controls, opened: Container[str]) -> None:
         self.control = control.under(f"{control.section} › {title}")
+        self.below = st.expander(title, self.control.section in opened, type="compact")
+        self.row = self.below.container(horizontal=True, vertical_alignment="bottom")
 
 
 # Settings apply to any table, so their keys name none, and they can always be in the address.

@@ -9,7 +9,7 @@ from shrinklab.analysis.inputs.areas import Areas
 from shrinklab.analysis.inputs.derived import DerivedSource
 from shrinklab.analysis.inputs.source import Source, read_counts_sheet
 from shrinklab.analysis.inputs.units import Units, count_units, make_units
-from shrinklab.analysis.options import Options, for_page
+from shrinklab.analysis.options import OPTIONS, Options, for_page
 from shrinklab.analysis.pipeline import describe_source, prepare_source, require_answers
 from shrinklab.analysis.results.recipe import Recipe
 from shrinklab.analysis.words import reading as words
@@ -31,8 +31,7 @@ from .references import POPULATIONS, choose_standard, choose_target, offer_popul
 from .remedies import CONTROLS, ask, list_unmatched
 from .source import File, Memory
 
-_SECTION = "Columns and reading"
-_OPEN, _STUCK = "_analyse_open", "_analyse_stuck"
+_SECTION, _FILE = "Columns and reading", "The file"
 
 
 @dataclass
@@ -64,8 +63,9 @@ class Reading:
 
 def read(file: File) -> Reading:
     """Ends the page with a question, or with a message and the controls open, if it must."""
-    state = st.session_state
-    stuck, is_open = state.get(_STUCK) == file.token, file.token in map(state.get, (_OPEN, _STUCK))
+    state, slot = st.session_state, f"_analyse_{file.token}_opened"
+    opened: set[str] = state.setdefault(slot, set())
+    is_open = _SECTION in opened
     control = Controls(f"analyse_{file.token}", file.example is None, _SECTION)
     box = st.container(gap="xxsmall")
     status = box.container()
@@ -73,18 +73,20 @@ def read(file: File) -> Reading:
         status.caption(examples()[file.example].description)
     try:
         with box.expander(_SECTION, is_open, icon=":material/table_edit:", type="compact"):
-            reading = _choose(file, control, status, box.container(), stuck)
+            reading = _choose(file, control, status, box.container(), opened)
     except ValueError as problem:
         if question := getattr(problem, "question", None):
             st.sidebar.caption("The other settings appear once the question is answered.")
-            ask(question, control, None if is_open else lambda: state.update({_OPEN: file.token}))
+            ask(question, control, None if is_open else lambda: opened.add(_SECTION))
             st.stop()
-        if not stuck:
-            state[_STUCK] = file.token
+        message = for_page(str(problem))
+        unread = [] if OPTIONS["count"].label in control.places else [f"{_SECTION} › {_FILE}"]
+        if not opened >= (ways_out := {_SECTION, *control.sections_of(message), *unread}):
+            opened |= ways_out
             st.rerun()
         st.sidebar.caption("The other settings appear once the counts have been read.")
         with status:
-            st.error(literal(for_page(str(problem))), icon=":material/error:")
+            st.error(literal(message), icon=":material/error:")
             control.offer_undo()
         st.stop()
     finally:
@@ -94,13 +96,13 @@ def read(file: File) -> Reading:
     return reading
 
 
-def _choose(file: File, control: Controls, status: Any, below: Any, stuck: bool) -> Reading:
+def _choose(file: File, control: Controls, status: Any, below: Any, opened: set[str]) -> Reading:
     preview = st.container()
     column_row = st.container(horizontal=True)
-    with st.container(gap=None):
+    with st.container(gap="xxsmall"):
         titles = ("More columns", "Rows", "Periods and strata")
-        more, of_rows, combining = (Fold(title, control, stuck) for title in titles)
-        of_file = Fold("The file", control, stuck) if control.own else None
+        more, of_rows, combining = (Fold(title, control, opened) for title in titles)
+        of_file = Fold(_FILE, control, opened) if control.own else None
         why = st.container()
     options = {}
     if of_file:
@@ -154,7 +156,7 @@ def _choose(file: File, control: Controls, status: Any, below: Any, stuck: bool)
         rows.offer_periods(description, combining)
         if control.own:
             with below:
-                offer_populations(description, control)
+                offer_populations(description, control, needed=areas is None)
 
 
 def _describe(

@@ -13,14 +13,16 @@ POPULATIONS = "analyse_populations"
 _ADDING, _TARGET = "Add populations from a second file", "Compare with a target"
 
 
-def offer_populations(found: Description | None, control: Controls) -> None:
-    """Where raw counts are compared. The file is read before the table is described."""
+def offer_populations(found: Description | None, control: Controls, needed: bool) -> None:
+    """Where raw counts are compared. It is open if it may be `needed` to get past a refusal."""
     file = held(POPULATIONS)
     if not (file or (found and not (found.exposure or found.frequency or found.questions))):
         return
     control = control.under(f"Populations from {file.name}" if file else _ADDING)
     control.places[OPTIONS["populations"].label] = control.section
-    with st.expander(literal(control.section), icon=":material/groups:", type="compact"):
+    with st.expander(
+        literal(control.section), bool(file and needed), icon=":material/groups:", type="compact"
+    ):
         help = f"{OPTIONS['populations'].help} Places with no events then count as 0."
         upload("Populations: a row for each place, with its name or code", POPULATIONS, help)
         if file:

@@ -1,6 +1,5 @@
 """What a visitor can do about a question, a warning or rows that found no match."""
 
-import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -27,19 +26,18 @@ def ask(question: Question, control: Controls, open_controls: Callable[[], None]
     """`open_controls` is None if they are open."""
     st.subheader(literal(question.text), anchor=False)
     st.html(_STYLE)
-    wide = max(len(choice.label) for choice in question.choices) > 40
     for at, choice in enumerate(question.choices):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.button(
-                literal(choice.label),
-                key=f"_analyse_choice_{at}",
-                type="secondary" if at else "primary",
-                on_click=control.change,
-                args=(choice.options,),
-                width=520 if wide else 360,
-            )
-            if choice.values:
-                st.caption(literal(" · ".join(shorten(v, 48) for v in choice.values) + " · …"))
+        button, numbers = st.columns(2, vertical_alignment="center")
+        button.button(
+            literal(choice.label),
+            key=f"_analyse_choice_{at}",
+            type="secondary" if at else "primary",
+            on_click=control.change,
+            args=(choice.options,),
+            width="stretch",
+        )
+        if choice.values:
+            numbers.caption(literal(" · ".join(shorten(v, 48) for v in choice.values) + " · …"))
     with st.container(horizontal=True, vertical_alignment="center"):
         if open_controls:
             look: Options = {"type": "tertiary", "icon": ":material/table_edit:"}
@@ -51,22 +49,21 @@ def offer_remedies(place: Any, messages: Iterable[str]) -> None:
     """A button for each remedy whose value is known, and where to find the controls of the rest."""
     control: Controls = st.session_state[CONTROLS]
     buttons: dict[str, tuple[Choice, str]] = {}
-    sections: dict[str, dict[str, None]] = {}
+    remedies = ""
     for message in (each for each in messages if isinstance(each, Message)):
         for choice in message.choices:
             # A scorecard and one of its groups may both have the message.
             if (key := f"_analyse_remedy_{hash(repr(choice))}") not in control.places:
                 control.places[key], buttons[key] = "", (choice, literal(message.fact))
-        for label in re.findall("“(.+?)”", "" if message.choices else message.remedy):
-            if section := control.places.get(label):
-                sections.setdefault(section, {})[f"“{label}”"] = None
+        remedies += "" if message.choices else message.remedy
+    sections = control.sections_of(remedies)
     if not (buttons or sections):
         return
     with place.container(horizontal=True, vertical_alignment="center"):
         for key, (choice, help) in buttons.items():
             st.button(literal(choice.label), key, help, control.change, (choice.options,))
         if sections:
-            said = (f"{joined(list(labels))} under “{where}”" for where, labels in sections.items())
+            said = (f"{joined(labels)} under “{where}”" for where, labels in sections.items())
             st.caption(literal(f"Find {', and '.join(said)}."))
 
 

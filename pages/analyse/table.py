@@ -107,7 +107,9 @@ def _shown(found: Findings, rows: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
     """The output as it is shown, and the format of each result in it."""
     counts, output = found.counts, found.output()
     parts = ("label", "group_by", "count", "frequency", "exposure")
-    used = list(dict.fromkeys(counts.columns[part] for part in parts if part in counts.columns))
+    label, *measures = [counts.columns.get(part) for part in parts]
+    first = dict.fromkeys([label, *found.description.unit, *measures])
+    used = [each for each in first if each in counts.frame]
     table = output[used]
     formats: dict[Any, Any] = {}
     rest = [name for name in counts.frame.columns[:_MOST_COLUMNS] if name not in used]
@@ -129,21 +131,15 @@ def _shown(found: Findings, rows: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
             formats[heading] = st.column_config.TextColumn(help=_HELP["target"])
         else:
             table[heading] = values * found.per if name in RATES and found.per > 1 else values
+            # An estimate and its interval get the same decimals.
+            like = found.rows.estimate[:1000] * found.per if name in RATES else values[:1000]
             formats[heading] = st.column_config.NumberColumn(
-                format=_format(name, table[heading]), help=_HELP.get(name)
+                format=_format(name, pd.Series(like)), help=_HELP.get(name)
             )
     notes = list(output.columns[counts.frame.shape[1] + len(found.rows.names) :])
     return pd.concat([table, output[notes], others], axis=1).iloc[rows], formats
 
 
 def _format(name: str, values: pd.Series) -> str:
-    typical = values.head(1000).abs().median()
-    return (
-        "%d"
-        if name.startswith("rank")
-        else "%.1f"
-        if typical >= 20
-        else "%.2f"
-        if typical >= 0.5
-        else "%.3f"
-    )
+    typical = float(values.astype(float).abs().median())
+    return "%d" if name.startswith("rank") else f"%,.{1 + (typical < 20) + (typical < 0.5)}f"

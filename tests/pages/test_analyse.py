@@ -187,6 +187,7 @@ def test_a_question_holds_back_the_verdict_until_it_is_answered(upload):
 def test_a_refusal_leaves_the_controls_that_settle_it(upload):
     app = upload("town,year\nAsh,2001\nElm,2004\nOak,2002\n")
     assert "No column looks like counts" in said(app.error)
+    assert [each.label for each in app.expander if each.proto.expanded] == ["Columns and reading"]
     control(app, "Count").select("year")
     assert findings(rerun(app)).counts.counts.tolist() == [2001, 2004, 2002]
     assert not app.error

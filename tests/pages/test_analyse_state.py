@@ -110,9 +110,10 @@ def test_pairs_are_found_and_every_tab_draws(run_page, run_shown_code):
         ["p3", "f3"]
     ]
     assert repeats(app, run_shown_code)
-    for tab in [tab.label for tab in app.tabs]:
+    for tab in sorted(tab.label for tab in app.tabs):
         app.query_params["analyse_tab"] = tab
         findings(app.run())
+    assert app.dataframe[-1].value.iloc[0, :2].tolist() == ["p3", "f3"]
 
 
 def test_a_description_sets_the_controls_or_names_the_column_that_is_missing(run_page):
@@ -135,6 +136,7 @@ def test_an_answer_gives_way_to_its_control_and_may_be_too_long_for_it(run_page)
         {"school": [f"s{n}" for n in range(3 * size)], "passes": [9, 5, 21] * size}
     )
     app = give(run_page("analyse"), "Your file", "schools.csv", table.assign(pupils=20))
+    control(app, "Count").select("passes")
     control(app, "Exposure").select("pupils")
     control(app, "Successes out of trials").select(True).run()
     control(app, "Leave them out").click().run()

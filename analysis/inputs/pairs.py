@@ -6,6 +6,7 @@ from itertools import combinations
 import pandas as pd
 
 from shrinklab.analysis.options import ROWS, Options, flag_name, pick
+from shrinklab.analysis.words.wording import shorten
 from shrinklab.core.numerics.arrays import Floats
 from shrinklab.core.rates.pairs import absent_pairs, expected_from_margins
 from shrinklab.data import DataError, Table, read_table, vocabulary
@@ -40,12 +41,13 @@ class PairSource(DerivedSource):
 
     def describe(self, options: Options) -> Description:
         first, second, count, expected = self.table.columns
+        noun = f"{shorten(first, 20)}–{shorten(second, 20)} pair"
         return Description(
             Screen(self.table, "."),
             unit=(first, second),
             label=first,
             within=(second,),
-            unit_nouns=("pair", "pairs"),
+            unit_nouns=(noun, f"{noun}s"),
             count=(count,),
             exposure=(expected,),
             exposure_kind="expected",

@@ -12,7 +12,7 @@ from shrinklab.analysis.options import Options, for_page
 from shrinklab.analysis.results.recipe import Recipe
 from shrinklab.analysis.results.scorecard import SIGNS, Scorecard
 from shrinklab.analysis.words.wording import number, shorten
-from shrinklab.pages.widgets.code import code_block
+from shrinklab.pages.widgets.code import show_command
 from shrinklab.pages.widgets.table import download_csv, searchable_table
 from shrinklab.pages.widgets.text import literal, refuse
 
@@ -65,7 +65,9 @@ def show_groups(reading: Reading, settings: Options) -> Recipe:
         download_csv(lambda: found.summary, f"{name}_summary", "Download the summary")
         if found.grid:
             download_csv(found.grid.table, f"{name}_scorecard", "Download the scorecard")
-    code_block(found.recipe.command(), "bash")
+    show_command(
+        found.recipe.command(), list(dict.fromkeys([found.recipe.file, *found.recipe.files]))
+    )
     return found.recipe
 
 

@@ -170,3 +170,41 @@ def test_every_county_without_a_match_is_listed_on_both_sides(run_page):
     ours, theirs = (side.value for side in folded.dataframe)
     assert (ours["Id"].tolist(), theirs["Id"].tolist()) == (wrong, codes[:9])
     assert theirs["Name"].iloc[0] == "Autauga"
+
+
+def test_answers_about_one_sheet_are_not_put_to_another(run_page):
+    with pd.ExcelWriter("book.xlsx") as book:
+        RATES.to_excel(book, sheet_name="Rates", index=False)
+        TOWNS.to_excel(book, sheet_name="Counts", index=False)
+    app = give(run_page("analyse"), "Your file", "book.xlsx", Path("book.xlsx").read_bytes())
+    control(app, "Exposure").select("(none)").run()
+    control(app, "Divide by population").click().run()
+    assert findings(control(app, "Sheet").select("Counts").run()).counts.exposure is None
+
+
+def test_a_school_above_its_trials_loses_all_its_rows_and_those_left_out_stay_out(run_page):
+    table = pd.DataFrame({"school": np.repeat([f"s{n}" for n in range(20)], 2)})
+    table = table.assign(year=[2020, 2021] * 20, passes=[9, 5, 7, 8] * 10, pupils=[20, 22] * 20)
+    table.loc[6:7, "passes"] = 30
+    app = give(run_page("analyse"), "Your file", "schools.csv", table)
+    control(app, "Count").select("passes")
+    control(app, "Exposure").select("pupils")
+    control(app, "Compare").select("school")
+    control(app, "Leave out").select(2)
+    control(app, "Successes out of trials").select(True).run()
+    assert '"s3" (line 8)' in plain(app.subheader[0].value)
+    assert findings(control(app, "Leave out s3").click().run()).recipe.options["drop_rows"] == [
+        2,
+        8,
+        9,
+    ]
+
+
+def test_boundaries_that_fit_few_rows_of_a_new_table_are_let_go(run_page):
+    tables = Path(__file__).parents[1] / "browser" / "tables"
+    districts = pd.read_csv(tables / "districts.csv")[:40]
+    app = give(run_page("analyse"), "Your file", "districts.csv", districts)
+    give(app, "Boundaries", "areas.json", (tables / "districts_partly.geojson").read_bytes())
+    others = districts.assign(District=TOWNS["town"], Population=districts["Population"] + 1)
+    give(app, "Your file", "more.csv", pd.concat([districts, others]))
+    assert "boundaries" not in findings(app).recipe.options

@@ -155,3 +155,9 @@ def test_a_population_that_is_no_number_is_cited():
     people = b"town,population\nAsh,500\nElm,about 90\nOak,300\n"
     with pytest.raises(ValueError, match='Line 3 has "about 90"'):
         analyse_table(b"town,cases\nAsh,4\nElm,2\n", populations=people)
+
+
+def test_years_outside_a_list_of_events_add_no_population(whole, people):
+    earlier = people.query("year == 2022").assign(year=2021)
+    joined = results(events_of(whole), populations=pd.concat([earlier, people]))
+    pd.testing.assert_frame_equal(joined, results(whole))

@@ -57,3 +57,8 @@ def test_weights_that_do_not_fit_are_refused(weights, said):
 def test_weights_need_strata():
     with pytest.raises(ValueError, match="needs `strata`"):
         analyse_table(TABLE, standard=b"age,weight\n0-64,8\n65+,2\n")
+
+
+def test_a_unit_with_a_suppressed_stratum_has_no_standardised_rate():
+    table = TABLE.astype({"deaths": str}).replace({"deaths": {"2": "<4"}})
+    assert analyse_table(table, **GIVEN).table["standardised_rate"].isna().tolist() == [True, False]

@@ -100,3 +100,16 @@ def test_a_target_that_is_none_is_refused(towns, target, said):
 def test_a_target_on_the_wrong_scale_is_pointed_out(towns):
     assert "write 40/100000" in analyse_table(towns, target=40).verdict
     assert "write" not in analyse_table(towns, target="4/100000").verdict
+
+
+def test_a_small_unit_is_not_flagged_where_the_others_say_that_it_is_chance():
+    # Its mid-p of 0.02 passes beside 30 sure flags, but no true ratio here is far from 1.
+    counts, expected = [10_500] * 30 + [9000] * 30 + [9], [10_000] * 60 + [4.2]
+    flags = flag_against_target(assess(Baseline.of(counts, expected)), 1.0)
+    assert flags.above[:30].all() and not flags.above[-1]
+
+
+def test_clustered_events_need_a_larger_excess():
+    for dispersion, flagged in ((1, 8), (4, 0)):
+        assessment = assess(Baseline.of([120] * 8, [100] * 8, dispersion=dispersion))
+        assert flag_against_target(assessment, 1.0).above.sum() == flagged

@@ -16,10 +16,11 @@ ENV PATH=/opt/shrinklab/bin:/usr/local/bin:/usr/bin:/bin \
     STREAMLIT_SERVER_ADDRESS=0.0.0.0 \
     STREAMLIT_SERVER_HEADLESS=true \
     STREAMLIT_BROWSER_SERVER_ADDRESS=localhost \
+    SHRINKLAB_ADDRESS_FILE=/tmp/shrinklab-address \
     OPENBLAS_NUM_THREADS=1 \
     MALLOC_ARENA_MAX=2
 USER 10001
 WORKDIR /home/shrinklab
 EXPOSE 8501
-HEALTHCHECK --interval=30s --timeout=5s --start-period=20s CMD ["python", "-c", "import os, http.client as h; c = h.HTTPConnection('127.0.0.1', int(os.getenv('STREAMLIT_SERVER_PORT', 8501))); c.request('GET', os.path.join('/', os.getenv('STREAMLIT_SERVER_BASE_URL_PATH', ''), '_stcore/health')); raise SystemExit(c.getresponse().status != 200)"]
+HEALTHCHECK --interval=30s --timeout=5s --start-period=20s CMD ["python", "-m", "shrinklab.commands.health"]
 ENTRYPOINT ["shrinklab"]

@@ -19,9 +19,6 @@ test-quick: .venv/installed-dev
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	mkdir -p build/typing/shrinklab
-	ln -sf $(addprefix ../../../,app.py cli.py analysis commands core course data pages) build/typing/shrinklab
-	ln -sf ../../../shrinklab.py build/typing/shrinklab/__init__.py
 	$(BIN)/mypy
 
 docs: .venv/installed-dev

@@ -1,4 +1,4 @@
-"""Install the wheel, then the git URL, in a clean environment, and use each from elsewhere."""
+"""Install the wheel, the git URL and an editable clone in turn, and use each from elsewhere."""
 
 import subprocess
 import sys
@@ -47,6 +47,17 @@ def _use(tools: Path, folder: Path) -> None:
         check_pages(server.url)
 
 
+def _check_editable(tools: Path, folder: Path) -> None:
+    print("Installing an editable clone", flush=True)
+    clone = folder / "any-name"
+    _run("git", "clone", "--quiet", ROOT, clone, folder=folder)
+    _run(tools / "pip", "install", "--constraint=requirements.txt", "--editable=.", folder=clone)
+    with (clone / "core" / "__init__.py").open("a", encoding="utf-8") as file:
+        file.write("\nEDITED = True\n")
+    _run(tools / "python", "-c", "from shrinklab.core import EDITED", folder=folder)
+    _run(tools / "shrinklab", "analyse", "-", folder=folder, text=_COUNTS)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -64,6 +75,7 @@ def main() -> None:
             _run(*pip, "install", "--constraint", ROOT / "requirements.txt", source, folder=folder)
             _use(tools, folder)
             _run(*pip, "uninstall", "--yes", "shrinklab", folder=folder)
+        _check_editable(tools, folder)
 
 
 if __name__ == "__main__":

@@ -77,7 +77,7 @@ class Names:
 
     @cached_property
     def _extras(self) -> list[str]:
-        """The dimensions that were kept apart, or else the words, codes and years that do most to help."""
+        """The dimensions that were kept apart, or else the most telling words, codes and years."""
         found, counts = self.description, self.counts
         if apart := [name for name in found.treated("kept apart") if name in counts.frame]:
             return apart

@@ -4,7 +4,7 @@ from shrinklab.analysis.inputs.trials import above_trials
 from shrinklab.analysis.inputs.zeros import idle_at_an_end, lacks_zeros
 from shrinklab.analysis.results.fitted import Fitted
 from shrinklab.core.result import COMMON_RATE_NOTE
-from shrinklab.data.messages import Message, reworded
+from shrinklab.data.messages import Choice, Message, reworded
 from shrinklab.data.strings import listed, quoted
 
 from .naming import named
@@ -136,7 +136,9 @@ def _other_counts(found: Fitted) -> list[Message]:
     if not (others and description.count):
         return []
     fact = f"Other counts: {listed(map(quoted, others), len(others), most=2)}."
-    return [Message("other_counts", fact, "See --count.")]
+    afresh = dict.fromkeys(("exposure", "rate", "failures"))
+    choices = (Choice(f"Analyse {name}", {"count": name, **afresh}) for name in others[:2])
+    return [Message("other_counts", fact, "See --count.", *choices)]
 
 
 def renamed(found: Fitted) -> list[str]:

@@ -29,6 +29,8 @@ def about_rates(found: Fitted) -> list[str]:
     high, low = _outliers(rows, rows.outlier, 1), _outliers(rows, rows.outlier_low, -1)
     if found.target:  # Its sentence has named the ends.
         return [_spread(found), f"{high} {low}".strip()]
+    if high and not assessment.spread.is_real:  # The outliers are then the whole finding.
+        return [f"{_spread(found)} {high}", low, _flags(found)]
     ends = [high or _end(rows, 1), low or ("" if high else _end(rows, -1))]
     return [_spread(found), " ".join(ends).strip(), _flags(found)]
 

@@ -59,7 +59,9 @@ def verdict_parts(found: Fitted) -> list[str]:
     """The verdict's statements, the most pressing first."""
     series = changes.one_series(found)
     compared = [series] if series else _comparison(found)
-    said = [changes.alarm(found), against_target(found), *compared, changes.headline(found)]
+    leads = [changes.alarm(found), against_target(found)]
+    asked = found.target and found.target.asked
+    said = [*leads[:: -1 if asked else 1], *compared, changes.headline(found)]
     return list(filter(None, said))
 
 

@@ -8,11 +8,15 @@ from shrinklab.data.bundled import bundled_table
 _ABBREVIATIONS = {"st": "saint", "ste": "sainte", "ft": "fort", "mt": "mount", "cd": "ciudad"}
 
 
+def unaccented(name: str) -> str:
+    letters = unicodedata.normalize("NFKD", name)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
 def name_key(name: str) -> str:
     """St. Paul and saint paul share a key, as do DeWitt and De Witt, or León and Leon."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    words = re.findall(r"[^\W_ʻʼ]+", unaccented)  # Unicode counts these apostrophes as letters
+    # Unicode counts these apostrophes as letters.
+    words = re.findall(r"[^\W_ʻʼ]+", unaccented(name.casefold()))
     return "".join(_ABBREVIATIONS.get(word, word) for word in words)
 
 

@@ -21,6 +21,7 @@ OBSERVED = "Observed"
 _KEY, _TITLE, _GUTTER = 0.1, 0.055, 0.006
 _SMALLEST_COLOURED = 4  # Pixels.
 _SMALLEST_TARGET = 6  # Pixels: Plotly treats any smaller marker as this large.
+_RING = 9  # Its radius, in pixels.
 _UNSEEN = {"size": _SMALLEST_TARGET, "color": "rgba(0, 0, 0, 0)", "line": {"width": 0}}
 
 
@@ -35,11 +36,11 @@ class Look:
     small_screen: bool
 
 
-def city_panels(view: CityFits, projected: ProjectedMap, look: Look) -> go.Figure:
+def city_panels(view: CityFits, projected: ProjectedMap, look: Look, edition: int) -> go.Figure:
     """Hover gives every panel's value, and a point's first datum is its row.
 
     Cities with no attack are drawn on request, and then once, as specks on the first panel.
-    The browser marks a clicked city by itself, since a new figure would lose the visitor's zoom.
+    Another `edition` makes the browser treat the same figure as a new chart.
     """
     panels = {OBSERVED: ""} | {METHODS[name].label: name for name in view.fits}
     drawn = {label: name for label, name in panels.items() if look.only in (None, label)}
@@ -62,7 +63,6 @@ def city_panels(view: CityFits, projected: ProjectedMap, look: Look) -> go.Figur
             "customdata": numbers[rows],
             "hovertemplate": hover,
             "marker": marker,
-            "selected": {"marker": {"color": TRUTH, "size": 11, "opacity": 1}},
             "unselected": {"marker": {"opacity": 0.8}},
         }
 
@@ -109,10 +109,21 @@ def city_panels(view: CityFits, projected: ProjectedMap, look: Look) -> go.Figur
         hovermode="closest",
         dragmode="zoom",
         showlegend=False,
-        uirevision=f"{projected.x_range}{projected.y_range}{look.only}",
+        meta=edition,
+        uirevision=f"{projected.x_range}{projected.y_range}",
         **layout,
         **key_axes,
     )
+
+
+def rings(projected: ProjectedMap, row: int, look: Look) -> list[dict[str, Any]]:
+    """Shapes that ring one city on every panel. view.js draws them."""
+    ring: dict[str, Any] = {"name": "chosen", "type": "circle", "line": {"color": TRUTH, "width": 2.5}}
+    for name, at in (("x", projected.x[row]), ("y", projected.y[row])):
+        ring |= {f"{name}sizemode": "pixel", f"{name}anchor": float(at)}
+        ring |= {f"{name}0": -_RING, f"{name}1": _RING}
+    panels = map(on_panel, range(1, len(_domains(look.only)) + 1))
+    return [ring | {"xref": each["xaxis"], "yref": each["yaxis"]} for each in panels]
 
 
 def _domains(only: str | None) -> list[tuple[tuple[float, float], ...]]:

@@ -9,28 +9,56 @@ import streamlit as st
 from shrinklab.analysis.charts.theme import NEUTRAL, REFERENCE, axis, colour, figure
 from shrinklab.analysis.side_by_side.cities import PER_PEOPLE, CityFits
 from shrinklab.core import METHODS
+from shrinklab.data.geography.place_names import name_key, unaccented
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
+from shrinklab.pages.widgets.text import literal
 from shrinklab.pages.widgets.upload import Upload
+
+_ALSO = " / "
 
 
 def city_key(file: Upload | None) -> str:
     return f"_map_{file.token}_city" if file else "map_city"
 
 
-def show_city(view: CityFits, file: Upload | None, with_zeros: bool) -> None:
-    """Until a city is chosen, it shows one on which the methods disagree."""
-    offered = (view.counts > 0) | with_zeros
+def choose_city(view: CityFits, file: Upload | None, with_zeros: bool) -> int | None:
+    """The chosen city's row, if there is one."""
+    key, state = city_key(file), st.session_state
+    if key not in state and (linked := st.query_params.get(key)):
+        # A link names a city by its label, but may spell it with or without accents.
+        wanted = name_key(linked.partition(_ALSO)[0])
+        labels = [_with_plain_spelling(name) for name in view.names if name_key(name) == wanted]
+        if labels and linked not in labels:
+            st.query_params[key] = labels[0]
+            st.rerun()
+    chosen = view.names == state.get(key)
+    if state.get(key) and not chosen.any():
+        st.caption(literal(f"{state[key]} is not in this selection."))
+        state[key] = None
     name = st.selectbox(
         "City",
-        view.names[offered].tolist(),
+        view.names[(view.counts > 0) | with_zeros | chosen].tolist(),
         index=None,
+        format_func=_with_plain_spelling,
         placeholder="Click a city, or type its name",
         label_visibility="collapsed",
-        key=city_key(file),
+        key=key,
+        on_change=lambda: state.update(_map_typed=state.get("_map_typed", 0) + 1),
         **(PRIVATE if file else LINKED),
     )
-    row = int(np.argmax(view.names == name)) if name else view.most_disputed
+    return int(np.argmax(view.names == name)) if name else None
+
+
+def _with_plain_spelling(name: str) -> str:
+    """The list's search tells é from e, so a name with accents also shows without them."""
+    if name.isascii():
+        return name
+    plain = [unaccented(part) for part in name.split(", ") if unaccented(part) != part]
+    return f"{name}{_ALSO}{', '.join(plain)}" if plain else name
+
+
+def show_city(view: CityFits, row: int, is_example: bool) -> None:
     count = view.counts[row]
     text = f"{view.names[row]}: {count:,} attack{'' if count == 1 else 's'}"
     if view.per_head:
@@ -38,7 +66,7 @@ def show_city(view: CityFits, file: Upload | None, with_zeros: bool) -> None:
     show_chart(
         _estimates_and_decades(view, row),
         "city",
-        f"{text}." if name else f"{text}. It shows how the methods can differ.",
+        f"For example, {text}. The methods differ most here." if is_example else f"{text}.",
         "The city's three estimates with their 90% intervals, and its attacks in each decade.",
         config={"displayModeBar": False},
     )

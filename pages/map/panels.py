@@ -1,5 +1,6 @@
 """The maps, with the choice of panel and region."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,9 +13,9 @@ from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.state import LINKED
 
-from .charts import OBSERVED, Look, city_panels
+from .charts import OBSERVED, Look, city_panels, rings
 from .chosen_attacks import Selection
-from .city import city_key, show_city
+from .city import choose_city, city_key, show_city
 
 _ALL_FOUR = "All four"
 _SHARE, _ESTIMATES = "Share kept", "Estimates and flags"
@@ -45,7 +46,9 @@ _FIT_THE_SCREEN = """<style>
   max-height: max(24rem, 100vh - 17rem);
 }
 </style>"""
-_CLICKS = Path(__file__).with_name("clicks.js").read_text(encoding="utf-8")
+_SCRIPTS = "".join(
+    Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("clicks.js", "view.js")
+)
 
 
 def show_panels(view: CityFits, selection: Selection) -> None:
@@ -82,9 +85,11 @@ def show_panels(view: CityFits, selection: Selection) -> None:
             width="stretch",
             **LINKED,
         )
-        show_city(view, selection.file, with_zeros)
+        chosen = choose_city(view, selection.file, with_zeros)
+        row = view.most_disputed if chosen is None else chosen
+        show_city(view, row, is_example=chosen is None)
 
-    def choose_city() -> None:
+    def take_click() -> None:
         points = st.session_state["chart_cities"]["selection"]["points"]
         for point in points[:1]:
             st.session_state[city_key(selection.file)] = view.names[int(point["customdata"]["0"])]
@@ -92,16 +97,18 @@ def show_panels(view: CityFits, selection: Selection) -> None:
     on_phone = "Mobi" in st.context.headers.get("User-Agent", "")
     look = Look(shown == _SHARE, None if choice == _ALL_FOUR else choice, with_zeros, on_phone)
     projected = view.keep("frame", region, lambda: _framed(view, region))
+    # A chart reports a click only on another point than its last, so a typed city gets a new chart.
+    chart = city_panels(view, projected, look, st.session_state.get("_map_typed", 0))
     with maps:
         show_chart(
-            city_panels(view, projected, look),
+            chart,
             "cities",
             (_about_shares if look.by_share else _about_flags)(view, selection.filters),
             f"Maps of {view.measure.lower()} in North American cities: as observed, and as "
             "estimated by GH, the horseshoe and KW. The Table tab holds the same numbers.",
             is_map=True,
             height="stretch",
-            on_select=choose_city,
+            on_select=take_click,
             selection_mode="points",
             config={"doubleClick": "reset", "doubleClickDelay": 500},  # As in clicks.js.
         )
@@ -114,7 +121,8 @@ def show_panels(view: CityFits, selection: Selection) -> None:
         + (_PER_HEAD_NOTE if view.per_head and not look.by_share else "")
         + (f" Attacks outside this region: {beyond:,}; zoom to Everywhere." if beyond else "")
     )
-    st.html(f"<script>{_CLICKS}</script>", unsafe_allow_javascript=True)
+    ring = f"shrinklabMap({json.dumps(rings(projected, row, look))});"
+    st.html(f"<script>{_SCRIPTS}{ring}</script>", unsafe_allow_javascript=True)
 
 
 def _framed(view: CityFits, region: str) -> ProjectedMap:

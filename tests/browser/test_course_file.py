@@ -247,6 +247,6 @@ def test_no_slider_ends_in_a_missing_number_or_runs_into_its_label_on_a_phone(op
         for slider, end in product(page.get_by_role("slider").all(), ("Home", "End")):
             slider.press(end)
             page.evaluate("new Promise((done) => requestAnimationFrame(done))")
-            shown = page.locator(".live").inner_html()
+            shown = page.locator(".live").first.inner_html()
             assert not re.search(r"NaN|Infinity|undefined|\b(nan|inf)\b", shown), (key, end)
             assert not page.locator(".slider").evaluate_all(overlaps), (key, end)

@@ -10,6 +10,7 @@ import webbrowser
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from importlib import import_module
+from pathlib import Path
 
 import streamlit as st
 
@@ -32,6 +33,7 @@ async def lifespan(_: object) -> AsyncIterator[None]:
     # No visitor's data exists yet. Sparing the collector the rest keeps its pauses short.
     gc.freeze()
     _announce()
+    _record_address()
     tidying = asyncio.create_task(keep_tidy(remove_old_downloads))
     try:
         yield
@@ -66,9 +68,20 @@ def _announce() -> None:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
 
-def _url(host: str) -> str:
+def _record_address() -> None:
+    """For the health check, which runs in another process and cannot see the server's flags."""
+    if file := os.environ.get("SHRINKLAB_ADDRESS_FILE"):
+        host = st.get_option("server.address") or "0.0.0.0"
+        url = _url({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host), "server.port")
+        try:
+            Path(file).write_text(url, encoding="utf-8")
+        except OSError as error:
+            print(f"The health check will fail: {error}", file=sys.stderr, flush=True)
+
+
+def _url(host: str, port_option: str = "browser.serverPort") -> str:
     scheme = "https" if st.get_option("server.sslCertFile") else "http"
-    port, path = st.get_option("browser.serverPort"), st.get_option("server.baseUrlPath")
+    port, path = st.get_option(port_option), st.get_option("server.baseUrlPath")
     host = f"[{host}]" if ":" in host else host
     return f"{scheme}://{host}:{port}/{path.strip('/')}".rstrip("/")
 

@@ -33,11 +33,13 @@ class Names:
     def of(self, units: NDArray[np.integer]) -> list[str]:
         rows = self.counts.rows[units]
         typed = self.labels.take(rows)
-        names = typed.str.replace(_FILLER, "", regex=True).str.strip(", ")
-        unnamed = names.str.fullmatch(_NO_NAME).to_numpy() | (not self._are_labelled)
+        found = [re.sub(_FILLER, "", label).strip(", ") for label in typed.tolist()]
+        unnamed = np.array([bool(re.fullmatch(_NO_NAME, name)) for name in found], dtype=bool)
+        unnamed |= not self._are_labelled
+        if not unnamed.any() and len(self.labels) <= _SAMPLE and self.labels.is_unique:
+            return found
         alike = np.flatnonzero(self.labels.isin(typed).to_numpy() & self._is_fitted)
         shared = typed.map(self.labels.take(alike).value_counts()).to_numpy() > 1
-        found = names.tolist()
         if not (wanting := np.flatnonzero(unnamed | shared)).size:
             return found
         cells = self.counts.frame[self._extras].take(alike)

@@ -65,7 +65,7 @@ def _units_above(result: Result, trend: Floats | None) -> tuple[Floats, Floats, 
         draws *= trend[rows, None]
     # The k-th highest of a cell's D draws adds 1/D to its chance p, and (2k − 1)/D² to p².
     k = np.arange(each_cell, 0, -1)
-    order = np.argsort(draws, axis=None, kind="stable")
+    order = np.argsort(draws, axis=None)
     chance, square = (
         np.append(np.cumsum(np.outer(cells.frequency, step).ravel()[order][::-1])[::-1], 0)
         for step in (np.full(each_cell, 1 / each_cell), (2 * k - 1) / each_cell**2)

@@ -12,7 +12,7 @@ from shrinklab.commands.health import problem
 @pytest.mark.skipif(not shutil.which("openssl"), reason="It needs openssl to make a certificate.")
 def test_the_check_follows_tls_a_port_and_a_path_given_as_flags(tmp_path, monkeypatch):
     key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
-    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=shrinklab.example".split()
+    request = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=example"]
     subprocess.run([*request, "-keyout", key, "-out", certificate], check=True, capture_output=True)
     monkeypatch.setenv("SHRINKLAB_ADDRESS_FILE", str(address := tmp_path / "address"))
     assert problem()

@@ -13,21 +13,29 @@ from .theme import FAINT, FLAGGED, GUIDE, LOW, NEUTRAL, PINS, as_text, axis, fig
 
 MOST_SHOWN_PERIODS, MOST_IN_TOTAL, MOST_ROWS = 60, 4000, 30
 FORECAST = PINS[1]["color"]  # No method has it.
+_ALIGNED = {"l": 135, "r": 8, "t": 32, "b": 8}
 _HOVER = "%{text}<extra></extra>"
 
 
-def _time_axis(changes: OverTime, first: int, ticks: int, **options: Any) -> dict[str, Any]:
+def _time_axis(changes: OverTime, first: int, ticks: int) -> dict[str, Any]:
     times, names = changes.calendar.positions, changes.calendar.names
     # Labels at the very ends would be cut off.
     at = np.unique(np.linspace(first, len(times) - 1, 2 * ticks + 1)[1::2].round().astype(int))
     if len(times) - first <= 2 * ticks and len(names[0]) < 5:
         at = np.arange(first, len(times))
     texts = [as_text(shorten(names[each], 20)) for each in at]
-    return axis("", tickvals=np.array(times)[at], ticktext=texts, showgrid=False, **options)
+    spare = 0.6 + (times[-1] - times[first]) / 50
+    ends = [times[first] - 0.6, times[-1] + 1 + spare]  # With room for a forecast.
+    return axis("", tickvals=np.array(times)[at], ticktext=texts, showgrid=False, range=ends)
 
 
 def unit_changes(
-    changes: OverTime, unit: int, name: str, height: int = 220, most: int = MOST_SHOWN_PERIODS
+    changes: OverTime,
+    unit: int,
+    name: str,
+    height: int = 220,
+    most: int = MOST_SHOWN_PERIODS,
+    aligned: bool = False,
 ) -> Panel:
     """One unit's counts over its usual range, with its episodes and then the forecast.
 
@@ -37,6 +45,7 @@ def unit_changes(
         name: The chart's name, unique on its page.
         height: In pixels.
         most: The most periods to show.
+        aligned: Whether its periods line up with those of `episode_grid`.
 
     Returns:
         The chart with its captions.
@@ -104,7 +113,7 @@ def unit_changes(
         traces,
         height=height,
         showlegend=wide,
-        margin={"l": 8, "r": 8, "t": 32 if wide else 8, "b": 8},
+        margin=_ALIGNED if aligned else {"l": 8, "r": 8, "t": 32 if wide else 8, "b": 8},
         hovermode="x",
         xaxis=_time_axis(changes, len(raised) - len(x), 5 if wide else 2),
         yaxis=axis("Count", rangemode="tozero"),
@@ -135,8 +144,8 @@ def overview(changes: OverTime | TwoPeriodChanges) -> list[Panel]:
     if isinstance(changes, TwoPeriodChanges):
         return [_two_periods(changes)]
     whole = 0 if changes.is_one_series else TOTAL
-    total = unit_changes(changes, whole, "change-total", 300, MOST_IN_TOTAL)
     in_units = any(run.unit != whole for run in changes.runs)
+    total = unit_changes(changes, whole, "change-total", 300, MOST_IN_TOTAL, aligned=in_units)
     return [total, episode_grid(changes)] if in_units else [total]
 
 
@@ -171,9 +180,10 @@ def episode_grid(changes: OverTime) -> Panel:
     chart = figure(
         traces,
         height=90 + 20 * len(rows),
+        margin=_ALIGNED,
         barmode="overlay",
         showlegend=True,
-        xaxis=_time_axis(changes, 0, 5, range=[times[0] - 0.5, times[-1] + 0.5 + span / 200]),
+        xaxis=_time_axis(changes, 0, 5),
         yaxis=_name_axis(changes, list(rows)),
     )
     more = f" The latest {len(rows)} of {len(units):,} rows are drawn." * (len(units) > len(rows))
@@ -182,7 +192,7 @@ def episode_grid(changes: OverTime) -> Panel:
 
 
 def _name_axis(changes: PeriodChanges, units: list[int]) -> dict[str, Any]:
-    names = [as_text(shorten(changes.labels[unit], 24)) for unit in units]
+    names = [as_text(shorten(changes.labels[unit], 18)) for unit in units]
     at = list(range(len(units)))
     return axis("", tickvals=at, ticktext=names, range=[len(at) - 0.4, -0.6], showgrid=True)
 

@@ -136,6 +136,8 @@ def make_grid(units: Units) -> Grid:
     absent = np.bincount(place, minlength=np.prod(shape)).reshape(shape) == 0
     if read.running:  # A total that follows a gap holds the gap's events too.
         absent[:, 1:] |= absent[:, :-1].copy()
+        if absent[:, 1:].all():
+            raise ValueError(f"No running total is given for two {calendar.noun}s in a row.")
 
     def grid(name: str) -> Floats:
         return np.where(absent, np.nan, np.bincount(place, cells[name], absent.size).reshape(shape))

@@ -6,6 +6,7 @@ from shrinklab.analysis.inputs.grid import has_periods, rows_as_periods
 from shrinklab.analysis.results.changes import TOTAL, OverTime, PeriodChanges, TwoPeriodChanges
 from shrinklab.analysis.results.fitted import Fitted
 from shrinklab.core.changes import Episode
+from shrinklab.data.periods import DATES
 from shrinklab.data.strings import plural
 
 from .naming import MOST_NAMED, led_by
@@ -35,7 +36,8 @@ def _compared(found: Fitted) -> PeriodChanges | str:
 
 def alarm(found: Fitted) -> str:
     """What is above its usual level now, or nothing."""
-    changes = _compared(found)
+    if isinstance(changes := _compared(found), TwoPeriodChanges):
+        return rises_and_falls(changes) if changes.found.above_usual.any() else ""
     return above_usual(changes) if isinstance(changes, OverTime) else ""
 
 
@@ -45,7 +47,8 @@ def headline(found: Fitted) -> str:
         return changes
     if isinstance(changes, OverTime) and (short := shortfall(changes)):
         return found.name_options(short)
-    return "" if changes.is_one_series else rises_and_falls(changes)
+    said = isinstance(changes, TwoPeriodChanges) and changes.found.above_usual.any()
+    return "" if said or changes.is_one_series else rises_and_falls(changes)
 
 
 def one_series(found: Fitted) -> str:
@@ -86,14 +89,19 @@ def one_series(found: Fitted) -> str:
 
 
 def _period(changes: PeriodChanges, at: int) -> str:
-    name = shorten(changes.calendar.names[at])
-    if changes.calendar.noun == "week" and changes.calendar.kind != "week":
-        return f"the week of {name}"
+    name, calendar = shorten(changes.calendar.names[at]), changes.calendar
+    if calendar.kind in DATES and calendar.noun != "day":
+        return f"the {calendar.noun} of {name}"
     return f"period {name}" if name.isdigit() and len(name) < 4 else name
 
 
+def _in(changes: PeriodChanges, at: int = -1, word: str = "In") -> str:
+    word = {"In": "On", "in": "on"}[word] if changes.calendar.noun == "day" else word
+    return f"{word} {_period(changes, at)}"
+
+
 def _span(changes: PeriodChanges) -> str:
-    return f"From {_period(changes, 0)} to {_period(changes, -1).removeprefix('the week of ')}"
+    return f"From {shorten(changes.calendar.names[0])} to {shorten(changes.latest)}"
 
 
 def _name(changes: PeriodChanges, unit: int, alone: bool = True) -> str:
@@ -116,11 +124,11 @@ def _who(changes: PeriodChanges, total: int) -> str:
 
 def above_usual(changes: OverTime) -> str:
     """The total and the units that are above their usual level in the latest period."""
-    runs, when = dict(changes.ongoing), f"In {_period(changes, -1)}"
+    runs, when = dict(changes.ongoing), _in(changes)
     said = ""
     if whole := runs.pop(0 if changes.is_one_series else TOTAL, None):
         what = "count" if changes.is_one_series else "total"
-        verb = "was still" if whole.alarm < whole.end else "rose"
+        verb = "was" if whole.alarm < whole.end else "rose"
         said = f"{when}, the {what} {verb} above its usual level: {_against(changes, whole)}."
     if not runs:
         return said
@@ -131,7 +139,7 @@ def above_usual(changes: OverTime) -> str:
         verb = "did" if whole.alarm == whole.end else "were" if several else "was"
         return f"{said} So {verb} {who}{led_by(len(runs))} {named}."
     new = all(run.alarm == run.end for run in runs.values())
-    verb = "rose" if new else "were" if several else "was still"
+    verb = "rose" if new else "were" if several else "was"
     level = f"above {'their' if several else 'its'} usual level"
     return f"{when}, {who} {verb} {level}{led_by(len(runs))} {named}."
 
@@ -148,7 +156,7 @@ def shortfall(changes: OverTime) -> str:
     if not (changes.found.incomplete and count < usual):
         return ""
     return (
-        f"In {_period(changes, -1)}, the total fell to {count:,.0f} from a usual {amount(usual)}; "
+        f"{_in(changes)}, the total fell to {count:,.0f} from a usual {amount(usual)}; "
         "if reports are still to come, leave it out with --last-period."
     )
 
@@ -177,7 +185,7 @@ def rises_and_falls(changes: PeriodChanges) -> str:
     if isinstance(changes, OverTime):
         if TOTAL in changes.ongoing:  # A unit that stays as it was then falls behind the rest.
             return ""
-        flagged = flagged[~found.above_usual[flagged]]
+        flagged = flagged[found.fell[flagged]] if changes.ongoing else flagged
     for verb, flags in (("rose", found.rose), ("fell", found.fell)):
         if len(units := flagged[flags[flagged]]):
             verb += "" if parts else " relative to the rest"
@@ -185,7 +193,9 @@ def rises_and_falls(changes: PeriodChanges) -> str:
             parts.append(led if len(units) > 1 else f"{about_unit(changes, units[0])} {verb}")
     if isinstance(changes, TwoPeriodChanges):
         return _between_two(changes, "; ".join(parts))
-    return f"In {_period(changes, -1)}, {'; '.join(parts)}." if parts else ""
+    # An alarm has named the period already.
+    opening = "Meanwhile" if isinstance(changes, OverTime) and changes.ongoing else _in(changes)
+    return f"{opening}, {'; '.join(parts)}." if parts else ""
 
 
 def _between_two(changes: TwoPeriodChanges, flagged: str) -> str:
@@ -213,7 +223,7 @@ def summary(changes: PeriodChanges) -> str:
 
 
 def quiet(changes: OverTime) -> str:
-    return f"Nothing is above its usual level in {_period(changes, -1)}."
+    return f"Nothing is above its usual level {_in(changes, -1, 'in')}."
 
 
 def about_episodes(changes: OverTime) -> str:
@@ -222,7 +232,7 @@ def about_episodes(changes: OverTime) -> str:
     where = f"all {changes.nouns[1]} together" if top.unit == TOTAL else _name(changes, top.unit)
     return (
         f"{plural(len(changes.runs), 'episode')}, {len(changes.ongoing) or 'none'} going on. "
-        f"{'The largest' if many else 'It'} began in {_period(changes, top.start)}, in {where}: "
+        f"{'The largest' if many else 'It'} began {_in(changes, top.start, 'in')}, in {where}: "
         f"{_against(changes, top)}."
     )
 

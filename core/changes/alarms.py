@@ -120,7 +120,7 @@ def find_alarms(
     if len(y) == 2:
         parts.append((np.array([0]), *parts[0][1:]))
     else:
-        rate = _shared_rate(total, size[-1:])
+        rate = _shared_rate(total, y[-1:], size[-1:])
         batches = max(len(seen) // BATCH, 1)
         for rows in (np.arange(first, len(seen), batches) for first in range(batches)):
             own = follow(y[rows], size[rows] * rate, n[rows], season, shared=True)
@@ -157,11 +157,14 @@ def _comparable(panel: Panel) -> Floats:
     return size * (panel.counts.cumsum(axis=1) + 0.5) / (flat.cumsum(axis=1) + 0.5)
 
 
-def _shared_rate(total: Usual, size: Floats) -> Floats:
+def _shared_rate(total: Usual, counts: Floats, size: Floats) -> Floats:
     """The rate that all units shared in each period: the total's own, shrunk towards the usual."""
     one = total.windows[0]
     trust = np.where(one.freedom > 0, (1 - one.mean / one.variance).clip(0), 1)
-    return np.asarray((one.mean + trust * (total.learnt + 0.1 - one.mean)) / (size + TINY))
+    # A fall of all is shared in full, but a great rise may be one unit's outbreak.
+    own = np.minimum(counts, total.learnt) + 0.1
+    trust = np.where(counts < total.learnt, 1, trust)
+    return np.asarray((one.mean + trust * (own - one.mean)) / (size + TINY))
 
 
 def _with_shared_doubt(own: Usual, total: Usual, due: Floats) -> list[Window]:

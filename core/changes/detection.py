@@ -113,12 +113,14 @@ class Changes:
     def forecast(self) -> Floats:
         """Three rows: the next count at the same exposure, and the ends of its interval."""
         (coming, growth), changed = self._outlook, self.rose | self.fell
+        changed |= self.above_usual
         found = self._band(coming)
         # One period cannot tell whether a change will last, so the interval allows for both.
         if (unsure := changed | self.incomplete).any():
             lasting = np.where(changed, self.history.panel.counts[:, -1], self.latest.centre)
             lasting *= self.shared_ratio if self.incomplete else 1
-            centres = (growth * np.array([self.latest.centre, lasting]))[:, unsure]
+            lasting *= np.where(self.above_usual, np.maximum(growth, self.onward), growth)
+            centres = np.array([growth * self.latest.centre, lasting])[:, unsure]
             both = Predictive(
                 centres, coming.spread[unsure], coming.dispersion, coming.trials[unsure]
             )

@@ -55,7 +55,7 @@ def forecast_rate(
                 errors = (rest[1:] - smooth[:-1]) ** 2 + 1e-12
                 bic = steps * np.log(errors.mean()) + (used + (gain < 1)) * np.log(steps)
                 variance = errors[-RECENT_STEPS:].mean() * (steps + used) / (steps - used)
-                forecast = np.exp(smooth[-1] + design[-1] @ slopes)
+                forecast = np.exp(np.clip(smooth[-1] + design[-1] @ slopes, -300, 300))
                 fits.append((bic, forecast, variance, min(steps - int(used), RECENT_STEPS)))
     return min(fits)[1:]
 

@@ -49,7 +49,7 @@ class Usual:
         seasonal: The factor for each period's place in the cycle.
         level: The rate before that factor, as predicted from the earlier periods.
         slope: The growth of its logarithm in each period.
-        learnt: The counts, with the far ones capped.
+        learnt: The counts, with the far ones drawn in.
         windows: The predictions for each length of window.
     """
 
@@ -80,7 +80,9 @@ def follow(counts: Floats, size: Floats, trials: Floats, season: int, shared: bo
         reach = np.where(window.freedom > 2, CAP * np.sqrt(variance), np.inf)
         highest = np.minimum(highest, mean + reach + variance / (mean + TINY))
         lowest = np.maximum(lowest, mean - reach)
-    learnt = np.where(size > 0, counts.clip(lowest, highest), 0)
+    # A dip is passed over, or the return from it would look like a rise.
+    learnt = np.minimum(np.where(counts < lowest, np.maximum(lowest, one.mean), counts), highest)
+    learnt *= size > 0
     # A peak that came a cycle earlier too is part of the season.
     earlier = lagged(maximum_filter1d(counts, 2 * (season // 12) + 1), season, np.inf)
     recurring = np.maximum(learnt, np.minimum(counts, 1.5 * earlier))

@@ -160,7 +160,7 @@ def sort_key(label: str) -> list[float]:
 
 
 def short_names(names: tuple[str, ...]) -> tuple[str, ...]:
-    """Periods' labels without a time of day, or the words that come before every year.
+    """Periods' labels without a time of day, or the words that all have around their years.
 
     Args:
         names: The labels.
@@ -171,8 +171,9 @@ def short_names(names: tuple[str, ...]) -> tuple[str, ...]:
     """
     words = "".join(re.findall(r"^\D*[\W_]", names[0]))
     shared = all(name.startswith(words) and re.search(r"\d{4}", name) for name in names)
-    start = len(words) if shared else 0
-    return tuple(re.sub(CLOCK, "", name[start:]) for name in names)
+    start, after = len(words) if shared else 0, "".join(re.findall(r"(?<=\d{4})[ _]\D+$", names[0]))
+    after *= all(name.endswith(after) for name in names)
+    return tuple(re.sub(CLOCK, "", name[start:].removesuffix(after)) for name in names)
 
 
 def calendar_of(kind: str, times: dict[str, Time], start: int | None = None) -> Calendar:

@@ -106,7 +106,8 @@ def readings(label: str) -> Iterator[tuple[str, Time]]:
             shape += "p" if mark else "?"
     if shape[:3] == shape[3:] and "p" not in shape:  # From one date to another.
         shape, numbers = shape[:3], numbers[:3]
-    excluded = {"e", "w"} if dotted else {"e"} if compact else set()
+    financial = compact and shape == "Yn" and (int(numbers[0]) + 1) % 100 == int(numbers[1])
+    excluded = {"e", "w"} if dotted else {"e"} if compact and not financial else set()
     for order in _READINGS.get(shape, "").split():
         digits = dict(zip(order.replace("p", mark[:1]), numbers, strict=True))
         padded = not mark and len(digits.get("q", digits.get("h", ""))) > 1

@@ -1,6 +1,6 @@
 """A table that was made from the user's, and what is already known of how to read it."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -21,9 +21,8 @@ class DerivedTable(Table):
 
     @classmethod
     def of(cls, made: Table, file: Table, how: str) -> "DerivedTable":
-        own = {each.name: getattr(made, each.name) for each in fields(Table)}
-        named = own | {"name": file.name, "notes": file.notes}
-        return cls(**named, origin=f"{file.describe()}, {how}")
+        named = replace(made, name=file.name, notes=file.notes)
+        return cls(**vars(named), origin=f"{file.describe()}, {how}")
 
     def describe(self) -> str:
         return self.origin

@@ -108,7 +108,7 @@ def _count_column(table: Table, columns: list[str]) -> str | bool:
     raise DataError(f"{question.text} Name it, or none, with --count.", question=question)
 
 
-def likely_pairs(found: Description) -> tuple[str, str] | None:
+def _likely_pairs(found: Description) -> tuple[str, str] | None:
     """Two columns of many repeating names that cross, in a table with no exposure."""
     if found.exposure or found.frequency or found.problem:
         return None
@@ -131,7 +131,7 @@ def likely_pairs(found: Description) -> tuple[str, str] | None:
 
 def offer_pairs(found: Description) -> Description:
     """With a way to the likely pairs: among the choices of a question, or else in a note."""
-    if not (pair := likely_pairs(found)):
+    if not (pair := _likely_pairs(found)):
         return found
     what = f"which {quoted(pair[0])} goes with which {quoted(pair[1])}"
     choice = Choice(f"Find {what}", {"pairs": list(pair)})

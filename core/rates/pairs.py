@@ -3,7 +3,7 @@
 This is the disproportionality analysis of drug safety (DuMouchel, 1999), with Auto as the prior.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -68,6 +68,5 @@ def assess_pairs(baseline: Baseline, ratio: float = PAIR_RATIO, **settings: Any)
         raise ValueError(
             "Pairs are flagged by their intervals. Set those with --ratio and --level."
         )
-    found = assess(baseline, flag_method=BY_RATIO, **settings)
-    found = replace(found, ratio=check_number("ratio", ratio, 1, 1000))
-    return PairAssessment(**vars(found))
+    ratio = check_number("ratio", ratio, 1, 1000)
+    return PairAssessment(**vars(assess(baseline, ratio=ratio, **settings)))

@@ -16,11 +16,8 @@ _WITHIN_REACH = 0.05
 
 @dataclass(frozen=True)
 class TargetFlags:
-    """`probability_above` is NaN for a unit that has no target."""
-
     above: Booleans
     below: Booleans
-    probability_above: Floats
 
 
 def flag_against_target(assessment: Assessment, target: Floats | float) -> TargetFlags:
@@ -31,7 +28,7 @@ def flag_against_target(assessment: Assessment, target: Floats | float) -> Targe
     """
     base, fdr, known = assessment.baseline, assessment.fdr, np.isfinite(target)
     bar = np.nan_to_num(target) if np.ndim(target) else target
-    above = np.where(known, assessment._auto.rate_exceedance(bar), np.nan)
+    above = assessment._auto.rate_exceedance(bar)
     counts, size = base.counts / base.noise.dispersion, base.size / base.noise.dispersion
 
     def at_least(count: Floats) -> Floats:
@@ -48,7 +45,7 @@ def flag_against_target(assessment: Assessment, target: Floats | float) -> Targe
     least = mid_p(size) if base.noise.proportions else 0.0
     high = _discoveries(own, tested & (least <= _WITHIN_REACH), fdr)
     low = _discoveries(1 - own, tested & (1 - mid_p(0 * size) <= _WITHIN_REACH), fdr)
-    return TargetFlags(high & (above >= 1 - fdr), low & (above <= fdr), above)
+    return TargetFlags(high & (above >= 1 - fdr), low & (above <= fdr))
 
 
 def _discoveries(p_values: Floats, tested: Booleans, fdr: float) -> Booleans:

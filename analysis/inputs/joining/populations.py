@@ -105,17 +105,15 @@ def _one_row_a_key(people: Populations, keys: list[str]) -> Populations:
 
 def _reading_of_events(join: Matched, options: Options) -> Options:
     """The options for a table of counted events, which has only the populations' columns."""
-    table, settled = join.found.rows.table, dict.fromkeys(_USED_UP_BY_COUNTING)
+    table = join.found.rows.table
+    settled: Options = dict.fromkeys(_USED_UP_BY_COUNTING)
     for option in ("strata", "group_by", "period"):
         for name in map(table.column, as_list(options.get(option))):
             if name not in join.people.frame:
                 raise DataError(f"{flag_name(option)} needs {quoted(name)} in the populations too.")
     several = len(join.keys.places) < join.keys.matched.shape[1] or "group_by" in options
     if several and not options.get("guided"):
-        return settled | {
-            "group_by": options.get("group_by") or join.keys.places,
-            "sum_exposure": True,
-        }
+        settled |= {"group_by": options.get("group_by") or join.keys.places, "sum_exposure": True}
     return settled
 
 

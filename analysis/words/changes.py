@@ -263,6 +263,10 @@ def caveats(changes: PeriodChanges) -> list[str]:
         said.append(f"The table has counts of 1 but none of 0, so 0 stands for {absent}.")
     if changes.periods_dropped:
         said.append(f"Histories begin in {changes.calendar.names[0]}.")
+    season, times = changes.calendar.season, changes.calendar.positions
+    runs = changes.runs if isinstance(changes, OverTime) and season >= 12 else []
+    if any(times[run.start] - times[0] < season for run in runs):
+        said.append("No season was known in the first year, so its episodes may be seasonal.")
     if days := changes.calendar.last_days:
         said.append(f"{changes.latest} is compared on its first {plural(days[0], 'day')}.")
     return said

@@ -108,10 +108,11 @@ def find_alarms(
     columns = np.append(0, np.minimum(steps, season + steps % season).cumsum())
     y, size, least, n = np.zeros((4, len(panel.counts) + 1, columns[-1] + 2))
     seen = panel.exposure > 0
-    cells = panel.counts, _comparable(panel), panel.at_least, np.where(seen, panel.trials, 0)
+    exposure = panel.exposure / panel.exposure[seen][0]
+    cells = panel.counts, exposure, panel.at_least, np.where(seen, panel.trials, 0)
     for grid, values in zip((y, size, least, n), cells, strict=True):
         grid[:, columns] = np.vstack([values, values.sum(axis=0)])
-    size[:-1, columns] = panel.exposure / panel.exposure[seen][0]
+    size[-1] = _total_size(y[:-1], size[:-1]) * size[-1, size[-1] > 0][0]
     n[size == 0] = np.inf
 
     total = follow(y[-1:], size[-1:], n[-1:], season, shared=False)
@@ -149,12 +150,17 @@ def find_alarms(
     )
 
 
-def _comparable(panel: Panel) -> Floats:
-    """Exposures times each unit's level so far, so that the total's rate stays put as units come
-    and go."""
-    size = panel.exposure / panel.exposure[panel.exposure > 0][0]
-    flat = size * panel.counts.sum(axis=0) / (size.sum(axis=0) + TINY)
-    return size * (panel.counts.cumsum(axis=1) + 0.5) / (flat.cumsum(axis=1) + 0.5)
+def _total_size(counts: Floats, size: Floats) -> Floats:
+    """The total's exposure, as a chain index, so that its rate stays put as units come and go.
+
+    Each link weighs two periods' exposures by the units' rates so far.
+    """
+    used, chained = size.any(axis=0), np.zeros(size.shape[1])
+    counts, size = counts[:, used], size[:, used]
+    rates = ((counts.cumsum(axis=1) + 0.5) / (size.cumsum(axis=1) + TINY))[:, 1:]
+    links = (rates * size[:, 1:]).sum(axis=0) / (rates * size[:, :-1]).sum(axis=0)
+    chained[used] = np.append(1, links.cumprod())
+    return chained
 
 
 def _shared_rate(total: Usual, counts: Floats, size: Floats) -> Floats:

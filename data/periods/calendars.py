@@ -194,7 +194,7 @@ def calendar_of(kind: str, times: dict[str, Time], start: int | None = None) -> 
     overlapping = kind == "years" and any(a[1] > b[0] for a, b in pairwise(sorted(set(parts))))
     fiscal |= kind not in DATES and bool(re.search(r"(?i)fy|\d\D+\d+\D+\d", names[-1]))
     if noun == "year":
-        next_name = _later_years(names[-1], step)
+        next_name = _later_years(names[-1], step, kind == "years")
     elif fiscal or parts[0][0] == UNDATED:
         next_name = f"the next {noun if step == 1 else 'period'}"
     else:
@@ -275,12 +275,12 @@ def _after_new_year(parts: NDArray[np.number], ends: tuple[int, ...]) -> NDArray
     return np.arange(len(parts)) > (drops[0] if wraps and parts[-1] < parts[0] else len(parts))
 
 
-def _later_years(name: str, step: int) -> str:
+def _later_years(name: str, step: int, spans: bool) -> str:
     """The label with its years moved on, or just the year if it is a date or carries a note."""
-    if not (found := re.search(r"(\d{4})(?:(\s?[-–/_]\s?)(\d{4}|\d\d)(?![-/\d]))?", name)):
+    if not (found := re.search(r"(\d{4})(?:(\s?[-–/_]\s?|)(\d{4}|\d\d?)(?![-/\d]))?", name)):
         return "the next year"
     start, mark, end = found.groups()
-    later = f"{mark}{(int(end) + step) % 10 ** len(end):0{len(end)}}" if end else ""
+    later = f"{mark}{(int(end) + step) % 10 ** len(end):0{len(end)}}" if end and spans else ""
     return f"{int(start) + step}{later}"
 
 

@@ -15,7 +15,7 @@ from shrinklab.data.messages import Choice, Message, Question
 from shrinklab.data.strings import listed, plural, quoted
 
 from .calendars import Calendar, distinct, fitting_calendars, order_periods, sort_key
-from .labels import CLOCK, DATES, MONTH_NAMES, UNDATED, times_by_kind
+from .labels import CLOCK, DATES, MONTH_NAMES, PER_YEAR, UNDATED, times_by_kind
 
 # The days in each length of period, and the form of its labels.
 LENGTHS = {
@@ -94,8 +94,11 @@ def _chosen(labels: list[str], name: str, options: Mapping[str, Any]) -> Calenda
     found = [c for c in found if len(c.names) >= len(found[0].names) or c.kind in DATES]
     found = [c for c in found if c.kind != "year" and c.kind in name.lower()] or found
     best, question = found[0], None
-    if options.get("year_start") and best.starts and best.starts[0] > best.season + 1:
-        raise DataError(f"A year has no {best.kind} {best.starts[0]} for --year-start.")
+    if (start := options.get("year_start")) is not None:
+        if not best.starts:
+            raise DataError("--year-start needs months or weeks in years such as 2023/24.")
+        if not 1 <= start <= PER_YEAR[best.kind]:
+            raise DataError(f"A year has no {best.kind} {start} for --year-start.")
     if mixed := _mixed_dates(labels) if best.kind in DATES else "":
         fact = f"{quoted(name)} has dates with {mixed}."
         warning = Message("mixed_dates", f"{fact} Those that fit both ways may be misread.")

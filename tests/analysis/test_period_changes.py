@@ -184,3 +184,62 @@ def test_a_fall_in_a_common_outcome_shows_against_binomial_noise():
     changes = analyse(table.drop(columns="population"), exposure=None, failures="absent").changes
     assert changes.query("fell")["town"].tolist() == ["Elaton"]
     assert changes["next_upper"].max() <= 100
+
+
+def test_the_command_writes_each_episode_and_the_total_s(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    counts = np.tile(steady(10), 4)
+    counts[1, 10:12], counts[2, -1] = 200, 30
+    long(counts, list(map(str, range(2000, 2020)))).to_csv("cases.csv", index=False)
+    words = ["analyse", "cases.csv", "--guided", "-o", "out.csv", "--episodes-output", "e.csv"]
+    assert cli.main(words) == 0
+    episodes = pd.read_csv("e.csv")
+    assert episodes[["town", "start", "periods", "count", "ongoing"]].to_numpy().tolist() == [
+        ["Elbton", 2019, 1, 30, True],
+        ["All towns", 2010, 2, 960, False],
+        ["Elaton", 2010, 2, 400, False],
+    ]
+    assert episodes["excess"][1:].tolist() == pytest.approx([380, 380], 0.02)
+    assert cli.main([*words, "--least-cases", "100"]) == 0
+    assert not pd.read_csv("e.csv")["ongoing"].any()
+
+
+def test_two_periods_say_who_changed(tmp_path):
+    found = analyse(long(risen()), first_period=2022)
+    assert found.verdict.startswith("From 2022 to 2023") and "(40, then 120) rose" in found.verdict
+    row = found.changes.query("rose").squeeze()
+    assert row["town"] == "Elaton" and 2 < row["change_lower"] < row["change"] < 3
+    found.report(tmp_path / "report.html")
+    assert "change-two" in found.charts
+
+
+def test_rows_that_are_just_periods_are_one_series():
+    table = pd.DataFrame(
+        {"year": range(2000, 2020), "deaths": np.rint(200 * 0.95 ** np.arange(20))}
+    )
+    said = analyse_table(table[::-1], guided=True).verdict
+    assert "fell by about 5.0% a year. The latest, 75, is within" in said
+    table.loc[19, "deaths"] = 300
+    found = analyse_table(table, guided=True)
+    assert found.verdict.startswith("In 2019, the count rose above its usual level: 300 against")
+    assert found.episodes["start"].tolist() == ["2019"]
+
+
+@pytest.mark.parametrize("lately", [1, 4])
+def test_a_short_last_week_is_judged_on_its_days_and_is_incomplete_unless_it_rose(lately):
+    days = pd.date_range("2024-01-01", "2024-03-05").astype(str)
+    days = days.repeat([1] * (len(days) - 2) + [lately] * 2)
+    events = pd.MultiIndex.from_product([TOWNS, days], names=["town", "date"]).to_frame(False)
+    found = analyse_table(events, guided=True, count=False, group_by="town", period_length="week")
+    assert ("stop after 2 of its 7 days" in found.verdict) == (lately == 1)
+    assert found.changes["above_usual"].all() == (lately == 4)
+    assert found.changes["usual"][0] == pytest.approx(2, 0.1)
+    assert lately == 4 or found.changes["next_count"][0] == pytest.approx(7, 0.1)
+
+
+def test_the_population_of_a_week_cut_by_new_year_counts_once():
+    counts = steady()
+    counts[:, -2:] = 20
+    weeks = ["2020-W50", "2020-W51", "2020-W52", "2020-W53", "2021-W00"]
+    row = analyse(long(counts, weeks)).changes.iloc[0]
+    assert (row["count"], row["usual"]) == (40, pytest.approx(40, 0.05))

@@ -99,7 +99,7 @@ IDENTIFIER = _set(
 NUMBERING = _set("index idx row rownum rownames rank phone unnamed")
 YEAR = _set("year yr iyear jahr annee ano anno jaar rok год period periode periodo season")
 DAY = _set("day iday tag jour dia date datum fecha timestamp eventid")
-TIME = YEAR | DAY | _set("month imonth week quarter time monat mois mes")
+TIME = YEAR | DAY | _set("yyyymmdd month imonth week quarter time monat mois mes")
 DERIVED = _set(
     "rate ratio percent pct percentage share proportion mean average avg median score per density "
     "lower upper ci se sir smr incidence prevalence inzidenz taux tasa taxa"
@@ -170,7 +170,9 @@ STRATUM = _set(
 )
 KIND = STRATUM | _set("type kind category class group offence offense crime disease diagnosis")
 LEVEL = _set("level type tier sumlev ebene niveau nivel livello")
-REMARK = _set("note notes footnote footnotes comment comments flag flags status remarks")
+REMARK = _set(
+    "note notes footnote footnotes comment comments flag flags status remarks source url link"
+)
 FREQUENCY = _set("freq frequency units haufigkeit")
 LATITUDE = _set("lat latitude breitengrad latitud")
 LONGITUDE = _set("lon lng long longitude langengrad longitud")

@@ -32,6 +32,14 @@ _PARTS = {
 }
 
 
+def in_brief(table: Table, counts: Counts) -> str:
+    """What was read, where the comparison goes on to name the columns."""
+    rows, left_out = len(table.frame), len(counts.left_out)
+    sheet = f", sheet {quoted(table.sheet)}" if table.sheet and len(table.sheets) > 1 else ""
+    used = f"{rows - left_out:,} of {rows:,} rows" if left_out else plural(rows, "row")
+    return f"{table.name or 'The input'}{sheet}: {used} used."
+
+
 def reading(table: Table, counts: Counts) -> str:
     names: dict[str, tuple[str, ...]] = {part: (name,) for part, name in counts.columns.items()}
     names |= {
@@ -158,6 +166,7 @@ def as_json(found: Description) -> dict[str, Any]:
             for reason, lines in left_out
         ],
         "guesses": {part: asdict(guess) for part, guess in found.guesses.items()},
+        "evidence": [asdict(reason) for reason in found.evidence],
         "notes": found.notes,
         "warnings": found.warnings,
         "problem": found.problem,

@@ -132,9 +132,8 @@ class Reading:
     def is_tally(self) -> bool:
         """Whether the count plainly tallies events. Casualties may be those of one event."""
         casualties = self.count and self.count.says(words.CASUALTIES)
-        return self.is_plain and (
-            not casualties or self.points_for("exposure") > 2 or bool(self.kind)
-        )
+        sized = self.points_for("exposure") >= 1 and not self.has("extent", "duration")
+        return self.is_plain and (sized or not casualties)
 
     @property
     def is_doubted(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from shrinklab.data import strings
+from shrinklab.data import strings, vocabulary
 from shrinklab.data.errors import DataError
 from shrinklab.data.messages import Message
 from shrinklab.data.periods import read_periods
@@ -69,9 +69,14 @@ def _choose(draft: Draft, units: list[Unit]) -> None:
     draft.settle(evidence=tuple(sorted(reasons, key=lambda reason: -reason.weight)))
     if not given.guided:
         return
-    places = (
-        {} if given["count"] or "layout" in given.options else find_places(taken.survey.columns)[0]
-    )
+    places = find_places(taken.survey.columns)[0]
+    own = places.get(taken.count.name, ("", ""))[1] if taken.count else ""
+    if (
+        given["count"]
+        or "layout" in given.options
+        or (taken.is_plain and vocabulary.is_described(own))
+    ):
+        places = {}
     if not (whole[0].count is not taken.count or places) and readings.is_sure(whole):
         return
     question = questions.which_reading(readings.best_few(whole), draft.so_far, given.free, places)

@@ -92,6 +92,8 @@ def _adds_periods(r: Any) -> bool:
 # A column on its own, as the count.
 COUNT: Topics = (
     (E("adds up periods", -4, "{count} is the sum of the columns for each period", _adds_periods),),
+    (E("counts up", -4, "{count} goes up one by one, as the classes of a frequency table do",
+       lambda r: r.count.values[:7].tolist() == [*range(7)], asks=True),),
     (
         E("gives a rate", 8, "another column is {count} divided by a third", _gives_rate,
           final=True),
@@ -253,6 +255,8 @@ EXPOSURE: Topics = (
     (E("events at zero", NEVER, "{count} has events where {exposure} is 0",
        lambda p: p.events_at_zero > 0.1 * (p.column.named_exposure or p.is_divisor or p.is_rate)
        and not p.is_opposite),),
+    (E("patchy", -0.9, "{exposure} is missing for many rows that have a count",
+       lambda p: len(p.x) < 0.7 * np.count_nonzero(p.count.numbers > 0), asks=True),),
     (E("other year", -0.5, "{exposure} is of another year",
        lambda p: years(p.count) and years(p.column) and years(p.count) != years(p.column)),),
     (E("adjusted", -2.5, "{exposure} is adjusted, so it gives only rough denominators",
@@ -316,14 +320,16 @@ def _users(r: Reading) -> list[Reading]:
 
 
 def _is_denominator(r: Any) -> bool:
-    # Cases that deaths are a share of stay a count, if the deaths have a population.
-    users = [o for o in _users(r) if not (r.count.named_count and any(
-        better.count is o.count and better.points_for("exposure") > o.points_for("exposure")
-        for better in r.rivals))]
-    return any(
-        o.points_for("exposure") >= FIRM and (len(r.survey.outcomes) < 3 or not o.has(*BY_VALUES))
-        for o in users
-    ) or (any(not o.has(*BY_VALUES) for o in users) and r.count.says(words.AT_RISK | words.EXTENT))
+    """Cases that deaths are a share of stay a count, if the deaths have a better exposure."""
+    sized = r.count.says(words.AT_RISK | words.EXTENT) and not r.count.named_count
+    for user in _users(r):
+        points = user.points_for("exposure")
+        best = all(o.points_for("exposure") <= points for o in r.rivals if o.count is user.count)
+        if user.has(*BY_VALUES) and best and points >= FIRM and len(r.survey.outcomes) < 3:
+            return True
+        if not user.has(*BY_VALUES) and (sized or (best and points >= FIRM)):
+            return True
+    return False
 
 
 def _is_of_each_event(r: Any) -> bool:
@@ -372,7 +378,6 @@ COUNTED_BY: Topics = (
     (E("nearly unique", -2.5, "{unit} seldom repeats", lambda u: u.number > 0.6 * u.rows),),
     (
         E("place word", 1.25, "{unit} is named as a place", lambda u: u.columns[-1].names_places),
-        E("label word", 0, "{unit} is named as a label", lambda u: u.columns[-1].says(words.LABEL)),
     ),
     (E("many, with many rows", 0.5, "{unit} has many values, each in several rows",
        lambda u: 8 <= u.number <= u.rows / 4),),

@@ -101,6 +101,11 @@ def find_structure(keys: Keys, not_unit: set[str], label: str | None = None) -> 
     entities.sort(key=lambda c: (c.name != label, not _is_entity(keys, c)))
     if not entities or not len(keys.rows):
         label = label or (names[0].name if names else None)
+        times = [c.name for c in names if c.is_time][:2]
+        if label in times and not keys.identify(label) and keys.identify(*times):
+            # One series, by a year and its months.
+            times.sort(key=lambda name: vocabulary.YEAR.isdisjoint(vocabulary.words(name)))
+            return Structure(times, label=times[1], within=(times[0],))
         return Structure([label] if label else [], label=label)
     entity = entities[0]
     while True:
@@ -261,6 +266,7 @@ def unit_nouns(columns: list[Profile]) -> tuple[str, str] | None:
     for column in columns:
         known = [noun for word in column.words if (noun := vocabulary.UNIT_NOUNS.get(word))]
         if known:
-            return known[-1], vocabulary.plural_of(known[-1])
+            noun = min(known[::-1], key=lambda noun: noun in vocabulary.WIDE_PLACE)
+            return noun, vocabulary.plural_of(noun)
     placed = vocabulary.PLACE | {"fips", "geoid", "zip", "zipcode", "postcode", "zcta"}
     return ("place", "places") if any(column.says(placed) for column in columns) else None

@@ -14,11 +14,11 @@ from shrinklab.data.numerals import is_number
 from shrinklab.data.strings import quoted
 from shrinklab.data.table import Table, unique_names
 
-from .profiles import Profile, profile
+from .profiles import Profile, hand_on, profile
 
 AS_IS, PLACES_IN_COLUMNS, MEASURES_IN_ROWS = "as-is", "places-in-columns", "measures-in-rows"
 LAYOUTS = (AS_IS, PLACES_IN_COLUMNS, MEASURES_IN_ROWS)
-_FEWEST_PLACES, _MANY_PLACES, _MOST_MEASURES = 3, 8, 60
+_FEWEST_PLACES, _MANY_PLACES, _MANY_COLUMNS, _MOST_MEASURES = 3, 8, 12, 60
 _MOST_BLOCK_COLUMNS, _MOST_ROWS = 8, 200_000
 _FIPS = "county FIPS code"
 _WITH_RATE = r"^\s*(\d[\d., ]*?)\s*\(\s*([\d.,]+ ?%?)\s*\)\s*$"
@@ -43,6 +43,8 @@ def rearrange(table: Table, layout: str | None, named: Collection[str] = ()) -> 
         found = _spread_measures(found, columns, forced=melted or bool(layout))
     if layout and found.layout != layout:
         raise DataError(f"No {layout.replace('-', ' ')} were found. Leave --layout off.")
+    if found is table:
+        hand_on(table, columns)
     lost = [name for name in named if _has(table, name) and not _has(found, name)]
     return table if lost and not layout else found
 
@@ -74,23 +76,28 @@ def _rebuilt(table: Table, frame: pd.DataFrame, layout: str, note: str) -> Table
 
 def find_places(columns: list[Profile], forced: bool = False) -> tuple[Places, bool]:
     """The columns that may each belong to a place, and whether the evidence for that is good."""
-    timed = any(c.is_time and c.levels > 1 for c in columns)
+    times = [c for c in columns if c.is_time and c.levels > 1]
     measures = _measure_column(columns)
     texts = [c for c in columns if not (c.is_numeric or c.is_time or c is measures)]
-    names_rows = any(c.levels > 3 and not c.says(vocabulary.REMARK) for c in texts)
-    if not forced and (names_rows or not (timed or measures)):
-        return {}, False
+    named = any(c.levels > 3 and not c.says(vocabulary.REMARK) for c in texts)
+    dated = any(c.variety > 0.95 for c in times) or (bool(times or measures) and not named)
     numeric = [c for c in columns if c.is_numeric and not (c.is_time or c.is_unnamed)]
     numeric = [c for c in numeric if not c.says(vocabulary.NUMBERING)]
+    if not (forced or dated) and (
+        len(numeric) < _MANY_COLUMNS or any(c.names_places for c in texts)
+    ):
+        return {}, False
     places = _compound_headers(numeric) or {c.name: ("count", c.name) for c in numeric}
-    names = {place for _, place in places.values()}
+    names = {place for _, place in places.values() if not re.match(vocabulary.TOTAL, place, re.I)}
     proper = [name for name in names if not vocabulary.is_described(name)]
     whole = measures or np.mean([c.is_whole for c in numeric or columns]) >= 0.8
     if not forced and (len(proper) < max(_FEWEST_PLACES, 0.75 * len(names)) or not whole):
         return {}, False
-    capitals = np.mean([name[0].isupper() and not name.isupper() for name in proper or "x"]) > 0.8
-    several = len(places) > len(names) or measures
-    return places, bool(capitals and len(proper) >= (5 if several else _MANY_PLACES))
+    # Kinds of crime look as places do, but some of them are usually known words.
+    capitals = all(name[0].isupper() and not name.isupper() for name in proper)
+    several = len(places) > len(names) + 1 or measures
+    enough = len(proper) >= 5 if several else len(proper) == len(names) >= _MANY_PLACES
+    return places, dated and capitals and enough
 
 
 def _compound_headers(numeric: list[Profile]) -> Places:

@@ -2,6 +2,7 @@
 
 import re
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyarrow.compute as pc
@@ -262,14 +263,24 @@ class Profile:
         return self.looks_coded or self.is_time or named or self.is_design or self.is_code
 
 
+_handed_on: WeakKeyDictionary[Table, list[Profile]] = WeakKeyDictionary()
+
+
 def profile(table: Table, among: NDArray[np.intp] | None = None) -> list[Profile]:
     """A profile of each column, from all the rows or from those given."""
+    if among is None and (known := _handed_on.pop(table, None)):
+        return known
     rows = _sample_rows(table, np.arange(len(table.frame)) if among is None else among)
     columns = [Profile(table, name, rows) for name in table.columns]
     if len(marks := set().union(*(column.marks for column in columns))) == 1:
         for column in columns:
             column.heed(*marks)
     return columns
+
+
+def hand_on(table: Table, columns: list[Profile]) -> None:
+    """Keep a table's profiles for the next step that asks, which then need not make them."""
+    _handed_on[table] = columns
 
 
 def label_rank(column: Profile) -> tuple[object, ...]:

@@ -31,7 +31,7 @@ def which_reading(
         names = tuple(dict.fromkeys(place for _, place in places.values()))
         label = f"Each of {len(names):,} columns is a place to compare"
         across = Choice(label, {"layout": PLACES_IN_COLUMNS}, names[:_SHOWN])
-        choices = [*choices[: MOST_CHOICES - 1], across]
+        choices = [across, *choices[: MOST_CHOICES - 1]]
     return Question("reading", "What should be compared?", tuple(choices))
 
 
@@ -72,19 +72,20 @@ def _first_rows(
     found: Description, unit: tuple[Profile, ...], count: Profile, size: Profile | None, joint: str
 ) -> tuple[str, ...]:
     """Such as "Ash, 2019: 12 of 4,000"."""
-    frame = found.rows.table.frame
-    rows = frame.take(np.flatnonzero(found.rows.in_use)[:2000])
     own = [c.name for c in unit] or [name for name in [found.label] if name]
-    names = dict.fromkeys(own)
-    names |= dict.fromkeys(each.column for each in found.dimensions[:1])
-    rows = rows[rows[count.name].str.strip() != ""].drop_duplicates(own or count.name)
-    return tuple(
-        f"{', '.join(row[name].strip()[:30] for name in names)}: {row[count.name]}".removeprefix(
-            ": "
-        )
-        + (f" {joint} {row[size.name]}" if size else "")
-        for _, row in rows.head(_SHOWN).iterrows()
-    )
+    names = [*dict.fromkeys([*own, *(each.column for each in found.dimensions[:1])])]
+    rows = np.flatnonzero(found.rows.in_use)[:2000]
+    columns = [*names, count.name, *([size.name] if size else [])]
+    shown: dict[str, str] = {}
+    for cells in zip(*(found.rows.cells(name).take(rows) for name in columns), strict=True):
+        typed = [cell.as_py().strip()[:30] for cell in cells]
+        who, numbers = typed[: len(names)], typed[len(names) :]
+        if all(numbers):
+            text = f"{', '.join(who)}: {f' {joint} '.join(numbers)}".removeprefix(": ")
+            shown.setdefault(typed[0], text)
+        if len(shown) == _SHOWN:
+            break
+    return tuple(shown.values())
 
 
 def which_variable(keys: Keys, key: Profile, values: list[str], count: Profile) -> Question:

@@ -113,6 +113,7 @@ def ranked(readings: list[Reading]) -> list[Reading]:
             return (-round(reading.points, 2),)
         return (
             -round(reading.points, 2),
+            not (exposure or count.says(vocabulary.COUNT)),
             not count.is_whole,
             count.says(vocabulary.AT_RISK | vocabulary.SUBGROUP),
             count.words[:1] not in (["count"], ["counts"]),
@@ -136,7 +137,7 @@ def is_sure(readings: list[Reading]) -> bool:
 def _would_do(best: Reading, rival: Reading) -> bool:
     """Whether a rival is only another true count, or all but the same exposure."""
     if not (best.count and rival.count):
-        return bool(best.unit and best.unit.columns[-1].says(vocabulary.LABEL) and not rival.count)
+        return bool(best.unit and best.unit.columns[-1].names_places and not rival.count)
     if rival.unit != best.unit:
         return False
     if rival.count is not best.count:

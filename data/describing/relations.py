@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from shrinklab.data import vocabulary
@@ -116,9 +115,15 @@ def is_correlated(y: Floats, x: Floats) -> bool:
     """Whether the ranks rise together, beyond chance."""
     if len(y) < _FEWEST_FOR_CORRELATION or np.ptp(x) == 0 or np.ptp(y) == 0:
         return False
-    correlation = np.corrcoef(pd.Series(y).rank(), pd.Series(x).rank())[0, 1]
+    correlation = np.corrcoef(_ranks(y), _ranks(x))[0, 1]
     fisher_z = np.arctanh(np.clip(correlation, -0.999, 0.999)) * np.sqrt(len(y) - 3)
     return bool(fisher_z >= MIN_CORRELATION_Z)
+
+
+def _ranks(values: Floats) -> NDArray[np.intp]:
+    """Twice the ranks, with ties given their mean."""
+    ordered = np.sort(values)
+    return np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")
 
 
 def is_proportional(y: Floats, x: Floats) -> bool:

@@ -46,6 +46,8 @@ class Saved:
     def of(cls, found: Description) -> "Saved":
         if found.problem:
             raise DataError(found.problem)
+        if found.given.keys() & {"populations", "pairs"}:
+            raise DataError("A reading with --populations or --pairs cannot be saved.")
         given = {name: value for name, value in found.given.items() if name in _TYPES}
         options = {n: v for n, v in given.items() if n not in EXPOSURES} | _settled(found)
         rows = {name: named for name in _ROWS if (named := _named_rows(found, name))}

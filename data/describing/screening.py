@@ -160,14 +160,15 @@ class Screen:
             if not (total := int((these := self.left_out_as(reason)[rows]).sum())):
                 continue
             typed = values.filter(these)
+            cells = [cell.strip() * (reason not in BELOW) for cell in typed[:3].to_pylist()]
             examples = (
-                f"{line} ({strings.quoted(cell)})" if cell.strip() else str(line)
-                for line, cell in zip(lines[these], typed[:5].to_pylist(), strict=False)
+                f"{line} ({strings.quoted(cell)})" if cell not in ("", *cells[:at]) else str(line)
+                for at, (line, cell) in enumerate(zip(lines[these], cells, strict=False))
             )
             word = self.table.line_word
             fact = (
                 f"Left out {strings.plural(total, 'row')} ({reason}): "
-                f"{word}{'s' if total > 1 else ''} {strings.listed(examples, total)}."
+                f"{word}{'s' if total > 1 else ''} {strings.listed(examples, total, 3)}."
             )
             if strings.matches(typed, r"^\s*[<≤]").any() and reason not in self.no_units:
                 fact += " Without these small counts, the other low rates come out too high."

@@ -67,7 +67,7 @@ def assemble(
     titles = [(row.line, (separator or " ").join(row.filled.values())) for row in layout.titles]
     notes = []
     if titles:
-        shown = strings.listed((strings.quoted(title) for _, title in titles), len(titles), most=3)
+        shown = strings.listed((strings.quoted(title) for _, title in titles), len(titles), most=1)
         notes.append(f"Skipped {strings.plural(len(titles), 'line')} above the table: {shown}.")
     if headers is None:
         notes.append("The first row was read as data, not as a header.")

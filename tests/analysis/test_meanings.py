@@ -232,7 +232,9 @@ def doubtful_tables():
 @pytest.mark.parametrize(("code", "table"), doubtful_tables().items(), ids=doubtful_tables())
 def test_each_choice_of_a_question_leads_to_an_answer(code, table, tmp_path, capsys):
     table.to_csv(path := tmp_path / "in.csv", index=False)
-    assert describe_table(path).questions[0].code == ("reading" if code in ("count", "exposure", "unit") else code)
+    assert describe_table(path).questions[0].code == (
+        "reading" if code in ("count", "exposure", "unit") else code
+    )
     assert cli.main(["analyse", str(path), "--guided"]) == 1
     assert cli.main(["describe", str(path)]) == 0
     out, err = capsys.readouterr()
@@ -296,3 +298,51 @@ def test_only_a_known_word_names_the_units(header, nouns):
 def test_a_name_is_a_better_label_than_a_code():
     table = towns().rename(columns={"town": "nm"}).assign(area=[f"E{i:05}" for i in range(32)])
     assert describe_table(table).label == describe_table(table, group_by="area").label == "nm"
+
+
+def test_a_small_missing_cell_keeps_its_unit_and_a_large_one_does_not():
+    kinds = pd.DataFrame({"offence": ["Theft", "Arson"], "cases": [300, 1]})
+    table = years(towns()).filter(["town", "year"]).merge(kinds, how="cross")
+    table["cases"] = np.random.default_rng(0).poisson(table["cases"]).astype(object)
+    table.loc[[1, 12], "cases"] = "NA"
+    assert guided(table).counts.labels.tolist() == [TOWNS[0], *TOWNS[2:]]
+
+
+def test_blanks_beside_zeros_and_no_small_counts_are_suppressed():
+    counts = ["", "", 0, 0, *range(10, 38)]
+    found = guided(towns(events=counts).rename(columns={"people": "population"}))
+    assert found.counts.at_most[:2].tolist() == [9, 9]
+
+
+def test_a_kind_is_not_added_to_its_own_parts():
+    day, night, theft = (towns(seed)["events"] * 9 for seed in (1, 2, 3))
+    kinds = {
+        "Poaching": day + night,
+        "Poaching (day)": day,
+        "Poaching (night)": night,
+        "Theft": theft,
+    }
+    table = pd.concat(towns(offence=k, events=v).drop(columns="people") for k, v in kinds.items())
+    found = guided(table.reset_index(drop=True))
+    assert found.counts.counts.tolist() == (day + night + theft).tolist()
+
+
+def test_a_nation_above_only_some_of_its_districts_is_left_out():
+    table = towns()
+    table.loc[32] = ["England", 3 * table["people"].sum(), 3 * table["events"].sum()]
+    assert guided(table).counts.labels.tolist() == TOWNS
+
+
+def test_half_of_a_table_is_not_taken_for_the_sums_of_the_rest():
+    table = pd.read_csv(FILES / "schools.csv")
+    assert guided(table).counts.counts.sum() == table["passes"].sum()
+
+
+def test_a_state_code_and_a_county_code_make_one():
+    table = towns(state_fips=37, county_fips=range(1, 65, 2)).drop(columns="town")
+    assert guided(table).counts.labels[3] == "37007"
+
+
+def test_one_series_by_year_and_month_has_both_as_its_unit():
+    table = pd.DataFrame({"year": np.repeat([2030, 2031], 12), "month": [*range(1, 13)] * 2})
+    assert describe_table(table.assign(deaths=towns()["events"][:24])).unit == ("year", "month")

@@ -116,3 +116,17 @@ def test_records_and_geojson_are_told_apart(text, is_map, pack):
     source = read_source(pack(text.encode()))
     assert (source.outlines is not None) == is_map
     assert source.table.frame["n"].tolist() == ["3", "3"]
+
+
+@pytest.mark.parametrize(
+    ("more", "warned"),
+    [
+        ('"total": 400, "_links": {"next": "/more"}', True),
+        ('"total": 2, "_links": {"next": "/more"}', False),
+        ('"exceededTransferLimit": true', True),
+        ('"exceededTransferLimit": false', False),
+    ],
+)
+def test_the_first_page_of_a_reply_gets_a_warning(more, warned):
+    table = read_table(f'{{"records": [{{"n": 1}}, {{"n": 2}}], {more}}}')
+    assert [each.code for each in table.warnings] == ["first_page"] * warned

@@ -121,7 +121,7 @@ def show_panels(view: CityFits, selection: Selection) -> None:
         + (_PER_HEAD_NOTE if view.per_head and not look.by_share else "")
         + (f" Attacks outside this region: {beyond:,}; zoom to Everywhere." if beyond else "")
     )
-    ring = f"shrinklabMap({json.dumps(rings(projected, row, look))});"
+    ring = f"shrinklabMap({json.dumps([] if chosen is None else rings(projected, row, look))});"
     st.html(f"<script>{_SCRIPTS}{ring}</script>", unsafe_allow_javascript=True)
 
 

@@ -6,38 +6,40 @@ window.shrinklabMap ??= (() => {
   const axesOf = ({ layout }) => Object.keys(layout).filter((name) => /^[xy]axis/.test(name) && !layout[name].fixedrange);
   const isRing = (shape) => shape.name === "chosen";
 
-  function ring(chart) {
-    const shapes = chart.layout.shapes;
-    if (JSON.stringify(shapes.filter(isRing)) === JSON.stringify(rings)) return;
-    Plotly.relayout(chart, { shapes: [...shapes.filter((shape) => !isRing(shape)), ...rings] });
+  // Streamlit draws once before it has measured the room, and would then undo any change.
+  function catchUp() {
+    const chart = find();
+    if (!chart?.visit || Math.abs(chart.layout.height - chart.closest(".st-key-chart_cities").clientHeight) > 2) return;
+    const { shapes } = chart.layout, change = {};
+    if (JSON.stringify(shapes.filter(isRing)) !== JSON.stringify(rings)) {
+      change.shapes = [...shapes.filter((shape) => !isRing(shape)), ...rings];
+    }
+    if (zoom && !chart.visit.zoomed) {
+      for (const name of axesOf(chart)) change[`${name}.range`] = [...zoom[name[0]]];
+    }
+    chart.visit.zoomed = true;
+    if (Object.keys(change).length) Plotly.relayout(chart, change);
   }
 
   function adopt(chart) {
-    chart.adopted = true;
+    chart.visit = { zoomed: false };
     const frame = chart.layout.uirevision;
-    let pending = zoom?.frame === frame ? zoom.ranges : (zoom = null);
-    const catchUp = () => setTimeout(() => {
-      // Streamlit draws once before it has measured the room, and would then undo any change.
-      if (!chart.isConnected || Math.abs(chart.layout.height - chart.closest(".st-key-chart_cities").clientHeight) > 2) return;
-      if (pending) Plotly.relayout(chart, Object.fromEntries(axesOf(chart).map((name) => [`${name}.range`, [...pending[name[0]]]])));
-      pending = null;
-      ring(chart);
-    });
-    chart.on("plotly_afterplot", catchUp);
+    if (zoom?.frame !== frame) zoom = null;
+    for (const event of ["plotly_afterplot", "plotly_react"]) chart.on(event, () => setTimeout(catchUp));
     chart.on("plotly_relayout", (change) => {
-      if (!Object.keys(change).some((name) => name.includes("range"))) return;
-      zoom = { frame, ranges: { x: [...chart.layout.xaxis.range], y: [...chart.layout.yaxis.range] } };
+      const { xaxis, yaxis } = chart.layout;
+      if (Object.keys(change).some((name) => name.includes("range"))) zoom = { frame, x: [...xaxis.range], y: [...yaxis.range] };
     });
-    catchUp();
+    setTimeout(catchUp);
   }
 
   new MutationObserver(() => {
     const chart = find();
-    if (chart?.querySelector(".nsewdrag") && !chart.adopted) adopt(chart);
+    if (chart?.querySelector(".nsewdrag") && !chart.visit) adopt(chart);
   }).observe(document.body, { childList: true, subtree: true });
 
   return (shapes) => {
     rings = shapes;
-    if (find()?.adopted) ring(find());
+    catchUp();
   };
 })();

@@ -93,6 +93,45 @@ def test_all_four_panels_fit_and_zoom_together_and_a_click_keeps_the_zoom(visit)
     assert page.get_by_text("Chicago, Illinois: ").is_visible()
 
 
+def is_ringed(page, city):
+    """Whether the first of four rings is centred on the city."""
+    rings = page.locator('.shapelayer path[d*="A9,9"]')
+    expect(rings).to_have_count(4, timeout=60_000)
+    box = rings.first.bounding_box()
+    centre = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    return centre == pytest.approx(place_of(page, city), abs=2)
+
+
+def test_the_ring_the_details_and_the_zoom_outlast_a_filter_and_a_typed_city(visit):
+    page = visit("/map?map_city=Montréal,+Quebec&map_region=North-east")
+    width = np.ptp(common_view(page)[:2])
+    page.evaluate("""() => {
+        const chart = document.querySelector(".js-plotly-plot"), change = {};
+        for (const axis of ["xaxis", "yaxis"]) {
+            const [low, high] = chart.layout[axis].range, step = (high - low) / 20;
+            change[axis + ".range"] = [low + step, high];
+        }
+        Plotly.relayout(chart, change);
+    }""")
+    page.get_by_text("1970s", exact=True).first.click()
+    page.get_by_text("Montréal, Quebec: 13 attacks").wait_for()
+    settle(page)
+    wait_for_width(page, f"< {0.97 * width}")
+    common_view(page)
+    assert is_ringed(page, "Montréal, Quebec")
+
+    for _ in range(2):  # The second time, the chart's last click was on the same city.
+        page.mouse.click(*place_of(page, "New York City, New York"))
+        page.get_by_text("New York City, New York: ").wait_for()
+        settle(page)
+        assert is_ringed(page, "New York City, New York")
+        page.get_by_role("combobox", name="City").fill("Montreal")
+        page.get_by_role("option").first.click()
+        page.get_by_text("Montréal, Quebec: ").wait_for()
+        settle(page)
+        assert is_ringed(page, "Montréal, Quebec")
+
+
 def test_hover_gives_the_count_and_each_estimate(visit):
     page = visit("/map?map_panel=GH&map_region=Puerto+Rico")
     page.mouse.move(*place_of(page, "San Juan, Puerto Rico"), steps=3)

@@ -80,6 +80,19 @@ def test_a_city_shows_its_estimates_intervals_and_decades(run_page):
         assert line["x"] == [ends[row] for ends in result.interval(0.9)]
 
 
+def test_a_city_that_a_filter_removes_is_named_and_one_with_no_attack_left_stays(run_page):
+    app = run_page("map", map_city="Montreal, Quebec")
+    assert app.selectbox("map_city").value == "Montréal, Quebec"
+    app.pills("map_countries").set_value(["Mexico"]).run()
+    assert "Quebec is not in this selection" in app.caption[0].value
+    assert "map_city" not in app.query_params
+
+    table = bundled_cities().table
+    city, state = table.query("large & attacks > 0 & `1970s` == 0").iloc[0][["city", "state"]]
+    app = run_page("map", map_city=f"{city}, {state}").pills("map_decades").set_value([1970]).run()
+    assert app.selectbox("map_city").value == f"{city}, {state}"
+
+
 def test_one_large_panel_can_show_every_city(run_page):
     app = run_page("map", map_panel="Observed", map_draw_zeros="true", map_region="California")
     assert {trace["xaxis"] for trace in cities_drawn(app)} == {"x"}

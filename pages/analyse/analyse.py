@@ -9,7 +9,8 @@ from shrinklab.pages.analyse.adjusting import show_holdout_scores
 from shrinklab.pages.analyse.changes import show_changes
 from shrinklab.pages.analyse.downloads import show_downloads
 from shrinklab.pages.analyse.fresh import start_clean
-from shrinklab.pages.analyse.reading import read, show_unmatched_populations
+from shrinklab.pages.analyse.reading import read
+from shrinklab.pages.analyse.remedies import list_unmatched
 from shrinklab.pages.analyse.settings import choose_settings
 from shrinklab.pages.analyse.source import choose_file
 from shrinklab.pages.widgets.code import show_code
@@ -22,8 +23,9 @@ start_clean(file)
 reading = read(file)
 with st.sidebar:
     settings = choose_settings(reading.units.baseline if reading.units else None) | reading.settings
+populations = getattr(reading.source, "unmatched", None), "populations", reading.recipe(settings)
 if reading.units is None:
-    show_unmatched_populations(reading)
+    list_unmatched(*populations)
     recipe = groups.show_groups(reading, settings)
     show_code(recipe.python(), recipe.files)
     st.stop()
@@ -31,7 +33,7 @@ if reading.units is None:
 with st.container():
     found = results.find(reading, reading.units, settings)
     results.show_verdict(found, reading)
-    show_unmatched_populations(reading)
+    list_unmatched(*populations)
     if found.units.areas.are_own:
         places.show_unmatched(found)
 

@@ -47,8 +47,7 @@ def choose_columns(source: Source, control: Controls, memory: Memory, fold: Fold
     choose(control, "count", "exposure", "label")
     with fold.row:
         choose(fold.control, "rate", "failures", "latitude", "longitude")
-        id = fold.control(st.selectbox, "id", names, None, **AUTOMATIC)
-        columns |= ({"id": id} if id else {}) | fold.control.yes_or_no("proportions")
+        columns |= fold.control.among("id", names) | fold.control.yes_or_no("proportions")
         columns |= fold.control.number("total_units", 1, limits.MAX_UNITS, "All")
         more: Options = {"max_selections": 2, "placeholder": "Two columns", "width": WIDTH}
         pair = fold.control(st.multiselect, "pairs", names, **more)

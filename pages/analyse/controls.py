@@ -106,16 +106,14 @@ class Controls:
         with st.container(horizontal=True):
             return {option: True for option in options if self(st.checkbox, option)}
 
-    def yes_or_no(self, option: str) -> Options:
-        words = {True: "Yes", False: "No"}.get
-        answer = self(st.selectbox, option, (True, False), None, format_func=words, **AUTOMATIC)
-        return {} if answer is None else {option: answer}
+    def among(self, option: str, offered: Iterable[Any] | None = None, **more: Any) -> Options:
+        """One of the values `offered`, or of the option's own choices, as options."""
+        offered = list(OPTIONS[option].choices or () if offered is None else offered)
+        chosen = self(st.selectbox, option, offered, None, **AUTOMATIC | more)
+        return {} if chosen is None else {option: chosen}
 
-    def among(self, option: str) -> Options:
-        """One of the option's own choices, as options."""
-        offered = list(OPTIONS[option].choices or ())
-        chosen = self(st.selectbox, option, offered, None, **AUTOMATIC)
-        return {option: chosen} if chosen else {}
+    def yes_or_no(self, option: str) -> Options:
+        return self.among(option, (True, False), format_func={True: "Yes", False: "No"}.get)
 
     def number(self, option: str, least: int, most: int, placeholder: str) -> Options:
         look: Options = {"placeholder": placeholder, "width": WIDTH}
@@ -146,9 +144,7 @@ class Controls:
         for name, value in options.items():
             if name in _ADDED_TO and value:
                 if isinstance(value, Mapping):
-                    value = [
-                        f"{column}={one}" for column in value for one in as_list(value[column])
-                    ]
+                    value = [f"{key}={one}" for key in value for one in as_list(value[key])]
                 value = [*as_list(self.peek(name)), *as_list(value)]
             (SETTINGS if name in SETTING_NAMES else self).held[name] = value
             self._chosen.discard(name)

@@ -11,7 +11,7 @@ from shrinklab.data.table import SEPARATORS
 from shrinklab.pages.widgets.text import literal
 from shrinklab.pages.widgets.upload import discard, held, upload
 
-from .controls import AUTOMATIC, Controls
+from .controls import Controls
 from .source import File, Memory
 
 SHEETS, _DESCRIPTION = "_analyse_sheets", "analyse_description"
@@ -23,14 +23,11 @@ _ENCODINGS = (
 
 def choose_reading(file: File, control: Controls) -> Options:
     owner, sheets = st.session_state.get(SHEETS, (None, ()))
-    options: Options = {}
-    if owner == file.token:
-        options["sheet"] = control(st.selectbox, "sheet", sheets, None, **AUTOMATIC)
-    for name, offered in (("separator", list(SEPARATORS)), ("encoding", _ENCODINGS)):
-        more: Options = {"accept_new_options": True} | AUTOMATIC
-        options[name] = control(st.selectbox, name, offered, None, **more)
-    options |= control.number("header_row", 0, 10_000, "Automatic") | control.among("layout")
-    return pick(control.answers, READING) | pick(options, options)
+    options = pick(control.answers, READING)
+    options |= control.among("sheet", sheets) if owner == file.token else {}
+    options |= control.among("separator", SEPARATORS, accept_new_options=True)
+    options |= control.among("encoding", _ENCODINGS, accept_new_options=True)
+    return options | control.number("header_row", 0, 10_000, "Automatic") | control.among("layout")
 
 
 def load_description(file: File, control: Controls) -> None:

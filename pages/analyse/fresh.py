@@ -4,6 +4,7 @@ import streamlit as st
 
 from shrinklab.analysis.options import OPTIONS
 from shrinklab.analysis.words.wording import joined
+from shrinklab.pages.server.internals import came_by_history
 from shrinklab.pages.widgets.memory import forget
 from shrinklab.pages.widgets.text import literal
 from shrinklab.pages.widgets.upload import discard, renew_picker
@@ -18,7 +19,7 @@ _KEYS = {name: SETTINGS.key(name) for name in SETTING_NAMES} | {"flag_method": "
 def start_clean(file: File) -> None:
     """Call it before any control but those that choose the file."""
     state = st.session_state
-    arrived = state["_arrived"] or "_analyse_table" not in state
+    arrived = state["_arrived"] or came_by_history() or "_analyse_table" not in state
     last = state.get("_analyse_table", file.token)
     state["_analyse_table"] = file.token
     link = {key: st.query_params.get_all(key) for key in st.query_params}

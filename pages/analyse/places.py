@@ -54,13 +54,12 @@ def choose_boundaries(
         if not file:
             return {}, None
         outlines = read(file)
-        offered = list(outlines.attributes)
-        id = control(st.selectbox, "boundary_id", offered, None, placeholder="Automatic")
-    return {"boundaries": outlines} | ({"boundary_id": id} if id else {}), file
+        id = control.among("boundary_id", outlines.attributes, width="stretch")
+    return {"boundaries": outlines} | id, file
 
 
 def show_unmatched(found: Findings) -> None:
-    list_unmatched(found.units.areas.join.unmatched, "boundaries", found.recipe.output_name(""))
+    list_unmatched(found.units.areas.join.unmatched, "boundaries", found.recipe)
 
 
 def show_map(found: Findings, data: Memory, memory: Memory) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 
 from shrinklab.analysis.inputs.areas import Areas
-from shrinklab.analysis.inputs.derived import DerivedSource
 from shrinklab.analysis.inputs.source import Source, read_counts_sheet
 from shrinklab.analysis.inputs.units import Units, count_units, make_units
 from shrinklab.analysis.options import OPTIONS, Options, for_page
@@ -22,13 +21,13 @@ from shrinklab.pages.widgets.upload import Upload, held, pass_on
 
 from . import adjusting, rows
 from .columns import choose_columns
-from .controls import AUTOMATIC, Controls, Fold
+from .controls import Controls, Fold
 from .file_reading import SHEETS, choose_reading, load_description, offer_description
 from .fresh import say_what_was_kept
 from .places import choose_boundaries
 from .preview import show_evidence, show_preview
 from .references import POPULATIONS, choose_standard, choose_target, offer_populations
-from .remedies import CONTROLS, ask, list_unmatched
+from .remedies import CONTROLS, ask
 from .source import File, Memory
 
 _SECTION, _FILE = "Columns and reading", "The file"
@@ -66,7 +65,7 @@ def read(file: File) -> Reading:
     state, slot = st.session_state, f"_analyse_{file.token}_opened"
     opened: set[str] = state.setdefault(slot, set())
     is_open = _SECTION in opened
-    control = Controls(f"analyse_{file.token}", file.example is None, _SECTION)
+    control = state[CONTROLS] = Controls(f"analyse_{file.token}", file.example is None, _SECTION)
     box = st.container(gap="xxsmall")
     status = box.container()
     if file.example is not None:
@@ -89,8 +88,6 @@ def read(file: File) -> Reading:
             st.error(literal(message), icon=":material/error:")
             control.offer_undo()
         st.stop()
-    finally:
-        state[CONTROLS] = control
     with status:
         say_what_was_kept()
     return reading
@@ -125,8 +122,7 @@ def _choose(file: File, control: Controls, status: Any, below: Any, opened: set[
     if of_file:
         control.read_as(table.sheet, *table.columns)
         with of_file.row:
-            mark = of_file.control(st.selectbox, "decimal", ("point", "comma"), None, **AUTOMATIC)
-        options |= {"decimal": mark} if mark else {}
+            options |= of_file.control.among("decimal", ("point", "comma"))
     description = areas = None
     try:
         with column_row:
@@ -134,8 +130,7 @@ def _choose(file: File, control: Controls, status: Any, below: Any, opened: set[
         chosen |= rows.choose_rows(table, of_rows, of_table)
         chosen |= rows.choose_combining(table, combining)
         options = {"guided": True} | options | control.answers | chosen
-        shared = not control.own and "total_units" not in options
-        reading = _describe(file, source, options, control, shared, status)
+        reading = _describe(file, source, options, control, status)
         description = reading.description
         require_answers(description)
         areas = _count(reading, status)
@@ -154,17 +149,18 @@ def _choose(file: File, control: Controls, status: Any, below: Any, opened: set[
             show_evidence(description)
         rows.offer_totals(table, description, of_rows)
         rows.offer_periods(description, combining)
-        if control.own:
-            with below:
-                offer_populations(description, control, needed=areas is None)
+        with below:
+            offer_populations(description, control, needed=areas is None)
 
 
 def _describe(
-    file: File, source: Source, options: Options, control: Controls, shared: bool, status: Any
+    file: File, source: Source, options: Options, control: Controls, status: Any
 ) -> Reading:
     """With populations or pairs, it is a table made from the visitor's that is described."""
+    people = held(POPULATIONS)
+    shared = not (control.own or people or "total_units" in options)
     memory, files = Memory((file.token, dict(options)), shared), {}
-    if people := held(POPULATIONS):
+    if people:
         options |= {"populations": people.content}
         options |= {"population_id": id} if (id := control.peek("population_id")) else {}
         memory, files = memory.given(people.token, id), {"populations": people.name}
@@ -176,11 +172,6 @@ def _describe(
     with status:
         prepared, description = memory.attempt("description", work, "Looking at the table")
     return Reading(file, prepared, description, options, memory, control, files)
-
-
-def show_unmatched_populations(reading: Reading) -> None:
-    if isinstance(source := reading.source, DerivedSource) and source.unmatched is not None:
-        list_unmatched(source.unmatched, "populations", reading.recipe({}).output_name(""))
 
 
 def _point_to_hotspots(file: File, source: Source) -> None:

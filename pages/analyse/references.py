@@ -1,5 +1,7 @@
 """What counts are held against from outside their table: populations, a target and a standard."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from shrinklab.analysis.options import OPTIONS, Options
@@ -16,9 +18,13 @@ _ADDING, _TARGET = "Add populations from a second file", "Compare with a target"
 def offer_populations(found: Description | None, control: Controls, needed: bool) -> None:
     """Where raw counts are compared. It is open if it may be `needed` to get past a refusal."""
     file = held(POPULATIONS)
-    if not (file or (found and not (found.exposure or found.frequency or found.questions))):
+    raw = found and not (found.exposure or found.frequency or found.questions)
+    # An example needs none unless its own exposure was turned down.
+    if not (file or (found and raw and (control.own or "exposure" in found.given))):
         return
-    control = control.under(f"Populations from {file.name}" if file else _ADDING)
+    control = replace(
+        control, own=True, section=f"Populations from {file.name}" if file else _ADDING
+    )
     control.places[OPTIONS["populations"].label] = control.section
     with st.expander(
         literal(control.section), bool(file and needed), icon=":material/groups:", type="compact"

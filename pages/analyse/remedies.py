@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from shrinklab.analysis.options import Options
+from shrinklab.analysis.results.recipe import Recipe
 from shrinklab.analysis.words.wording import joined, shorten
 from shrinklab.data.messages import Choice, Message, Question
 from shrinklab.pages.widgets.table import download_csv
@@ -67,9 +68,9 @@ def offer_remedies(place: Any, messages: Iterable[str]) -> None:
             st.caption(literal(f"Find {', and '.join(said)}."))
 
 
-def list_unmatched(unmatched: pd.DataFrame, other: str, name: str) -> None:
-    """`other` is what the table was joined with, and `name` names the download."""
-    if unmatched.empty:
+def list_unmatched(unmatched: pd.DataFrame | None, other: str, recipe: Recipe) -> None:
+    """`other` is what the table was joined with."""
+    if unmatched is None or unmatched.empty:
         return
     ours = int((unmatched["only_in"] == "table").sum())
     label = f"Not matched: {ours:,} in the table, {len(unmatched) - ours:,} in the {other}"
@@ -85,4 +86,6 @@ def list_unmatched(unmatched: pd.DataFrame, other: str, name: str) -> None:
             )
             alt = f"What is in the {side} and has no match."
             column.dataframe(filled.rename(columns=str.title), hide_index=True, alt=alt)
-        download_csv(lambda: unmatched, f"{name}_unmatched_{other}", "Download the list")
+        download_csv(
+            lambda: unmatched, recipe.output_name(f"_unmatched_{other}"), "Download the list"
+        )

@@ -13,7 +13,7 @@ from shrinklab.data.describing.screening import TOTALS
 from shrinklab.data.strings import quoted
 from shrinklab.pages.widgets.text import literal
 
-from .controls import AUTOMATIC, MOST_CHIPS, WIDTH, Controls, Fold
+from .controls import MOST_CHIPS, WIDTH, Controls, Fold
 from .source import Memory
 
 _MOST_VALUES = 2000
@@ -63,7 +63,7 @@ def offer_periods(found: Description | None, fold: Fold) -> None:
     for end in _ENDS:
         if offered := list(dict.fromkeys([*names, *as_list(fold.control.peek(end))])):
             with fold.row:
-                fold.control(st.selectbox, end, offered, None, **AUTOMATIC)
+                fold.control.among(end, offered)
 
 
 def _choose_values(table: Table, control: Controls, memory: Memory) -> list[str]:

@@ -17,6 +17,8 @@ from shrinklab.pages.widgets.upload import discard
 from .reading import Reading
 from .references import POPULATIONS
 
+# What was said of one count or exposure need not hold for another.
+_MEASURES = dict.fromkeys([*EXPOSURES, "proportions"])
 _COMBINING = ("strata", "first_period", "last_period")
 _HOLDS = {
     "exposure": "A size, a time or an expected count",
@@ -109,7 +111,7 @@ def _count(reading: Reading) -> None:
         # Another count calls for another guess at its exposure.
         yearly = len(found.count) > 1 and re.search(r"(19|20)\d\d", name)
         pooled = {"period": WIDE if yearly else None, "first_period": None, "last_period": None}
-        return {"count": name} | dict.fromkeys(EXPOSURES) | (pooled if found.period_columns else {})
+        return {"count": name} | _MEASURES | (pooled if found.period_columns else {})
 
     one = found.count[0] if len(found.count) == 1 else None
     look = {"label": "Which column counts the events?", "options": _columns(reading, "count")}
@@ -126,7 +128,7 @@ def _exposure(reading: Reading) -> None:
     holds = found.exposure_kind if found.exposure_kind in _HOLDS else "exposure"
 
     def options(name: str | bool | None, part: str | None) -> Options:
-        return dict.fromkeys(EXPOSURES) | {part or "exposure": name}
+        return _MEASURES | {part or "exposure": name}
 
     look: Options = {"label": "Measure it against", "options": _columns(reading, "exposure")}
     _edit(reading, st.selectbox, "exposure", column, lambda v: options(v, "exposure"), **look)

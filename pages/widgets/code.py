@@ -17,7 +17,7 @@ _INSTALLING = (
 def show_code(source: str, files: Sequence[str] = ()) -> None:
     """Put users' text into `source` with repr(), never bare. `files` are those that it reads."""
     with st.expander("Show the code", icon=":material/code:"):
-        st.caption(
+        st.markdown(
             f"Save this as `my_analysis.py`{_beside(files)}. Open a terminal in that folder and "
             f"run `python my_analysis.py`. {_INSTALLING}"
         )
@@ -27,7 +27,9 @@ def show_code(source: str, files: Sequence[str] = ()) -> None:
 def show_command(command: str, files: Sequence[str]) -> None:
     """A command for a terminal, and where to run it."""
     folder = "shrinklab's folder, beside `cli.py`" if IN_CHECKOUT else "one folder"
-    st.caption(f"Put {literal(joined(list(files)))} in {folder}, and run this in a terminal there.")
+    st.markdown(
+        f"Put {literal(joined(list(files)))} in {folder}, and run this in a terminal there."
+    )
     code_block(command, "bash")
 
 

@@ -161,6 +161,7 @@ def test_a_new_table_starts_clean_and_says_what_it_kept(visit, tmp_path):
 def test_a_school_with_more_passes_than_entries_is_named_and_can_be_left_out(visit):
     page = opened(visit, TABLES / "more_passes_than_entries.csv")
     page.get_by_text("Columns and reading", exact=True).click()
+    pick(page, "Exposure", "Entries")
     page.get_by_text("More columns", exact=True).click()
     pick(page, "Successes out of trials", "Yes")
     expect(page.get_by_role("heading", level=3)).to_contain_text('"Bramley School" (line 7)')

@@ -196,12 +196,15 @@ def test_a_refusal_leaves_the_controls_that_settle_it(upload):
 def test_a_choice_of_count_shows_its_values_and_can_be_changed_in_the_sentence(upload):
     values = np.random.default_rng(0).negative_binomial(1, 0.3, (2, 40))
     app = upload(pd.DataFrame({"aa": values[0], "bb": values[1], "x": 0.5}).to_csv(index=False))
-    assert said(app.subheader) == "Which column counts the events?"
-    assert " · ".join(map(str, pd.unique(values[1])[:4])) in said(app.caption)
-    assert findings(press(app, "bb")).counts.counts.tolist() == values[1].tolist()
+    question = said(app.subheader)
+    assert f"{values[1][0]} · " in said(app.caption)
+    press(app, "None of these: let me choose the columns")
+    assert app.expander[0].proto.expanded
+    next(button for button in app.button if button.label.startswith("bb")).click()
+    assert findings(rerun(app)).counts.counts.tolist() == values[1].tolist()
     control(app, "Which column counts the events?").select("aa")
     assert findings(rerun(app)).comparison == "Comparing 40 rows on aa as raw counts."
-    assert said(press(app, "Start again").subheader) == "Which column counts the events?"
+    assert said(press(app, "Start again").subheader) == question
 
 
 def test_the_preview_marks_roles_and_the_rows_left_out(upload):

@@ -1,10 +1,12 @@
 """Second files, targets and pairs on the page, and what a new table keeps."""
 
+import io
 import os
 import re
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from shrinklab.data import to_csv
 from shrinklab.data.describing.saved import Saved
 from shrinklab.data.examples import example
 from shrinklab.data.geography.atlas import area_names
+from shrinklab.pages.analyse import source
 from shrinklab.pages.analyse.controls import MOST_CHIPS
 
 TOWNS = pd.DataFrame({"town": [f"t{n}" for n in range(40)], "cases": [2, 5, 3, 4] * 10})
@@ -72,6 +75,15 @@ def test_populations_are_offered_for_raw_counts_and_the_code_runs_as_it_says(run
     subprocess.run([sys.executable, script], check=True, env=os.environ | {"PYTHONPATH": root})
     assert Path("towns_shrinklab.csv").read_bytes() == to_csv(findings(app).output())
     assert findings(give(app, "Your file", "again.csv", TOWNS)).counts.exposure is None
+
+
+def test_populations_beside_an_example_are_not_shared_with_other_visitors(run_page):
+    link = {"analyse_example": example("sids").title, "analyse_sids_units_exposure": "(none)"}
+    people = pd.read_csv(io.BytesIO(example("sids").content))[["fips"]].assign(people=5000)
+    app = run_page("analyse", **link)
+    with mock.patch.object(source, "_for_everyone", wraps=source._for_everyone) as shared:
+        assert set(findings(give(app, "Populations", "p.csv", people)).counts.exposure) == {5000}
+    assert {call.args[0] for call in shared.call_args_list} <= {"table", "guess"}
 
 
 def test_a_question_about_the_populations_own_column_is_answered_and_taken_back(

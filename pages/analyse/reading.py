@@ -19,14 +19,13 @@ from shrinklab.data.geography.joining import bundled_kind
 from shrinklab.pages.widgets.text import literal
 from shrinklab.pages.widgets.upload import Upload, held, pass_on
 
-from . import adjusting, rows
+from . import adjusting, references, rows
 from .columns import choose_columns
 from .controls import Controls, Fold
 from .file_reading import SHEETS, choose_reading, load_description, offer_description
 from .fresh import say_what_was_kept
 from .places import choose_boundaries
 from .preview import show_evidence, show_preview
-from .references import POPULATIONS, choose_standard, choose_target, offer_populations
 from .remedies import CONTROLS, ask
 from .source import File, Memory
 
@@ -150,14 +149,14 @@ def _choose(file: File, control: Controls, status: Any, below: Any, opened: set[
         rows.offer_totals(table, description, of_rows)
         rows.offer_periods(description, combining)
         with below:
-            offer_populations(description, control, needed=areas is None)
+            references.offer_populations(description, control, needed=areas is None)
 
 
 def _describe(
     file: File, source: Source, options: Options, control: Controls, status: Any
 ) -> Reading:
     """With populations or pairs, it is a table made from the visitor's that is described."""
-    people = held(POPULATIONS)
+    people = held(references.POPULATIONS)
     shared = not (control.own or people or "total_units" in options)
     memory, files = Memory((file.token, dict(options)), shared), {}
     if people:
@@ -214,16 +213,19 @@ def _adjust(reading: Reading, areas: Areas | None, status: Any) -> None:
         else "boundaries" in reading.options
         or bool(source.outlines or bundled_kind(source.table.frame))
     )
-    if "pairs" not in reading.options:
+    if "pairs" in reading.options:
+        with st.sidebar:
+            reading.settings |= references.choose_pair_ratio(reading.control.under(""))
+    else:
         with adjusting.open_section(control):
             reading.add(adjusting.choose_model(description, control))
             chosen = adjusting.choose_neighbours(outlines, bool(description.latitude), control)
             reading.add(*chosen, "neighbours")
-            if standard := choose_standard(description, control):
+            if standard := references.choose_standard(description, control):
                 reading.settings["standard"] = standard.content
                 reading.files["standard"] = standard.name
         with st.sidebar:
-            reading.settings |= choose_target(description, reading.control)
+            reading.settings |= references.choose_target(description, reading.control)
 
     def prepare(areas: Areas) -> Units:
         units = make_units(description, areas, reading.options)

@@ -1,10 +1,11 @@
-"""What counts are held against from outside their table: populations, a target and a standard."""
+"""What counts are held against: populations, a target, a standard, or a ratio for pairs."""
 
 from dataclasses import replace
 
 import streamlit as st
 
 from shrinklab.analysis.options import OPTIONS, Options
+from shrinklab.core.rates.pairs import PAIR_RATIO
 from shrinklab.data.describing.description import Description
 from shrinklab.pages.widgets.text import literal
 from shrinklab.pages.widgets.upload import Upload, held, upload
@@ -44,6 +45,14 @@ def choose_target(found: Description, control: Controls) -> Options:
             shown_as=lambda value: "none" if value is False else str(value),
         ).strip()
     return {"target": text.lower() != "none" and text} if text else {}
+
+
+def choose_pair_ratio(control: Controls) -> Options:
+    label = f"{OPTIONS['ratio'].label}: times the expected count"
+    look: Options = {"label": label, "help": "A pair is flagged if its interval lies above this."}
+    look["placeholder"] = f"{PAIR_RATIO:g}"
+    ratio = control(st.number_input, "pair_ratio", 1.0, 1000.0, None, 0.5, "%g", **look)
+    return {"ratio": ratio} if ratio else {}
 
 
 def choose_standard(found: Description, control: Controls) -> Upload | None:

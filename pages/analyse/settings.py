@@ -41,6 +41,8 @@ def choose_settings(baseline: Baseline | None) -> Options:
         format_func=_LABELS.__getitem__,
         help=help,
     )
+    if baseline and baseline.unlisted:  # Pairs are flagged by their intervals alone.
+        return {"method": method} | (_questions(1) if METHODS[method].has_posterior else {})
     rule = _control(
         st.selectbox,
         "flag_method",

@@ -198,7 +198,7 @@ def test_a_choice_of_count_shows_its_values_and_can_be_changed_in_the_sentence(u
     app = upload(pd.DataFrame({"aa": values[0], "bb": values[1], "x": 0.5}).to_csv(index=False))
     question = said(app.subheader)
     assert f"{values[1][0]} · " in said(app.caption)
-    press(app, "None of these: let me choose the columns")
+    next(button for button in app.button if button.label.startswith("None of")).click().run()
     assert app.expander[0].proto.expanded
     next(button for button in app.button if button.label.startswith("bb")).click()
     assert findings(rerun(app)).counts.counts.tolist() == values[1].tolist()

@@ -95,4 +95,5 @@ def test_a_messages_controls_are_on_its_own_page_and_its_buttons_work(run_page, 
     for choice in choices[:1]:
         next(button for button in app.button if plain(button.label) == choice.label).click().run()
         assert not (app.exception or app.error)
-        assert all(f"{name}=" in app.code[-1].value for name in choice.options)
+        asked = [name for name, value in choice.options.items() if value is not None]
+        assert all(f"{name}=" in app.code[-1].value for name in asked)

@@ -67,7 +67,7 @@ def test_populations_are_offered_for_raw_counts_and_the_code_runs_as_it_says(run
         ["t0", "t1"],
         ["t40", "t41", "t42"],
     ]
-    how = next(plain(each.value) for each in app.caption if "Save this as" in each.value)
+    how = next(plain(each.value) for each in app.markdown if "Save this as" in each.value)
     assert "in the same folder as towns.csv and people.csv" in how
     script = re.search(r"`python (\S+)`", how)[1]
     Path(script).write_text(app.code[-1].value)
@@ -122,6 +122,8 @@ def test_pairs_are_found_and_every_tab_draws(run_page, run_shown_code):
         ["p3", "f3"]
     ]
     assert repeats(app, run_shown_code)
+    control(app, "Ratio: times the expected count").set_value(50.0).run()
+    assert not findings(app).rows.flagged.any()
     for tab in sorted(tab.label for tab in app.tabs):
         app.query_params["analyse_tab"] = tab
         findings(app.run())

@@ -1,4 +1,4 @@
-"""The wheel's one special file. An editable install must not have it, or it would hide the clone."""
+"""Adds __init__.py to the wheel. In an editable install it would hide the clone."""
 
 from typing import Any
 

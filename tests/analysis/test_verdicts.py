@@ -152,3 +152,34 @@ def test_the_summary_and_the_report_lead_with_the_finding(tmp_path, capsys):
     assert opening.count("<figure>") == opening.count("<table>") == 1 and "Which prior" not in rest
     assert cli.main([*given, "--did-it-help"]) == 0
     assert "Held-out deviance" in capsys.readouterr().err
+
+
+def test_zeros_after_closing_are_pointed_out():
+    table = pd.concat([towns(year=year) for year in range(2016, 2022)], ignore_index=True)
+    table.loc[(table["town"] == "Oakby") & (table["year"] > 2018), "cases"] = 0
+    (warning,) = analyse_table(table, guided=True).warnings
+    assert warning.code == "idle_periods" and "Oakby" in warning
+
+
+def test_only_a_few_are_said_to_stand_out():
+    def verdict(large):
+        return analyse_table(pd.DataFrame({"cases": [30] * large + [0] * (100 - large)})).verdict
+
+    assert verdict(20).startswith("20 of 100 rows stand out")
+    assert verdict(21).startswith("21 of 100 rows are flagged")
+
+
+def test_the_range_of_shares_is_in_percent():
+    shares = np.linspace(0.95, 0.45, 60)
+    table = pd.DataFrame({"school": NAMES, "passes": np.rint(5000 * shares), "entries": 5000})
+    ends = re.search(r"between ([\d.]+)% and ([\d.]+)%", analyse_table(table, guided=True).verdict)
+    assert list(map(float, ends.groups())) == pytest.approx([50, 90], abs=2)
+
+
+def test_the_limits_for_outliers_do_not_move_with_a_target():
+    def highest_unit_to_limit(**options):
+        funnel = analyse_table(towns(), guided=True, **options).charts["funnel"]
+        traces = {trace.name: np.expm1(np.asarray(trace.y, dtype=float)) for trace in funnel.data}
+        return traces["High"].max() / traces["Outlier limits"][-1]
+
+    assert highest_unit_to_limit(target=0.005) == pytest.approx(highest_unit_to_limit(), 1e-3)

@@ -4,6 +4,8 @@ from scipy import stats
 from scipy.special import expit, logit, ndtr
 
 from shrinklab.core.checks.flagging import benjamini_hochberg
+from shrinklab.core.checks.ratios import RatioFlags
+from shrinklab.core.expected import Expectation
 from shrinklab.core.rates import Baseline, assess
 from shrinklab.core.rates.outliers import scores
 from shrinklab.core.rates.spread import Observed, Spread, fit_spread
@@ -133,3 +135,20 @@ def test_a_single_event_is_flagged_only_by_the_paper_s_rule():
     counts[0], size[0] = 1, 1e-6
     found = assess(Baseline.of(counts, size))
     assert not (found.flagged[0] or found.outliers.high[0]) and found.flagged[1:20].all()
+
+
+def test_a_unit_with_a_doubtful_expected_count_needs_more_to_be_an_outlier():
+    generator, size, truth = table(6, sd=0.1, median=500)
+    truth[:2] = 2
+    counts = generator.poisson(size * truth)
+    doubt = np.where(np.arange(200) == 0, 0.5, 0.01)
+    baseline = Baseline(counts, size, expectation=Expectation(size, np.ones(200), doubt, 0, 1))
+    assert assess(baseline).outliers.high[:2].tolist() == [False, True]
+
+
+def test_a_flag_needs_the_unit_s_own_count_on_its_side():
+    yes, counts = np.ones(4, dtype=bool), np.array([2, 9, 12, 30])
+    flags = RatioFlags(yes, yes, yes * 1.0, yes * 1.0, 1, 1.5, 0.67, 1.5, 0.1)
+    sided, unusual = (flags.borne_out(counts, np.full(4, 10.0), noise) for noise in (None, 1))
+    assert (counts[sided.low].tolist(), counts[sided.high].tolist()) == ([2, 9], [12, 30])
+    assert (counts[unusual.low].tolist(), counts[unusual.high].tolist()) == ([2], [30])

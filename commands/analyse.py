@@ -197,7 +197,8 @@ def _about(found: Findings, command: str, arguments: argparse.Namespace) -> list
         noted.append("This is a file of mutations. `shrinklab hotspots` finds its hotspots.")
     misleading = verdict.raw_counts(found.description) or verdict.mixed_rows(found)
     if not arguments.quiet:
-        said.append(reading.reading(found.units.source.table, found.counts))
+        read = reading.reading if command == "fit" else reading.in_brief
+        said.append(read(found.units.source.table, found.counts))
         said += [meaning.methods(found)] if command == "fit" else [found.comparison]
         said += [found.verdict, *verdict.answers(found), *found.effects["sentence"]]
         said += [] if command == "fit" else filter(None, [meaning.in_brief(found)])

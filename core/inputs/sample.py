@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from shrinklab.core.checks.background import common_rate_p_value
 from shrinklab.core.numerics.arrays import LOG_ZERO, Floats, Integers, run_starts, safe_log
 from shrinklab.core.numerics.caching import cached_property
 
 from .cells import Cells
+from .common_rate import common_rate_p_value
 from .validation import check_counts, check_exposure
 
 

@@ -16,7 +16,7 @@ from shrinklab.data.examples import example
 from . import driving
 
 DOCS = driving.ROOT / "docs"
-_MAP = "analyse?analyse_example=Sudden+infant+deaths+in+North+Carolina&analyse_tab=Map"
+_SIDS = "analyse?analyse_example=Sudden+infant+deaths+in+North+Carolina"
 _LARGEST_GIF = 1_000_000
 # The slider, the key that moves it, presses a frame, frames, and milliseconds a frame.
 _MOVES = (
@@ -56,16 +56,21 @@ def explorer(page: Page, url: str) -> None:
     (DOCS / "explorer.gif").write_bytes(gif.getvalue())
 
 
-def analysts_map(page: Page, url: str) -> None:
-    page.goto(f"{url}/{_MAP}")
+def analyse_tab(tab: str, name: str, page: Page, url: str) -> None:
+    """The Analyse page's answer: from what is compared, to the foot of the tab's first chart."""
+    page.goto(f"{url}/{_SIDS}&analyse_tab={tab}")
     driving.settle(page)
-    if not page.get_by_role("tab", name="Map", selected=True).count():
-        sys.exit(f"/{_MAP} did not open on a Map tab.")
+    if not page.get_by_role("tab", name=tab, selected=True).count():
+        sys.exit(f"/{_SIDS} did not open on the tab {tab}.")
     chart = page.get_by_test_id("stPlotlyChart").filter(visible=True).first.bounding_box()
     assert chart
-    page.set_viewport_size({"width": 1366, "height": round(chart["y"] + chart["height"]) + 16})
+    foot = round(chart["y"] + chart["height"]) + 16
+    page.set_viewport_size({"width": 1366, "height": foot})
     driving.settle(page)
-    page.screenshot(path=DOCS / "analyse-map.png")
+    sentence = page.get_by_text("Comparing").first.bounding_box()
+    assert sentence
+    whole = Image.open(io.BytesIO(page.screenshot()))
+    whole.crop((sentence["x"] - 24, sentence["y"] - 10, 1350, foot)).save(DOCS / f"{name}.png")
 
 
 def first_view(name: str, page: Page, url: str) -> None:
@@ -87,7 +92,8 @@ def main() -> None:
     pictures: dict[str, Callable[[Page, str], None]] = {
         "explorer": explorer,
         **{name: partial(first_view, name) for name in ("sandbox", "hotspots", "map")},
-        "analyse": analysts_map,
+        "analyse": partial(analyse_tab, "Overview", "analyse"),
+        "analyse-map": partial(analyse_tab, "Map", "analyse-map"),
         "funnel": tutorials_funnel,
     }
     if unknown := set(sys.argv[1:]) - set(pictures):

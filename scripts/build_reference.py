@@ -12,6 +12,7 @@ from shrinklab import __version__
 PUBLIC: dict[str, list[str] | None] = {
     "shrinklab.analysis": None,
     "shrinklab.analysis.cohort": None,
+    "shrinklab.analysis.side_by_side": None,
     "shrinklab.core": None,
     "shrinklab.core.changes": None,
     "shrinklab.core.comparison": ["MethodScore"],

@@ -112,7 +112,8 @@ QUANTITY = _set(
     "altitude temperature temp pressure speed kg cm mm ft tons tonnes"
 )
 # A time that may be spent on the events, and not at risk of them.
-DURATION = _set("duration days minutes seconds delay downtime repair wait lost")
+DURATION = _set("duration days minutes seconds")
+CONSEQUENCE = _set("delay delays downtime repair repairs wait waiting")
 AREA = _set("area sqkm sqmi ha flache superficie")
 LOGS = _set("log ln")
 SYMBOLS = _set("y r k n obs ac num number total value")

@@ -20,11 +20,9 @@ def python_question(question: Question) -> str:
 def _listed(question: Question, written: Callable[[Mapping[str, Any]], str]) -> str:
     lines = [f"{question.text} Run it again with one of these:"]
     for choice in question.choices:
-        values = "; ".join(shorten(value, 60) for value in choice.values)
-        lines += [
-            f"  {written(choice.options)}",
-            f"      {choice.label}{values and f' ({values})'}",
-        ]
+        values = "; ".join(shorten(value, 60) for value in choice.values[:3])
+        lines += [f"  {written(choice.options)}", f"      {choice.label}"]
+        lines += [f"      such as {values}"] if values else []
     if question.code == "reading":
         way_out = written({"count": "COLUMN", "exposure": "COLUMN", "group_by": "COLUMN"})
         lines += [f"  {way_out}", "      None of these: name the columns yourself"]

@@ -232,6 +232,8 @@ EXPOSURE: Topics = (
                                        or not p.column.says(words.EXTENT))),
         E("area", -0.5, "{exposure} is an area, which may matter less than who lives there",
           lambda p: p.column.says(words.AREA) and not (p.column.is_key and p.column.is_whole)),
+        E("consequence", -0.5, "{exposure} is named as a time that the events cause",
+          lambda p: _is_extent(p) and p.column.says(words.CONSEQUENCE)),
         E("duration", 2, "{exposure} is a time, which may follow from the events",
           lambda p: _is_extent(p) and p.column.says(words.DURATION), asks=True),
         E("extent", 2, "{exposure} measures time, length or effort", _is_extent),

@@ -75,7 +75,8 @@ PAIRS = {
     "at risk": {"deaths": Y, "births": SIZE},
     "extent, but idle": {"crashes": Y, "km": NOISE},
     "area": {"nests": Y, "area": SIZE / 7},
-    "duration": {"incidents": Y, "delay minutes": SIZE},
+    "consequence": {"incidents": Y, "delay minutes": SIZE},
+    "duration": {"incidents": Y, "minutes": SIZE},
     "extent": {"crashes": Y, "km": SIZE},
     "another count": {"deaths": Y, "injuries": SIZE},
     "nested pair": {"aa": SHARE, "bb": SIZE},
@@ -187,7 +188,7 @@ def test_the_winner_says_why_it_won():
     assert found.guesses["count"].why == '"deaths" is named as a count'
 
 
-@pytest.mark.parametrize("name", ["delay minutes", "flock"])
+@pytest.mark.parametrize("name", ["minutes", "flock"])
 def test_a_column_that_only_rises_with_the_count_is_asked_about(name):
     table = pd.DataFrame({"town": NAMES, "incidents": Y, name: SIZE})
     (question,) = describe_table(table).questions

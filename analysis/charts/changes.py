@@ -108,6 +108,8 @@ def unit_changes(
         for label, among, colour, symbol, size in marks
         if among.any()
     ]
+    # A wide forecast may run off the top, so as not to flatten the counts.
+    top = 1.25 * max(np.nanmax([*rows["count"], *rows["upper"].tail(len(rows) // 2 + 1), 0]), 1)
     wide = most > MOST_SHOWN_PERIODS
     chart = figure(
         traces,
@@ -116,7 +118,7 @@ def unit_changes(
         margin=_ALIGNED if aligned else {"l": 8, "r": 8, "t": 32 if wide else 8, "b": 8},
         hovermode="x",
         xaxis=_time_axis(changes, len(raised) - len(x), 5 if wide else 2),
-        yaxis=axis("Count", rangemode="tozero"),
+        yaxis=axis("Count", range=[0, top]),
     )
     alt = "Line chart of the count in each period, over its usual range, with alarms marked."
     title = f"{shorten(changes.labels[unit])}, by {changes.calendar.noun}."

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shrinklab.core.numerics.arrays import Floats
 from shrinklab.data.describing.describe import describe
 from shrinklab.data.periods import Calendar, join_periods, order_periods, read_periods, short_names
 
@@ -17,7 +18,7 @@ from .zeros import lacks_zeros
 MOST_CELLS = 4_000_000
 FEWEST_KEPT = 8
 _MOST_IN_SERIES = 50_000
-Floats = NDArray[np.float64]
+_TOO_FEW = "Changes need two periods or more. Name their column with --period."
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,7 @@ class Grid:
         counts: The counts, or likely ones where they lie between `at_least` and `at_most`.
         exposure: Exposures or standardised counts, if there are any. So with `trials`.
         of_rows: Whether the table's rows are just periods, and so make one series.
+        are_pooled: Whether the analysis pooled the periods, or only this grid does.
         zeros_added: How many absent cells were taken as counts of 0.
         periods_dropped: How many early periods were left out.
     """
@@ -42,6 +44,7 @@ class Grid:
     exposure: Floats | None
     trials: Floats | None
     of_rows: bool
+    are_pooled: bool
     zeros_added: int
     periods_dropped: int
 
@@ -101,7 +104,7 @@ def _cells(units: Units, labels: list[str]) -> tuple[pd.DataFrame, Calendar]:
         cells = pd.DataFrame({name: each for name, each in measures.items() if each is not None})
         return cells.assign(unit=0, period=[calendar.index[each] for each in labels]), calendar
     if not units.periods:
-        raise ValueError("Changes need two periods or more. Name their column with --period.")
+        raise ValueError(_TOO_FEW)
     cells, names, by_row = units.periods.cells, units.periods.names, units.description.periods
     calendar = by_row.calendar if by_row else order_periods(names)
     places = np.array([calendar.index.get(name, -1) for name in names])
@@ -111,8 +114,8 @@ def _cells(units: Units, labels: list[str]) -> tuple[pd.DataFrame, Calendar]:
 def make_grid(units: Units) -> Grid:
     """The grid of a table, whether or not its periods are pooled. A ValueError says why not."""
     if not has_periods(units):
-        raise ValueError("Changes need two periods or more. Name their column with --period.")
-    labels = rows_as_periods(units)
+        raise ValueError(_TOO_FEW)
+    labels, are_pooled = rows_as_periods(units), bool(units.periods)
     units = units if labels else _pooled(units)
     (cells, whole), read = _cells(units, labels), units.description
     if whole.overlapping:
@@ -162,9 +165,8 @@ def make_grid(units: Units) -> Grid:
         exposure = exposure / _repeats(exposure, np.bincount(list(whole.index.values()))[first:end])
     zeros = int(absent.sum()) if omits_zeros and read.count else 0
     counts, at_least, at_most = grids
-    return Grid(
-        units, calendar, counts, at_least, at_most, exposure, trials, bool(labels), zeros, dropped
-    )
+    cells_of = counts, at_least, at_most, exposure, trials
+    return Grid(units, calendar, *cells_of, bool(labels), are_pooled, zeros, dropped)
 
 
 def _repeats(exposure: Floats, pieces: NDArray[np.intp]) -> NDArray[np.intp]:

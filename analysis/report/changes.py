@@ -29,7 +29,7 @@ def section(found: Fitted) -> list[str]:
     tables = {"The latest period": changes.for_reading()}
     if isinstance(changes, OverTime):
         tables = {"Episodes": changes.episodes_for_reading(), **tables}
-    parts = [html.tag("p", found.name_options(words.summary(changes))), *wide]
+    parts = [*html.each("p", filter(None, [found.name_options(words.opening(changes))])), *wide]
     parts += [f'<div class="small-charts">{"".join(small)}</div>', *maps]
     parts.append(html.tag("p", words.explanation(changes), "aside"))
     for title, table in tables.items():

@@ -218,11 +218,18 @@ def summary(changes: PeriodChanges) -> str:
     """Everything that changed, in a few sentences."""
     if not isinstance(changes, OverTime):
         return rises_and_falls(changes)
-    said = [above_usual(changes) or quiet(changes), shortfall(changes), rises_and_falls(changes)]
+    said = [above_usual(changes) or _quiet(changes), shortfall(changes), rises_and_falls(changes)]
     return " ".join(filter(None, said))
 
 
-def quiet(changes: OverTime) -> str:
+def opening(changes: PeriodChanges) -> str:
+    """What the verdict leaves unsaid."""
+    if not (changes.units.options.get("guided") if changes.of_rows else changes.are_pooled):
+        return summary(changes)
+    return _quiet(changes) if isinstance(changes, OverTime) and not changes.ongoing else ""
+
+
+def _quiet(changes: OverTime) -> str:
     return f"Nothing is above its usual level {_in(changes, -1, 'in')}."
 
 

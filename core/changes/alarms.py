@@ -14,7 +14,7 @@ from .panel import Panel
 from .predictive import Predictive
 from .usual import TINY, Usual, Window, follow, lagged, window_sum
 
-LEAST_CASES = 2
+LEAST_CASES = 3
 # The p-value of a window of several periods is multiplied by this, since there are several.
 WINDOW_PENALTY = 4
 # Units are followed in batches of at least this many, which is enough to share among.

@@ -21,7 +21,7 @@ HISTORY_PER_WINDOW = 4
 LEVELS = ((0.995, 0, 0), (0.995, 0, 10), (0.99, 0.01, 0), (0.9, 0, 0), (0.8, 0.1, 0), (0.4, 0, 0))
 # Ways to follow a season: the share of a cycle on each side that is pooled, and the strength.
 SEASONS = ((0, 0), (1 / 8, 0.4), (1 / 8, 1), (1 / 24, 0.4), (1 / 24, 1))
-CYCLE_MEMORY = 0.85
+CYCLE_MEMORY, FIRST_CYCLE = 0.85, 0.002
 # A series' noise is pulled towards that of series of its size as by this many periods.
 NOISE_PERIODS, NOISE_WINDOWS = 20, 5
 # Until a series shows otherwise, its rate is taken to move by this share from period to period.
@@ -199,11 +199,12 @@ def _weights(counts: Floats, means: Floats, season: int) -> Floats:
 
     The way that has served all series best starts ahead, and a series' own record can overrule it.
     """
-    scored = (means[0] > 0) * _worth(counts.shape[1], season)
+    worth = np.sqrt(_worth(counts.shape[1], season))
+    scored = (means[0] > 0) * worth
     means = means + TINY
     deviance = 2 * (xlogy(counts, counts) - counts * np.log(means) - counts + means)
-    periods = _past(scored, _memory(season))
-    score = -periods / 2 * np.log(_past(scored * deviance, _memory(season)) + periods / 2 + 1)
+    periods, loss = (_past(each, _memory(season)) / worth for each in (scored, scored * deviance))
+    score = -periods / 2 * np.log(loss + periods / 2 + 1)
     own = softmax(score, axis=0)
     prior = 0.9 * softmax(score.sum(axis=1), axis=0) + 0.1 * own.mean(axis=1)
     weights = own * prior[:, None] + 1e-300 if len(counts) > 1 else own
@@ -215,8 +216,10 @@ def _memory(season: int) -> float:
 
 
 def _worth(periods: int, season: int) -> Floats:
-    """Errors in the first cycle, when no season was known, say little about later ones."""
-    return np.where(np.arange(periods) < season, 0.05, 1)
+    """Errors in the first cycle, when no season was known, fade as the second replaces them."""
+    return np.asarray(
+        FIRST_CYCLE ** (np.clip(2 - np.arange(periods) / season, 0, 1) * (season > 1))
+    )
 
 
 def _noise(
@@ -230,11 +233,13 @@ def _noise(
     # The square of a small count's error is itself very noisy.
     told = scored * mean / (mean + 0.5)
     told *= 3 * length / (2 * length**2 + 1)  # Windows overlap.
-    worth = told * _worth(errors.shape[1], season)
+    fading = _worth(errors.shape[1], season)
+    worth = told * fading
     sums = _past(np.array([worth, worth * errors, worth * mean]), _memory(season))
     weight, own, usual = lagged(sums, length - 1)
     own, usual = own / (weight + TINY), usual / (weight + TINY)
-    periods = lagged(_past(told, _memory(season)), length - 1)
+    # Kish's effective number, for unequal weights.
+    periods = weight**2 / (lagged(_past(worth * fading, _memory(season) ** 2), length - 1) + 1e-300)
     total = periods.sum(axis=0) + TINY
     middle = (periods * usual).sum(axis=0) / total + TINY
     bends = 4.0 ** np.array([0, -1, 1, -2, 2, -3, 3, -8])[:, None, None] / middle

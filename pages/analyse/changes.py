@@ -26,7 +26,7 @@ _MOST_CHARTS, _ACROSS = 6, 3
 _MOST_CLICKABLE = 20_000
 
 
-def show_changes(found: Findings, memory: Memory, control: Controls | None = None) -> None:
+def show_changes(found: Findings, memory: Memory, control: Controls) -> None:
     try:
         changes = memory.attempt("changes", lambda: found.period_changes, "Comparing the periods")
     except ValueError as problem:
@@ -34,10 +34,8 @@ def show_changes(found: Findings, memory: Memory, control: Controls | None = Non
         _offer_choices(found, False, control)
         return
     _offer_choices(found, isinstance(changes, OverTime), control)
-    if not (found.units.periods or changes.of_rows):
-        st.markdown(f"**{literal(for_page(words.summary(changes)))}**")
-    elif isinstance(changes, OverTime) and not changes.ongoing:
-        st.markdown(literal(words.quiet(changes)))
+    if said := words.opening(changes):
+        st.markdown(literal(for_page(said)))
     for panel in memory.keep("change_overview", lambda: overview(changes)):
         show_chart(*panel)
     if isinstance(changes, OverTime) and changes.runs:
@@ -65,10 +63,8 @@ def show_changes(found: Findings, memory: Memory, control: Controls | None = Non
             download_csv(changes.episodes, f"{name}_episodes", "Download the episodes")
 
 
-def _offer_choices(found: Findings, alarms: bool, control: Controls | None) -> None:
+def _offer_choices(found: Findings, alarms: bool, control: Controls) -> None:
     """The length of an event list's periods and, if there can be `alarms`, their fewest cases."""
-    if control is None:
-        return
 
     def offer(widget: Callable[..., Any], option: str, value: Any, **looks: Any) -> None:
         key, known = f"_{control.key(option)}", OPTIONS[option]

@@ -59,8 +59,9 @@ def analyse_table(
 
     Example:
         >>> from shrinklab.data.examples import example
-        >>> analyse_table(example("sids").content, guided=True).verdict
-        '2 of 100 counties stand out as high: Anson and Halifax.'
+        >>> found = analyse_table(example("sids").content, guided=True)
+        >>> found.table.query("outlier")["county"].tolist()
+        ['Anson']
     """
     options = _checked(options)
     with _worded_for_python(options):

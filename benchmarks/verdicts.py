@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from shrinklab.core.checks.dispersion import measure_dispersion
+from shrinklab.core.checks.funnel import funnel_limits, overdispersion
 from shrinklab.core.numerics.arrays import Floats
 from shrinklab.core.rates import Baseline, assess
 
@@ -78,11 +79,28 @@ def outliers() -> None:
         rows.append([*design, *(f"{n:.2f}" for n in false), f"{power:.0%}", f"{error:.2f}"])
     headings = ["Table", "Units", "Median expected", "Spread", "False high", "False low"]
     print_table([*headings, "False high beside 3", "Found", "Range ÷ true range"], rows)
-    if (path := Path(os.environ.get("SAMPLES") or "none", "medpar.csv")).exists():
-        medpar = pd.read_csv(path)
-        baseline = Baseline.of(medpar["bed_days"], medpar["expected_bed_days"], is_expected=True)
-        found = assess(baseline).outliers
-        print(f"medpar: high {medpar.id[found.high].tolist()}, low {medpar.id[found.low].tolist()}")
+
+
+def funnels() -> None:
+    """Outliers on medpar's bed days, and on tables of its sizes and spread that have none."""
+    if not (path := Path(os.environ.get("SAMPLES") or "none", "medpar.csv")).exists():
+        print("Skipped: SAMPLES has no medpar.csv.")
+        return
+    medpar = pd.read_csv(path)
+    days, expected = (medpar[name].to_numpy() for name in ("bed_days", "expected_bed_days"))
+
+    def named(counts: Floats) -> list[float]:
+        found = assess(Baseline.of(counts, expected, is_expected=True), level=None).outliers
+        lower, upper = funnel_limits(expected, overdispersion(counts, expected) or 0.0)
+        beyond = (counts < lower * expected) | (counts > upper * expected)
+        return [found.high.sum() + found.low.sum(), beyond.sum()]
+
+    spread = assess(Baseline.of(days, expected, is_expected=True)).spread
+    assert spread
+    sd = (spread.below + spread.above) / 2
+    false = _means(lambda g: named(g.poisson(expected * g.lognormal(0, sd, len(days)))), 0)
+    rows = [["medpar", *named(days)], [f"No outliers, spread {sd:.2f}", *false.round(2)]]
+    print_table(["Table", "Outliers", "Beyond Spiegelhalter's 99.8% limits"], rows)
 
 
 def small_units() -> None:
@@ -138,4 +156,4 @@ def one_unit() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(outliers, small_units, one_unit)
+    run_parts(outliers, funnels, small_units, one_unit)

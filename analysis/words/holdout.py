@@ -30,7 +30,7 @@ def _help_verdict(scores: pd.DataFrame) -> str:
         effect = "helped" if row.change < 0 else "made predictions worse"
         what = "shrinking" if row.name == "auto" else f"adding {row.name}"
         by_effect.setdefault(effect if row.clear else "made no clear difference", []).append(what)
-    said = joined([f"{joined(steps)} {effect}" for effect, steps in by_effect.items()])
+    said = "; ".join(f"{joined(steps)} {effect}" for effect, steps in by_effect.items())
     common, others = scores.iloc[0], scores["deviance"].iloc[1:]
     if common["deviance"] + common["standard_error"] < others.min():
         said += "; one common rate predicts best, so the differences may not last"

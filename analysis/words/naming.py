@@ -18,7 +18,7 @@ def named(rows: Rows, chosen: NDArray[np.intp]) -> list[str]:
 
 
 def with_counts(rows: Rows, chosen: NDArray[np.intp], explain: bool = True) -> str:
-    """Such as: Anson (15 against 3.1 at the typical rate) and Halifax (18 against 7.2).
+    """Such as: Anson (count 15 against 3.1 at the typical rate) and Halifax (18 against 7.2).
 
     With `explain`, the first says what its second number is.
     """
@@ -28,6 +28,7 @@ def with_counts(rows: Rows, chosen: NDArray[np.intp], explain: bool = True) -> s
         facts = [f"{n} against {due}" for n, due in zip(facts, usual, strict=True)]
         if explain:
             facts[0] += " expected" if rows.against_expected else " at the typical rate"
+            facts[0] = facts[0] if rows.against_expected else f"count {facts[0]}"
     return joined([f"{name} ({n})" for name, n in zip(named(rows, chosen), facts, strict=True)])
 
 

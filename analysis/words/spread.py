@@ -79,7 +79,12 @@ def _spread(found: Fitted) -> str:
     assert spread
     if not spread.is_real:
         if rows.against_expected:
-            level = f"{number(spread.ratios[1])} times what was expected"
+            level = "what was expected"
+            level = (
+                level
+                if abs(spread.ratios[1] - 1) < 0.1
+                else f"{number(spread.ratios[1])} times {level}"
+            )
         else:
             level = f"one {rows.noun}, {rows.rate_in_words(rows.rate_at(spread.ratios[1]))}"
         return f"Most {many} are within chance of {level}."
@@ -170,6 +175,7 @@ def _flags(found: Fitted) -> str:
         ]
         floored = not rows.are_shares and flags.high_bar > flags.ratio * flags.typical
         why = f"the overall {rows.noun}" if floored else f"{flags.ratio:g} times {typical}"
+        ends[0 if high else 1] += f" per {rows.per:,}" * (rows.per > 1 and not rows.are_shares)
         above, below = f"above {ends[0]} ({why})", f"below {ends[1]}"
     if rows.outlier.any() and 0 < high <= MOST_NAMED and rows.have_names:
         above += f", namely {joined(named(rows, rows.first(rows.flagged, MOST_NAMED)))}"

@@ -127,7 +127,7 @@ def test_sure_but_modest_differences_are_told():
     found = analyse_table(towns(10**6 * ratio, 10**8))
     assert found.table["excess"][0] == pytest.approx(200_000, rel=0.002)
     assert not found.table["flagged"].any()
-    assert "2 stand out as high: Ashby (1,200,000 against 1,000,000 at" in found.verdict
+    assert "2 stand out as high: Ashby (count 1,200,000 against 1,000,000 at" in found.verdict
     assert "2 stand out as low: Ashford (800,000 against 1,000,000) and Ashwick" in found.verdict
 
 

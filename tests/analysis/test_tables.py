@@ -315,7 +315,7 @@ def test_namesakes_stay_apart_when_periods_are_pooled():
     )
     found = analyse_table(table, period="year")
     assert len(found.table) == 40
-    assert "1 stands out as high: t0, Ohio (592 against" in found.verdict
+    assert "1 stands out as high: t0, Ohio (count 592 against" in found.verdict
     assert "as high: t0, Ohio (" in analyse_table(table, where={"year": 2020}).verdict
 
 

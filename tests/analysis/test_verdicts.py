@@ -48,7 +48,9 @@ def test_places_that_really_differ_get_a_range_and_none_stands_out():
 def test_an_outlier_is_named_with_its_count_and_marked_in_the_charts():
     table = towns(np.append(0.05, RATES[1:]), latitude=np.linspace(40, 41, 60), longitude=-100)
     found = analyse_table(table, guided=True)
-    named = re.search(r"1 stands out as high.*: Ashby \(50,000 against ([\d,]+) at", found.verdict)
+    named = re.search(
+        r"1 stands out as high.*: Ashby \(count 50,000 against ([\d,]+) at", found.verdict
+    )
     assert int(named[1].replace(",", "")) == pytest.approx(1e6 * np.median(RATES), rel=0.05)
     for chart in ("funnel", "top-rows", "map"):
         traces = {trace.name: trace for trace in found.charts[chart].data}

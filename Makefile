@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-STUDIES := $(patsubst %,benchmarks/%.py,accuracy populations areas totals proportions verdicts changes cohorts)
+STUDIES := $(patsubst %,benchmarks/%.py,accuracy populations areas totals proportions verdicts questions changes cohorts)
 # Published tables that the project may not contain: see docs/adjusting.md.
 export SAMPLES ?= $(wildcard ../shared/samples/areas)
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile

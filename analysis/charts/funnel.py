@@ -132,7 +132,9 @@ def _outlier_limits(
 
     None where each unit has a target of its own, since no one pair of curves would then hold.
     """
-    if not shown.marks_outliers or (shown.target and shown.target.column):
+    if not (shown.marks_outliers and shown.assessment.differ) or (
+        shown.target and shown.target.column
+    ):
         return None
     assessment, shares = shown.assessment, shown.are_shares
     own = np.broadcast_to(assessment.reference, len(assessment.baseline.counts))

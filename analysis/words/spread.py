@@ -25,7 +25,9 @@ def about_rates(found: Fitted) -> list[str]:
     """The spread, then the outliers or else the ends, then how many are flagged."""
     rows, assessment = found.rows, found.assessment
     if not (assessment.spread and assessment.differ):
-        return [no_differences(found)]
+        # A unit that misses its target can be too little to rule out one common rate.
+        off = found.target and (found.target.flags.above | found.target.flags.below)
+        return [] if off is not None and 0 < np.mean(off) < 0.5 else [no_differences(found)]
     high, low = _outliers(rows, rows.outlier, 1), _outliers(rows, rows.outlier_low, -1)
     if found.target:  # Its sentence has named the ends.
         return [_spread(found), f"{high} {low}".strip()]

@@ -95,7 +95,8 @@ def which_variable(keys: Keys, key: Profile, values: list[str], count: Profile) 
         return Choice(value, {"where": [f"{key.name}={value}"]}, examples)
 
     text = f"{quoted(count.name)} holds several things, by {quoted(key.name)}. Which is the count?"
-    return Question("variable", text, tuple(map(choice, values[:MOST_CHOICES])))
+    every = Choice("All of them, each on its own, with a scorecard", {"by": key.name})
+    return Question("variable", text, (*map(choice, values[:MOST_CHOICES]), every))
 
 
 def new_or_running(count: Profile) -> Question:

@@ -2,11 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from shrinklab.core import fit, flag_by_ratio
 from shrinklab.core.checks.ratios import RatioFlags
@@ -76,13 +74,6 @@ class ResidueFits(SideBySide):
 
     def table(self) -> pd.DataFrame:
         """A row for each residue, with each method's flag, estimate and weight. Highest first."""
-        fitted = self._fitted_columns() | {"Second tier": self.second_tier}
-        order = np.argsort(-self.counts, kind="stable")
-        columns = self.keep("facts", None, self._facts) | fitted
-        ordered = {name: values[order] for name, values in columns.items()}
-        return pd.DataFrame(ordered, self.residues.index[order], copy=False)
-
-    def _facts(self) -> dict[str, NDArray[Any]]:
         protein, positions = self.protein, self.residues["position"]
         columns = {"Residue": self.residues["label"], "Position": positions}
         if protein.domains:
@@ -94,7 +85,8 @@ class ResidueFits(SideBySide):
         if protein.hotspots:
             columns["Recognised hotspot"] = self.recognised
         columns["Gene"] = protein.gene
-        return {name: each.array for name, each in pd.DataFrame(columns).items()}
+        table = pd.DataFrame(columns | self._fitted_columns() | {"Second tier": self.second_tier})
+        return table.iloc[np.argsort(-self.counts, kind="stable")]
 
 
 def fit_residues(

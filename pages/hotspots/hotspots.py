@@ -51,7 +51,7 @@ with st.sidebar:
 gene = f"**{literal(protein.gene)}**, " if protein.gene else ""
 st.markdown(f"{gene}{protein.length:,} residues (amino acids). {literal(protein.description)}")
 if protein.rows:
-    fates = "; ".join(f"{fate}: {rows:,}" for fate, rows in protein.rows.items())
+    fates = "; ".join(f"{fate}: {rows:,}" for fate, rows in protein.rows.items() if rows)
     account = f"The file has {sum(protein.rows.values()):,} rows. {fates.capitalize()}."
     st.caption(literal(" ".join([account, *source.file_notes, *protein.notes])))
 if not protein.table["count"].any():

@@ -128,7 +128,6 @@ def _show_table(
         "Residues with their counts, and each method's estimates and flags.",
         private=private,
         respell=residue_label,
-        height=min(318, 38 + 35 * len(within)),
         column_order=[name for name in table if name != "Position"],
         column_config=_formats(table),
         on_select="rerun",

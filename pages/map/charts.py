@@ -14,7 +14,7 @@ from shrinklab.analysis.side_by_side import CityFits
 from shrinklab.core import METHODS
 from shrinklab.data.geography.outlines import ProjectedMap
 
-from .key import OPACITY, SHARE_COLOURS, Scale, size_key
+from .key import SHARE_COLOURS, Scale, size_key
 
 OBSERVED = "Observed"
 # Shares of the chart's height and width.
@@ -63,7 +63,7 @@ def city_panels(view: CityFits, projected: ProjectedMap, look: Look, edition: in
             "customdata": numbers[rows],
             "hovertemplate": hover,
             "marker": marker,
-            "unselected": {"marker": {"opacity": 1}},
+            "unselected": {"marker": {"opacity": 0.8}},
         }
 
     def circles(method: str) -> list[dict[str, Any]]:
@@ -78,7 +78,7 @@ def city_panels(view: CityFits, projected: ProjectedMap, look: Look, edition: in
         flagged = view.flagged[method][rows] if method else np.zeros(len(rows), dtype=bool)
         plain, flags = rows[~flagged & scale.shows(sizes[rows])], rows[flagged]
         # A flag on a low rate must still show.
-        marker = scale.marker(sizes[flags], 2) | {"color": translucent(FLAGGED, OPACITY)}
+        marker = scale.marker(sizes[flags], 2) | {"color": FLAGGED}
         return [points(plain, "", scale.marker(sizes[plain])), points(flags, "Flagged", marker)]
 
     # Plotly gives a click to the smallest circle under it, and of equals to the last. So each large

@@ -7,23 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shrinklab.analysis.charts.maps import on_panel
-from shrinklab.analysis.charts.theme import NEUTRAL, translucent
+from shrinklab.analysis.charts.theme import NEUTRAL
 
 # Diameter grows a little slower than the square root, so that 1 shows beside several hundred.
 _SIZE_POWER = 0.4
 _VISIBLE_PIXELS = 1.0
 _MOST_INK = 20  # The area of a panel's circles, in units of the largest allowed.
 
-# Circles are see-through by their colour. A marker's own opacity would make the browser paint each
-# of thousands as a separate layer.
-OPACITY = 0.8
-
 # From light to dark, so that the order survives colour blindness.
 SHARE_COLOURS = {
-    "colorscale": [
-        [share, translucent(shade, OPACITY)]
-        for share, shade in ((0, "#e8c230"), (0.5, "#2fae8f"), (1, "#4b4fd6"))
-    ],
+    "colorscale": [[0, "#e8c230"], [0.5, "#2fae8f"], [1, "#4b4fd6"]],
     "cmin": 0,
     "cmax": 1,
     "colorbar": {
@@ -61,8 +54,7 @@ class Scale:
 
     def marker(self, values: NDArray[Any], least: float = 0) -> dict[str, Any]:
         size = np.maximum(self.diameter(values), least).astype(np.float32)
-        shade = translucent(NEUTRAL, OPACITY)
-        return {"size": size, "opacity": 1, "color": shade, "line": {"width": 0}}
+        return {"size": size, "opacity": 0.8, "color": NEUTRAL, "line": {"width": 0}}
 
 
 def size_key(
@@ -80,7 +72,7 @@ def size_key(
         "text": [f"{value:,g}" for value in values],
         "textposition": "middle right",
         "marker": scale.marker(values, 3),
-        "unselected": {"marker": {"opacity": 1}, "textfont": {"color": NEUTRAL}},
+        "unselected": {"marker": {"opacity": 0.8}, "textfont": {"color": NEUTRAL}},
         "cliponaxis": False,
         "hoverinfo": "skip",
         **on_panel(number),

@@ -120,7 +120,7 @@ def outbreaks() -> None:
 
 def newport() -> None:
     if not os.environ.get("SAMPLES"):
-        print("Skipped: set SAMPLES to the folder of tables that docs/adjusting.md lists.\n")
+        print("Skipped: set SAMPLES to the folder of tables that docs/benchmarks.md describes.\n")
         return
     table = pd.read_csv(Path(os.environ["SAMPLES"]).parent / "panels" / "newport.csv.gz")
     weeks = table.pivot(index="state", columns="week", values="cases")
@@ -190,7 +190,7 @@ def _held_out(counts: Floats, exposure: Floats, last: int, settings: dict[str, A
 
 def forecasts() -> None:
     if not os.environ.get("SAMPLES"):
-        print("Skipped: set SAMPLES to the folder of tables that docs/adjusting.md lists.\n")
+        print("Skipped: set SAMPLES to the folder of tables that docs/benchmarks.md describes.\n")
         return
 
     def row(name: str, counts: Floats, exposure: Floats, settings: dict[str, Any]) -> list[str]:

@@ -84,8 +84,8 @@ class Watch:
                 age = now - start[on]
                 young = age < np.minimum(LONGEST.get(self.season, 4), start[on] / 2)
                 # A long rise enters the later baselines, and is then held against the level before it.
-                sure = _evidence(seen[on], usual[on]) > SURE[longest] * self.dispersion[on, now]
-                lasting = young & sure & (age >= lengths[longest])
+                evidence = _evidence(seen[on], usual[on]) / self.dispersion[on, now]
+                lasting = young & (evidence > SURE[longest]) & (age >= lengths[longest])
                 lasting &= seen[on] >= LEAST_RATIO * usual[on]
                 raised = (against[on] < QUIET) & (count[on] > 0) & ~np.isnan(best[on])
                 slight = (count[on] > due) & (seen[on] < LEAST_RATIO * usual[on])

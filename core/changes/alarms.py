@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from shrinklab.core.inputs.validation import check_share
-from shrinklab.core.numerics.arrays import Booleans, Floats, Integers
+from shrinklab.core.numerics.arrays import Booleans, Floats
 
 from .episodes import Episode, Watch
 from .panel import Panel

@@ -83,7 +83,7 @@ class Watch:
                 longest = int(np.sum(now + 1 >= HISTORY_PER_WINDOW * lengths[1 : len(SURE)]))
                 age = now - start[on]
                 young = age < np.minimum(LONGEST.get(self.season, 4), start[on] / 2)
-                # A long rise enters the later baselines, and is then held against the level before it.
+                # A long rise enters later baselines, so it is held against the level before it.
                 evidence = _evidence(seen[on], usual[on]) / self.dispersion[on, now]
                 lasting = young & (evidence > SURE[longest]) & (age >= lengths[longest])
                 lasting &= seen[on] >= LEAST_RATIO * usual[on]

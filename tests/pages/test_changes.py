@@ -10,7 +10,7 @@ def test_the_tab_appears_only_with_periods(run_page):
 def test_the_tab_shows_the_flagged_and_finds_any_other(run_page):
     title = example("simulated_months").title
     app = run_page("analyse", analyse_example=title, analyse_tab="Changes")
-    assert any("rose above its usual" in each.value for each in app.markdown)
+    assert any("rose above its usual" in each.value for each in app.subheader)
     assert app.dataframe[-1].value["Name"][:3].tolist() == ["Larch", "Hazel", "Rowan"]
     app.text_input(key="analyse_changes_search").set_value("yew").run()
     assert any("Yew, " in each.proto.body for each in app.get("html"))

@@ -167,3 +167,9 @@ def test_two_periods_are_shrunk_and_their_intervals_cover():
     assert 0.86 < np.mean((lower < truth) & (truth < upper)) < 0.94
     assert np.std(np.log(ratio / truth)) < np.std(np.log(raw / truth)) / 2
     assert (above(found), np.flatnonzero(found.fell).tolist()) == ([0], [1])
+
+
+def test_two_periods_of_a_proportion_have_binomial_noise():
+    _, lower, upper = compare_two_periods([[8000, 8200]], trials=10_000).ratios[:, 0]
+    error = np.sqrt(0.2 / 8000 + 0.18 / 8200)  # Of the logarithm of a risk ratio.
+    assert np.log(upper / lower) == pytest.approx(2 * 1.645 * error, 0.02)

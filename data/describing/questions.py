@@ -29,9 +29,12 @@ def which_reading(
     choices = [_reading(reading, found, free, several) for reading in readings]
     if places:
         names = tuple(dict.fromkeys(place for _, place in places.values()))
-        label = f"Each of {len(names):,} columns is a place to compare"
+        label = f"The {len(names):,} columns with each other, as places"
         across = Choice(label, {"layout": PLACES_IN_COLUMNS}, names[:_SHOWN])
-        choices = [across, *choices[: MOST_CHOICES - 1]]
+        # Columns are likelier to be places if the rows are only dates.
+        dated = any(c.name == found.label and c.is_time for c in readings[0].survey.columns)
+        choices = choices[: MOST_CHOICES - 1]
+        choices.insert(0 if dated else len(choices), across)
     return Question("reading", "What should be compared?", tuple(choices))
 
 

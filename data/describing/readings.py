@@ -83,7 +83,7 @@ def possible_units(
         nameless = not label or label.is_time or label.looks_coded or not own
         days = max((c.levels for c in keys.columns if is_daily(c)), default=0)
         repeated = [c for c in event_units(keys) if keys.levels(c.name) <= rows / 3]
-        others = [c for c in repeated if c.names_places or c.levels >= 8] * (
+        others = [c for c in repeated if c.levels >= 8 or (c.names_places and not c.is_numeric)] * (
             days > (1 if nameless else 30)
         )
         own = [] if others else own

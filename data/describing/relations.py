@@ -56,7 +56,7 @@ def find_quotients(counts: list[Profile], numeric: list[Profile]) -> list[Quotie
             exposure, rate = sorted((numeric[first], numeric[second]), key=_rate_likeness)
             # Among many columns of small whole numbers, some three will fit by chance.
             exact = rate.is_derived or not rate.is_whole or rate.levels > len(numeric)
-            if count not in (exposure, rate) and rate.levels >= 4 and exact:
+            if count not in (exposure, rate) and rate.levels >= 4 and count.levels > 1 and exact:
                 found.append(Quotient(count, exposure, rate))
     return found
 

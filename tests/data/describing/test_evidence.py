@@ -220,3 +220,8 @@ def test_events_with_their_casualties_are_counted_by_place():
     table = pd.DataFrame({"date": days, "Counties": np.array(NAMES)[NOISE % 9], "killed": Y % 3})
     found = describe_table(table)
     assert (found.count, found.unit, found.questions) == ((), ("Counties",), ())
+
+
+def test_a_constant_is_not_the_count_of_any_rate():
+    table = pd.DataFrame({"town": NAMES, "aa": 12, "bb": SIZE, "cc": 12e5 / SIZE, "deaths": Y})
+    assert describe_table(table).count == ("deaths",)

@@ -86,3 +86,9 @@ def test_a_layout_can_be_asked_for_and_must_fit():
     assert counts(few, layout="places-in-columns").labels.tolist() == TOWNS[:3]
     with pytest.raises(ValueError, match="No measures in rows"):
         read(few, layout="measures-in-rows")
+
+
+def test_columns_of_abbreviations_are_offered_as_places():
+    table = read(CASES.rename(columns=lambda town: town[::2].upper()).reset_index())
+    choices = describe(table, {"guided": True}).questions[0].choices
+    assert choices[0].options == {"layout": "places-in-columns"}

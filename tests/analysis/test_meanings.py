@@ -346,3 +346,11 @@ def test_a_state_code_and_a_county_code_make_one():
 def test_one_series_by_year_and_month_has_both_as_its_unit():
     table = pd.DataFrame({"year": np.repeat([2030, 2031], 12), "month": [*range(1, 13)] * 2})
     assert describe_table(table.assign(deaths=towns()["events"][:24])).unit == ("year", "month")
+
+
+def test_kinds_that_together_pass_their_shared_trials_are_no_proportion():
+    kinds = [towns(cause=name).eval("events = people * 3 // 5") for name in "xy"]
+    table = pd.concat(kinds, ignore_index=True).rename(columns={"events": "ill"})
+    given = {"count": "ill", "exposure": "people"}
+    assert not describe_table(table, **given).proportions
+    assert describe_table(table, where="cause=x", **given).proportions

@@ -92,3 +92,9 @@ def test_columns_of_abbreviations_are_offered_as_places():
     table = read(CASES.rename(columns=lambda town: town[::2].upper()).reset_index())
     choices = describe(table, {"guided": True}).questions[0].choices
     assert choices[0].options == {"layout": "places-in-columns"}
+
+
+def test_measures_that_a_place_has_twice_stay_in_their_rows():
+    wide = pd.DataFrame({"town": TOWNS, "Population": PEOPLE, "Cases": CASES.sum().to_numpy()})
+    long = wide.melt("town", var_name="measure")
+    assert len(read(pd.concat([long, long.tail(1)], ignore_index=True)).frame) == 19

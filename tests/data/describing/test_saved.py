@@ -75,3 +75,8 @@ def test_a_file_that_cannot_be_used_says_why(change, message):
     content = json.loads(Saved({"count": "aa"}).to_json()) | change
     with pytest.raises(ValueError, match=message):
         Saved.load(json.dumps(content).encode())
+
+
+def test_dropping_one_of_a_places_rows_does_not_drop_the_place():
+    table = pd.concat([export(1).assign(year=2030), export(2).assign(year=2031)], ignore_index=True)
+    assert not Saved.of(describe_table(table, count="aa", drop_rows=[1])).rows

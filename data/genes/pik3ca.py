@@ -102,7 +102,8 @@ def somatic(cohorts: Iterable[str] | None = None) -> ResidueCounts:
     ]
     if chosen & {"COAD", "READ"}:
         notes.append("The colon and rectal calls look noisy: expect stray low counts.")
-    scope = "all TCGA cohorts" if len(chosen) == len(COHORTS) else cohort_names(chosen)
+    names = ", ".join(f"{COHORTS[code]} ({code})" for code in sorted(chosen))
+    scope = "all TCGA cohorts" if len(chosen) == len(COHORTS) else names
     tally = bundled_table(_TUMOURS)
     protein = _along_protein(
         tally[tally["cohort"].isin(chosen)],
@@ -112,11 +113,6 @@ def somatic(cohorts: Iterable[str] | None = None) -> ResidueCounts:
         notes,
     )
     return replace(protein, remarks=_NOT_MISSENSE)
-
-
-def cohort_names(codes: Iterable[str]) -> str:
-    """As a reader knows them, with their codes: Breast (BRCA), Colon (COAD)."""
-    return ", ".join(f"{COHORTS[code]} ({code})" for code in sorted(codes))
 
 
 def _along_protein(

@@ -38,8 +38,15 @@ def test_each_kind_of_residue_gets_its_own_reason():
         row = table[table["Tumours"] == count].iloc[0]
         assert found.why(row["Position"]).startswith(f"{row['Residue']} has {count} tumour")
         assert reason in found.why(row["Position"])
+    assert found.why(1047).endswith("GH's flags start at 14.")
     with pytest.raises(ValueError, match="1 to 1,068"):
         found.why(0)
+
+
+def test_a_fixed_tau_holds_at_every_gamma():
+    found = fit_residues(pik3ca.somatic(), tau=0.5, single_events=True)
+    fixed, free = (flags_by_gamma(found.counts, [3, 8], tau=tau) for tau in (0.5, None))
+    assert list(found.flagged_at([3, 8]).sum(axis=1)) == list(fixed) != list(free)
 
 
 def test_an_unknown_method_is_named():

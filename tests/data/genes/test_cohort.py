@@ -193,12 +193,17 @@ def test_a_gene_and_its_cohort_count_the_same_rows_over_the_same_length():
 def test_a_stated_length_that_a_mutation_lies_past_gives_way(place, length):
     file = read([f"TP53,S,Missense_Mutation,p.P72R,{place}"], ",Protein_position")
     assert file.counts().length == length
+    assert any("last position" in note for note in file.counts().notes) == (place == "72/70")
 
 
 @pytest.mark.parametrize("status", ["None", "Germline"])
 def test_a_status_that_every_row_has_leaves_the_gene_its_rows(status):
     rows = [f"{row},{status}" for row in tumour("S", [5, 6])]
     assert read(rows, ",Mutation_Status").counts().rows["used"] == 2
+
+
+def test_a_status_of_none_in_every_row_is_no_verdict():
+    assert count([f"{row},None" for row in tumour("S", [5])], ",Mutation_Status").rows["used"] == 1
 
 
 def test_other_spellings_of_the_two_classes_are_counted_and_other_kinds_named():

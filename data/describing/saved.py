@@ -100,6 +100,7 @@ class Saved:
         given = {name: value for name, value in options.items() if name != "description"}
         stale = {*EXPOSURES} if given.keys() & {*EXPOSURES} else set()
         stale |= {"proportions"} if given.keys() & {"count", *EXPOSURES} else set()
+        stale |= {"strata"} if given.get("exposure") is False else set()
         kept = {name: value for name, value in self.options.items() if name not in stale}
         return Saved(kept | given, self.rows)
 
@@ -140,9 +141,13 @@ def _settled(found: Description) -> dict[str, Any]:
         "longitude": found.longitude,
     }
     options |= {"period": WIDE} if wide else {}
-    if found.combined:
-        options["group_by"] = found.unit
-        options |= {"strata": found.strata or False} if found.dimensions and not events else {}
+    # A unit that was corrected to a wider one has several rows, which must then be combined.
+    cells = table.frame[list(found.unit)][found.rows.in_use]
+    widened = found.row_is == "unit" and found.unit and cells.duplicated().mean() > 0.5
+    if found.combined or widened:
+        options |= {"group_by": found.unit} | ({"label": None} if widened else {})
+    if found.combined and found.dimensions and not events:
+        options["strata"] = found.strata if found.exposure and found.strata else False
     if not events and (found.periods or len(found.count) > 1):
         options["running"] = found.running
     if found.exposure and not events:

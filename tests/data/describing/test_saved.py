@@ -80,3 +80,9 @@ def test_a_file_that_cannot_be_used_says_why(change, message):
 def test_dropping_one_of_a_places_rows_does_not_drop_the_place():
     table = pd.concat([export(1).assign(year=2030), export(2).assign(year=2031)], ignore_index=True)
     assert not Saved.of(describe_table(table, count="aa", drop_rows=[1])).rows
+
+
+def test_a_corrected_unit_combines_its_rows():
+    table = export(1).assign(region=["North", "South", "East"] * 4)
+    found = again(table, replace(describe_table(table, count="aa"), unit=("region",)))
+    assert (found.unit, found.combined) == (("region",), True)

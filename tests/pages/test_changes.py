@@ -13,7 +13,7 @@ def test_the_tab_shows_the_flagged_and_finds_any_other(run_page):
     assert any("rose above its usual" in each.value for each in app.subheader)
     assert app.dataframe[-1].value["Name"][:3].tolist() == ["Larch", "Hazel", "Rowan"]
     app.text_input(key="analyse_changes_search").set_value("yew").run()
-    assert any("Yew, " in each.proto.body for each in app.get("html"))
+    assert any("Yew (" in each.proto.body for each in app.get("html"))
 
 
 def test_the_fewest_cases_for_an_alarm_can_be_set(run_page):

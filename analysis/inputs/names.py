@@ -51,7 +51,7 @@ class Names:
             parts += filter(None, map(_with_header, self._extras, cells.values[place]))
             found[at] = ", ".join(parts)
             if not (parts and alone[place]) and (line := self._line(rows[at])):
-                found[at] = ", ".join([*parts, line])
+                found[at] = ", ".join([line, *parts] if unnamed[at] else [*parts, line])
             if unnamed[at] and not parts and (label := self.counts.columns.get("label")):
                 found[at] = f"{found[at] or 'the one'} with no {label}"
         return found

@@ -47,7 +47,7 @@ def html_report(found: Fitted, comparison: Comparison | None = None) -> str:
         *html.each("p", notes.warnings(found), "warning"),
         html.chart(overview(found)[0]),
     ]
-    if found.factors:
+    if found.factors or found.groupings:
         parts.append(html.table(found.factor_effects.rename(columns=str.capitalize)))
     elif not one_series(found):
         parts.append(html.table(rows.top_table(_MOST_NAMED, brief=True)))

@@ -1,7 +1,7 @@
-"""A table whose rows are the cells of a few crossed factors, such as age by smoking."""
+"""The few small factors, such as age and smoking, that a table's rows were laid out to compare."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,14 +11,17 @@ from shrinklab.analysis.inputs.units import Units
 if TYPE_CHECKING:
     from shrinklab.core.expected.factors import FactorEffects
 
-_MOST_FACTORS, _MOST_LEVELS = 4, 10
+_MOST_FACTORS, _MOST_LEVELS, _MOST_CELLS = 4, 10, 10_000
 _LEAST_FILLED = 0.5
+# A column that nobody asked about must matter beyond much doubt to be mentioned.
+_UNASKED_LEVEL = 0.01
 _COLUMNS = ["factor", "level", "reference", "ratio", "lower", "upper"]
+Levels = dict[str, tuple[Any, Any]]
 
 
 @dataclass(frozen=True)
 class Factor:
-    """A column of the design, with its `levels` in order of appearance."""
+    """A column, with its `levels` in order of appearance."""
 
     column: str
     levels: list[str]
@@ -26,23 +29,38 @@ class Factor:
 
 
 def find_factors(units: Units) -> list[Factor]:
-    """Empty unless the columns that identify a row are few, small and crossed."""
-    columns, counts, base = units.description.unit, units.counts, units.baseline
-    plain = not (base.expectation or base.ranges or base.unlisted or units.description.frequency)
-    few = 2 <= len(columns) <= _MOST_FACTORS and len(base.counts) <= _MOST_LEVELS**_MOST_FACTORS
-    if not (plain and few and set(columns) <= set(counts.frame) and base.counts.any()):
+    """The design's factors: empty unless the columns that identify a row are few and crossed."""
+    columns = units.description.unit
+    if not 2 <= len(columns) <= _MOST_FACTORS or (cells := _cells(units)) is None:
         return []
-    from shrinklab.core.expected.factors import fit_factors  # Slow to import.
+    levels = {name: pd.factorize(cells[name].str.strip()) for name in columns if name in cells}
+    sizes = [len(names) for _, names in levels.values()]
+    small = len(sizes) == len(columns) and min(sizes) > 1 and max(sizes) <= _MOST_LEVELS
+    return _fit(units, levels) if small and len(cells) >= _LEAST_FILLED * np.prod(sizes) else []
 
-    used = base.size > 0
-    cells = counts.frame.take(counts.rows[used])
-    codes, levels = zip(*(pd.factorize(cells[name].str.strip()) for name in columns), strict=True)
-    sizes = list(map(len, levels))
-    if min(sizes) < 2 or max(sizes) > _MOST_LEVELS or len(cells) < _LEAST_FILLED * np.prod(sizes):
+
+def find_groupings(units: Units) -> list[Factor]:
+    """Where rows are only numbered, the other columns that clearly go with their rates.
+
+    Such rows are replicates, like plates or plots, and their treatment is the finding.
+    """
+    found, counts = units.description, units.counts
+    if not units.options.get("guided") or found.combined or (cells := _cells(units)) is None:
         return []
-    events, size = (each[used] / base.noise.dispersion for each in (base.counts, base.size))
-    fits = fit_factors(events, size, list(codes), base.noise.proportions)
-    return list(map(Factor, columns, map(list, levels), fits or []))
+    if found.label and not cells[found.label].str.fullmatch(r"\s*\D?\d+\s*").all():
+        return []
+    used = {*counts.columns.values(), *counts.count_columns, *found.runners_up("count")}
+    others = [name for name in cells if name not in used]
+    levels = {name: pd.factorize(cells[name].str.strip()) for name in others}
+    if len(others) == 1 and len(levels[others[0]][1]) > _MOST_LEVELS:
+        levels = _thirds(cells[others[0]])
+    most = min(_MOST_LEVELS, len(cells) // 3)
+    levels = {name: each for name, each in levels.items() if 1 < len(each[1]) <= most}
+    fitted = _fit(units, levels) if len(levels) <= _MOST_FACTORS else []
+    if one_sided := {each.column for each in fitted if np.ptp(each.fit.effects) > 6}:
+        # Such a column restates the count, as "any deaths?" does.
+        fitted = _fit(units, {name: levels[name] for name in levels if name not in one_sided})
+    return [each for each in fitted if each.fit.p_value < _UNASKED_LEVEL]
 
 
 def factor_table(factors: list[Factor], level: float) -> pd.DataFrame:
@@ -54,3 +72,34 @@ def factor_table(factors: list[Factor], level: float) -> pd.DataFrame:
         if at
     ]
     return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _cells(units: Units) -> pd.DataFrame | None:
+    """The row of each unit that has any exposure. None where something else is being modelled."""
+    base, counts = units.baseline, units.counts
+    if base.expectation or base.ranges or len(base.counts) > _MOST_CELLS or not base.counts.any():
+        return None
+    return counts.frame.take(counts.rows[base.size > 0]).astype("str")
+
+
+def _thirds(cells: pd.Series) -> Levels:
+    values = pd.to_numeric(cells, errors="coerce")
+    if values.isna().any():
+        return {}
+    codes = pd.qcut(values, 3, labels=False, duplicates="drop")
+    names = [f"{part.min():g} to {part.max():g}" for _, part in values.groupby(codes)]
+    return {str(cells.name): (pd.factorize(codes, sort=True)[0], names)}
+
+
+def _fit(units: Units, levels: Levels) -> list[Factor]:
+    if not levels:
+        return []
+    from shrinklab.core.expected.factors import fit_factors  # Slow to import.
+
+    base = units.baseline
+    events, size = (
+        each[base.size > 0] / base.noise.dispersion for each in (base.counts, base.size)
+    )
+    codes, names = zip(*levels.values(), strict=True)
+    fits = fit_factors(events, size, list(codes), base.noise.proportions)
+    return list(map(Factor, levels, map(list, names), fits or []))

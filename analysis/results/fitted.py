@@ -16,7 +16,7 @@ from shrinklab.data.describing.description import Description
 
 from . import adjustments, output
 from .changes import OverTime, TwoPeriodChanges, compare_periods
-from .design import Factor, factor_table, find_factors
+from .design import Factor, factor_table, find_factors, find_groupings
 from .display import Rows
 from .published import Published
 from .recipe import Recipe
@@ -67,12 +67,16 @@ class Fitted:
 
     @cached_property
     def factors(self) -> list[Factor]:
-        return find_factors(self.units)
+        return [] if self.assessment.baseline.unlisted else find_factors(self.units)
+
+    @cached_property
+    def groupings(self) -> list[Factor]:
+        return [] if self.factors else find_groupings(self.units)
 
     @property
     def factor_effects(self) -> pd.DataFrame:
         """In a small design, each level's rate or odds ratio to its factor's first level."""
-        return factor_table(self.factors, self.assessment.analysis.level or 0.9)
+        return factor_table(self.factors or self.groupings, self.assessment.analysis.level or 0.9)
 
     @cached_property
     def did_it_help(self) -> pd.DataFrame:

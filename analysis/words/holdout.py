@@ -33,7 +33,7 @@ def _help_verdict(scores: pd.DataFrame) -> str:
     said = "; ".join(f"{joined(steps)} {effect}" for effect, steps in by_effect.items())
     common, others = scores.iloc[0], scores["deviance"].iloc[1:]
     if common["deviance"] + common["standard_error"] < others.min():
-        said += "; one common rate predicts best, so the differences may not last"
+        said += "; past differences were a poor guide to them, and may not last"
     return f"In predicting held-out counts, {said}."
 
 

@@ -90,7 +90,14 @@ def _size_trend(found: Fitted) -> list[Message]:
     allowed = found.assessment.baseline.allows_for_size
     apart = found.description.treated("kept apart")
     pairs = found.assessment.baseline.unlisted
-    if apart or rows.are_raw or found.factors or pairs or not baseline.size_slope:
+    if (
+        apart
+        or rows.are_raw
+        or found.factors
+        or found.groupings
+        or pairs
+        or not baseline.size_slope
+    ):
         return []
     slope, name = baseline.size_slope, rows.exposure_name
     if rows.are_shares:

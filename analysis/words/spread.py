@@ -14,6 +14,7 @@ _FEWEST_FOR_DECILES = 10
 # The upper end of the range over the lower.
 _MODEST, _WIDE, _NEAR_ZERO = 1.5, 3.0, 200.0
 _MOST_LOW_NAMED = 2
+_SMALL_COUNT = 20
 
 
 def are_few(count: int, among: int, share: float = 0.2) -> bool:
@@ -37,6 +38,15 @@ def about_rates(found: Fitted) -> list[str]:
     return [_spread(found), " ".join(ends).strip(), _flags(found)]
 
 
+def high_outliers(found: Fitted) -> str:
+    """For a verdict that has not told of the spread."""
+    rows = found.rows
+    if not (rows.have_names and (count := int(rows.outlier.sum()))):
+        return ""
+    who = with_counts(rows, rows.surest(rows.outlier, MOST_NAMED, 1))
+    return f"Of the {rows.nouns[1]}, {are(count)} far above the rest{led_by(count)} {who}."
+
+
 def about_raw_counts(found: Fitted) -> list[str]:
     """For counts that are not sparse, and have nothing to be divided by."""
     rows, many, counts = found.rows, found.rows.nouns[1], found.assessment.baseline.counts
@@ -44,17 +54,22 @@ def about_raw_counts(found: Fitted) -> list[str]:
         return [no_differences(found)]
     first = np.argsort(-counts, kind="stable")[: min(MOST_NAMED, len(counts) // 2)]
     held = percent(counts[first].sum(dtype=float) / counts.sum(dtype=float))
-    largest = f"The largest {'are' if len(first) > 1 else 'is'} {with_counts(rows, first)}"
+    what = "largest total" if found.units.periods else "largest"
+    verb = ("s" if found.units.periods else "") + " are" if len(first) > 1 else " is"
+    largest = f"The {what}{verb} {with_counts(rows, first)}"
     largest += f": {held} of the total."
     reach = f"Counts run from {counts.min():,} to {counts.max():,}, with a median of "
     reach += f"{np.median(counts):,.1f}".removesuffix(".0") + "."
+    if (periods := rows.counts.exposure) is not None and (few := periods < periods.max()).any():
+        (who,) = named(rows, periods.argmin(keepdims=True))
+        reach += f" Periods are missing for {rows.some(few.sum())}: {who} has {periods.min():g} of {periods.max():g}."
     if found.description.unused_exposures:  # The verdict has begun by saying that they are raw.
         return [reach, largest]
     if not rows.are_places:
         return [reach, f"{largest} Being raw counts, they make no allowance for size."]
     remedy = found.name_options("For rates, add --populations.")
     return [
-        f"These are raw counts, so they rank the {many} by size.",
+        f"These are raw counts, so they rank the {many} by size, not by rate.",
         f"{largest} {reach} {remedy}",
     ]
 
@@ -69,7 +84,9 @@ def no_differences(found: Fitted) -> str:
     if base.expectation:
         return f"Once that is allowed for, the {units} differ no more than by chance."
     level = "" if found.target else f", around {rows.rate_in_words(base.pooled_rate)}"
-    return f"The {units} differ no more than by chance{level}."
+    small = np.median(base.noise.rarer(base.counts, base.size)) < _SMALL_COUNT
+    doubt = " Counts this small could hide real differences." * bool(small)
+    return f"The {units} differ no more than by chance{level}.{doubt}"
 
 
 def _has_deciles(rows: Rows) -> bool:

@@ -10,7 +10,7 @@ from shrinklab.data.describing.description import Description
 from shrinklab.data.strings import quoted
 
 from . import changes, spread
-from .naming import MOST_NAMED, are, led_by, named
+from .naming import MOST_NAMED, are, led_by, named, with_counts
 from .pairs import pairs_verdict
 from .reading import if_guided
 from .target import against_target
@@ -74,6 +74,8 @@ def _comparison(found: Fitted) -> list[str]:
         return [f"As they are, {high:,} of {rows.some(len(rows.units))} are high and {low:,} low."]
     if found.factors:
         return _about_factors(found)
+    if found.groupings:
+        return [*_about_groupings(found), spread.high_outliers(found)]
     if assessment.rule != BY_RATIO or "outlier" not in rows.names:
         return [_hotspots(found)]
     if rows.rank_by_size:
@@ -96,7 +98,7 @@ def _hotspots(found: Fitted) -> str:
         return f"None of the {rows.some(units)} stands out enough to be flagged."
     who = f": {spread.counts_from(rows, rows.flagged)}"
     if rows.have_names:
-        who = f"{led_by(high)} {joined(named(rows, rows.first(rows.flagged, MOST_NAMED)))}"
+        who = f"{led_by(high)} {with_counts(rows, rows.first(rows.flagged, MOST_NAMED))}"
     share = counts[found.assessment.flagged].sum(dtype=float) / counts.sum(dtype=float)
     held = "all the events" if share == 1 else f"{percent(share)} of all events"
     what = f"{'stand' if high > 1 else 'stands'} out"
@@ -116,6 +118,15 @@ def _about_factors(found: Fitted) -> list[str]:
         said.append(f"There is no clear difference by {joined(unclear, 'or')}.")
     others = "others" if len(factors) > 2 else "other"
     return [*said, f"Each factor is adjusted for the {others}."]
+
+
+def _about_groupings(found: Fitted) -> list[str]:
+    level, rows = found.assessment.analysis.level or 0.9, found.rows
+    noun = "odds" if rows.are_shares else rows.noun
+    clearest = sorted(found.groupings, key=lambda each: each.fit.p_value)[:MOST_NAMED]
+    overall = rows.rate_in_words(found.assessment.baseline.pooled_rate)
+    closing = f"Overall, the {'mean ' * rows.are_raw}{rows.noun} is {overall}."
+    return [*(_about_factor(each, noun, level) for each in clearest), closing]
 
 
 def _about_factor(factor: Factor, noun: str, level: float) -> str:

@@ -68,7 +68,7 @@ def test_the_funnel_is_centred_on_a_target():
 def test_raw_counts_are_said_to_rank_by_size():
     found = guided("only_size_differs")
     largest = found.table.nlargest(1, "cases").iloc[0]
-    assert found.verdict.startswith("These are raw counts, so they rank the towns by size.")
+    assert found.verdict.startswith("These are raw counts, so they rank the towns by size")
     assert f"are {largest.town} ({largest.cases:,})" in found.verdict
     assert "High" not in [trace.name for trace in found.charts["top-rows"].data]
 
@@ -119,7 +119,7 @@ def test_absent_places_and_zeros_before_opening_are_pointed_out():
 
 
 def test_a_unit_with_no_past_does_not_spoil_the_held_out_check():
-    assert "common rate" not in did_it_help_in_words(guided("one_new_area"))[0]
+    assert "may not last" not in did_it_help_in_words(guided("one_new_area"))[0]
 
 
 def test_names_tell_units_apart():
@@ -185,3 +185,16 @@ def test_the_limits_for_outliers_do_not_move_with_a_target():
         return traces["High"].max() / traces["Outlier limits"][-1]
 
     assert highest_unit_to_limit(target=0.005) == pytest.approx(highest_unit_to_limit(), 1e-3)
+
+
+def test_numbered_replicates_are_compared_by_their_treatment():
+    generator, treated = np.random.default_rng(0), np.arange(60) % 2
+    table = pd.DataFrame({"plot": range(1, 61), "spray": np.where(treated, "copper", "water")})
+    table["soil"] = np.repeat(["clay", "sand", "loam"], 20)
+    table["count"] = generator.poisson(np.where(treated, 2, 6))
+    table["infested"] = np.where(table["count"] > 0, "some", "none")
+    ratio = table["count"][::2].sum() / table["count"][1::2].sum()
+    verdict = analyse_table(table, guided=True).verdict
+    assert verdict.startswith(f"Against spray copper, spray water has {ratio:.2f} times the count")
+    assert "soil" not in verdict and "infested" not in verdict
+    assert "spray" not in analyse_table(table.assign(plot=NAMES), guided=True).verdict

@@ -15,6 +15,7 @@ _MOST_FACTORS, _MOST_LEVELS, _MOST_CELLS = 4, 10, 10_000
 _LEAST_FILLED = 0.5
 # A column that nobody asked about must matter beyond much doubt to be mentioned.
 _UNASKED_LEVEL = 0.01
+_NUMBERED = r"\s*\D?\d{1,3}\s*"  # A longer number is a code, such as a postcode.
 _COLUMNS = ["factor", "level", "reference", "ratio", "lower", "upper"]
 Levels = dict[str, tuple[Any, Any]]
 
@@ -47,10 +48,11 @@ def find_groupings(units: Units) -> list[Factor]:
     found, counts = units.description, units.counts
     if not units.options.get("guided") or found.combined or (cells := _cells(units)) is None:
         return []
-    if found.label and not cells[found.label].str.fullmatch(r"\s*\D?\d+\s*").all():
+    if found.label and not cells[found.label].str.fullmatch(_NUMBERED).all():
         return []
-    used = {*counts.columns.values(), *counts.count_columns, *found.runners_up("count")}
+    used = {*counts.columns.values(), *counts.count_columns}
     others = [name for name in cells if name not in used]
+    others = [name for name in others if name not in found.runners_up("count")] or others
     levels = {name: pd.factorize(cells[name].str.strip()) for name in others}
     if len(others) == 1 and len(levels[others[0]][1]) > _MOST_LEVELS:
         levels = _thirds(cells[others[0]])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from shrinklab.analysis.inputs.units import Units
 from shrinklab.core.numerics.caching import cached_property
-from shrinklab.core.rates import Assessment
+from shrinklab.core.rates import BY_RATIO, Assessment
 from shrinklab.data import Counts
 from shrinklab.data.describing.description import Description
 
@@ -71,7 +71,8 @@ class Fitted:
 
     @cached_property
     def groupings(self) -> list[Factor]:
-        return [] if self.factors else find_groupings(self.units)
+        hotspots = self.assessment.rule != BY_RATIO and self.rows.have_names
+        return [] if self.factors or hotspots else find_groupings(self.units)
 
     @property
     def factor_effects(self) -> pd.DataFrame:

@@ -31,10 +31,7 @@ def in_brief(found: Fitted) -> str:
         and not (found.factors or found.groupings)
     ):
         said.append("They stand out from a background of zero or tiny counts (by the GH prior).")
-    if (
-        not (rows.are_raw or found.factors or found.groupings)
-        and (rows.outlier | rows.outlier_low).any()
-    ):
+    if not (rows.are_raw or found.factors) and (rows.outlier | rows.outlier_low).any():
         said.append(f"Of those that stand out, {_may_be_wrong(assessment.fdr)}.")
     if (dispersion := assessment.baseline.noise.dispersion) > 1 and not rows.are_raw:
         said.append(

@@ -22,29 +22,20 @@ def are_few(count: int, among: int, share: float = 0.2) -> bool:
     return count <= max(MOST_NAMED, share * among) and 2 * count < among
 
 
-def about_rates(found: Fitted) -> list[str]:
-    """The spread, then the outliers or else the ends, then how many are flagged."""
+def about_rates(found: Fitted, ends: bool = True) -> list[str]:
+    """The spread, then the outliers or else the `ends`, then how many are flagged."""
     rows, assessment = found.rows, found.assessment
     if not (assessment.spread and assessment.differ):
         # A unit that misses its target can be too little to rule out one common rate.
         off = found.target and (found.target.flags.above | found.target.flags.below)
         return [] if off is not None and 0 < np.mean(off) < 0.5 else [no_differences(found)]
     high, low = _outliers(rows, rows.outlier, 1), _outliers(rows, rows.outlier_low, -1)
-    if found.target:  # Its sentence has named the ends.
+    if found.target or not ends:  # A target's sentence has named the ends.
         return [_spread(found), f"{high} {low}".strip()]
     if high and not assessment.spread.is_real:  # The outliers are then the whole finding.
         return [f"{_spread(found)} {high}", low, _flags(found)]
-    ends = [high or _end(rows, 1), low or ("" if high else _end(rows, -1))]
-    return [_spread(found), " ".join(ends).strip(), _flags(found)]
-
-
-def high_outliers(found: Fitted) -> str:
-    """For a verdict that has not told of the spread."""
-    rows = found.rows
-    if not (rows.have_names and (count := int(rows.outlier.sum()))):
-        return ""
-    who = with_counts(rows, rows.surest(rows.outlier, MOST_NAMED, 1))
-    return f"Of the {rows.nouns[1]}, {are(count)} far above the rest{led_by(count)} {who}."
+    who = [high or _end(rows, 1), low or ("" if high else _end(rows, -1))]
+    return [_spread(found), " ".join(who).strip(), _flags(found)]
 
 
 def about_raw_counts(found: Fitted) -> list[str]:
@@ -59,7 +50,7 @@ def about_raw_counts(found: Fitted) -> list[str]:
     largest = f"The {what}{verb} {with_counts(rows, first)}"
     largest += f": {held} of the total."
     reach = f"Counts run from {counts.min():,} to {counts.max():,}, with a median of "
-    reach += f"{np.median(counts):,.1f}".removesuffix(".0") + "."
+    reach += f"{np.median(counts):,.{int(np.median(counts) < 100)}f}".removesuffix(".0") + "."
     if (periods := rows.counts.exposure) is not None and (few := periods < periods.max()).any():
         (who,) = named(rows, periods.argmin(keepdims=True))
         reach += f" Periods are missing for {rows.some(few.sum())}: {who} has {periods.min():g} of {periods.max():g}."

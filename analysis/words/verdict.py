@@ -75,7 +75,7 @@ def _comparison(found: Fitted) -> list[str]:
     if found.factors:
         return _about_factors(found)
     if found.groupings:
-        return [*_about_groupings(found), spread.high_outliers(found)]
+        return _about_groupings(found)
     if assessment.rule != BY_RATIO or "outlier" not in rows.names:
         return [_hotspots(found)]
     if rows.rank_by_size:
@@ -124,23 +124,28 @@ def _about_groupings(found: Fitted) -> list[str]:
     level, rows = found.assessment.analysis.level or 0.9, found.rows
     noun = "odds" if rows.are_shares else rows.noun
     clearest = sorted(found.groupings, key=lambda each: each.fit.p_value)[:MOST_NAMED]
-    overall = rows.rate_in_words(found.assessment.baseline.pooled_rate)
-    closing = f"Overall, the {'mean ' * rows.are_raw}{rows.noun} is {overall}."
-    return [*(_about_factor(each, noun, level) for each in clearest), closing]
+    said = [_about_factor(each, noun, level) for each in clearest]
+    if rows.are_raw:
+        return [
+            *said,
+            f"The mean count is {rows.rate_in_words(found.assessment.baseline.pooled_rate)}.",
+        ]
+    return [*said, *spread.about_rates(found, ends=False)]
 
 
 def _about_factor(factor: Factor, noun: str, level: float) -> str:
     high, low = int(factor.fit.effects.argmax()), int(factor.fit.effects.argmin())
     high = high if high != low else 1
     ratio, lower, upper = factor.fit.ratio(high, low, level)
-    top, bottom = (f"{shorten(factor.column)} {shorten(factor.levels[at])}" for at in (high, low))
+    top, bottom = (quoted(factor.levels[at]) for at in (high, low))
+    by = f"By {shorten(factor.column)}"
     ends = f"highest and lowest of {len(factor.levels)}; " if len(factor.levels) > 2 else ""
     if upper > 1e4 * max(lower, 1):  # A level with no events, or with nothing else.
-        return f"For {top} against {bottom}, the counts are too one-sided to give a ratio."
+        return f"{by}, {top} and {bottom} are too far apart, on too few events, to give a ratio."
     interval = f"{ends}{100 * level:g}% interval {number(lower, 3)} to {number(upper, 3)}"
     chance = ", which could be chance" if lower < 1 else ""
     times = f"{number(ratio, 3)} times the {noun}"
-    return f"Against {bottom}, {top} has {times} ({interval}){chance}."
+    return f"{by}, {top} has {times} of {bottom} ({interval}){chance}."
 
 
 def _other_answer(found: Fitted, compared: str, flags: RatioFlags) -> str:

@@ -79,8 +79,8 @@ def test_a_small_design_gets_each_factor_s_ratio():
     table["person_years"] = [90_000, 50_000, 10_000, 10_000, 40_000, 70_000]
     table["deaths"] = (table["person_years"] * [1, 3, 9, 2, 6, 18]) // 1000
     found = analyse_table(table, guided=True, row_by_row=True)
-    assert "Against smoker no, smoker yes has 2.00 times the rate" in found.verdict
-    assert "Against age young, age old has 9.00 times the rate" in found.verdict
+    assert 'By smoker, "yes" has 2.00 times the rate of "no"' in found.verdict
+    assert 'By age, "old" has 9.00 times the rate of "young"' in found.verdict
     assert found.factor_effects["ratio"].sort_values().tolist() == pytest.approx([2, 3, 9], 1e-3)
 
 
@@ -195,6 +195,6 @@ def test_numbered_replicates_are_compared_by_their_treatment():
     table["infested"] = np.where(table["count"] > 0, "some", "none")
     ratio = table["count"][::2].sum() / table["count"][1::2].sum()
     verdict = analyse_table(table, guided=True).verdict
-    assert verdict.startswith(f"Against spray copper, spray water has {ratio:.2f} times the count")
+    assert verdict.startswith(f'By spray, "water" has {ratio:.2f} times the count of "copper"')
     assert "soil" not in verdict and "infested" not in verdict
     assert "spray" not in analyse_table(table.assign(plot=NAMES), guided=True).verdict

@@ -144,12 +144,13 @@ class OverTime(PeriodChanges):
         return pd.unique(np.append(above, self.flagged))
 
     def trend(self) -> float | None:
-        """The first series' growth in each period until any present episode, on the log scale."""
-        before = np.arange(self.ongoing[0].start if self.ongoing else self.counts.shape[1])
-        size = np.ones(len(before)) if self.exposure is None else self.exposure[0, before]
-        seen = ~np.isnan(self.counts[0, before]) & (size > 0)
-        times = np.array(self.calendar.positions, float)[before][seen]
-        return steady_trend(self.counts[0, before][seen], size[seen], times, self.calendar.season)
+        """The total's growth in each period, on the log scale, until any present episode."""
+        whole = self.ongoing.get(0 if self.is_one_series else TOTAL)
+        sizes = ~np.isnan(self.counts) * (1 if self.exposure is None else self.exposure)
+        counts, size = np.nansum(self.counts, axis=0), np.nansum(sizes, axis=0)
+        used = np.flatnonzero(size[: whole.start if whole else None])
+        times = np.array(self.calendar.positions, float)
+        return steady_trend(counts[used], size[used], times[used], self.calendar.season)
 
     def results(self) -> pd.DataFrame:
         """A row for each unit. A suppressed count has no count or ratio."""

@@ -12,6 +12,7 @@ from shrinklab.data.strings import plural
 from .naming import MOST_NAMED, led_by
 from .wording import amount, apart, joined, number, share_in_percent, shorten
 
+_LARGE_CHANGE = 1.5
 _IN_A_YEAR = {"year": 1, "half-year": 2, "quarter": 4, "month": 12, "week": 52.18, "day": 365.25}
 
 
@@ -48,7 +49,9 @@ def headline(found: Fitted) -> str:
     if isinstance(changes, OverTime) and (short := shortfall(changes)):
         return found.name_options(short)
     said = isinstance(changes, TwoPeriodChanges) and changes.found.above_usual.any()
-    return "" if said or changes.is_one_series else rises_and_falls(changes)
+    if said or changes.is_one_series:
+        return ""
+    return rises_and_falls(changes) or _shared_trend(changes)
 
 
 def one_series(found: Fitted) -> str:
@@ -71,21 +74,41 @@ def one_series(found: Fitted) -> str:
         else:
             said += f", or {number(rate * found.per, 3)}{found.rows.per_words}"
     if trend := changes.trend():
-        steps = _IN_A_YEAR.get(calendar.noun, np.inf)
-        yearly = calendar.positions[-1] - calendar.positions[0] >= 2 * steps
-        growth = number(100 * abs(np.expm1(trend * steps if yearly else trend)))
-        said += f". {'The rate' if rated else 'It'} {'rose' if trend > 0 else 'fell'} by about "
-        said += f"{growth}% a {'year' if yearly else calendar.noun}"
+        said += f". {'The rate' if rated else 'It'} {_growth(changes, trend)}"
     elif trend is not None:
         said += ", with no steady trend"
     last = changes.history(0).iloc[-1]
     if changes.ongoing or np.isnan(last["usual"]) or shortfall(changes):
         return f"{said}."
-    latest = f"The latest, {written_count(last['at_least'], last['at_most'])}, is"
-    usual = f"the usual range of {last['lower']:,.0f} to {last['upper']:,.0f}"
-    if last["at_least"] > last["upper"]:
-        return f"{said}. {latest} above {usual}, but not enough for an alarm."
-    return f"{said}. {latest} {'below' if last['at_most'] < last['lower'] else 'within'} {usual}."
+    count, due = written_count(last["at_least"], last["at_most"]), f"for that {calendar.noun}"
+    record = last["at_least"] > np.nanmax(changes.at_most[0, :-1])
+    side = "below" if last["at_most"] < last["lower"] else "within"
+    side = "above" if last["at_least"] > last["upper"] else side
+    return (
+        f"{said}. The latest, {count}{' (the highest yet)' * bool(record)}, is {side} the "
+        f"{last['lower']:,.0f} to {last['upper']:,.0f} expected {due}"
+        f"{' given the trend' * bool(trend)}{', but is no alarm' * (side == 'above')}."
+    )
+
+
+def _growth(changes: PeriodChanges, trend: float) -> str:
+    """Such as: rose by about 6.4% a year."""
+    calendar = changes.calendar
+    steps = _IN_A_YEAR.get(calendar.noun, np.inf)
+    yearly = calendar.positions[-1] - calendar.positions[0] >= 2 * steps
+    growth = number(100 * abs(np.expm1(trend * steps if yearly else trend)))
+    noun = "year" if yearly else calendar.noun
+    return f"{'rose' if trend > 0 else 'fell'} by about {growth}% a {noun}"
+
+
+def _shared_trend(changes: PeriodChanges) -> str:
+    """The total's trend, if it is clear and large."""
+    trend, times = isinstance(changes, OverTime) and changes.trend(), changes.calendar.positions
+    if not trend or abs(trend) * (times[-1] - times[0]) < np.log(_LARGE_CHANGE):
+        return ""
+    return (
+        f"Overall, the {'count' if changes.exposure is None else 'rate'} {_growth(changes, trend)}."
+    )
 
 
 def _period(changes: PeriodChanges, at: int) -> str:
@@ -112,10 +135,10 @@ def _name(changes: PeriodChanges, unit: int, alone: bool = True) -> str:
     return f"{changes.nouns[0]} {name}" if name.isdigit() else shorten(name, 80)
 
 
-def _against(changes: OverTime, run: Episode) -> str:
+def _against(changes: OverTime, run: Episode, explain: bool = True) -> str:
     length = changes.calendar.positions[run.end] - changes.calendar.positions[run.start] + 1
     over = f" over {plural(length, changes.calendar.noun)}" if length > 1 else ""
-    return f"{run.count:,.0f} against {amount(run.usual)}{over}"
+    return f"{run.count:,.0f} against {amount(run.usual)}{' expected' * explain}{over}"
 
 
 def _who(changes: PeriodChanges, total: int) -> str:
@@ -134,7 +157,9 @@ def above_usual(changes: OverTime) -> str:
         return said
     who, several = _who(changes, len(runs)), len(runs) > 1
     first = list(runs.values())[: MOST_NAMED - (len(runs) > MOST_NAMED)]
-    named = joined([f"{_name(changes, run.unit)} ({_against(changes, run)})" for run in first])
+    facts = [_against(changes, run, run is first[0] and not whole) for run in first]
+    names = [_name(changes, run.unit) for run in first]
+    named = joined([f"{name} ({fact})" for name, fact in zip(names, facts, strict=True)])
     if whole:
         verb = "did" if whole.alarm == whole.end else "were" if several else "was"
         return f"{said} So {verb} {who}{led_by(len(runs))} {named}."
@@ -169,7 +194,7 @@ def about_unit(changes: PeriodChanges, unit: int, alone: bool = True) -> str:
     if not isinstance(changes, OverTime):
         return f"{name} ({written_count(least[0], most[0])}, then {count})"
     if unit in changes.ongoing:
-        return f"{name} (above usual: {_against(changes, changes.ongoing[unit])})"
+        return f"{name} (above usual: {_against(changes, changes.ongoing[unit], False)})"
     if np.isnan(found.expected[unit]):
         new = not np.isnan(changes.counts[unit, -1])
         return f"{name} ({count} in {changes.latest}{' and none before' if new else ''})"

@@ -13,7 +13,7 @@ from shrinklab.data.examples import example
 
 TOWNS = ["<b>Ash</b>", *(f"{a}{b}ton" for a in ("El", "Or", "Up", "In") for b in "abcdefg")]
 YEARS = ["2019", "2020", "2021", "2022", "2023"]
-ROSE = "In 2023, one town rose above its usual level: Elaton (120 against 40)."
+ROSE = "In 2023, one town rose above its usual level: Elaton (120 against 40 expected)."
 RESULTS = "count expected ratio ratio_lower ratio_upper rose fell next_count next_lower next_upper"
 
 
@@ -103,7 +103,7 @@ def test_small_counts_say_what_could_have_been_seen():
 
 @pytest.mark.parametrize(
     ("latest", "said"),
-    [(60, "1,740 against 1,160. So did 29 towns"), (15, "fell to 435 from a usual 1,160")],
+    [(60, "1,740 against 1,160 expected. So did 29 towns"), (15, "fell to 435 from a usual 1,160")],
 )
 def test_shared_changes_are_told_apart(latest, said):
     counts = steady()
@@ -243,3 +243,8 @@ def test_the_population_of_a_week_cut_by_new_year_counts_once():
     weeks = ["2020-W50", "2020-W51", "2020-W52", "2020-W53", "2021-W00"]
     row = analyse(long(counts, weeks)).changes.iloc[0]
     assert (row["count"], row["usual"]) == (40, pytest.approx(40, 0.05))
+
+
+def test_a_large_trend_that_all_share_is_mentioned():
+    counts = np.tile([1000, 800, 640, 512, 410], (len(TOWNS), 1))
+    assert analyse(long(counts)).verdict.endswith("Overall, the rate fell by about 20% a year.")

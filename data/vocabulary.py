@@ -15,6 +15,8 @@ def _set(listed: str) -> frozenset[str]:
 
 
 def plural_of(noun: str) -> str:
+    if noun == "species":
+        return noun
     stem = re.sub(r"(?<=[^aeiou])y$", "ie", noun)
     return stem + ("es" if re.search(r"(s|x|ch|sh)$", noun) else "s")
 
@@ -155,7 +157,7 @@ _UNIT_NOUNS = ENGLISH_PLACE | _set(
     "machine nation office parish patient player plot practice precinct prefecture prison product "
     "provider residue road route sample sector segment shop station street subject supplier "
     "surgeon team territory trust university village zone council institution item plate year "
-    "month week day date"
+    "month week day date species"
 )
 UNIT_NOUNS = {form: noun for noun in _UNIT_NOUNS for form in (noun, plural_of(noun))}
 PLACE = WIDE_PLACE | ENGLISH_PLACE

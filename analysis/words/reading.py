@@ -127,12 +127,12 @@ def _combining(found: Description, periods: list[str]) -> list[str]:
     )
     clauses += [f"added up over {joined(list(map(_whole, pooled)))}"] if pooled else []
     if len(found.count) > 1 and not timed and not found.running:
-        clauses.append("added up")
+        clauses.append("averaged" if found.exposure_kind == "periods" else "added up")
     elif periods and timed:
         span = f"{shorten(periods[0], 20)} to {shorten(periods[-1], 20)}"
-        clauses.append(
-            f"from running totals for {span}" if found.running else f"pooled over {span}"
-        )
+        span = f"periods {span}" if periods[0].isdecimal() and len(periods[0]) < 3 else span
+        how = "averaged over" if found.exposure_kind == "periods" else "pooled over"
+        clauses.append(f"{'from running totals for' if found.running else how} {span}")
     elif found.running:
         clauses.append("as running totals")
     return clauses

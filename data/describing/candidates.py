@@ -63,6 +63,7 @@ class Survey:
         self.sums = relations.find_sums(self.whole)
         self.quotients: list[Quotient] = []
         self.sign: str | None = None
+        self.guided = False
 
     def family_of(self, count: Profile | None) -> list[Profile]:
         return next((f for f in (*self.families, *self.short_families) if count in f), [])

@@ -13,7 +13,14 @@ from shrinklab.data.strings import quoted
 from . import cautions, questions
 from .candidates import Unit
 from .description import Dimension, Treatment
-from .dimensions import find_periods, is_running, period_columns, repeats_exposure, steps_in_time
+from .dimensions import (
+    find_periods,
+    is_running,
+    leave_out_unreported,
+    period_columns,
+    repeats_exposure,
+    steps_in_time,
+)
 from .draft import Draft
 from .keys import Keys, Structure, find_structure, structure_of, unit_nouns
 from .profiles import Profile
@@ -191,6 +198,8 @@ def _combine(draft: Draft, keys: Keys, dimensions: list[Profile], pools: bool) -
     times = given["period"] or period_columns([c for c in dimensions if c.is_time])
     if times and (given["period"] or ("period" not in given and (given.guided or given.ranged))):
         events = found.row_is == "event"
+        if given.guided and len(found.count) == 1 and not found.gaps.zeros:
+            leave_out_unreported(draft.screen, times, found.count[0])
         periods = find_periods(draft.screen, times, given.options, events, given.guided)
         draft.settle(periods=periods)
         if periods and periods.calendar.question:

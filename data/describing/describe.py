@@ -143,7 +143,7 @@ def _leave_out_rows(draft: Draft) -> None:
         held, whole = (np.nansum(summed[0].rough[each]) for each in (rows, screen.in_use))
         if rows.size <= _MOST_ASKED and held >= max(_LEAST_TOTAL, 0.3 * whole):
             draft.doubt(questions.is_it_a_total(screen, rows), warning)
-        else:
+        elif held:
             screen.warnings.append(warning)
     if len(counts) == 1 and (odd := placeholder_counts(counts[0], kept)):
         draft.doubt(odd[1], odd[0])

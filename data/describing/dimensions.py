@@ -16,9 +16,11 @@ from shrinklab.data.periods import column_calendar, join_periods, order_periods
 from .description import RowPeriods
 from .keys import Keys
 from .profiles import Profile
-from .screening import BELOW, HEADING_ROW, TOTALS, Screen
+from .screening import BELOW, HEADING_ROW, TOTALS, UNREPORTED, Screen
+from .values import Numbers
 
 Floats = NDArray[np.float64]
+_FEWEST_ROWS = 10
 _YEAR = re.compile(r"(?<!\d)(1[89]\d\d|2[01]\d\d)(?!\d)")
 
 
@@ -32,6 +34,18 @@ def period_columns(times: list[Profile]) -> tuple[str, ...]:
         days = [c.name for c in rest if c.is_whole and c.values.max() <= 31 and part.levels <= 12]
         return years[0].name, part.name, *days[:1]
     return (max(times, key=lambda c: (bool(c.calendar), c.levels)).name,) if times else ()
+
+
+def leave_out_unreported(screen: Screen, columns: tuple[str, ...], count: str) -> None:
+    """Where most counts are printed, a period with none was not reported, whatever its marks."""
+    printed = ~np.isnan(Numbers(screen, count).rough) & screen.in_use
+    if printed[screen.in_use].all():
+        return
+    period = strings.combined([screen.distinct(name)[1] for name in columns])
+    rows, known = np.bincount(period, screen.in_use), np.bincount(period, printed)
+    if known.sum() > 0.5 * rows[known > 0].sum():
+        empty = (known == 0) & (rows >= _FEWEST_ROWS)
+        screen.leave_out(np.flatnonzero(empty[period]), UNREPORTED, columns[0])
 
 
 def find_periods(
@@ -48,7 +62,7 @@ def find_periods(
         noun = next((n for n in ("quarter", "month", "week") if n in columns[1].lower()), None)
         joined = join_periods(year.rename(columns[0]), part, "month" if day else noun)
         labels = (joined + "-" + day[0].str.strip().str.zfill(2) if day else joined).tolist()
-    data = ~screen.left_out_as(*TOTALS, *BELOW, HEADING_ROW)
+    data = ~screen.left_out_as(*TOTALS, *BELOW, HEADING_ROW, UNREPORTED)
     rows: Counter[str] = Counter()
     for label, times in zip(labels, np.bincount(codes[data], minlength=len(labels)), strict=True):
         rows[label] += times

@@ -355,6 +355,8 @@ AMONG_COUNTS: Topics = (
            r.has("population word") and len(r.pair.y) >= 20 and not r.pair.is_correlated))),),
     (E("share of trials", 2, "{count} varies little, as a share of like numbers of trials does",
        lambda r: r.has("clear of zero") and r.has("trials word", "at risk")),),
+    (E("earlier", -0.25, "{count} is named as the earlier of two",
+       lambda r: r.survey.guided and r.count.says(frozenset({"previous", "prior"}))),),
     (E("narrower", -1.25, "{count} is one kind of another count", lambda r: any(
         is_kind_of(r.count, c) for c in r.survey.outcomes if c is not r.exposure)),),
     (E("of each event", -5, "{count} is recorded of each event", _is_of_each_event),),

@@ -56,6 +56,7 @@ def _rank(draft: Draft) -> tuple[Survey, list[Reading], list[Reading]]:
     survey = Survey(
         list(draft.columns.values()), taken | given.named("id", "latitude", "longitude")
     )
+    survey.guided = given.guided
     # A covariate is the count only if nothing else could be.
     covariates = set(map(str, as_list(given.options.get("covariates"))))
     survey.counts = [c for c in survey.counts if c.name not in covariates] or survey.counts
@@ -104,7 +105,8 @@ def _say_what_was_guessed(draft: Draft, ranked: list[Reading]) -> None:
     points = {r.count.name: r.points for r in ranked[::-1] if r.count}
     others = [name for name in [*points][::-1] if name not in (*found.count, *found.exposure)]
     others.sort(key=lambda name: -points[name])
-    likely = [name for name in others if points[name] >= 0 or not best.count]
+    least = readings.SURE - 0.5 if draft.given.guided else 0
+    likely = [name for name in others if points[name] >= least or not best.count]
     draft.explain("count", best.why("count"), tuple(likely))
     if not best.count:
         units = tuple(r.unit.columns[0].name for r in ranked[1:] if r.unit)
@@ -233,13 +235,19 @@ def _exposure(draft: Draft, ranked: list[Reading]) -> None:
         kind = "expected" if expected else "population"
     draft.settle(exposure=names, exposure_kind=kind, is_expected=expected)
     if kind == "rate":
-        outcome = draft.columns[found.count[0]].says(vocabulary.OUTCOME)
-        percent = column.is_percent or (outcome and column.values.max(initial=0) == 100)
-        draft.settle(rate_per=100 if percent else rate_scale(column.name))
+        draft.settle(rate_per=_scale(draft.columns[found.count[0]], column))
         fact = f"Exposures were worked out from {quoted(column.name)}."
         if column.says(vocabulary.ADJUSTED):
             fact += " That rate is adjusted, so they are only approximate."
         draft.screen.notes.append(Message("implied_exposure", fact))
+
+
+def _scale(count: Profile, rate: Profile) -> int:
+    """1 if it is unknown, as for a "percentage" that never passes 1 and may be a fraction."""
+    top, stated = rate.values.max(initial=0), rate_scale(rate.name)
+    if rate.is_percent or (count.says(vocabulary.OUTCOME) and top == 100 and stated == 1):
+        return 100
+    return 1 if stated == 100 and top <= 1 and rate.says(frozenset({"percent", "pct"})) else stated
 
 
 def _sizes(draft: Draft) -> list[str]:

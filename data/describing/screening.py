@@ -22,6 +22,7 @@ SUM_ROW = "sum of other rows"
 TOTALS = (TOTAL_ROW, SUM_ROW)
 NOTE_ROW = "note under the table"
 HEADING_ROW = "heading with no numbers"
+UNREPORTED = "its period has no counts at all"
 DROPPED_ROW = "as asked"
 BELOW = (NOTE_ROW, "another table below")
 # If more of the rows than this are bad, the column is the wrong one.
@@ -43,7 +44,13 @@ class Screen:
         self.warnings: list[Message] = []
         self.reasons = [""]
         self.codes = np.zeros(len(table.frame), np.int16)  # an index into `reasons`
-        self.no_units = {*TOTALS, *BELOW, HEADING_ROW, DROPPED_ROW}  # why a row is no unit
+        self.no_units = {
+            *TOTALS,
+            *BELOW,
+            HEADING_ROW,
+            DROPPED_ROW,
+            UNREPORTED,
+        }  # why a row is no unit
         self.parsed: dict[str, tuple[Numerals, NDArray[np.intp]]] = {}  # kept by `Numbers`
         self.keys: list[Profile] = []  # the columns that say which row is which, best first
         self.filters: dict[str, NDArray[np.bool_]] = {}  # the rows that --where keeps, by column

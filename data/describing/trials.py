@@ -30,7 +30,8 @@ def are_proportions(found: Description, count: Profile, exposure: Profile, guide
         return False
     if y.sum() >= _COMMON_SHARE * x.sum():
         return True
-    named = exposure.says(vocabulary.TRIALS) and not count.says(vocabulary.REPEATABLE)
+    named = exposure.says(vocabulary.TRIALS) or exposure.words in (["n"], ["size"])
+    named = named and not count.says(vocabulary.REPEATABLE)
     high = ((y >= _HIGH_SHARE * x) & (x >= _FEWEST_TRIALS)).any()
     people = exposure.says(vocabulary.PEOPLE) or count.says(vocabulary.REPEATABLE)
     return bool((named and guided) or (high and not people))

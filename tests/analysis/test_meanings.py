@@ -354,3 +354,17 @@ def test_kinds_that_together_pass_their_shared_trials_are_no_proportion():
     given = {"count": "ill", "exposure": "people"}
     assert not describe_table(table, **given).proportions
     assert describe_table(table, where="cause=x", **given).proportions
+
+
+def test_a_period_in_which_every_count_is_hidden_is_left_out():
+    table = years(towns()).astype({"events": object})
+    wanted = table[table["year"] < 2020].groupby("town")["events"].sum()
+    table.loc[table["year"] == 2020, "events"] = "*"
+    found = guided(table, suppressed="1-9")
+    assert found.counts.counts.tolist() == wanted.tolist() and "2015 to 2019" in found.comparison
+
+
+@pytest.mark.parametrize(("times", "scale"), [(1, 1), (1000, 100)])
+def test_a_percentage_that_never_passes_1_has_no_known_scale(times, scale):
+    table = towns().eval(f"events_pct = {times} * events / people").drop(columns="people")
+    assert describe_table(table).rate_per == scale

@@ -51,6 +51,7 @@ COUNTS = {
     "code": {"aa": 10_000 + NOISE % 999},
     "denominator": {"births": SIZE, "deaths": Y},
     "may be a denominator": {"aa": 3 * Y + ROW % 9 + 1, "owls": Y, "cc": NOISE},
+    "earlier": {"previous cases": Y},
     "narrower": {"deaths at night": Y // 2, "deaths": Y},
 }
 PAIRS = {
@@ -131,6 +132,7 @@ def surveyed(columns):
 def held(columns, paired):
     """The rows that hold for the reading of the first column, or of the first two."""
     survey, count, second = surveyed(columns)
+    survey.guided = True
     measures = readings.rank_measures(survey, None)
     own = [r for r in measures if r.count is count and r.exposure is (second if paired else None)]
     reading = own[0] if own else Reading(survey, count, second if paired else None)

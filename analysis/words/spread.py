@@ -53,7 +53,8 @@ def about_raw_counts(found: Fitted) -> list[str]:
     reach += f"{np.median(counts):,.{int(np.median(counts) < 100)}f}".removesuffix(".0") + "."
     if (periods := rows.counts.exposure) is not None and (few := periods < periods.max()).any():
         (who,) = named(rows, periods.argmin(keepdims=True))
-        reach += f" Periods are missing for {rows.some(few.sum())}: {who} has {periods.min():g} of {periods.max():g}."
+        least = f"{who} has {periods.min():g} of {periods.max():g}"
+        reach += f" Periods are missing for {rows.some(few.sum())}: {least}."
     if found.description.unused_exposures:  # The verdict has begun by saying that they are raw.
         return [reach, largest]
     if not rows.are_places:

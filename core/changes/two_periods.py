@@ -86,19 +86,22 @@ def compare_two_periods(
 
     def posterior(x: Floats) -> tuple[Floats, Floats, Floats]:
         """Both parts' beta parameters, and the logarithms of their weights."""
-        odds, worth = np.exp(x[0]) * growth, np.array([[np.exp(x[1])], [WIDE]])
+        odds = np.exp(x[0]) * growth
+        # Events that come in clusters widen the spread most where they are few.
+        clusters = np.exp(x[3]) * (2 + odds + 1 / odds) / (first + second + 1)
+        worth = 1 / (np.array([[np.exp(-x[1])], [1 / WIDE]]) + clusters)
         a, b = worth * (1 + odds), worth * (1 + 1 / odds)
         prior = np.log(expit([[-x[2]], [x[2]]]))
         return a + second, b + first, prior + betaln(a + second, b + first) - betaln(a, b)
 
     def loss(x: Floats) -> float:
-        # Weak priors, for small tables: a spread near 10%, and one unit in twenty that changed.
-        prior = (x[1] - 4.6) ** 2 / 18 + (x[2] + 3) ** 2 / 2
+        # Weak priors, for small tables: a 10% spread, one unit in twenty changed, few clusters.
+        prior = (x[1] - 4.6) ** 2 / 18 + (x[2] + 3) ** 2 / 2 + (x[3] + 2) ** 2 / 8
         return float(prior - np.logaddexp(*posterior(x)[2]).sum())
 
     start = np.median(np.log((second + 0.5) / (first + 0.5) / growth))
-    bounds = [(start - 10, start + 10), (0, 12), (-9, -1)]
-    x = minimize(loss, [start, 4.6, -3], method="Nelder-Mead", bounds=bounds).x
+    bounds = [(start - 10, start + 10), (0, 12), (-9, -1), (-8, 5)]
+    x = minimize(loss, [start, 4.6, -3, -2], method="Nelder-Mead", bounds=bounds).x
     a, b, weights = posterior(x)
     weights, typical = softmax(weights, axis=0), float(np.exp(x[0]))
     if len(first) == 1:  # With nothing to shrink towards, the prior is Jeffreys'.

@@ -206,7 +206,7 @@ def about_unit(changes: PeriodChanges, unit: int, alone: bool = True) -> str:
 
 def rises_and_falls(changes: PeriodChanges) -> str:
     """The units that moved apart from the rest, leaving out what an alarm says better."""
-    found, flagged, parts = changes.found, changes.flagged, []
+    found, flagged, parts = changes.found, changes.flagged, list[str]()
     if isinstance(changes, OverTime):
         if TOTAL in changes.ongoing:  # A unit that stays as it was then falls behind the rest.
             return ""

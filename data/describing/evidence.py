@@ -295,7 +295,9 @@ def _is_contested(r: Any) -> bool:
     level = [o for o in _strong(r) if own - 0.3 < o.points_for("exposure") < 3.2]
     extents = [o for o in r.rivals if o.has("extent", "extent, but idle") and o.pair is not r.pair]
     fitting = (o for o in (*level, *extents) if o.pair.misfit < 2 * max(r.pair.misfit, 1))
-    return any(o.exposure and not are_alike(r.exposure, o.exposure) for o in fitting)
+    # "tests with repeats" is a variant of "tests", and so no different size.
+    others = (o.pair.column for o in fitting if o.exposure)
+    return any(not (are_alike(r.exposure, c) or {*r.exposure.words} < {*c.words}) for c in others)
 
 
 # An exposure beside the same count's other exposures.

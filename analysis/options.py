@@ -117,7 +117,7 @@ class AdjustingOptions(TypedDict, total=False):
     year_start: Annotated[int | None, Option(
         "Year begins with", "The first month or week of a year such as 2023/24.", "N")]
     least_cases: Annotated[int | None, Option(
-        "Fewest cases for an alarm", "An alarm rests on at least this many cases. Default 2.", "N")]
+        "Fewest cases for an alarm", "An alarm rests on at least this many cases. Default 3.", "N")]
     covariates: Annotated[Names, Option(
         "Covariates", "Columns that may explain the rates: x, log(x) or category(x).")]
     proportions: Annotated[bool | None, Option(

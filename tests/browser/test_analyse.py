@@ -40,6 +40,12 @@ def hover_over_top_row(page):
     return page.locator(".hovertext")
 
 
+def chosen_row(page):
+    row = page.get_by_role("region", name="The chosen row's results.")
+    row.scroll_into_view_if_needed()
+    return row
+
+
 def test_the_file_and_choices_survive_another_page_and_reach_the_downloads(visit):
     page = visit("/analyse")
     upload(page, "towns.csv", TOWNS.assign(deaths=COUNTS[::-1]))
@@ -95,7 +101,7 @@ def test_markup_shows_as_typed_in_the_page_and_the_offline_report(visit, browser
     text = page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
     assert f"{name}: comma-separated" in text
     assert f'count "{header}"' in text
-    assert f"{label} and t50" in text
+    assert f"{label} (55)" in text
     expect(hover_over_top_row(page)).to_contain_text(label)
     menu = page.get_by_role("combobox", name="Label", exact=True)
     # A menu closes when the page scrolls, so the scrolling has to end first.
@@ -112,10 +118,11 @@ def test_markup_shows_as_typed_in_the_page_and_the_offline_report(visit, browser
         report.on("requestfailed", lambda request: faults.append(request.url))
         report.on("pageerror", faults.append)
         report.goto((tmp_path / "report.html").as_uri())
-        expect(report.locator(".js-plotly-plot")).to_have_count(3)
+        expect(report.locator(".js-plotly-plot")).to_have_count(1)
         assert report.locator("h1").inner_text() == name
         assert report.locator("td").first.inner_text() == label
-        expect(hover_over_top_row(report)).to_contain_text(label)
+        report.locator(".scatterlayer .point").last.hover(force=True)
+        expect(report.locator(".hovertext")).to_contain_text(label)
         assert faults == []
 
 
@@ -140,12 +147,13 @@ def test_boundaries_give_a_map_whose_areas_can_be_clicked_and_saved(visit):
     open_tab(page, "Map")
     expect(page.get_by_text("52 of 52 rows found an area")).to_be_visible()
     assert "had no row" in page.get_by_test_id("stMain").text_content()
-    highest = page.locator(".js-plotly-plot .subplot.xy .point").first
-    highest.scroll_into_view_if_needed()
-    highest.hover(force=True)
+    plot = page.locator(".st-key-chart_area-map .js-plotly-plot")
+    plot.scroll_into_view_if_needed()
+    pixel = plot.evaluate(PIXEL_OF_UNIT, 51)
+    page.mouse.move(*pixel)
     expect(page.locator(".hovertext")).to_contain_text("Expected")
-    highest.click(force=True)
-    expect(page.locator("td", has_text="t51")).to_be_attached(timeout=60_000)
+    page.mouse.click(*pixel)
+    expect(chosen_row(page)).to_contain_text("t51", timeout=30_000)
     open_tab(page, "Download")
     saved = gpd.read_file(io.BytesIO(download(page, "Download GeoJSON")))
     assert saved["town"][saved["flagged"]].tolist() == ["t50", "t51"]
@@ -175,5 +183,4 @@ def test_an_area_answers_the_pointer_and_a_click_finds_its_row(visit, states):
     page.mouse.move(*pixel)
     expect(page.locator(".hovertext")).to_contain_text("Elko")
     page.mouse.click(*pixel)
-    row = page.get_by_role("tabpanel").get_by_test_id("stDataFrame").first
-    expect(row).to_contain_text("777", timeout=30_000)
+    expect(chosen_row(page)).to_contain_text("777", timeout=30_000)

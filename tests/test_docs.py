@@ -159,3 +159,14 @@ def test_links_between_pages_resolve(page):
         assert path.exists(), target
         if anchor:
             assert anchor in map(anchor_of, re.findall(r"^#+ (.*)", text_of(path), re.MULTILINE))
+
+
+def test_the_source_files_and_folders_that_the_manual_names_exist():
+    tops = [path for path in ROOT.iterdir() if path.name[0] != "." and path.name != "build"]
+    paths = [*tops, *(path for top in tops if top.is_dir() for path in top.rglob("*"))]
+    known = "\n".join(f"/{path.relative_to(ROOT).as_posix()}" for path in paths) + "\n"
+    not_in_a_clone = {"build/reference", "panels"}
+    for page in MANUAL:
+        named = re.findall(r"`([a-z][\w/]*(?:/|\.py|\.js))`", text_of(page))
+        names = {name.rstrip("/") for name in named} - not_in_a_clone
+        assert not [name for name in names if f"/{name}\n" not in known], page.name

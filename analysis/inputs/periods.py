@@ -91,7 +91,7 @@ class Periods:
         fix = f"Add {quoted(column)} to --strata." if "exposure" in cells else "Pool fewer periods."
         (who,) = names.of(misled.index[misled].to_numpy()[:1])
         more = f" and {misled.sum() - 1:,} more" if misled.sum() > 1 else ""
-        fact = f"Periods are missing for {quoted(who)}{more}, which alone can look high or low."
+        fact = f"Periods are missing for {quoted(who)}{more}, and that alone can tilt a comparison."
         return [Message("missing_periods", fact, fix)]
 
     def history(self, unit: int, expected: float) -> pd.DataFrame:

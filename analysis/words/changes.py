@@ -106,9 +106,8 @@ def _shared_trend(changes: PeriodChanges) -> str:
     trend, times = isinstance(changes, OverTime) and changes.trend(), changes.calendar.positions
     if not trend or abs(trend) * (times[-1] - times[0]) < np.log(_LARGE_CHANGE):
         return ""
-    return (
-        f"Overall, the {'count' if changes.exposure is None else 'rate'} {_growth(changes, trend)}."
-    )
+    raw = changes.exposure is None or changes.units.description.exposure_kind == "periods"
+    return f"Overall, the {'count' if raw else 'rate'} {_growth(changes, trend)}."
 
 
 def _period(changes: PeriodChanges, at: int) -> str:

@@ -7,7 +7,7 @@ from shrinklab.analysis.results.display import Rows
 from shrinklab.analysis.results.fitted import Fitted
 
 from .naming import MOST_NAMED, are, led_by, named, with_counts, with_estimates
-from .wording import apart, joined, number, percent, share_in_percent
+from .wording import amount, apart, joined, number, percent, share_in_percent
 
 # Deciles of fewer units than this would mean little.
 _FEWEST_FOR_DECILES = 10
@@ -43,18 +43,8 @@ def about_raw_counts(found: Fitted) -> list[str]:
     rows, many, counts = found.rows, found.rows.nouns[1], found.assessment.baseline.counts
     if not found.assessment.differ:
         return [no_differences(found)]
-    first = np.argsort(-counts, kind="stable")[: min(MOST_NAMED, len(counts) // 2)]
-    held = percent(counts[first].sum(dtype=float) / counts.sum(dtype=float))
-    what = "largest total" if found.units.periods else "largest"
-    verb = ("s" if found.units.periods else "") + " are" if len(first) > 1 else " is"
-    largest = f"The {what}{verb} {with_counts(rows, first)}"
-    largest += f": {held} of the total."
-    reach = f"Counts run from {counts.min():,} to {counts.max():,}, with a median of "
-    reach += f"{np.median(counts):,.{int(np.median(counts) < 100)}f}".removesuffix(".0") + "."
-    if (periods := rows.counts.exposure) is not None and (few := periods < periods.max()).any():
-        (who,) = named(rows, periods.argmin(keepdims=True))
-        least = f"{who} has {periods.min():g} of {periods.max():g}"
-        reach += f" Periods are missing for {rows.some(few.sum())}: {least}."
+    most = min(MOST_NAMED, len(counts) // 2)
+    largest, reach = (_totals if rows.counts.exposure is None else _averages)(found, most)
     if found.description.unused_exposures:  # The verdict has begun by saying that they are raw.
         return [reach, largest]
     if not rows.are_places:
@@ -64,6 +54,36 @@ def about_raw_counts(found: Fitted) -> list[str]:
         f"These are raw counts, so they rank the {many} by size, not by rate.",
         f"{largest} {reach} {remedy}",
     ]
+
+
+def _totals(found: Fitted, most: int) -> tuple[str, str]:
+    """Sentences on the largest counts, and on their range."""
+    counts = found.assessment.baseline.counts
+    first, median = np.argsort(-counts, kind="stable")[:most], np.median(counts)
+    held = percent(counts[first].sum(dtype=float) / counts.sum(dtype=float))
+    what = (" totals" if most > 1 else " total") * bool(found.units.periods)
+    who = f"{'are' if most > 1 else 'is'} {with_counts(found.rows, first)}"
+    middle = f"{median:,.{int(median < 100)}f}".removesuffix(".0")
+    return (
+        f"The largest{what} {who}: {held} of all.",
+        f"Counts run from {counts.min():,} to {counts.max():,}, with a median of {middle}.",
+    )
+
+
+def _averages(found: Fitted, most: int) -> tuple[str, str]:
+    """As `_totals`, for units that were not all seen for the same number of periods."""
+    rows, periods = found.rows, found.assessment.baseline.size
+    average = found.assessment.baseline.counts / np.maximum(periods, 1)
+    first = np.argsort(-average, kind="stable")[:most]
+    each = zip(named(rows, first), average[first], strict=True)
+    who = joined([f"{name} ({amount(value)})" for name, value in each])
+    noun = found.units.periods.noun if found.units.periods else "period"
+    reach = f"The median is {amount(float(np.median(average)))}."
+    if (short := periods < periods.max()).any():
+        least = f"{named(rows, periods.argmin(keepdims=True))[0]} has {periods.min():g}"
+        reach += f" For {rows.some(short.sum())}, some of the {periods.max():g} {noun}s are"
+        reach += f" missing: {least}."
+    return f"On average per {noun}, the largest {'are' if most > 1 else 'is'} {who}.", reach
 
 
 def no_differences(found: Fitted) -> str:
@@ -185,7 +205,9 @@ def _flags(found: Fitted) -> str:
             share_in_percent(bar) if rows.are_shares else number(bar * rows.per) for bar in bars
         ]
         floored = not rows.are_shares and flags.high_bar > flags.ratio * flags.typical
-        why = f"the overall {rows.noun}" if floored else f"{flags.ratio:g} times {typical}"
+        giants = not isinstance(found.assessment.baseline.ordinary, slice)
+        overall = f"the overall {rows.noun}{', without the largest' * giants}"
+        why = overall if floored else f"{flags.ratio:g} times {typical}"
         ends[0 if high else 1] += f" per {rows.per:,}" * (rows.per > 1 and not rows.are_shares)
         above, below = f"above {ends[0]} ({why})", f"below {ends[1]}"
     if rows.outlier.any() and 0 < high <= MOST_NAMED and rows.have_names:

@@ -12,6 +12,7 @@ from .profiles import Profile, label_rank
 from .screening import Screen
 
 Codes = NDArray[np.int64]
+_LONGEST_NOUN_PHRASE = 6  # In a longer header, a word such as "community" is incidental.
 _MOST_ROWS = 200_000
 _MOST_KEYS = 40
 _IDENTIFIED = 0.95  # the share of rows that a key must tell apart: real files have a few repeats
@@ -265,7 +266,7 @@ def unit_nouns(columns: list[Profile]) -> tuple[str, str] | None:
     """What the units are called, if a header has a known word for a kind of unit."""
     for column in columns:
         known = [noun for word in column.words if (noun := vocabulary.UNIT_NOUNS.get(word))]
-        if known:
+        if known and len(column.words) <= _LONGEST_NOUN_PHRASE:
             noun = min(known[::-1], key=lambda noun: noun in vocabulary.WIDE_PLACE)
             return noun, vocabulary.plural_of(noun)
     placed = vocabulary.PLACE | {"fips", "geoid", "zip", "zipcode", "postcode", "zcta"}

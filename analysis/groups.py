@@ -21,8 +21,8 @@ from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.given import as_list
 from shrinklab.data.describing.profiles import profile
 from shrinklab.data.describing.trials import are_proportions
-from shrinklab.data.messages import Message, reworded
-from shrinklab.data.strings import plural, quoted
+from shrinklab.data.problems.messages import Message, reworded
+from shrinklab.data.text.strings import plural, quoted
 
 from .findings import Findings
 from .inputs.areas import given_boundaries

@@ -23,10 +23,11 @@ from shrinklab.analysis.words import changes, holdout, meaning, notes, reading, 
 from shrinklab.analysis.words.groups import group_lines
 from shrinklab.analysis.words.questions import command_question
 from shrinklab.core import Comparison, ConvergenceWarning
-from shrinklab.data import DataError, limits, to_csv
+from shrinklab.data import DataError, to_csv
 from shrinklab.data.describing.saved import Saved
 from shrinklab.data.export import replacing
 from shrinklab.data.genes.mutation_files import is_mutation_table
+from shrinklab.data.problems import limits
 
 from .console import Progress, exit_status, say, step
 from .files import NOT_WRITTEN, check_destinations, write_to_stdout

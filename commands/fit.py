@@ -16,8 +16,8 @@ from shrinklab.core.checks.cautions import is_sparse
 from shrinklab.core.rates import Assessment
 from shrinklab.data.describing.gaps import OMIT
 from shrinklab.data.describing.named_only import named_only, require_one_count
-from shrinklab.data.messages import Message
-from shrinklab.data.strings import quoted
+from shrinklab.data.problems.messages import Message
+from shrinklab.data.text.strings import quoted
 
 
 class OneMethod(Findings):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from shrinklab.analysis.cohort.findings import FDR, MAX_MUTATIONS, find_hotspots
 from shrinklab.analysis.cohort.words import LIMITS
-from shrinklab.data import limits
+from shrinklab.data.problems import limits
 
 from .console import exit_status, say, step
 from .files import check_destinations, write_to_stdout

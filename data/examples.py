@@ -5,10 +5,10 @@ from functools import cache
 
 import pandas as pd
 
-from .bundled import TABLES
-from .errors import DataError
 from .genes import pik3ca
 from .geography import cities
+from .problems.errors import DataError
+from .tables.bundled import TABLES
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import shapely
 from shapely import Geometry
 from shapely.affinity import translate
 
-from shrinklab.data.bundled import TABLES
+from shrinklab.data.tables.bundled import TABLES
 
 SOURCES = {"world": "world_50m.json", "north_america": "north-america_50m.json"}
 TOLERANCE_DEGREES = 0.025

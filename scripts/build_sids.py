@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pyogrio
 
-from shrinklab.data.bundled import TABLES
+from shrinklab.data.tables.bundled import TABLES
 
 DEBIAN_FOLDER = Path("/usr/lib/R/site-library/spData")
 

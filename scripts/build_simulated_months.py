@@ -6,7 +6,7 @@ python -m scripts.build_simulated_months
 import numpy as np
 import pandas as pd
 
-from shrinklab.data.bundled import TABLES
+from shrinklab.data.tables.bundled import TABLES
 
 DISTRICTS = (
     "Alder Ash Aspen Beech Birch Cedar Cherry Chestnut Cypress Elder Elm Fir Hawthorn Hazel "

@@ -51,6 +51,16 @@ def test_no_page_imports_another():
             assert name.split(".")[2] in {parts[1], *SHARED_BY_PAGES}, (parts, name)
 
 
+@pytest.mark.parametrize("folder", MAY_USE)
+def test_no_two_subfolders_import_each_other_even_by_way_of_a_third(folder):
+    needs = {}
+    for parts, name in imports(folder):
+        other = name.split(".")[2:3] if name.startswith(f"shrinklab.{folder}.") else []
+        if len(parts) > 2 and other not in ([], [parts[1]]) and (ROOT / folder / other[0]).is_dir():
+            needs.setdefault(parts[1], set()).update(other)
+    TopologicalSorter(needs).prepare()  # Its error lists the circle.
+
+
 def test_no_imports_form_a_circle_even_for_types():
     def module_of(name):
         path = ROOT.joinpath(*name.split(".")[1:])

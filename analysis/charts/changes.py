@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from shrinklab.analysis.results.changes import TOTAL, OverTime, PeriodChanges, TwoPeriodChanges
+from shrinklab.analysis.wording import amount, number, shorten
 from shrinklab.analysis.words.changes import about_episodes, about_unit, written_count
-from shrinklab.analysis.words.wording import amount, number, shorten
 
 from .panel import Panel
 from .theme import FAINT, FLAGGED, GUIDE, LOW, NEUTRAL, PINS, as_text, axis, figure, translucent

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from shrinklab.analysis.results.ranking import ranking_verdict
-from shrinklab.analysis.words.wording import percent, shorten
+from shrinklab.analysis.wording import percent, shorten
 from shrinklab.core import METHODS, Comparison, Result
 
 from .panel import Panel

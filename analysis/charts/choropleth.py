@@ -12,11 +12,11 @@ from PIL import Image
 from plotly.colors import unlabel_rgb
 
 from shrinklab.data.geography.outlines import View
+from shrinklab.data.geography.shapes import MOST_MARKED, Shapes, drawable
 
 from .colour_scale import scale_for
 from .map_layout import colour_bar, panel_layout, view_of
 from .maps import on_panel
-from .shapes import MOST_MARKED, Shapes, drawable
 from .theme import FLAGGED, LOW, NEUTRAL, figure, translucent
 
 __all__ = ["Shapes", "choropleth", "drawable"]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shrinklab.analysis.results.display import Rows
-from shrinklab.analysis.words.wording import number, shorten, shorten_apart
+from shrinklab.analysis.wording import number, shorten, shorten_apart
 from shrinklab.core import METHODS
 
 from .panel import MOST_POINTS, Panel, Scale, hover_texts, kinds, points, thin

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.special import logit
 
 from shrinklab.analysis.results.display import Rows
-from shrinklab.analysis.words.wording import shorten, shorten_apart
+from shrinklab.analysis.wording import shorten, shorten_apart
 from shrinklab.core.checks.funnel import LEVEL, WARNING_LEVEL, binomial_limits, funnel_limits
 from shrinklab.core.rates.spread import Observed
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shrinklab.data.geography.outlines import View
+from shrinklab.data.geography.shapes import Shapes
 
 from .colour_scale import Scale
 from .maps import map_axes
-from .shapes import Shapes
 from .theme import as_text
 
 _TITLE, _LEGEND, _BAR = 24, 30, 62  # pixels

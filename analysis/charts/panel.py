@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from numpy.typing import NDArray
 
 from shrinklab.analysis.results.display import Rows
-from shrinklab.analysis.words.wording import number, shorten
+from shrinklab.analysis.wording import number, shorten
 
 from .theme import FLAGGED, LOW, as_text, axis, colour
 

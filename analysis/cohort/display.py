@@ -4,7 +4,7 @@ import pandas as pd
 
 from shrinklab.analysis.charts.panel import Panel
 from shrinklab.analysis.charts.theme import FLAGGED, NEUTRAL, as_text, axis, figure, translucent
-from shrinklab.analysis.words.wording import shorten
+from shrinklab.analysis.wording import shorten
 
 from .words import labels
 

@@ -14,7 +14,7 @@ from shrinklab.data import DataError, save
 from shrinklab.data.export import replacing
 from shrinklab.data.genes.cohort import Cohort, count_cohort
 from shrinklab.data.genes.mutations import MutationFile
-from shrinklab.data.strings import quoted
+from shrinklab.data.text.strings import quoted
 
 from . import words
 from .recipe import CohortRecipe

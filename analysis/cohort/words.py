@@ -4,7 +4,7 @@ import pandas as pd
 
 from shrinklab.data.genes.cohort import Cohort
 from shrinklab.data.genes.samples import FURTHER, HYPERMUTATED, SHARED
-from shrinklab.data.strings import listed, plural
+from shrinklab.data.text.strings import listed, plural
 
 LIMITS = (
     "A hotspot is a residue (an amino acid) with a missense mutation in more tumours than its "

@@ -22,12 +22,12 @@ from shrinklab.data.geography.joining import (
 )
 from shrinklab.data.geography.pairs import Doubt, key_and_ids
 from shrinklab.data.reading.containers import load, unpack
-from shrinklab.data.strings import composed, quoted
+from shrinklab.data.text.strings import composed, quoted
 
 from .source import Source
 
 if TYPE_CHECKING:
-    from shrinklab.analysis.charts.shapes import Shapes
+    from shrinklab.data.geography.shapes import Shapes
 
 BORDERS, NEAREST = "borders", "nearest"
 _MOST_UNITS = 500_000
@@ -85,7 +85,7 @@ class Areas:
 
     @cached_property
     def shapes(self) -> "Shapes":
-        from shrinklab.analysis.charts.shapes import drawable  # Slow to import.
+        from shrinklab.data.geography.shapes import drawable  # Slow to import.
 
         return drawable(self.join.boundaries)
 

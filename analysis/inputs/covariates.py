@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from shrinklab.data import Counts, DataError, Table, column_values
 from shrinklab.data.describing.description import Description
-from shrinklab.data.strings import quoted
+from shrinklab.data.text.strings import quoted
 
 _MOST_OFFERED = 100
 

@@ -8,7 +8,7 @@ from shrinklab.analysis.options import Options
 from shrinklab.data import Table
 from shrinklab.data.describing.describe import describe
 from shrinklab.data.describing.description import Description
-from shrinklab.data.messages import Message
+from shrinklab.data.problems.messages import Message
 
 from .source import Source
 

@@ -6,18 +6,19 @@ from itertools import combinations
 import pandas as pd
 
 from shrinklab.analysis.options import ROWS, Options, flag_name, pick
-from shrinklab.analysis.words.wording import shorten
+from shrinklab.analysis.wording import shorten
 from shrinklab.core.numerics.arrays import Floats
 from shrinklab.core.rates.pairs import absent_pairs, expected_from_margins
-from shrinklab.data import DataError, Table, read_table, vocabulary
+from shrinklab.data import DataError, Table, read_table
 from shrinklab.data.counting.counting import take_counts
 from shrinklab.data.counting.counts import free_name
 from shrinklab.data.describing.describe import describe
 from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.given import as_list
 from shrinklab.data.describing.screening import Screen
-from shrinklab.data.messages import Choice, Message, Question
-from shrinklab.data.strings import quoted
+from shrinklab.data.problems.messages import Choice, Message, Question
+from shrinklab.data.text import vocabulary
+from shrinklab.data.text.strings import quoted
 
 from .derived import DerivedSource, DerivedTable
 from .joining.lookup import holds_numbers

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from shrinklab.core.checks.dispersion import measure_dispersion
 from shrinklab.data import Parts
-from shrinklab.data.messages import Message
 from shrinklab.data.periods import read_periods
-from shrinklab.data.strings import quoted
+from shrinklab.data.problems.messages import Message
+from shrinklab.data.text.strings import quoted
 
 from .names import Names
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from shrinklab.data import Counts, DataError
 from shrinklab.data.describing.description import Description
-from shrinklab.data.messages import Choice, Question
-from shrinklab.data.strings import plural, quoted
+from shrinklab.data.problems.messages import Choice, Question
+from shrinklab.data.text.strings import plural, quoted
 
 
 def above_trials(found: Description, counts: Counts) -> tuple[str, Choice] | None:

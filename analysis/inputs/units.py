@@ -15,7 +15,7 @@ from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.given import as_list
 from shrinklab.data.geography.atlas import full_names
 from shrinklab.data.geography.pairs import Doubt
-from shrinklab.data.messages import Message
+from shrinklab.data.problems.messages import Message
 
 from .areas import Areas
 from .covariates import read_covariates

@@ -9,7 +9,7 @@ from shrinklab.analysis.charts.estimates import top_rows
 from shrinklab.analysis.charts.funnel import leading_chart
 from shrinklab.analysis.results.groups import FittedGroups
 from shrinklab.analysis.results.scorecard import Scorecard
-from shrinklab.analysis.words.wording import shorten
+from shrinklab.analysis.wording import shorten
 
 from . import html
 

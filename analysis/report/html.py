@@ -11,7 +11,7 @@ import pandas as pd
 from shrinklab import __version__
 from shrinklab.analysis.charts.panel import Panel
 from shrinklab.analysis.results.recipe import Recipe
-from shrinklab.analysis.words.wording import number
+from shrinklab.analysis.wording import number
 from shrinklab.data.examples import examples
 
 

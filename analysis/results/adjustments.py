@@ -8,7 +8,7 @@ import pandas as pd
 
 from shrinklab.analysis.inputs.units import Units
 from shrinklab.analysis.options import Options
-from shrinklab.analysis.words.wording import number, shorten
+from shrinklab.analysis.wording import number, shorten
 from shrinklab.core.rates import Assessment
 
 _EFFECTS = ("covariate", "level", "per", "rate_ratio", "lower", "upper", "slope", "standard_error")

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shrinklab.analysis.inputs.units import Units
-from shrinklab.analysis.words.wording import number, shorten
+from shrinklab.analysis.wording import number, shorten
 from shrinklab.core.numerics.arrays import divide
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.rates import BY_RATIO, Assessment

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from shrinklab.analysis.words.wording import number
+from shrinklab.analysis.wording import number
 from shrinklab.data.counting.counts import free_name
 
 from .fitted import Fitted

@@ -14,7 +14,7 @@ from shrinklab.core.numerics.caching import cached_property
 from shrinklab.core.rates import Assessment
 from shrinklab.core.rates.target import TargetFlags, flag_against_target
 from shrinklab.data import DataError
-from shrinklab.data.strings import quoted
+from shrinklab.data.text.strings import quoted
 
 _PER = re.compile(r"(.+?)\s*(?:%|(?:/| per )\s*([1-9][\d, ]*))")
 _FORMS = "a rate (0.0004 or 40/100000), a share (95%) or a column"

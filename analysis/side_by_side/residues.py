@@ -11,7 +11,7 @@ from shrinklab.core.checks.ratios import RatioFlags
 from shrinklab.core.numerics.arrays import Booleans
 from shrinklab.core.numerics.caching import cached_property
 from shrinklab.data.genes.residues import ResidueCounts
-from shrinklab.data.strings import plural
+from shrinklab.data.text.strings import plural
 
 from .fits import USUAL_METHODS, SideBySide
 

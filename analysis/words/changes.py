@@ -5,12 +5,12 @@ import numpy as np
 from shrinklab.analysis.inputs.grid import has_periods, rows_as_periods
 from shrinklab.analysis.results.changes import TOTAL, OverTime, PeriodChanges, TwoPeriodChanges
 from shrinklab.analysis.results.fitted import Fitted
+from shrinklab.analysis.wording import amount, apart, joined, number, share_in_percent, shorten
 from shrinklab.core.changes import Episode
 from shrinklab.data.periods import DATES
-from shrinklab.data.strings import plural
+from shrinklab.data.text.strings import plural
 
 from .naming import MOST_NAMED, led_by
-from .wording import amount, apart, joined, number, share_in_percent, shorten
 
 _LARGE_CHANGE = 1.5
 _IN_A_YEAR = {"year": 1, "half-year": 2, "quarter": 4, "month": 12, "week": 52.18, "day": 365.25}

@@ -7,11 +7,11 @@ import pandas as pd
 
 from shrinklab.analysis.results.groups import FittedGroups
 from shrinklab.analysis.results.scorecard import MEANINGS, Scorecard
-from shrinklab.data.messages import Message
-from shrinklab.data.strings import listed, plural, quoted
+from shrinklab.analysis.wording import joined, shorten
+from shrinklab.data.problems.messages import Message
+from shrinklab.data.text.strings import listed, plural, quoted
 
 from .notes import code_of
-from .wording import joined, shorten
 
 _MOST_WARNINGS, _MOST_NAMED = 5, 3
 

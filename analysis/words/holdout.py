@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from shrinklab.analysis.results.fitted import Fitted
-
-from .wording import joined, shorten
+from shrinklab.analysis.wording import joined, shorten
 
 
 def did_it_help_in_words(found: Fitted) -> tuple[str, pd.DataFrame, str]:

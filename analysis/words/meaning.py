@@ -1,13 +1,13 @@
 """What a flag means, and which methods gave the rates and flags."""
 
 from shrinklab.analysis.results.fitted import Fitted
+from shrinklab.analysis.wording import joined, number, percent, shorten
 from shrinklab.core import METHODS, RatioFlags, Result
 from shrinklab.core.estimators.auto import FAMILIES
 from shrinklab.core.rates import BY_RATIO
 
 from .changes import one_series
 from .pairs import pairs_meaning
-from .wording import joined, number, percent, shorten
 
 
 def meaning(found: Fitted) -> str:

@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shrinklab.analysis.results.display import Rows
-
-from .wording import amount, joined, number, share_in_percent, shorten_apart
+from shrinklab.analysis.wording import amount, joined, number, share_in_percent, shorten_apart
 
 MOST_NAMED = 3
 _LONGEST_NAME = 80

@@ -4,8 +4,8 @@ from shrinklab.analysis.inputs.trials import above_trials
 from shrinklab.analysis.inputs.zeros import idle_at_an_end, lacks_zeros
 from shrinklab.analysis.results.fitted import Fitted
 from shrinklab.core.result import COMMON_RATE_NOTE
-from shrinklab.data.messages import Choice, Message, reworded
-from shrinklab.data.strings import listed, quoted
+from shrinklab.data.problems.messages import Choice, Message, reworded
+from shrinklab.data.text.strings import listed, quoted
 
 from .naming import named
 

@@ -3,9 +3,8 @@
 import numpy as np
 
 from shrinklab.analysis.results.fitted import Fitted
-from shrinklab.data.strings import quoted
-
-from .wording import amount, shorten
+from shrinklab.analysis.wording import amount, shorten
+from shrinklab.data.text.strings import quoted
 
 _MOST_NAMED = 3
 

@@ -4,9 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from shrinklab.analysis.results.recipe import flags
-from shrinklab.data.messages import Question
-
-from .wording import shorten
+from shrinklab.analysis.wording import shorten
+from shrinklab.data.problems.messages import Question
 
 
 def command_question(question: Question) -> str:

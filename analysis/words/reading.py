@@ -7,11 +7,10 @@ from typing import Any, Literal, NamedTuple
 
 from shrinklab.analysis.inputs.units import Units
 from shrinklab.analysis.results.recipe import arguments
+from shrinklab.analysis.wording import joined, shorten
 from shrinklab.data import Counts, Table
 from shrinklab.data.describing.description import Description
-from shrinklab.data.strings import plural, quoted
-
-from .wording import joined, shorten
+from shrinklab.data.text.strings import plural, quoted
 
 _MOST_LINES = 100
 _MOST_WORDS = 14

@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from shrinklab.analysis.results.display import Rows
 from shrinklab.analysis.results.fitted import Fitted
+from shrinklab.analysis.wording import amount, apart, joined, number, percent, share_in_percent
 
 from .naming import MOST_NAMED, are, led_by, named, with_counts, with_estimates
-from .wording import amount, apart, joined, number, percent, share_in_percent
 
 # Deciles of fewer units than this would mean little.
 _FEWEST_FOR_DECILES = 10
@@ -27,8 +27,9 @@ def about_rates(found: Fitted, ends: bool = True) -> list[str]:
     rows, assessment = found.rows, found.assessment
     if not (assessment.spread and assessment.differ):
         # A unit that misses its target can be too little to rule out one common rate.
-        off = found.target and (found.target.flags.above | found.target.flags.below)
-        return [] if off is not None and 0 < np.mean(off) < 0.5 else [no_differences(found)]
+        flags = found.target.flags if found.target else None
+        some_off = flags is not None and 0 < np.mean(flags.above | flags.below) < 0.5
+        return [] if some_off else [no_differences(found)]
     high, low = _outliers(rows, rows.outlier, 1), _outliers(rows, rows.outlier_low, -1)
     if found.target or not ends:  # A target's sentence has named the ends.
         return [_spread(found), f"{high} {low}".strip()]
@@ -80,7 +81,7 @@ def _averages(found: Fitted, most: int) -> tuple[str, str]:
     noun = found.units.periods.noun if found.units.periods else "period"
     reach = f"The median is {amount(float(np.median(average)))}."
     if (short := periods < periods.max()).any():
-        least = f"{named(rows, periods.argmin(keepdims=True))[0]} has {periods.min():g}"
+        least = f"{named(rows, np.argsort(periods)[:1])[0]} has {periods.min():g}"
         reach += f" For {rows.some(short.sum())}, some of the {periods.max():g} {noun}s are"
         reach += f" missing: {least}."
     return f"On average per {noun}, the largest {'are' if most > 1 else 'is'} {who}.", reach
@@ -186,7 +187,7 @@ def _end(rows: Rows, sign: int) -> str:
     first = rows.ends(sign, MOST_NAMED if sign > 0 and _has_deciles(rows) else 1)
     if not (first.size and rows.have_names):
         return ""
-    which = "highest estimate" if sign > 0 else "lowest"
+    which = "highest estimate" if sign > 0 else "lowest estimate"
     verb = "s are" if len(first) > 1 else " is"
     return f"The {which}{verb} {with_estimates(rows, first, sign > 0)}."
 

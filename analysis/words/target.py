@@ -3,10 +3,10 @@
 import numpy as np
 
 from shrinklab.analysis.results.fitted import Fitted
-from shrinklab.data.strings import quoted
+from shrinklab.analysis.wording import joined, number
+from shrinklab.data.text.strings import quoted
 
 from .naming import are, led_by, named
-from .wording import joined, number
 
 _MOST_NAMED = 2
 # Rates this far under the target suggest that it was given without its denominator.

@@ -4,17 +4,17 @@ import numpy as np
 
 from shrinklab.analysis.results.design import Factor
 from shrinklab.analysis.results.fitted import Fitted
+from shrinklab.analysis.wording import joined, number, percent, shorten
 from shrinklab.core import RatioFlags
 from shrinklab.core.rates import BY_RATIO
 from shrinklab.data.describing.description import Description
-from shrinklab.data.strings import quoted
+from shrinklab.data.text.strings import quoted
 
 from . import changes, spread
 from .naming import MOST_NAMED, are, led_by, named, with_counts
 from .pairs import pairs_verdict
 from .reading import if_guided
 from .target import against_target
-from .wording import joined, number, percent, shorten
 
 _FACTOR_LEVEL = 0.05
 _WHOLE_TABLE = "For the whole table"

@@ -7,7 +7,7 @@ const escaped = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", 
 const powerOfTen = (n) => `10${[...String(n)].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻").join("")}`;
 export const spaced = (low, high, n) => Array.from({ length: n }, (_, i) => low + ((high - low) * i) / (n - 1));
 
-// As in analysis/words/wording.py.
+// As in analysis/wording.py.
 export function number(value, figures = 2) {
   const [mantissa, exponent] = value.toExponential(figures - 1).split("e");
   if (exponent < -4 || exponent >= 6) return `${mantissa}\u00a0×\u00a0${powerOfTen(+exponent)}`.replace("-", "−");

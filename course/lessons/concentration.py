@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from shrinklab.analysis.charts.theme import BOUND, REFERENCE
-from shrinklab.analysis.words.wording import number, percent
+from shrinklab.analysis.wording import number, percent
 from shrinklab.core import GHModel, theory
 from shrinklab.course.gh_setting import Setting
 

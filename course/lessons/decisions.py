@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from shrinklab.analysis.charts.theme import FLAGGED, GUIDE, NEUTRAL, TRUTH
-from shrinklab.analysis.words.wording import number
+from shrinklab.analysis.wording import number
 from shrinklab.core import fit
 from shrinklab.core.simulation import CONTESTANTS, SCENARIOS, Design, Study, run_study
 

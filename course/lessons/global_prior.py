@@ -3,7 +3,7 @@
 import numpy as np
 
 from shrinklab.analysis.charts.theme import TRUTH, colour, line
-from shrinklab.analysis.words.wording import number, percent
+from shrinklab.analysis.wording import number, percent
 from shrinklab.core import fit, theory
 from shrinklab.core.simulation import Design, answer
 

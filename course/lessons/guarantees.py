@@ -3,7 +3,7 @@
 import numpy as np
 
 from shrinklab.analysis.charts.theme import BOUND, REFERENCE
-from shrinklab.analysis.words.wording import number
+from shrinklab.analysis.wording import number
 from shrinklab.core import GHModel, theory
 from shrinklab.course.gh_setting import Setting
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import expit
 
 from shrinklab.analysis.charts.theme import BELIEF, GUIDE, REFERENCE, line
-from shrinklab.analysis.words.wording import number, percent
+from shrinklab.analysis.wording import number, percent
 from shrinklab.core import GHModel, theory
 from shrinklab.course.gh_setting import TAUS, Setting
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from shrinklab.analysis.charts.theme import FLAGGED, GUIDE, LOW, NEUTRAL, REFERENCE, TRUTH
-from shrinklab.analysis.words.wording import number, percent
+from shrinklab.analysis.wording import number, percent
 from shrinklab.core import fit
 from shrinklab.core.checks.funnel import funnel_limits
-from shrinklab.data.bundled import bundled_table
+from shrinklab.data.tables.bundled import bundled_table
 
 from .curves import curve, dots, linear, logarithmic, note, panel
 from .links import Link

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.stats import poisson
 
 from shrinklab.analysis.charts.theme import NEUTRAL, TRUTH
-from shrinklab.analysis.words.wording import number, percent
+from shrinklab.analysis.wording import number, percent
 from shrinklab.core.simulation import Design
 
 from .curves import curve, dots, linear, panel

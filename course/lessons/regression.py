@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from shrinklab.analysis.charts.theme import FLAGGED, GUIDE, LOW, NEUTRAL, colour
-from shrinklab.analysis.words.wording import number
-from shrinklab.data.bundled import bundled_table
+from shrinklab.analysis.wording import number
+from shrinklab.data.tables.bundled import bundled_table
 
 from .curves import curve, dots, linear, panel
 from .populations import ANALYSE_COUNTIES, fitted_counties

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from shrinklab.analysis.words.wording import number, percent
+from shrinklab.analysis.wording import number, percent
 from shrinklab.core import GHModel
 
 from .decisions import scenario_study

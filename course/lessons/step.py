@@ -102,7 +102,7 @@ def program(*lines: str) -> str:
         ("core", ("GHModel(", "fit(", "theory.")),
         ("core.checks.funnel", ("funnel_limits(",)),
         ("core.simulation", ("Design(", "run_study(")),
-        ("data.bundled", ("bundled_table(",)),
+        ("data.tables.bundled", ("bundled_table(",)),
     ):
         if names := [use[:-1] for use in uses if use in body]:
             imports.append(f"from shrinklab.{module} import {', '.join(names)}")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from shrinklab.analysis.charts.theme import line
-from shrinklab.analysis.words.wording import number, percent
+from shrinklab.analysis.wording import number, percent
 from shrinklab.core import GHModel, theory
 from shrinklab.core.simulation import Design
 from shrinklab.course.gh_setting import TAUS, Setting

@@ -4,13 +4,13 @@ from functools import partial, reduce
 
 import numpy as np
 
-from shrinklab.data import strings
 from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.gaps import Gaps
 from shrinklab.data.describing.guessing import SHAPES
 from shrinklab.data.describing.screening import TOTALS, Screen
-from shrinklab.data.errors import DataError
-from shrinklab.data.messages import Message
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.problems.messages import Message
+from shrinklab.data.text import strings
 
 from .counts import Counts, parts_of
 from .exposures import count_once, read_exposures

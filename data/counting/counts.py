@@ -9,9 +9,9 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
-from shrinklab.data import strings
 from shrinklab.data.describing.guessing import Shape
-from shrinklab.data.messages import Message
+from shrinklab.data.problems.messages import Message
+from shrinklab.data.text import strings
 
 _MOST_COPIED = 500_000
 _PART_ROWS = 20_000

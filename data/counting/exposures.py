@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shrinklab.data import strings
 from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.relations import rounding_step
 from shrinklab.data.describing.screening import Screen
 from shrinklab.data.describing.values import Numbers
-from shrinklab.data.messages import Message
+from shrinklab.data.problems.messages import Message
+from shrinklab.data.text import strings
 
 from .measures import CountColumn, leave_out_missing
 

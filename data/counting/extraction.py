@@ -7,7 +7,7 @@ from shrinklab.data.describing.describe import describe
 from shrinklab.data.describing.given import as_list
 from shrinklab.data.describing.named_only import named_only, require_one_count
 from shrinklab.data.describing.selecting import Where
-from shrinklab.data.table import Table
+from shrinklab.data.reading.table import Table
 
 from .counting import take_counts
 from .counts import Counts

@@ -7,11 +7,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from shrinklab.data import limits, strings
 from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.screening import TOTAL_ROW, TOTALS, Screen
-from shrinklab.data.errors import DataError
-from shrinklab.data.messages import Message
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.problems.messages import Message
+from shrinklab.data.text import strings
 
 from .counts import free_name
 from .measures import HIDDEN

@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from shrinklab.data import limits, strings, vocabulary
 from shrinklab.data.describing.gaps import Gaps
 from shrinklab.data.describing.screening import Screen
 from shrinklab.data.describing.values import Numbers
-from shrinklab.data.messages import Message
-from shrinklab.data.numerals import read_degrees
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.messages import Message
+from shrinklab.data.text import strings, vocabulary
+from shrinklab.data.text.numerals import read_degrees
 
 HIDDEN = "is suppressed or a range"
 

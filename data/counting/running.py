@@ -6,7 +6,7 @@ import pandas as pd
 from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.screening import Screen
 from shrinklab.data.describing.values import Numbers
-from shrinklab.data.messages import Message
+from shrinklab.data.problems.messages import Message
 
 from .exposures import Floats, series_of
 from .measures import CountColumn

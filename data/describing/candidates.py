@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from shrinklab.data import vocabulary as words
+from shrinklab.data.text import vocabulary as words
 
 from . import relations
 from .description import ExposureKind, Reason

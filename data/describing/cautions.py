@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shrinklab.data import strings, vocabulary
-from shrinklab.data.messages import Choice, Message, Question
 from shrinklab.data.periods import read_periods
-from shrinklab.data.strings import listed, quoted
+from shrinklab.data.problems.messages import Choice, Message, Question
+from shrinklab.data.text import strings, vocabulary
+from shrinklab.data.text.strings import listed, quoted
 
 from .description import RowPeriods
 from .keys import Keys

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from shrinklab.data import vocabulary
-from shrinklab.data.errors import DataError
-from shrinklab.data.messages import Message
-from shrinklab.data.strings import quoted
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.problems.messages import Message
+from shrinklab.data.text import vocabulary
+from shrinklab.data.text.strings import quoted
 
 from . import cautions, questions
 from .candidates import Unit

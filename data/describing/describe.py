@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from shrinklab.data import strings, vocabulary
-from shrinklab.data.errors import DataError
-from shrinklab.data.messages import Message
 from shrinklab.data.periods import read_periods
-from shrinklab.data.strings import quoted
-from shrinklab.data.table import Table
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.problems.messages import Message
+from shrinklab.data.reading.table import Table
+from shrinklab.data.text import strings, vocabulary
+from shrinklab.data.text.strings import quoted
 
 from . import questions, readings
 from .candidates import Unit

@@ -7,8 +7,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from shrinklab.data.messages import Message, Question
 from shrinklab.data.periods import Calendar
+from shrinklab.data.problems.messages import Message, Question
 
 from .gaps import Gaps
 from .screening import Screen

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shrinklab.data import strings, vocabulary
-from shrinklab.data.errors import DataError
 from shrinklab.data.periods import column_calendar, join_periods, order_periods
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text import strings, vocabulary
 
 from .description import RowPeriods
 from .keys import Keys

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from shrinklab.data.messages import Message, Question
-from shrinklab.data.strings import quoted
-from shrinklab.data.table import Table
+from shrinklab.data.problems.messages import Message, Question
+from shrinklab.data.reading.table import Table
+from shrinklab.data.text.strings import quoted
 
 from .candidates import Reading
 from .description import Description, Guess

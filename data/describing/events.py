@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from shrinklab.data import vocabulary
+from shrinklab.data.text import vocabulary
 
 from .keys import Keys, Structure
 from .profiles import Profile

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from shrinklab.data import vocabulary as words
-from shrinklab.data.strings import quoted
+from shrinklab.data.text import vocabulary as words
+from shrinklab.data.text.strings import quoted
 
 from .candidates import Pair, Reading, are_alike, is_kind_of, years
 from .description import ExposureKind, Reason

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shrinklab.data import vocabulary
+from shrinklab.data.text import vocabulary
 
 _SCALES = {"hundred": 100, "thousand": 1000, "lakh": 10**5, "million": 10**6, "capita": 1}
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shrinklab.data import limits, strings, vocabulary
-from shrinklab.data.errors import DataError
-from shrinklab.data.messages import Choice, Message, Question
-from shrinklab.data.table import Table
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.problems.messages import Choice, Message, Question
+from shrinklab.data.reading.table import Table
+from shrinklab.data.text import strings, vocabulary
 
 from .screening import TOTALS, Screen
 from .values import Numbers

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shrinklab.data.errors import DataError
-from shrinklab.data.strings import quoted
-from shrinklab.data.table import Table
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.reading.table import Table
+from shrinklab.data.text.strings import quoted
 
 WIDE = "columns"  # as `period`: there is a column for each
 EXPOSURES = ("exposure", "rate", "failures")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from shrinklab.data.table import Table
+from shrinklab.data.reading.table import Table
 
 from .describe import describe
 from .description import Description

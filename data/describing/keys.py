@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from shrinklab.data import strings, vocabulary
+from shrinklab.data.text import strings, vocabulary
 
 from .profiles import Profile, label_rank
 from .screening import Screen

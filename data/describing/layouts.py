@@ -8,11 +8,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from shrinklab.data import limits, strings, vocabulary
-from shrinklab.data.errors import DataError
-from shrinklab.data.numerals import is_number
-from shrinklab.data.strings import quoted
-from shrinklab.data.table import Table, unique_names
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.reading.table import Table, unique_names
+from shrinklab.data.text import strings, vocabulary
+from shrinklab.data.text.numerals import is_number
+from shrinklab.data.text.strings import quoted
 
 from .profiles import Profile, hand_on, profile
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from shrinklab.data import vocabulary
-from shrinklab.data.errors import DataError
-from shrinklab.data.messages import Message
-from shrinklab.data.strings import listed, quoted
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.problems.messages import Message
+from shrinklab.data.text import vocabulary
+from shrinklab.data.text.strings import listed, quoted
 
 from . import questions, readings
 from .candidates import Pair, Reading, Survey

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from shrinklab.data.errors import DataError
-from shrinklab.data.strings import listed, quoted
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text.strings import listed, quoted
 
 from .description import Description
 from .given import EXPOSURES, as_list

@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from shrinklab.data import strings, vocabulary
-from shrinklab.data.numerals import is_digits, read_degrees, read_numerals, without_status
 from shrinklab.data.periods import Calendar, read_periods
-from shrinklab.data.table import Table
+from shrinklab.data.reading.table import Table
+from shrinklab.data.text import strings, vocabulary
+from shrinklab.data.text.numerals import is_digits, read_degrees, read_numerals, without_status
 
 _SAMPLE_ROWS = 2000
 _CATEGORY = vocabulary.LABEL | vocabulary.STRATUM | vocabulary.LEVEL

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shrinklab.data.messages import Choice, Question
-from shrinklab.data.strings import quoted
+from shrinklab.data.problems.messages import Choice, Question
+from shrinklab.data.text.strings import quoted
 
 from .candidates import Reading
 from .description import Description

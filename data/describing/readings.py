@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from shrinklab.data import vocabulary
+from shrinklab.data.text import vocabulary
 
 from . import evidence
 from .candidates import Reading, Survey, Unit, are_alike, is_kind_of

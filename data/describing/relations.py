@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from shrinklab.data import vocabulary
+from shrinklab.data.text import vocabulary
 
 from .profiles import Profile
 

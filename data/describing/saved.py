@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from shrinklab.data.errors import DataError
-from shrinklab.data.strings import listed, quoted
-from shrinklab.data.table import Table
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.reading.table import Table
+from shrinklab.data.text.strings import listed, quoted
 
 from .description import Description
 from .given import EXPOSURES, WIDE, as_list, named_columns

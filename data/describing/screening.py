@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from shrinklab.data import strings
-from shrinklab.data.errors import DataError
-from shrinklab.data.messages import Choice, Message, Question
-from shrinklab.data.numerals import Numerals
-from shrinklab.data.table import Table
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.problems.messages import Choice, Message, Question
+from shrinklab.data.reading.table import Table
+from shrinklab.data.text import strings
+from shrinklab.data.text.numerals import Numerals
 
 from .profiles import Profile
 

@@ -7,10 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from shrinklab.data import strings
-from shrinklab.data.errors import DataError
-from shrinklab.data.numerals import read_numerals
-from shrinklab.data.table import Table
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.reading.table import Table
+from shrinklab.data.text import strings
+from shrinklab.data.text.numerals import read_numerals
 
 from .screening import Screen
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from shrinklab.data import strings, vocabulary
+from shrinklab.data.text import strings, vocabulary
 
 from .description import Description
 from .profiles import Profile

@@ -7,11 +7,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from shrinklab.data import strings, vocabulary
-from shrinklab.data.errors import DataError
-from shrinklab.data.messages import Choice, Message, Question
-from shrinklab.data.numerals import Numerals, customary_mark, read_numerals, without_status
-from shrinklab.data.table import Table
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.problems.messages import Choice, Message, Question
+from shrinklab.data.reading.table import Table
+from shrinklab.data.text import strings, vocabulary
+from shrinklab.data.text.numerals import Numerals, customary_mark, read_numerals, without_status
 
 from .screening import Screen
 

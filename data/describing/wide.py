@@ -2,8 +2,8 @@
 
 import re
 
-from shrinklab.data import vocabulary
 from shrinklab.data.periods import order_periods, read_periods
+from shrinklab.data.text import vocabulary
 
 from .profiles import Profile
 

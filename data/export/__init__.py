@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 import pandas as pd
 
-from shrinklab.data.errors import DataError
+from shrinklab.data.problems.errors import DataError
 
 from .csv import to_csv, write_csv, write_gzipped_csv
 from .excel import to_excel

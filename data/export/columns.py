@@ -3,7 +3,7 @@
 import pandas as pd
 import pyarrow as pa
 
-from shrinklab.data import strings
+from shrinklab.data.text import strings
 
 
 def headers(frame: pd.DataFrame) -> list[str]:

@@ -11,8 +11,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shrinklab.data import strings
-from shrinklab.data.numerals import WITH_COMMA, WITH_POINT
+from shrinklab.data.text import strings
+from shrinklab.data.text.numerals import WITH_COMMA, WITH_POINT
 
 from .columns import headers, plain_column
 

@@ -12,9 +12,10 @@ import xlsxwriter
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from shrinklab.data import limits, strings, vocabulary
-from shrinklab.data.errors import DataError
-from shrinklab.data.numerals import customary_mark, read_numerals
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text import strings, vocabulary
+from shrinklab.data.text.numerals import customary_mark, read_numerals
 
 from .columns import headers, plain_column
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from shrinklab.data import DataError, Table
-from shrinklab.data.fields import records, refuse, text_column, whole_numbers
-from shrinklab.data.strings import listed
+from shrinklab.data.describing.fields import records, refuse, text_column, whole_numbers
+from shrinklab.data.text.strings import listed
 
 from .mutations import MAX_LENGTH, MutationFile, commonest_first
 from .samples import screen_samples

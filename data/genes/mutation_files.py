@@ -7,9 +7,9 @@ from functools import cache
 
 import pandas as pd
 
-from shrinklab.data.errors import DataError
-from shrinklab.data.fields import refuse, text_column, whole_numbers
-from shrinklab.data.table import Table
+from shrinklab.data.describing.fields import refuse, text_column, whole_numbers
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.reading.table import Table
 
 from .protein_changes import by_transcript, consequence_name, plain_changes
 

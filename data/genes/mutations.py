@@ -6,10 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from shrinklab.data.errors import DataError
-from shrinklab.data.fields import records, without_total
-from shrinklab.data.strings import plural, quoted
-from shrinklab.data.table import Table
+from shrinklab.data.describing.fields import records, without_total
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.reading.table import Table
+from shrinklab.data.text.strings import plural, quoted
 
 from . import pik3ca
 from .mutation_files import standard_rows

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from shrinklab.data.bundled import bundled_table
-from shrinklab.data.errors import DataError
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.tables.bundled import bundled_table
 
 from .residues import Domain, ResidueCounts, residue_table
 

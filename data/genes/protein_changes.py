@@ -5,7 +5,7 @@ import re
 import pandas as pd
 import pyarrow.compute as pc
 
-from shrinklab.data.strings import distinct, to_arrow, to_series
+from shrinklab.data.text.strings import distinct, to_arrow, to_series
 
 STOP = "*"
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shrinklab.data.bundled import TABLES
-from shrinklab.data.table import find_name
+from shrinklab.data.reading.table import find_name
+from shrinklab.data.tables.bundled import TABLES
 
 from .ids import as_texts, bare_key, id_key, sole_owners
 

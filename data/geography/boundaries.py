@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from numpy.typing import NDArray
 
-from shrinklab.data import limits
-from shrinklab.data.errors import DataError
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
 from shrinklab.data.reading.containers import load, reporting_damage, unpack
 from shrinklab.data.reading.formats import json_kind
-from shrinklab.data.strings import listed, quoted
-from shrinklab.data.table import unique_names
+from shrinklab.data.reading.table import unique_names
+from shrinklab.data.text.strings import listed, quoted
 
 from .layers import Layer, chosen_first
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from shrinklab.data.bundled import bundled_table
-from shrinklab.data.errors import DataError
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.tables.bundled import bundled_table
 
 COUNTRIES = ("United States", "Canada", "Mexico")
 LARGE_POPULATION = 15_000

@@ -10,11 +10,11 @@ import pyogrio
 from numpy.typing import ArrayLike
 from pyproj.exceptions import CRSError
 
-from shrinklab.data import strings
 from shrinklab.data.counting.counts import free_name
-from shrinklab.data.errors import DataError
 from shrinklab.data.export.columns import plain_column
-from shrinklab.data.numerals import read_numerals
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text import strings
+from shrinklab.data.text.numerals import read_numerals
 
 from .boundaries import Boundaries
 

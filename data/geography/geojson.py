@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 from shapely.geometry import shape
 
-from shrinklab.data import limits
-from shrinklab.data.errors import DataError
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
 from shrinklab.data.reading.decoding import to_utf8
 from shrinklab.data.reading.json_records import json_values
 

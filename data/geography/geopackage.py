@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from shrinklab.data import limits
-from shrinklab.data.errors import DataError
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
 
 from .layers import MAX_AREAS, Layer, check_size, chosen_first, harmless_crs
 

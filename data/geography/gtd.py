@@ -5,9 +5,15 @@ from collections import Counter, defaultdict
 import numpy as np
 import pandas as pd
 
-from shrinklab.data.errors import DataError
-from shrinklab.data.fields import records, refuse, small_numbers, text_column, whole_numbers
-from shrinklab.data.table import Table
+from shrinklab.data.describing.fields import (
+    records,
+    refuse,
+    small_numbers,
+    text_column,
+    whole_numbers,
+)
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.reading.table import Table
 
 from .cities import COUNTRIES, LARGE_POPULATION, CityAttacks
 from .place_names import name_key, state_key

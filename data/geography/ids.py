@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from shrinklab.data.strings import composed_cells, listed, plural, quoted, to_arrow, to_series
+from shrinklab.data.text.strings import composed_cells, listed, plural, quoted, to_arrow, to_series
 
 from .place_names import name_key
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shrinklab.data.bundled import TABLES
-from shrinklab.data.errors import DataError
-from shrinklab.data.messages import Message
-from shrinklab.data.strings import listed, plural, quoted
-from shrinklab.data.table import find_name
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.problems.messages import Message
+from shrinklab.data.reading.table import find_name
+from shrinklab.data.tables.bundled import TABLES
+from shrinklab.data.text.strings import listed, plural, quoted
 
 from .atlas import Kind, recognise
 from .boundaries import Boundaries, read_boundaries

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 from numpy.typing import NDArray
 
-from shrinklab.data.errors import DataError
-from shrinklab.data.table import find_name
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.reading.table import find_name
 
 MAX_AREAS = 200_000
 MAX_VERTICES = 10_000_000

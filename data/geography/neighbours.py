@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from shrinklab.data.errors import DataError
-from shrinklab.data.strings import plural
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text.strings import plural
 
 from .boundaries import Boundaries
 from .ids import area_labels, as_texts, named

@@ -12,7 +12,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from pyproj import Proj
 
-from shrinklab.data.bundled import TABLES
+from shrinklab.data.tables.bundled import TABLES
 
 from .sphere import checked_degrees, regional_centre
 

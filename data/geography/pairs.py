@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shrinklab.data.errors import DataError
+from shrinklab.data.problems.errors import DataError
 from shrinklab.data.reading import read_table
 from shrinklab.data.reading.containers import load, unpack
 from shrinklab.data.reading.decoding import to_utf8
-from shrinklab.data.strings import plural, quoted
+from shrinklab.data.text.strings import plural, quoted
 
 from .ids import as_texts, match_ids, named
 

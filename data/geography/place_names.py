@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from shrinklab.data.bundled import bundled_table
+from shrinklab.data.tables.bundled import bundled_table
 
 _ABBREVIATIONS = {"st": "saint", "ste": "sainte", "ft": "fort", "mt": "mount", "cd": "ciudad"}
 

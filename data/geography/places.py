@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from shrinklab.data.bundled import bundled_table
+from shrinklab.data.tables.bundled import bundled_table
 
 from .place_names import name_key, state_key, states_by_key
 

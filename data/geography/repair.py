@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from shrinklab.data.errors import DataError
+from shrinklab.data.problems.errors import DataError
 
 from .ids import area_labels, named
 from .layers import Layer, check_size

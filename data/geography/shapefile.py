@@ -11,10 +11,10 @@ import pyarrow as pa
 import pyogrio
 from numpy.typing import NDArray
 
-from shrinklab.data import limits
-from shrinklab.data.errors import DataError
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
 from shrinklab.data.reading.dbase import read_dbase
-from shrinklab.data.strings import quoted
+from shrinklab.data.text.strings import quoted
 
 from .layers import Layer, check_size, chosen_first, harmless_crs
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from shrinklab.data.errors import DataError
+from shrinklab.data.problems.errors import DataError
 
 _Floats = NDArray[np.float64]
 _REGIONAL_DEGREES = 55  # points further than this from their centre get a world map

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from shrinklab.data.messages import Message, Question
+from shrinklab.data.problems.messages import Message, Question
 
 from .labels import (
     CLOCK,

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shrinklab.data.errors import DataError
-from shrinklab.data.messages import Choice, Message, Question
-from shrinklab.data.strings import listed, plural, quoted
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.problems.messages import Choice, Message, Question
+from shrinklab.data.text.strings import listed, plural, quoted
 
 from .calendars import Calendar, distinct, fitting_calendars, order_periods, sort_key
 from .labels import CLOCK, DATES, MONTH_NAMES, PER_YEAR, UNDATED, times_by_kind

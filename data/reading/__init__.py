@@ -6,8 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from shrinklab.data.errors import DataError
-from shrinklab.data.table import Table
+from shrinklab.data.problems.errors import DataError
 
 from .containers import load, unpack
 from .dbase import read_dbase
@@ -17,6 +16,7 @@ from .frames import read_frame
 from .json_records import read_json
 from .parquet import read_parquet
 from .stata import read_stata
+from .table import Table
 from .web_page import read_web_page
 from .workbook import read_workbook
 

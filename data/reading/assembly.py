@@ -7,12 +7,12 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from shrinklab.data import strings
-from shrinklab.data.errors import DataError
-from shrinklab.data.table import Table, unique_names
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text import strings
 
 from .endings import NOTE, OTHER_TABLE, footnotes, next_table
 from .layout import Layout
+from .table import Table, unique_names
 
 
 def assemble(

@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from shrinklab.data import limits
-from shrinklab.data.errors import DataError
-from shrinklab.data.strings import listed, quoted
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text.strings import listed, quoted
 
 from .formats import ZIP, detect_format, unsupported, zipped_workbook
 

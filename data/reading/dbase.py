@@ -7,12 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shrinklab.data import limits, strings
-from shrinklab.data.errors import DataError
-from shrinklab.data.table import Table
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text import strings
 
 from .decoding import decode_cells
 from .frames import typed_table
+from .table import Table
 from .values import arrow_as_text
 
 # By the header's language byte. Writers put Windows-1252 there whatever they wrote.

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from shrinklab.data import limits
-from shrinklab.data.errors import DataError
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
 
 from .code_pages import NAMES, WESTERN, declared_code_page, guess_code_page, text_codec
 from .formats import marked_encoding, refuse_other_text, unsupported

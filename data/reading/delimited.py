@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from shrinklab.data import limits, strings
-from shrinklab.data.errors import DataError
-from shrinklab.data.table import Table
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text import strings
 
 from .assembly import assemble
 from .decoding import decode
@@ -18,6 +18,7 @@ from .dialect import NO_SEPARATOR, Dialect, count_line_ends, find_dialect
 from .layout import Row, find_layout, usual_width
 from .spaces import may_be_spaced, spaces_to_tabs
 from .splitting import LONGEST_ROW, read_rows, row_too_long
+from .table import Table
 
 
 def read_delimited(

@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shrinklab.data import limits
-from shrinklab.data.errors import DataError
-from shrinklab.data.numerals import WITH_POINT, is_number
-from shrinklab.data.table import SEPARATORS
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text.numerals import WITH_POINT, is_number
 
 from .first_rows import YEAR, Row, lower_rows, usual_width
 from .layout import HEAD_ROWS
+from .table import SEPARATORS
 
 # Stands in for the separator of one bare column. Decoding has refused any text that holds it.
 NO_SEPARATOR = b"\0"

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from shrinklab.data import strings, vocabulary
-from shrinklab.data.numerals import is_number
+from shrinklab.data.text import strings, vocabulary
+from shrinklab.data.text.numerals import is_number
 
 from .first_rows import YEAR, is_value
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from shrinklab.data import vocabulary
-from shrinklab.data.numerals import is_number
+from shrinklab.data.text import vocabulary
+from shrinklab.data.text.numerals import is_number
 
 NO_VALUE = re.compile(f"^$|{vocabulary.MISSING}|{vocabulary.SUPPRESSED}", re.IGNORECASE)
 METADATA = re.compile(r":$|^(source|notes?|author|exported|generated)$", re.IGNORECASE)

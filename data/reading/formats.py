@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 
-from shrinklab.data.errors import DataError
+from shrinklab.data.problems.errors import DataError
 
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OFFICE = b"\xd0\xcf\x11\xe0"

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from shrinklab.data import limits
-from shrinklab.data.errors import DataError
-from shrinklab.data.table import Table
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
 
 from .assembly import assemble
+from .table import Table
 from .values import TWO_READINGS, series_as_text
 
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 
-from shrinklab.data import vocabulary
-from shrinklab.data.numerals import is_number
+from shrinklab.data.text import vocabulary
+from shrinklab.data.text.numerals import is_number
 
 from .first_rows import METADATA, YEAR, DataPattern, Row, has_headings, is_value
 

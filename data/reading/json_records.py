@@ -9,14 +9,15 @@ from typing import Any
 
 import pyarrow as pa
 
-from shrinklab.data import limits, strings
-from shrinklab.data.errors import DataError
-from shrinklab.data.messages import Message
-from shrinklab.data.table import Table
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.problems.messages import Message
+from shrinklab.data.text import strings
 
 from .decoding import to_utf8
 from .formats import unsupported
 from .frames import typed_table
+from .table import Table
 from .values import TWO_READINGS, value_as_text
 
 _Path = tuple[str, ...]  # the keys that lead to a value

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from shrinklab.data.errors import DataError
-from shrinklab.data.numerals import is_number
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text.numerals import is_number
 
 from .first_rows import YEAR, DataPattern, Row, has_headings, is_value, lower_rows, usual_width
 from .headers import continues, header_rows, name_parts, numbering_row

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pyarrow as pa
 
-from shrinklab.data import strings
+from shrinklab.data.text import strings
 
 from .first_rows import YEAR, is_value
 from .values import repeated

@@ -5,11 +5,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import parquet
 
-from shrinklab.data import limits
-from shrinklab.data.errors import DataError
-from shrinklab.data.table import Table
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
 
 from .frames import typed_table
+from .table import Table
 from .values import arrow_as_text
 
 _BATCH_ROWS = 16_384

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from shrinklab.data import strings
-from shrinklab.data.errors import DataError
-from shrinklab.data.table import Table, find_name
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text import strings
 
 from .assembly import assemble
 from .layout import HEAD_ROWS, Row, find_layout
 from .merges import Merge, fill_down
+from .table import Table, find_name
 
 _HEAD_CELLS = 200_000
 

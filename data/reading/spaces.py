@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 
-from shrinklab.data.numerals import is_number
+from shrinklab.data.text.numerals import is_number
 
 from .dialect import NO_SEPARATOR, Dialect
 from .first_rows import YEAR, is_value

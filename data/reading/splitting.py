@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 from pyarrow import csv
 
-from shrinklab.data import limits, strings
-from shrinklab.data.errors import DataError
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text import strings
 
 from .dialect import NO_SEPARATOR
 

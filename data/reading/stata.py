@@ -10,13 +10,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pandas.io.stata import StataReader
 
-from shrinklab.data import limits, strings
-from shrinklab.data.errors import DataError
-from shrinklab.data.table import Table
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text import strings
 
 from .containers import reporting_damage
 from .decoding import decode_cells
 from .frames import typed_table
+from .table import Table
 from .values import repeated, series_as_text
 
 _DAMAGE = (struct.error, TypeError, ArithmeticError, AttributeError, MemoryError, StopIteration)

@@ -7,7 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shrinklab.data import limits, strings
+from shrinklab.data.problems import limits
+from shrinklab.data.text import strings
 
 TWO_READINGS = re.compile(r"\s*[-+]?\d{1,3}[.,]\d{3}\s*$")
 

@@ -6,13 +6,14 @@ from html.parser import HTMLParser
 
 import pyarrow as pa
 
-from shrinklab.data import limits, strings
-from shrinklab.data.table import Table
+from shrinklab.data.problems import limits
+from shrinklab.data.text import strings
 
 from .decoding import to_utf8
 from .formats import unsupported
 from .merges import Merge
 from .sheets import Sheet, read_sheet
+from .table import Table
 from .workbook_size import check_extent
 
 _CHARSET = re.compile(

@@ -14,13 +14,14 @@ from typing import Any
 
 import pyarrow as pa
 
-from shrinklab.data import limits, strings
-from shrinklab.data.errors import DataError
-from shrinklab.data.table import Table
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text import strings
 
 from .containers import reporting_damage
 from .merges import Merge, ods_merges
 from .sheets import Sheet, read_sheet
+from .table import Table
 from .values import TWO_READINGS
 from .workbook_size import WorkbookSize, check_extent, check_unpacked
 

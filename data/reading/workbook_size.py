@@ -12,9 +12,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from shrinklab.data import limits
-from shrinklab.data.errors import DataError
-from shrinklab.data.strings import quoted
+from shrinklab.data.problems import limits
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.text.strings import quoted
 
 _BLOCK = 1 << 22
 _MAX_INDEX_BYTES = 50_000_000

@@ -5,8 +5,9 @@ import streamlit as st
 from shrinklab.analysis.inputs.source import Source
 from shrinklab.analysis.options import OPTIONS, Options
 from shrinklab.analysis.pipeline import describe_source
-from shrinklab.data import DataError, limits
+from shrinklab.data import DataError
 from shrinklab.data.describing.guessing import SHAPES
+from shrinklab.data.problems import limits
 
 from .controls import AUTOMATIC, WIDTH, Controls, Fold
 from .source import Memory

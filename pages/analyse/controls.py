@@ -16,7 +16,7 @@ import streamlit as st
 
 from shrinklab.analysis.options import FITTING, OPTIONS, READING, Options
 from shrinklab.data.describing.given import as_list
-from shrinklab.data.strings import listed
+from shrinklab.data.text.strings import listed
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 
 WIDTH = 186

@@ -10,7 +10,8 @@ from shrinklab.analysis.findings import Findings
 from shrinklab.analysis.report.document import html_report
 from shrinklab.analysis.results.output import WITH_OUTLINES, with_outlines
 from shrinklab.analysis.words.notes import renamed
-from shrinklab.data import limits, to_csv, to_excel
+from shrinklab.data import to_csv, to_excel
+from shrinklab.data.problems import limits
 from shrinklab.pages.server.streaming import offer
 from shrinklab.pages.server.visits import hand_back_memory
 from shrinklab.pages.widgets.code import show_command

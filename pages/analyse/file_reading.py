@@ -7,7 +7,7 @@ from shrinklab.analysis.options import OPTIONS, READING, Options, pick
 from shrinklab.analysis.results.recipe import Recipe
 from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.saved import Saved
-from shrinklab.data.table import SEPARATORS
+from shrinklab.data.reading.table import SEPARATORS
 from shrinklab.pages.widgets.text import literal
 from shrinklab.pages.widgets.upload import discard, held, upload
 

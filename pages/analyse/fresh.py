@@ -3,7 +3,7 @@
 import streamlit as st
 
 from shrinklab.analysis.options import OPTIONS
-from shrinklab.analysis.words.wording import joined
+from shrinklab.analysis.wording import joined
 from shrinklab.pages.server.internals import came_by_history
 from shrinklab.pages.widgets.memory import forget
 from shrinklab.pages.widgets.text import literal

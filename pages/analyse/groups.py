@@ -11,7 +11,7 @@ from shrinklab.analysis.groups import analyse_groups
 from shrinklab.analysis.options import Options, for_page
 from shrinklab.analysis.results.recipe import Recipe
 from shrinklab.analysis.results.scorecard import SIGNS, Scorecard
-from shrinklab.analysis.words.wording import number, shorten
+from shrinklab.analysis.wording import number, shorten
 from shrinklab.pages.widgets.code import show_command
 from shrinklab.pages.widgets.table import download_csv, searchable_table
 from shrinklab.pages.widgets.text import literal, refuse

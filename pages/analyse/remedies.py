@@ -8,8 +8,8 @@ import streamlit as st
 
 from shrinklab.analysis.options import Options
 from shrinklab.analysis.results.recipe import Recipe
-from shrinklab.analysis.words.wording import joined, shorten
-from shrinklab.data.messages import Choice, Message, Question
+from shrinklab.analysis.wording import joined, shorten
+from shrinklab.data.problems.messages import Choice, Message, Question
 from shrinklab.pages.widgets.table import download_csv
 from shrinklab.pages.widgets.text import literal
 

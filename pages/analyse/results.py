@@ -11,7 +11,7 @@ from shrinklab.analysis.options import Options, for_page
 from shrinklab.analysis.pipeline import fit_and_flag
 from shrinklab.analysis.words import changes, meaning, notes, verdict
 from shrinklab.analysis.words.notes import code_of
-from shrinklab.data.strings import plural
+from shrinklab.data.text.strings import plural
 from shrinklab.pages.server.visits import hand_back_memory
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.text import literal, refuse

@@ -10,7 +10,7 @@ from shrinklab.data import DataError, Table
 from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.given import as_list
 from shrinklab.data.describing.screening import TOTALS
-from shrinklab.data.strings import quoted
+from shrinklab.data.text.strings import quoted
 from shrinklab.pages.widgets.text import literal
 
 from .controls import MOST_CHIPS, WIDTH, Controls, Fold

@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from shrinklab.data import DataError, limits
+from shrinklab.data import DataError
 from shrinklab.data.examples import examples
+from shrinklab.data.problems import limits
 from shrinklab.pages.widgets.memory import remember
 from shrinklab.pages.widgets.state import LINKED, PRIVATE
 from shrinklab.pages.widgets.upload import upload

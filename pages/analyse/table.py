@@ -10,8 +10,8 @@ from shrinklab.analysis import Findings
 from shrinklab.analysis.results.display import RATES
 from shrinklab.data.counting.counts import free_name
 from shrinklab.data.describing.screening import Screen
-from shrinklab.data.numerals import customary_mark, is_number, read_numerals
-from shrinklab.data.strings import to_arrow
+from shrinklab.data.text.numerals import customary_mark, is_number, read_numerals
+from shrinklab.data.text.strings import to_arrow
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.state import LINKED
 from shrinklab.pages.widgets.table import flag_marks, searchable_table

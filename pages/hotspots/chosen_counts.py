@@ -10,7 +10,7 @@ from shrinklab.data import DataError, read_table
 from shrinklab.data.genes import pik3ca
 from shrinklab.data.genes.mutations import DEFAULT_MAX_FREQUENCY, MAX_LENGTH, MutationFile
 from shrinklab.data.genes.residues import ResidueCounts
-from shrinklab.data.strings import listed, plural
+from shrinklab.data.text.strings import listed, plural
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.memory import remember, share
 from shrinklab.pages.widgets.state import LINKED, PRIVATE

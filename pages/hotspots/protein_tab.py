@@ -9,7 +9,7 @@ import streamlit as st
 
 from shrinklab.analysis.side_by_side.residues import PER_ALLELES, ResidueFits
 from shrinklab.data.genes.protein_changes import residue_label
-from shrinklab.data.strings import plural
+from shrinklab.data.text.strings import plural
 from shrinklab.pages.widgets.chart import show_chart
 from shrinklab.pages.widgets.choice import one_of
 from shrinklab.pages.widgets.state import LINKED, PRIVATE

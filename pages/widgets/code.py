@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from shrinklab.analysis.results.recipe import IN_CHECKOUT
-from shrinklab.analysis.words.wording import joined
+from shrinklab.analysis.wording import joined
 
 from .text import literal
 

@@ -9,9 +9,9 @@ import pytest
 
 from shrinklab import cli
 from shrinklab.analysis import analyse_table
+from shrinklab.analysis.wording import shorten_apart
 from shrinklab.analysis.words.holdout import did_it_help_in_words
 from shrinklab.analysis.words.notes import code_of
-from shrinklab.analysis.words.wording import shorten_apart
 
 FILES = Path(__file__).with_name("verdicts")
 TREES = ("Ash", "Elm", "Oak", "Yew", "Fir", "Bay", "Ivy", "Rye", "Box", "Fig")

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from shrinklab import __version__, cli
-from shrinklab.analysis.words.wording import number
+from shrinklab.analysis.wording import number
 from shrinklab.core import theory
 from shrinklab.course.explorer import presets
 from shrinklab.course.explorer.code import python_code

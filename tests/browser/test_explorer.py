@@ -7,7 +7,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from scripts import driving
-from shrinklab.analysis.words.wording import number
+from shrinklab.analysis.wording import number
 from shrinklab.core import GHModel
 from shrinklab.course.explorer.controls import SLIDERS
 from shrinklab.course.explorer.state import State

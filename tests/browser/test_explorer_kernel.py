@@ -7,7 +7,7 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
-from shrinklab.analysis.words.wording import number, percent
+from shrinklab.analysis.wording import number, percent
 from shrinklab.core import theory
 from shrinklab.course.explorer.code import python_code
 from shrinklab.course.explorer.controls import SCRIPTS, SLIDERS, STYLES

@@ -1,7 +1,7 @@
 from urllib.parse import parse_qs, urlparse
 
 from scripts import driving
-from shrinklab.analysis.words.wording import number
+from shrinklab.analysis.wording import number
 from shrinklab.core import GHModel
 from shrinklab.course.lessons import STEPS
 

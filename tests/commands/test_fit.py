@@ -18,7 +18,7 @@ from shrinklab.analysis.options import flag_name
 from shrinklab.commands import analyse as command
 from shrinklab.commands import console
 from shrinklab.core import METHODS, compare, fit
-from shrinklab.data import limits
+from shrinklab.data.problems import limits
 
 COMMAND = [sys.executable, str(driving.ROOT / "cli.py")]
 COUNTS = [0] * 40 + [1] * 8 + [2, 2, 30, 55]

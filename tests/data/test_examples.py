@@ -1,9 +1,9 @@
 import pytest
 
 from shrinklab.data import DataError, extract_counts, guess_columns, read_table
-from shrinklab.data.bundled import bundled_table
 from shrinklab.data.examples import example, examples
 from shrinklab.data.geography.cities import bundled_cities
+from shrinklab.data.tables.bundled import bundled_table
 
 TABLES = {each.file_name: read_table(each.content) for each in examples()}
 

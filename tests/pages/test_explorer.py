@@ -3,7 +3,7 @@ from dataclasses import asdict
 
 import pytest
 
-from shrinklab.analysis.words.wording import number, percent
+from shrinklab.analysis.wording import number, percent
 from shrinklab.core import GHModel
 from shrinklab.course.explorer.controls import SLIDERS
 from shrinklab.course.explorer.presets import PRESETS

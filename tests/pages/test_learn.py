@@ -11,7 +11,7 @@ from shrinklab.core import GHModel
 from shrinklab.course.explorer.state import SWEEPS
 from shrinklab.course.gh_setting import Setting
 from shrinklab.course.lessons import LESSONS, STEPS
-from shrinklab.data.bundled import bundled_table
+from shrinklab.data.tables.bundled import bundled_table
 
 # The steps work their answers out; the prose around them is written for these.
 ANSWERS = {

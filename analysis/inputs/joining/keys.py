@@ -9,8 +9,8 @@ from shrinklab.data import DataError, Table
 from shrinklab.data.counting.counts import free_name
 from shrinklab.data.geography.id_columns import guess_pair
 from shrinklab.data.geography.ids import match_ids
-from shrinklab.data.strings import listed, quoted
-from shrinklab.data.table import find_name
+from shrinklab.data.reading.table import find_name
+from shrinklab.data.text.strings import listed, quoted
 
 from .lookup import partner
 from .population_table import YEAR, Populations

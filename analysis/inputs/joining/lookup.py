@@ -10,8 +10,8 @@ import pandas as pd
 from shrinklab.data import DataError, Table, column_values, read_table
 from shrinklab.data.geography.id_columns import guess_pair
 from shrinklab.data.geography.ids import as_texts, bare_key, match_ids
-from shrinklab.data.numerals import read_numerals
-from shrinklab.data.strings import quoted, to_arrow
+from shrinklab.data.text.numerals import read_numerals
+from shrinklab.data.text.strings import quoted, to_arrow
 
 
 def second_table(given: Any, what: str) -> Table:

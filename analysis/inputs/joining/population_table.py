@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from shrinklab.analysis.options import Options, pick
-from shrinklab.data import DataError, Table, read_table, vocabulary
+from shrinklab.data import DataError, Table, read_table
 from shrinklab.data.describing.describe import describe
-from shrinklab.data.messages import Choice, Message, Question
-from shrinklab.data.strings import listed, quoted
+from shrinklab.data.problems.messages import Choice, Message, Question
+from shrinklab.data.text import vocabulary
+from shrinklab.data.text.strings import listed, quoted
 
 from .lookup import holds_numbers, partner, second_table, sizes
 

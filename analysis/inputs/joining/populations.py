@@ -8,15 +8,15 @@ import pandas as pd
 from shrinklab.analysis.inputs.derived import DerivedSource, DerivedTable
 from shrinklab.analysis.inputs.source import Source
 from shrinklab.analysis.options import Options, flag_name
-from shrinklab.analysis.words.wording import joined
+from shrinklab.analysis.wording import joined
 from shrinklab.data import DataError, Table, read_table
 from shrinklab.data.describing.describe import describe
 from shrinklab.data.describing.description import Description
 from shrinklab.data.describing.given import as_list
 from shrinklab.data.describing.selecting import conditions
 from shrinklab.data.geography.ids import match_ids, named
-from shrinklab.data.messages import Choice, Message, Question
-from shrinklab.data.strings import listed, plural, quoted
+from shrinklab.data.problems.messages import Choice, Message, Question
+from shrinklab.data.text.strings import listed, plural, quoted
 
 from .keys import Keys, find_keys
 from .population_table import Populations, read_populations

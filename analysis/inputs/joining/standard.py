@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shrinklab.data import DataError, strings
+from shrinklab.data import DataError
 from shrinklab.data.geography.ids import as_texts, match_ids
-from shrinklab.data.strings import listed, quoted
+from shrinklab.data.text import strings
+from shrinklab.data.text.strings import listed, quoted
 
 from .lookup import holds_numbers, partner, second_table, sizes
 

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shrinklab.data import Table, limits, read_table, vocabulary
+from shrinklab.data import Table, read_table
 from shrinklab.data.counting.counts import free_name
 from shrinklab.data.describing.description import Description
+from shrinklab.data.problems import limits
+from shrinklab.data.text import vocabulary
 
 from .keys import Keys
 from .population_table import Populations

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shrinklab.data import strings
+from shrinklab.data.text import strings
 
 from .sums import HINT, PROOF, Amounts, Floats, Index, Match, compare, compare_cells, mostly
 

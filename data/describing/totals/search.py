@@ -10,7 +10,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from shrinklab.data import strings, vocabulary
 from shrinklab.data.describing.profiles import Profile
 from shrinklab.data.describing.screening import (
     HEADING_ROW,
@@ -21,7 +20,8 @@ from shrinklab.data.describing.screening import (
     Screen,
 )
 from shrinklab.data.describing.values import Numbers
-from shrinklab.data.numerals import read_numerals
+from shrinklab.data.text import strings, vocabulary
+from shrinklab.data.text.numerals import read_numerals
 
 from . import parents
 from .subtotals import Subtotals

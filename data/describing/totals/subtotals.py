@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from shrinklab.data import strings, vocabulary
 from shrinklab.data.describing.profiles import Profile
 from shrinklab.data.describing.screening import SUM_ROW, TOTAL_ROW, Screen
-from shrinklab.data.messages import Message
+from shrinklab.data.problems.messages import Message
+from shrinklab.data.text import strings, vocabulary
 
 from .sums import PROOF, Amounts, Index, Match, compare_cells, mostly
 

@@ -11,12 +11,12 @@ from PIL import Image
 from plotly.colors import unlabel_rgb
 
 from shrinklab.analysis import analyse_table
-from shrinklab.analysis.charts import shapes as shapes_module
 from shrinklab.analysis.charts.choropleth import choropleth, drawable
 from shrinklab.analysis.charts.colour_scale import SHADES, scale_for
 from shrinklab.analysis.charts.theme import NEUTRAL
 from shrinklab.data import read_table
 from shrinklab.data.examples import examples
+from shrinklab.data.geography import shapes as shapes_module
 from shrinklab.data.geography.atlas import area_names
 from shrinklab.data.geography.boundaries import read_boundaries
 from shrinklab.data.geography.joining import bundled_areas

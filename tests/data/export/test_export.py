@@ -10,9 +10,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shrinklab.data import DataError, extract_counts, limits, read_table, save, to_csv, to_excel
+from shrinklab.data import DataError, extract_counts, read_table, save, to_csv, to_excel
 from shrinklab.data.export import csv as csv_export
 from shrinklab.data.export import excel
+from shrinklab.data.problems import limits
 
 FORMULAS = [
     "=1+1",

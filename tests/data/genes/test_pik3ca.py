@@ -1,8 +1,8 @@
 import pytest
 
 from shrinklab.data import DataError
-from shrinklab.data.bundled import bundled_table
 from shrinklab.data.genes import pik3ca
+from shrinklab.data.tables.bundled import bundled_table
 
 
 def by_label(counts):

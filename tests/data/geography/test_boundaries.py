@@ -19,10 +19,11 @@ from pyproj import CRS
 from scripts.driving import ROOT
 from shrinklab.analysis.inputs.areas import given_boundaries
 from shrinklab.analysis.inputs.source import read_source
-from shrinklab.data import DataError, limits, read_table
+from shrinklab.data import DataError, read_table
 from shrinklab.data.geography import layers
 from shrinklab.data.geography.boundaries import is_boundary_file, read_boundaries
 from shrinklab.data.geography.export import to_geopackage
+from shrinklab.data.problems import limits
 
 AREAS = gpd.GeoDataFrame(
     {"code": ["01", "02", "03"], "name": ["León", "Ávila", "Łódź"], "cases": [4, 0, 7]},

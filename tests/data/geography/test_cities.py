@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from shrinklab.data import DataError
-from shrinklab.data.bundled import TABLES, bundled_table
 from shrinklab.data.geography.cities import bundled_cities
 from shrinklab.data.geography.gtd import read_gtd
+from shrinklab.data.tables.bundled import TABLES, bundled_table
 
 TALLY = bundled_table("attacks_by_city_decade.csv")
 CITIES = bundled_cities()

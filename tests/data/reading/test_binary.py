@@ -12,7 +12,8 @@ import pytest
 import xlsxwriter
 from pyarrow import parquet
 
-from shrinklab.data import DataError, extract_counts, limits, read_table
+from shrinklab.data import DataError, extract_counts, read_table
+from shrinklab.data.problems import limits
 
 TABLE = [["city", "count"], ["00501", 3], ["NA", 0], ["c", 12]]
 TEXT = [["00501", "3"], ["NA", "0"], ["c", "12"]]

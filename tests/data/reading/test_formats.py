@@ -14,7 +14,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from shrinklab.data import DataError, limits, read_table
+from shrinklab.data import DataError, read_table
+from shrinklab.data.problems import limits
 
 FILES = Path(__file__).parent / "files"
 WARDS = [

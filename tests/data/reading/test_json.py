@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 from shrinklab.analysis.inputs.source import read_source
-from shrinklab.data import DataError, limits, read_table
+from shrinklab.data import DataError, read_table
+from shrinklab.data.problems import limits
 from shrinklab.data.reading import json_records
 
 RECORDS = [

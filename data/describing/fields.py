@@ -4,12 +4,13 @@ import re
 
 import pandas as pd
 
-from .describing.screening import BELOW
-from .errors import DataError
-from .numerals import read_numerals
-from .strings import quoted, to_arrow
-from .table import Table
-from .vocabulary import TOTAL
+from shrinklab.data.problems.errors import DataError
+from shrinklab.data.reading.table import Table
+from shrinklab.data.text.numerals import read_numerals
+from shrinklab.data.text.strings import quoted, to_arrow
+from shrinklab.data.text.vocabulary import TOTAL
+
+from .screening import BELOW
 
 _LARGEST = 10**12
 

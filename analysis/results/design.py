@@ -41,21 +41,21 @@ def find_factors(units: Units) -> list[Factor]:
 
 
 def find_groupings(units: Units) -> list[Factor]:
-    """Where rows are only numbered, the other columns that clearly go with their rates.
+    """Where rows have no names, the columns that clearly go with their rates.
 
     Such rows are replicates, like plates or plots, and their treatment is the finding.
     """
     found, counts = units.description, units.counts
     if not units.options.get("guided") or found.combined or (cells := _cells(units)) is None:
         return []
-    if found.label and not cells[found.label].str.fullmatch(_NUMBERED).all():
+    if found.label and not _names_nothing(cells[found.label]):
         return []
-    used = {*counts.columns.values(), *counts.count_columns}
+    used = {*counts.columns.values(), *counts.count_columns} - {found.label}
     others = [name for name in cells if name not in used]
-    others = [name for name in others if name not in found.runners_up("count")] or others
-    levels = {name: pd.factorize(cells[name].str.strip()) for name in others}
-    if len(others) == 1 and len(levels[others[0]][1]) > _MOST_LEVELS:
-        levels = _thirds(cells[others[0]])
+    likely = [name for name in others if name not in found.runners_up("count")] or others
+    levels = {name: pd.factorize(cells[name].str.strip()) for name in likely}
+    if len(likely) == 1 and len(levels[likely[0]][1]) > _MOST_LEVELS:
+        levels = _thirds(cells[likely[0]])
     most = min(_MOST_LEVELS, len(cells) // 3)
     levels = {name: each for name, each in levels.items() if 1 < len(each[1]) <= most}
     fitted = _fit(units, levels) if len(levels) <= _MOST_FACTORS else []
@@ -82,6 +82,12 @@ def _cells(units: Units) -> pd.DataFrame | None:
     if base.expectation or base.ranges or len(base.counts) > _MOST_CELLS or not base.counts.any():
         return None
     return counts.frame.take(counts.rows[base.size > 0]).astype("str")
+
+
+def _names_nothing(labels: pd.Series) -> bool:
+    """Whether labels only number the rows, or sort them into a few kinds."""
+    kinds = labels.nunique() <= min(_MOST_LEVELS, len(labels) // 3)
+    return bool(kinds or labels.str.fullmatch(_NUMBERED).all())
 
 
 def _thirds(cells: pd.Series) -> Levels:

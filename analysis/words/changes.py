@@ -107,7 +107,11 @@ def _shared_trend(changes: PeriodChanges) -> str:
     if not trend or abs(trend) * (times[-1] - times[0]) < np.log(_LARGE_CHANGE):
         return ""
     raw = changes.exposure is None or changes.units.description.exposure_kind == "periods"
-    return f"Overall, the {'count' if raw else 'rate'} {_growth(changes, trend)}."
+    said = f"Overall, the {'count' if raw else 'rate'} {_growth(changes, trend)}"
+    if raw and np.isfinite(ends := changes.counts[:, [0, -1]].sum(axis=0)).all():
+        first, last = (f"{ends[at]:,.0f} in {_period(changes, at)}" for at in (0, -1))
+        said += f", from {first} to {last}"
+    return f"{said}."
 
 
 def _period(changes: PeriodChanges, at: int) -> str:

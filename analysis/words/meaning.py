@@ -25,12 +25,6 @@ def in_brief(found: Fitted) -> str:
         return ""
     if assessment.chosen or assessment.analysis.rates.method != "auto":
         said.append(methods(found))
-    elif (
-        assessment.rule != BY_RATIO
-        and rows.flagged.any()
-        and not (found.factors or found.groupings)
-    ):
-        said.append("They stand out from a background of zero or tiny counts (by the GH prior).")
     if not (rows.are_raw or found.factors) and (rows.outlier | rows.outlier_low).any():
         said.append(f"Of those that stand out, {_may_be_wrong(assessment.fdr)}.")
     if (dispersion := assessment.baseline.noise.dispersion) > 1 and not rows.are_raw:

@@ -24,6 +24,11 @@ def with_counts(rows: Rows, chosen: NDArray[np.intp], explain: bool = True) -> s
     facts = _counts(rows, chosen)
     if rows.against_expected or not (rows.are_raw or rows.are_shares):
         usual = list(map(amount, rows.usual_counts[chosen]))
+        if rows.are_shares:
+            trials = rows.by_row(rows.assessment.baseline.size)[chosen]
+            shares = map(share_in_percent, rows.raw_of(chosen) / rows.per)
+            facts = [f"{n}, or {share}," for n, share in zip(facts, shares, strict=True)]
+            usual = list(map(share_in_percent, rows.usual_counts[chosen] / trials))
         facts = [f"{n} against {due}" for n, due in zip(facts, usual, strict=True)]
         if explain:
             facts[0] += " expected" if rows.against_expected else " at the typical rate"
@@ -31,20 +36,14 @@ def with_counts(rows: Rows, chosen: NDArray[np.intp], explain: bool = True) -> s
     return joined([f"{name} ({n})" for name, n in zip(named(rows, chosen), facts, strict=True)])
 
 
-def with_estimates(rows: Rows, chosen: NDArray[np.intp], explain: bool = True) -> str:
+def with_estimates(rows: Rows, chosen: NDArray[np.intp]) -> str:
     """Such as: 5.9 for Anson (count 15) and 4.0 for Halifax (18)."""
     facts, values = _counts(rows, chosen), rows.score(chosen)
-    if rows.against_expected:
-        usual = map(amount, rows.usual_counts[chosen])
-        facts = [f"{n} against {due}" for n, due in zip(facts, usual, strict=True)]
-        facts[0] += " expected" * explain
-    elif not rows.are_shares:
+    if rows.are_shares:
+        shown = [share_in_percent(value / rows.per) for value in values]
+    else:
+        shown = [number(value, 2 + (value >= 1)) for value in values]
         facts[0] = f"count {facts[0]}"
-    in_percent = rows.are_shares and not rows.against_expected
-    shown = [
-        share_in_percent(value / rows.per) if in_percent else number(value, 2 + (value >= 1))
-        for value in values
-    ]
     each = zip(shown, named(rows, chosen), facts, strict=True)
     return joined([f"{value} for {name} ({fact})" for value, name, fact in each])
 

@@ -104,7 +104,9 @@ def _size_trend(found: Fitted) -> list[Message]:
         slope *= baseline.noise.log_odds_per_log_hazard(baseline.fitted.pooled_rate)
     so = "estimates allow for that" if allowed else "estimates may be off"
     way = "higher" if slope > 0 else "lower"
-    fact = f"Larger {rows.nouns[1]} tend to have {way} {rows.noun}s; {so}."
+    who = f"{rows.nouns[1].capitalize()} with a larger {quoted(name)}"
+    who = who if found.counts.exposure_columns == (name,) else f"Larger {rows.nouns[1]}"
+    fact = f"{who} tend to have {way} {rows.noun}s; {so}."
     remedy = "" if allowed or found.units.options.get("guided") else "--guided allows for it. "
     if found.counts.exposure_columns == (name,) and not allowed:
         remedy += f"To compare by size, add {quoted(f'log({name})')} to --covariate."

@@ -81,7 +81,7 @@ def comparison_phrases(found: Description, units: Units | None) -> list[Phrase]:
     said += [Phrase("the counts for ")] if len(found.count) > 1 and undated else []
     said += [Phrase(_named(found.count) or "their number of rows", "count")]
     if found.exposure_kind == "rate":
-        said += [Phrase(" per "), Phrase("the size that its rate implies", "exposure")]
+        said += [Phrase(" per "), Phrase("the population behind the file's own rate", "exposure")]
     elif found.exposure:
         kind = found.exposure_kind
         if kind in ("population", "trials"):

@@ -46,13 +46,15 @@ def about_raw_counts(found: Fitted) -> list[str]:
         return [no_differences(found)]
     most = min(MOST_NAMED, len(counts) // 2)
     largest, reach = (_totals if rows.counts.exposure is None else _averages)(found, most)
+    if not (found.assessment.spread and found.assessment.spread.is_real):
+        reach += f" Most {many} differ no more than chance could explain."
     if found.description.unused_exposures:  # The verdict has begun by saying that they are raw.
         return [reach, largest]
     if not rows.are_places:
         return [reach, f"{largest} Being raw counts, they make no allowance for size."]
     remedy = found.name_options("For rates, add --populations.")
     return [
-        f"These are raw counts, so they rank the {many} by size, not by rate.",
+        f"These are raw counts, so they rank the {many} by size, with no allowance for population.",
         f"{largest} {reach} {remedy}",
     ]
 
@@ -187,9 +189,12 @@ def _end(rows: Rows, sign: int) -> str:
     first = rows.ends(sign, MOST_NAMED if sign > 0 and _has_deciles(rows) else 1)
     if not (first.size and rows.have_names):
         return ""
+    if rows.against_expected:
+        side, verb = "above" if sign > 0 else "below", "are" if len(first) > 1 else "is"
+        return f"Furthest {side} {verb} {with_counts(rows, first, sign > 0)}."
     which = "highest estimate" if sign > 0 else "lowest estimate"
     verb = "s are" if len(first) > 1 else " is"
-    return f"The {which}{verb} {with_estimates(rows, first, sign > 0)}."
+    return f"The {which}{verb} {with_estimates(rows, first)}."
 
 
 def _flags(found: Fitted) -> str:

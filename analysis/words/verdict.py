@@ -125,6 +125,7 @@ def _about_groupings(found: Fitted) -> list[str]:
     noun = "odds" if rows.are_shares else rows.noun
     clearest = sorted(found.groupings, key=lambda each: each.fit.p_value)[:MOST_NAMED]
     said = [_about_factor(each, noun, level) for each in clearest]
+    said += ["Each allows for the table's other groupings."] * (len(said) > 1)
     if rows.are_raw:
         return [
             *said,

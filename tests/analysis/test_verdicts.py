@@ -156,6 +156,13 @@ def test_the_summary_and_the_report_lead_with_the_finding(tmp_path, capsys):
     assert "Held-out deviance" in capsys.readouterr().err
 
 
+def test_a_column_that_only_measures_the_rows_is_cut_in_thirds():
+    table = pd.DataFrame({"feet": range(2, 20), "tries": 400})
+    table["successes"] = np.rint(400 * np.exp(-table["feet"] / 8)).astype(int)
+    verdict = analyse_table(table, guided=True, count="successes", exposure="tries").verdict
+    assert re.match(r'By feet, "2 to 7" has [\d.]+ times the odds of "14 to 19"', verdict)
+
+
 def test_zeros_after_closing_are_pointed_out():
     table = pd.concat([towns(year=year) for year in range(2016, 2022)], ignore_index=True)
     table.loc[(table["town"] == "Oakby") & (table["year"] > 2018), "cases"] = 0

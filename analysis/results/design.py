@@ -22,11 +22,12 @@ Levels = dict[str, tuple[Any, Any]]
 
 @dataclass(frozen=True)
 class Factor:
-    """A column, with its `levels` in order of appearance."""
+    """A column, with its `levels` in order of appearance and the observed rate at each."""
 
     column: str
     levels: list[str]
     fit: "FactorEffects"
+    rates: list[float]
 
 
 def find_factors(units: Units) -> list[Factor]:
@@ -110,4 +111,5 @@ def _fit(units: Units, levels: Levels) -> list[Factor]:
     )
     codes, names = zip(*levels.values(), strict=True)
     fits = fit_factors(events, size, list(codes), base.noise.proportions)
-    return list(map(Factor, levels, map(list, names), fits or []))
+    rates = [(np.bincount(each, events) / np.bincount(each, size)).tolist() for each in codes]
+    return list(map(Factor, levels, map(list, names), fits or [], rates))

@@ -7,6 +7,7 @@ from shrinklab.analysis.results.changes import TOTAL, OverTime, PeriodChanges, T
 from shrinklab.analysis.results.fitted import Fitted
 from shrinklab.analysis.wording import amount, apart, joined, number, share_in_percent, shorten
 from shrinklab.core.changes import Episode
+from shrinklab.core.numerics.arrays import divide
 from shrinklab.data.periods import DATES
 from shrinklab.data.text.strings import plural
 
@@ -106,6 +107,10 @@ def _shared_trend(changes: PeriodChanges) -> str:
     trend, times = isinstance(changes, OverTime) and changes.trend(), changes.calendar.positions
     if not trend or abs(trend) * (times[-1] - times[0]) < np.log(_LARGE_CHANGE):
         return ""
+    sizes = ~np.isnan(changes.counts) * (1 if changes.exposure is None else changes.exposure)
+    rates = divide(np.nansum(changes.counts, axis=0), np.nansum(sizes, axis=0), 0.0)
+    if rates[-1 if trend > 0 else 0] < rates.max() / 2:
+        return ""  # A wave in between is no steady trend.
     raw = changes.exposure is None or changes.units.description.exposure_kind == "periods"
     said = f"Overall, the {'count' if raw else 'rate'} {_growth(changes, trend)}"
     if raw and np.isfinite(ends := changes.counts[:, [0, -1]].sum(axis=0)).all():

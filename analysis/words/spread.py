@@ -46,7 +46,8 @@ def about_raw_counts(found: Fitted) -> list[str]:
         return [no_differences(found)]
     most = min(MOST_NAMED, len(counts) // 2)
     largest, reach = (_totals if rows.counts.exposure is None else _averages)(found, most)
-    if not (found.assessment.spread and found.assessment.spread.is_real):
+    spread, noise = found.assessment.spread, found.assessment.baseline.noise
+    if spread and not spread.is_real and noise.dispersion == 1:
         reach += f" Most {many} differ no more than chance could explain."
     if found.description.unused_exposures:  # The verdict has begun by saying that they are raw.
         return [reach, largest]
@@ -194,6 +195,8 @@ def _end(rows: Rows, sign: int) -> str:
         return f"Furthest {side} {verb} {with_counts(rows, first, sign > 0)}."
     which = "highest estimate" if sign > 0 else "lowest estimate"
     verb = "s are" if len(first) > 1 else " is"
+    if not np.allclose(rows.raw_of(first), rows.score(first), rtol=0.2):
+        verb = verb.replace(" ", ", after discounting small numbers, ")
     return f"The {which}{verb} {with_estimates(rows, first)}."
 
 

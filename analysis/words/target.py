@@ -6,7 +6,7 @@ from shrinklab.analysis.results.fitted import Fitted
 from shrinklab.analysis.wording import joined, number
 from shrinklab.data.text.strings import quoted
 
-from .naming import are, led_by, named
+from .naming import are, led_by, named, with_counts
 
 _MOST_NAMED = 2
 # Rates this far under the target suggest that it was given without its denominator.
@@ -52,7 +52,9 @@ def _names(found: Fitted, flags: np.ndarray, sign: int) -> str:
     rows, at = found.rows, np.flatnonzero(found.rows.by_row(flags))
     bar = rows.by_row(np.broadcast_to(found.target.rate, len(flags)))[at]
     first = at[np.argsort(-sign * rows.column("posterior_mean", at) / bar, kind="stable")]
-    names = joined(named(rows, first[:_MOST_NAMED]))
+    first = first[:_MOST_NAMED]
+    # Against any other target, the expected count would be taken for the target's.
+    names = joined(named(rows, first)) if found.target.asked else with_counts(rows, first, sign > 0)
     return f"{led_by(len(at), _MOST_NAMED)} {names}" if rows.have_names else ""
 
 

@@ -4,14 +4,14 @@ import numpy as np
 
 from shrinklab.analysis.results.design import Factor
 from shrinklab.analysis.results.fitted import Fitted
-from shrinklab.analysis.wording import joined, number, percent, shorten
+from shrinklab.analysis.wording import joined, number, percent, share_in_percent, shorten
 from shrinklab.core import RatioFlags
 from shrinklab.core.rates import BY_RATIO
 from shrinklab.data.describing.description import Description
 from shrinklab.data.text.strings import quoted
 
 from . import changes, spread
-from .naming import MOST_NAMED, are, led_by, named, with_counts
+from .naming import MOST_NAMED, are, led_by, named
 from .pairs import pairs_verdict
 from .reading import if_guided
 from .target import against_target
@@ -98,7 +98,10 @@ def _hotspots(found: Fitted) -> str:
         return f"None of the {rows.some(units)} stands out enough to be flagged."
     who = f": {spread.counts_from(rows, rows.flagged)}"
     if rows.have_names:
-        who = f"{led_by(high)} {with_counts(rows, rows.first(rows.flagged, MOST_NAMED))}"
+        first = rows.first(rows.flagged, MOST_NAMED)
+        whose = "Their counts are" if len(first) > 1 else "Its count is"
+        who = f"{led_by(high)} {joined(named(rows, first))}. {whose} "
+        who += joined(rows.written_counts(first))
     share = counts[found.assessment.flagged].sum(dtype=float) / counts.sum(dtype=float)
     held = "all the events" if share == 1 else f"{percent(share)} of all events"
     what = f"{'stand' if high > 1 else 'stands'} out"
@@ -107,13 +110,12 @@ def _hotspots(found: Fitted) -> str:
 
 
 def _about_factors(found: Fitted) -> list[str]:
-    level, factors = found.assessment.analysis.level or 0.9, found.factors
+    factors = found.factors
     clear = sorted(
         (each for each in factors if each.fit.p_value < _FACTOR_LEVEL or len(each.levels) == 2),
         key=lambda each: (len(each.levels) > 2, each.fit.p_value),
     )
-    noun = "odds" if found.rows.are_shares else found.rows.noun
-    said = [_about_factor(each, noun, level) for each in clear]
+    said = [_about_factor(found, each) for each in clear]
     if unclear := [shorten(each.column) for each in factors if not any(each is c for c in clear)]:
         said.append(f"There is no clear difference by {joined(unclear, 'or')}.")
     others = "others" if len(factors) > 2 else "other"
@@ -121,10 +123,9 @@ def _about_factors(found: Fitted) -> list[str]:
 
 
 def _about_groupings(found: Fitted) -> list[str]:
-    level, rows = found.assessment.analysis.level or 0.9, found.rows
-    noun = "odds" if rows.are_shares else rows.noun
+    rows = found.rows
     clearest = sorted(found.groupings, key=lambda each: each.fit.p_value)[:MOST_NAMED]
-    said = [_about_factor(each, noun, level) for each in clearest]
+    said = [_about_factor(found, each) for each in clearest]
     said += ["Each allows for the table's other groupings."] * (len(said) > 1)
     if rows.are_raw:
         return [
@@ -134,19 +135,26 @@ def _about_groupings(found: Fitted) -> list[str]:
     return [*said, *spread.about_rates(found, ends=False)]
 
 
-def _about_factor(factor: Factor, noun: str, level: float) -> str:
+def _about_factor(found: Fitted, factor: Factor) -> str:
+    rows, level = found.rows, found.assessment.analysis.level or 0.9
+    noun = "odds" if rows.are_shares else rows.noun
     high, low = int(factor.fit.effects.argmax()), int(factor.fit.effects.argmin())
     high = high if high != low else 1
     ratio, lower, upper = factor.fit.ratio(high, low, level)
     top, bottom = (quoted(factor.levels[at]) for at in (high, low))
-    by = f"By {shorten(factor.column)}"
-    ends = f"highest and lowest of {len(factor.levels)}; " if len(factor.levels) > 2 else ""
+    seen = [number(factor.rates[at] * rows.per, 3) for at in (high, low)]
+    if rows.are_shares:
+        seen = [share_in_percent(factor.rates[at]) for at in (high, low)]
+    unit = f" per {rows.per:,}" * (rows.per > 1 and not rows.are_shares)
+    what = "mean count" if rows.noun == "count" else rows.noun
+    ends = f", the ends of {len(factor.levels)} levels" * (len(factor.levels) > 2)
+    said = f"By {shorten(factor.column)}, the {what} is {seen[0]}{unit} for {top}"
+    said += f" and {seen[1]} for {bottom}{ends}"
     if upper > 1e4 * max(lower, 1):  # A level with no events, or with nothing else.
-        return f"{by}, {top} and {bottom} are too far apart, on too few events, to give a ratio."
-    interval = f"{ends}{100 * level:g}% interval {number(lower, 3)} to {number(upper, 3)}"
+        return f"{said}."
+    interval = f"{100 * level:g}% interval {number(lower, 3)} to {number(upper, 3)}"
     chance = ", which could be chance" if lower < 1 else ""
-    times = f"{number(ratio, 3)} times the {noun}"
-    return f"{by}, {top} has {times} of {bottom} ({interval}){chance}."
+    return f"{said}; adjusted, {top} has {number(ratio, 3)} times the {noun} ({interval}){chance}."
 
 
 def _other_answer(found: Fitted, compared: str, flags: RatioFlags) -> str:

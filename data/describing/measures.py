@@ -59,7 +59,9 @@ def _rank(draft: Draft) -> tuple[Survey, list[Reading], list[Reading]]:
     survey.guided = given.guided
     # A covariate is the count only if nothing else could be.
     covariates = set(map(str, as_list(given.options.get("covariates"))))
-    survey.counts = [c for c in survey.counts if c.name not in covariates] or survey.counts
+    others = [c for c in survey.counts if c.name not in covariates]
+    if any(not c.named_exposure for c in others):  # Or a population would become the count.
+        survey.counts = others
     count = draft.columns[given["count"][0]] if given["count"] else None
     measures = readings.rank_measures(survey, count)
     return survey, measures, readings.ranked(measures) if count else readings.among_counts(measures)

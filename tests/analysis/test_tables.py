@@ -372,7 +372,7 @@ def test_double_counting_and_missing_periods_get_warnings():
         .eval("deaths = deaths * (1 + 3 * (year == 2021))")
         .query("town != 't5' or year == 2021")
     )
-    assert "Periods are missing for 1 of the" in analyse_table(epidemic, period="year").warnings[0]
+    assert 'Periods are missing for "t5"' in analyse_table(epidemic, period="year").warnings[0]
     mended = analyse_table(epidemic, period="year", strata="year")
     assert "spread: t1 (" in mended.verdict
 

@@ -79,8 +79,8 @@ def test_a_small_design_gets_each_factor_s_ratio():
     table["person_years"] = [90_000, 50_000, 10_000, 10_000, 40_000, 70_000]
     table["deaths"] = (table["person_years"] * [1, 3, 9, 2, 6, 18]) // 1000
     found = analyse_table(table, guided=True, row_by_row=True)
-    assert 'By smoker, "yes" has 2.00 times the rate of "no"' in found.verdict
-    assert 'By age, "old" has 9.00 times the rate of "young"' in found.verdict
+    assert 'rate is 12.7 per 1,000 for "yes" and 2.20 for "no"' in found.verdict
+    assert '"yes" has 2.00 times' in found.verdict and '"old" has 9.00 times' in found.verdict
     assert found.factor_effects["ratio"].sort_values().tolist() == pytest.approx([2, 3, 9], 1e-3)
 
 
@@ -160,7 +160,7 @@ def test_a_column_that_only_measures_the_rows_is_cut_in_thirds():
     table = pd.DataFrame({"feet": range(2, 20), "tries": 400})
     table["successes"] = np.rint(400 * np.exp(-table["feet"] / 8)).astype(int)
     verdict = analyse_table(table, guided=True, count="successes", exposure="tries").verdict
-    assert re.match(r'By feet, "2 to 7" has [\d.]+ times the odds of "14 to 19"', verdict)
+    assert re.match(r'By feet, the share is 58% for "2 to 7" and 13% for "14 to 19"', verdict)
 
 
 def test_zeros_after_closing_are_pointed_out():
@@ -202,6 +202,6 @@ def test_numbered_replicates_are_compared_by_their_treatment():
     table["infested"] = np.where(table["count"] > 0, "some", "none")
     ratio = table["count"][::2].sum() / table["count"][1::2].sum()
     verdict = analyse_table(table, guided=True).verdict
-    assert verdict.startswith(f'By spray, "water" has {ratio:.2f} times the count of "copper"')
+    assert verdict.startswith("By spray") and f"has {ratio:.2f} times the count" in verdict
     assert "soil" not in verdict and "infested" not in verdict
     assert "spray" not in analyse_table(table.assign(plot=NAMES), guided=True).verdict

@@ -238,7 +238,7 @@ def test_a_worker_killed_mid_study_costs_its_visitor_nothing(server):
             workers[0].kill()
             await study
             assert visitor.errors == []
-            assert b"comes closest to the true rates" in visitor.received
+            assert b"Download the ranking" in visitor.received
 
     family = psutil.Process(server.process.pid)
     run_apart(visit())

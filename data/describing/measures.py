@@ -60,7 +60,8 @@ def _rank(draft: Draft) -> tuple[Survey, list[Reading], list[Reading]]:
     # A covariate is the count only if nothing else could be.
     covariates = set(map(str, as_list(given.options.get("covariates"))))
     others = [c for c in survey.counts if c.name not in covariates]
-    if any(not c.named_exposure for c in others):  # Or a population would become the count.
+    # Those at risk, such as births, must not become the count by default.
+    if any(not (c.named_exposure or c.says(vocabulary.AT_RISK)) for c in others):
         survey.counts = others
     count = draft.columns[given["count"][0]] if given["count"] else None
     measures = readings.rank_measures(survey, count)

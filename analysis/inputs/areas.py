@@ -38,7 +38,7 @@ def as_file(given: Any) -> Any:
 
 
 def given_boundaries(options: Options) -> Boundaries | None:
-    """The option `boundaries`, read. The table's encoding serves if they declare none."""
+    """Read the option `boundaries`, with the table's encoding if the file declares none."""
     given = options.get("boundaries")
     if given is None or isinstance(given, Boundaries):
         return given
@@ -47,7 +47,7 @@ def given_boundaries(options: Options) -> Boundaries | None:
 
 @dataclass(frozen=True, eq=False)
 class Areas:
-    """Outlines from the counts' own file, from `boundaries`, or else bundled ones."""
+    """The units' outlines: from the counts' own file, from `boundaries`, or else bundled ones."""
 
     source: Source
     counts: Counts
@@ -75,7 +75,7 @@ class Areas:
 
     @cached_property
     def join(self) -> Join:
-        """Its `area` has one entry for each fitted unit."""
+        """The match of the fitted units to outlines, with one entry in `area` for each unit."""
         if self._given is None and self.source.outlines is not None:
             join = own_areas(self.source.outlines)
             return replace(join, area=join.area[self._first_source_rows()])
@@ -85,12 +85,13 @@ class Areas:
 
     @cached_property
     def shapes(self) -> "Shapes":
-        from shrinklab.data.geography.shapes import drawable  # Slow to import.
+        # Imported late, as it is slow to load.
+        from shrinklab.data.geography.shapes import drawable
 
         return drawable(self.join.boundaries)
 
     def of_every_row(self) -> Join:
-        """For saving: rows with no estimate keep their outlines too."""
+        """The match of every row to an outline, so that exports keep rows with no estimate."""
         if self._given is not None or self.source.outlines is None:
             return self._match(self.counts.frame, self.join.column, self.join.boundary_column)
         if not self.counts.group_by:
@@ -119,7 +120,7 @@ class Areas:
 
     def neighbours(self, given: Any, nearest: int, id: str | None) -> tuple[Any, tuple[str, ...]]:
         """A sparse matrix of links between the units, and notes. `id` is what pairs refer to."""
-        from shrinklab.data.geography import neighbours  # Slow to import.
+        from shrinklab.data.geography import neighbours  # Imported late, as it is slow to load.
 
         counts = self.counts
         if given is True:
@@ -133,8 +134,9 @@ class Areas:
         return neighbours.from_coordinates(counts.latitude, counts.longitude, nearest)
 
     def _listed_neighbours(self, given: Any, id: str | None) -> tuple[Any, tuple[str, ...]]:
-        """By the key that a GAL or GWT file names, unless the user's own --id fits the file."""
-        from shrinklab.data.geography.neighbours import from_pairs  # Slow to import.
+        """Links and notes from a list of pairs, matched by the file's key column or by `id`."""
+        # Imported late, as it is slow to load.
+        from shrinklab.data.geography.neighbours import from_pairs
 
         given = given if isinstance(given, pd.DataFrame) else unpack(load(given))[0]
         key, listed = key_and_ids(given) if isinstance(given, bytes) else (None, [])

@@ -57,7 +57,7 @@ def _read(table: Table, counts: Counts, term: str, decimal: str | None) -> tuple
 
 
 def _by_unit(values: NDArray[Any], counts: Counts, column: str) -> NDArray[Any]:
-    """Numbers are averaged over a unit's rows, by exposure."""
+    """A covariate's value for each unit: its rows' exposure-weighted mean, or their category."""
     parts, units = counts.parts, len(counts.counts)
     assert parts
     if values.dtype == object:

@@ -15,7 +15,7 @@ from .source import Source
 
 @dataclass(frozen=True, eq=False)
 class DerivedTable(Table):
-    """`origin` says how the user's file was read, and what was done to it."""
+    """A table made from the user's file. `origin` says how the file was read and changed."""
 
     origin: str = ""
 
@@ -30,9 +30,10 @@ class DerivedTable(Table):
 
 @dataclass(frozen=True, eq=False)
 class DerivedSource(Source):
-    """`settled` overrides the user's options, with None for those that were used up in making it.
+    """A Source whose table was made from the user's, as by joining populations to it.
 
-    `unmatched` lists what a join found in only one of its files.
+    `settled` overrides the user's options, with None for those already applied. `unmatched` lists
+    what a join found in only one of its files.
     """
 
     settled: Options = field(default_factory=dict)

@@ -54,7 +54,7 @@ def has_periods(units: Units) -> bool:
     read = units.description
     if units.periods and (read.periods or read.period_columns):
         return True
-    if units.periods:  # Several counts may be kinds of event.
+    if units.periods:  # Several pooled count columns may be kinds of event, not periods.
         return order_periods(units.periods.names).noun != "period"
     apart = [d.levels for d in read.dimensions if (d.kind, d.treatment) == ("period", "kept apart")]
     unpooled = max([*apart, len(read.period_columns)]) > 1 and not read.periods
@@ -72,7 +72,7 @@ def rows_as_periods(units: Units) -> list[str]:
         cells.sort(key=lambda column: not column.str.contains(r"\d{4}").any())
     labels = (join_periods(cells[0], cells[1]) if len(cells) > 1 else cells[0]).tolist()
     found = read_periods(labels)
-    # Months with no year may each be pooled over many.
+    # Months with no year are no series, since each may be pooled over many years.
     dated = found and len(found.names) == len(labels) and re.search(r"\d", labels[0])
     return labels if dated else []
 
@@ -122,7 +122,7 @@ def make_grid(units: Units) -> Grid:
         raise ValueError("The periods overlap, so their counts share events.")
     size = 1 if labels else len(units.counts.counts)
     first, end = cells["period"][cells["period"] >= 0].min(), cells["period"].max() + 1
-    # The first of some running totals holds all that came before.
+    # The first running total includes all earlier events, so that period is dropped.
     backlog = read.running and not (read.periods and read.periods.first)
     dropped = max(end - first - max(MOST_CELLS // size, FEWEST_KEPT), int(backlog))
     first, to_end = first + dropped, end == len(whole.names)
@@ -150,7 +150,7 @@ def make_grid(units: Units) -> Grid:
     ]
     exposure = next((grid(name) for name in ("standardised", "exposure") if name in cells), None)
     if read.running and (pooled := units.counts.exposure) is not None:
-        # The cells share it among a unit's own periods, however few those are.
+        # Spread the pooled exposure evenly over all periods, even if a unit lacks some.
         exposure = np.where(absent, np.nan, pooled[:, None] / shape[1])
     capped = "exposure" in cells and (cells["counts"] <= cells["exposure"]).all()
     trials = grid("exposure") if capped and units.proportions and not read.running else None
@@ -170,6 +170,6 @@ def make_grid(units: Units) -> Grid:
 
 
 def _repeats(exposure: Floats, pieces: NDArray[np.intp]) -> NDArray[np.intp]:
-    """How often each period's exposure was counted. Both ends of a cut week may give it in full."""
+    """How often each period's exposure was counted: twice if both halves of a week give it."""
     total = np.nansum(exposure, axis=0)
     return np.where(total > (pieces - 0.5) * np.median(total), pieces, 1)

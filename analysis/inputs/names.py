@@ -15,13 +15,13 @@ _MOST_EXTRAS, _MOST_CANDIDATES, _SAMPLE = 2, 30, 5000
 _NO_NAME = r"(?i)|na|n/a|nan|null|[-.?]+"
 _NUMBER = r"[-+<>]?[\d.,]+%?|[-+]?[\d.]+[eE][-+]?\d+"
 _YEAR = r"(1[89]|20)\d\d"
-# A row of dots that leads to the figures, and the blank parts of a label made of several cells.
+# Filler to strip from labels: trailing dot leaders, and "(blank)" parts.
 _FILLER = r"\s*\.{3,}$|(, )?\(blank\)"
 
 
 @dataclass(frozen=True, eq=False)
 class Names:
-    """A unit's label, with other cells of its row where that is blank or shared, or else its line.
+    """The units' names: a label, with other cells or the line added if it is blank or shared.
 
     `labels` has one entry for each row of the counts' frame.
     """
@@ -44,7 +44,8 @@ class Names:
             return found
         cells = self.counts.frame[self._extras].take(alike)
         alone = ~cells.assign(**{"": self.labels.take(alike)}).duplicated(keep=False).to_numpy()
-        if not self._are_labelled:  # Every line's label is its own, so only the cells can clash.
+        # With no label column, only the extra cells can tell units apart.
+        if not self._are_labelled:
             alone = self._told_apart[alike]
         for at, place in zip(wanting, alike.searchsorted(rows[wanting]), strict=True):
             parts = [] if unnamed[at] else [found[at]]
@@ -79,7 +80,7 @@ class Names:
 
     @cached_property
     def _extras(self) -> list[str]:
-        """The dimensions that were kept apart, or else the most telling words, codes and years."""
+        """The columns added to unclear labels: those kept apart, or else the most telling."""
         found, counts = self.description, self.counts
         if apart := [name for name in found.treated("kept apart") if name in counts.frame]:
             return apart
@@ -110,7 +111,7 @@ def _names_things(cells: pd.Series) -> bool:
 
 
 def _with_header(column: str, cell: object) -> str:
-    """A number or a short code says little without its column's name."""
+    """A cell's text, after its column's name if it is only a number or a short code."""
     text = str(cell).strip()
     if re.fullmatch(_NO_NAME, text):
         return ""

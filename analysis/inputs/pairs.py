@@ -36,7 +36,7 @@ _SAMPLE_ROWS, _MOST_COLUMNS, _FEWEST_VALUES = 5000, 30, 8
 
 @dataclass(frozen=True, eq=False)
 class PairSource(DerivedSource):
-    """`absent` has the pairs that never occurred: some expected counts, and how many have each."""
+    """A Source of pairs. For pairs never seen, `absent` has expected counts and their numbers."""
 
     absent: tuple[Floats, Floats] | None = None
 
@@ -95,7 +95,7 @@ def _two_columns(table: Table, options: Options) -> list[str]:
 
 
 def _count_column(table: Table, columns: list[str]) -> str | bool:
-    """False if each row is one event, as it is where pairs repeat and no column is a count."""
+    """The column that counts each pair's events, or False if each row is one event."""
     numeric = [n for n in table.columns if n not in columns and holds_numbers(table.frame[n])]
     named = [name for name in numeric if _COUNT_WORDS.intersection(vocabulary.words(name))]
     repeats = table.frame.duplicated(columns).any()
@@ -131,7 +131,7 @@ def _likely_pairs(found: Description) -> tuple[str, str] | None:
 
 
 def offer_pairs(found: Description) -> Description:
-    """With a way to the likely pairs: among the choices of a question, or else in a note."""
+    """The Description, with any likely pairs offered as a choice in a question or in a note."""
     if not (pair := _likely_pairs(found)):
         return found
     what = f"which {quoted(pair[0])} goes with which {quoted(pair[1])}"

@@ -21,7 +21,7 @@ _MOST_CELLS = 500_000
 
 @dataclass(frozen=True, eq=False)
 class Periods:
-    """Each cell that was added up: its unit, period, count, exposure and standardised count."""
+    """The pooled periods. `cells` has the unit, period, count and exposure of each cell summed."""
 
     names: list[str]
     cells: pd.DataFrame
@@ -34,7 +34,7 @@ class Periods:
         parts: Parts,
         **measures: NDArray[Any] | None,
     ) -> "Periods":
-        """`period` has each part's position in `names`, or −1 for an event with no date."""
+        """Build from the parts. `period` is each one's position in `names`, or −1 if undated."""
         known = {name: values for name, values in measures.items() if values is not None}
         if parts.at_most is not None:
             known |= {"at_least": parts.count, "at_most": parts.at_most}
@@ -59,9 +59,9 @@ class Periods:
         return {"exposure": size * chosen.mean()} | sums | {"counts": np.rint(sums["counts"])}
 
     def dispersion(self, size: NDArray[np.float64], proportions: bool, first: int = 0) -> float:
-        """The noise between each unit's periods, from the `first` on, over Poisson or binomial."""
+        """The dispersion between each unit's periods from `first` on: 1 for pure counting noise."""
         cells, periods = self.cells, len(self.names)
-        step = len(size) * periods // _MOST_CELLS + 1  # A large table is judged on a part of it.
+        step = len(size) * periods // _MOST_CELLS + 1  # A large table is sampled, for speed.
         cells, size = cells[cells["unit"] % step == 0], size[::step]
         place = cells["unit"].to_numpy(np.int64) // step * periods + cells["period"]
         grids = {
@@ -71,7 +71,7 @@ class Periods:
             for name in cells.columns.intersection(["counts", "exposure", "standardised"])
         }
         counts, exposure = grids["counts"], grids.get("exposure", size[:, None])
-        # Any share will do as the expected one, since the common trend is fitted.
+        # The scale of the expected counts is arbitrary, since the common trend is fitted.
         expected = grids.get("standardised", exposure / 2)
         return measure_dispersion(counts, expected, exposure if proportions else None)
 
@@ -95,7 +95,7 @@ class Periods:
         return [Message("missing_periods", fact, fix)]
 
     def history(self, unit: int, expected: float) -> pd.DataFrame:
-        """A unit's counts, and its `expected` count shared out as the whole table's rate moved."""
+        """A unit's count in each period, beside `expected` shared out by the table's trend."""
         whole, own = (
             cells.groupby("period").sum().reindex(range(len(self.names)), fill_value=0)
             for cells in (self.cells, self.cells[self.cells["unit"] == unit])

@@ -1,4 +1,4 @@
-"""Whatever the counts arrive in, as a Table."""
+"""Reading the counts' source (a path, bytes, a DataFrame or a boundary file) as a Table."""
 
 import os
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ _READING = ("sheet", "encoding", "separator", "header_row")
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """`outlines` has one area for each row, if the file holds both. `frame` is the caller's own."""
+    """A table, with any `outlines` from the same file and any `frame` that the caller gave."""
 
     table: Table
     outlines: Boundaries | None = None
@@ -29,7 +29,7 @@ class Source:
 
 
 def read_source(given: Any, name: str = "", **reading: Any) -> Source:
-    """A str is a path here, so a visitor's pasted text must come as bytes."""
+    """Read the counts' source. A str is taken as a path, so pasted text must come as bytes."""
     if isinstance(given, Table):
         return Source(given)
     if isinstance(given, pd.Series):
@@ -75,7 +75,7 @@ def read_counts_sheet(given: Any, options: Mapping[str, Any], name: str = "") ->
 
 
 def read_as_described(given: Any, options: dict[str, Any]) -> tuple[Source, str, dict[str, Any]]:
-    """As `read_counts_sheet`, and the options with any `description` among them spelt out."""
+    """The source, its file's name, and the options with any saved `description` expanded."""
     if options.get("description") is None:
         return *read_counts_sheet(given, options), options
     saved = Saved.load(options["description"]).under(options)

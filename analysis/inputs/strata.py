@@ -32,7 +32,7 @@ class StratifiedCounts:
         return ranges_of_sums(parts.count, parts.at_most, self._filled[1], parts.unit)
 
     def standardised(self, strata: list[str]) -> NDArray[np.float64]:
-        from shrinklab.core.expected import standardise  # Slow to import.
+        from shrinklab.core.expected import standardise  # Imported late, as it is slow to load.
 
         parts, units = self.parts, len(self.counts.counts)
         if parts.exposure is None or not self.counts.count_columns:
@@ -53,7 +53,7 @@ class StratifiedCounts:
 
     @cached_property
     def _filled(self) -> tuple[Any, Any]:
-        """Each cell's count, a likely one if it is suppressed, and then its mean."""
+        """Each cell's count, imputed if suppressed, and its mean (None if none is suppressed)."""
         parts = self.parts
         if parts.at_most is None:
             return parts.count, None

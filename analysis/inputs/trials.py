@@ -1,4 +1,4 @@
-"""A count that is above its number of trials, named as the table's owner knows it."""
+"""Reporting counts that exceed their number of trials, by the unit's name and line."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from shrinklab.data.text.strings import plural, quoted
 
 
 def above_trials(found: Description, counts: Counts) -> tuple[str, Choice] | None:
-    """The first unit with more successes than trials, and the choice that leaves out all such."""
+    """A sentence on units with more successes than trials, and the choice to leave them out."""
     if counts.exposure is None or not len(units := np.flatnonzero(counts.counts > counts.exposure)):
         return None
     table, first, rows = found.rows.table, units[0], counts.rows[units]
@@ -29,7 +29,7 @@ def above_trials(found: Description, counts: Counts) -> tuple[str, Choice] | Non
 
 
 def require_enough_trials(found: Description, counts: Counts) -> None:
-    """For counts that are to be fitted as proportions.
+    """Check that no count exceeds its trials, before the counts are fitted as proportions.
 
     Raises:
         DataError: A count is above its trials. The error's question offers both ways on.

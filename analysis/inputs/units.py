@@ -66,7 +66,7 @@ class Units:
     @cached_property
     def baseline_by_size(self) -> Baseline:
         """The baseline, allowing for size if the rates depend on it."""
-        # A number of periods is no size.
+        # An exposure that only counts periods says nothing of a unit's size.
         return (
             self.baseline
             if self.description.exposure_kind == "periods"
@@ -126,7 +126,7 @@ class Units:
 
 
 def count_units(source: Source, description: Description, options: Options) -> Areas:
-    """The counts, and where they are. A grouped table keeps the code that a map will need."""
+    """Count the units and attach their areas. Grouped rows keep the codes that a map needs."""
     carried = (description.id, *description.within) if description.combined else ()
     return Areas(source, take_counts(description, tuple(filter(None, carried))), options)
 

@@ -10,7 +10,7 @@ from shrinklab.data import Counts
 
 from .periods import Periods
 
-# Poisson counts with this many expected zeros show none once in 150 tables.
+# With this many zeros expected, Poisson counts show none in only 1 table of 150.
 _FEWEST_MISSING = 5
 _IDLE_LEVEL = 0.001
 _MOST_CELLS = 5_000_000
@@ -26,7 +26,7 @@ def lacks_zeros(counts: NDArray[np.integer] | pd.Series) -> bool:
 
 
 def with_absent_zeros(periods: Periods, counts: Counts) -> tuple[Periods, Counts] | None:
-    """A count of 0 for each period that a unit has no row in, with its nearest row's exposure."""
+    """The periods and counts with absent rows as zeros, at a nearby row's exposure, or None."""
     cells, shape = periods.cells, (len(counts.counts), len(periods.names))
     if (
         "at_most" in cells

@@ -25,7 +25,10 @@ _PLAIN_RATE |= {"crude", "age", "k", "people", "persons", "capita", "annual", "m
 
 
 def could_count(column: Profile, alone: bool) -> bool:
-    """A few odd values in a column called "count" deserve a message about them, not silence."""
+    """Whether a column could hold the counts. `alone` says that it is the only column.
+
+    A column named as a count may have a few odd values, so that those get a message of their own.
+    """
     if column.named_count:
         return column.whole_share >= (0.5 if len(column.words) == 1 else 0.75)
     if alone:
@@ -38,7 +41,7 @@ def could_count(column: Profile, alone: bool) -> bool:
 
 
 class Survey:
-    """What is known of a table before any reading is chosen. `taken` columns have another part.
+    """What is known of a table before a reading is chosen. `taken` columns have another role.
 
     The ranking fills in `counts`, `quotients` and `sign` as it narrows the candidates.
     """
@@ -49,10 +52,10 @@ class Survey:
         counts = [c for c in free if could_count(c, len(columns) == 1)]
         self.families = period_families(counts, PERIOD)
         self.short_families = period_families(counts, SHORT_YEAR)
-        # One column speaks for all of its years.
+        # Of the columns that hold one count for several years, only the first is a candidate.
         first = {min(family, key=columns.index) for family in self.families}
         echoes = {c for family in self.families for c in family} - first
-        # Columns that are headed by a bare year take their meaning from the corner.
+        # The first column's header says what the columns headed by a bare year hold.
         rates = columns[0].says(words.RATE) and not columns[0].says(words.COUNT)
         counts = [c for c in counts if not (rates and PERIOD.fullmatch(c.name))]
         self.counts = [c for c in counts if c not in echoes]
@@ -74,7 +77,7 @@ class Survey:
 
     @cached_property
     def is_titled_as_measures(self) -> bool:
-        """Whether the corner, or a constant column, says that the cells are no counts."""
+        """Whether the first header, or a constant column, says that the cells are not counts."""
         texts = (c.examples()[0] for c in self.columns if c.levels == 1 and not c.is_numeric)
         said = {*self.columns[0].words, *(word for text in texts for word in words.words(text))}
         return not said.isdisjoint(words.RATE | words.MEASURE | words.QUANTITY | words.PEOPLE)
@@ -82,7 +85,7 @@ class Survey:
 
 @dataclass(frozen=True)
 class Unit:
-    """What is compared. Unless it is the unit that was `found`, `options` choose it."""
+    """A candidate for what is compared. `options` select it, if it is not the one `found`."""
 
     columns: tuple[Profile, ...]
     number: int
@@ -94,7 +97,7 @@ class Unit:
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """A count, an exposure and a unit. With no count, rows are counted.
+    """One way to read a table: a count, an exposure and a unit. With no count, rows are counted.
 
     `rivals` are the readings that it is weighed beside.
     """
@@ -109,7 +112,7 @@ class Reading:
 
     @cached_property
     def points(self) -> float:
-        """Beyond a point, more evidence for an exposure says no more for its count."""
+        """The total weight of the evidence, with the exposure's part of it capped."""
         exposure = min(self.points_for("exposure"), _MOST_FROM_EXPOSURE)
         return self.points_for("count") + exposure + self.points_for("unit")
 
@@ -117,7 +120,7 @@ class Reading:
         return sum(reason.weight for reason in self.reasons if reason.part == part)
 
     def why(self, part: str) -> str:
-        """The strongest evidence for one part."""
+        """The sentence of the strongest evidence for the count, the exposure or the unit."""
         reasons = sorted((r for r in self.reasons if r.part == part), key=lambda r: -r.weight)
         return reasons[0].sentence if reasons else ""
 
@@ -126,7 +129,7 @@ class Reading:
 
     @property
     def is_plain(self) -> bool:
-        """Whether a name or arithmetic shows the count, and not its look alone."""
+        """Whether the count was given, or shown by its name or by a rate calculated from it."""
         return self.has("gives a rate", "count word", "y", "given")
 
     @property
@@ -146,7 +149,7 @@ class Reading:
         return Pair(self.survey, self.count, self.exposure)
 
     def but(self, **changes: Any) -> "Reading":
-        """A copy with changes, which keeps what is known of its pair."""
+        """A copy with some fields changed, which reuses the cached `pair` if it still applies."""
         copy = replace(self, **changes)
         if "pair" in vars(self) and not {"count", "exposure"} & changes.keys():
             vars(copy)["pair"] = self.pair
@@ -183,7 +186,7 @@ class Pair:
 
     @cached_property
     def misfit_ratio(self) -> float:
-        """Under 1 if the counts lie nearer to one rate than to one count."""
+        """The misfit of a common rate over that of a common count: under 1 if exposure helps."""
         return self.misfit / max(misfit(self.y, self.x**0), 1e-9)
 
     @property
@@ -196,7 +199,7 @@ class Pair:
 
     @property
     def has_room(self) -> bool:
-        """Whether the counts keep within it, or far below it in nearly every row."""
+        """Whether the counts never exceed the exposure, or are far below it in most rows."""
         return self.is_bounded or bool(np.mean(self.x >= self.y) >= 0.9 and self.times > 2)
 
     @property
@@ -209,7 +212,7 @@ class Pair:
 
     @property
     def is_alone(self) -> bool:
-        """Whether these are the only two columns of whole numbers."""
+        """Whether the count and the exposure are the only two columns of whole numbers."""
         return len(self.survey.whole) == 2 and self.column.is_whole
 
     @property
@@ -230,7 +233,7 @@ class Pair:
 
     @property
     def is_named_total(self) -> bool:
-        """Among several totals, the word alone does not say whose this is."""
+        """Whether the exposure is the only column named as a total, or is this count's total."""
         totals = [c for c in self.survey.numeric if c.says(words.WHOLE)]
         own = set(self.column.terms) <= words.WHOLE | set(self.count.terms)
         return self.column in totals and (len(totals) == 1 or own)
@@ -258,7 +261,8 @@ class Pair:
         """Whether the column could be this count's rate, and so give its denominator."""
         rate, y, x = self.column, self.y, self.x
         named = (rate.says(words.RATE) or rate.is_percent) and not rate.says(words.UNCERTAINTY)
-        named = named and not rate.says(words.EXTENT - {"years", "days"})  # km per week
+        # "km per week" is a distance.
+        named = named and not rate.says(words.EXTENT - {"years", "days"})
         if not named or "share" in rate.words or np.mean((y > 0) == (x > 0)) < 0.9:
             return False
         implied = self._implied(self.count, rate)
@@ -300,7 +304,7 @@ def years(column: Profile) -> list[str]:
 
 
 def is_kind_of(narrow: Profile, broad: Profile) -> bool:
-    """As deaths at night are of deaths."""
+    """Whether `narrow` counts a subset of `broad`, as "deaths at night" does of "deaths"."""
     named = len(broad.name) > 2 and broad.name.casefold() in narrow.name.casefold()
     return named and narrow is not broad and not (narrow.numbers > broad.numbers).any()
 

@@ -26,7 +26,7 @@ _MOST_ROWS = 200_000
 
 
 def several_rows(keys: Keys, label: str, dimensions: list[str]) -> Message:
-    """Each place once for every year, sex or cause, and each row taken as a unit."""
+    """The warning that each place has several rows, and that each was fitted as a unit."""
     values = {name: keys.values(name) for name in dimensions}
     shown = (f"{quoted(name)} ({listed(v, len(v), most=3)})" for name, v in values.items())
     fact = (
@@ -38,7 +38,7 @@ def several_rows(keys: Keys, label: str, dimensions: list[str]) -> Message:
 
 
 def mixed_levels(keys: Keys) -> tuple[Message, Question] | None:
-    """Regions beside districts, where the sums did not show one to hold the other."""
+    """A warning and a question, if a column mixes levels such as regions and districts."""
     for key in keys.columns:
         if key.levels <= 12 and key.says(vocabulary.LEVEL):
             values = keys.values(key.name)
@@ -56,7 +56,7 @@ def mixed_levels(keys: Keys) -> tuple[Message, Question] | None:
 
 
 def namesakes(keys: Keys, unit: list[str]) -> list[Message]:
-    """One name under several states, or with several codes, in a unit that the user gave."""
+    """A warning, if one name in the unit's column occurs under several states or codes."""
     name = unit[-1]
     own = vocabulary.PLACE.intersection(vocabulary.words(name))
     for key in keys.columns:
@@ -67,7 +67,8 @@ def namesakes(keys: Keys, unit: list[str]) -> list[Message]:
             continue
         split = keys.varying(key.name, *unit)
         wider = key.says(vocabulary.WIDE_PLACE) and vocabulary.WIDE_PLACE.isdisjoint(own)
-        # Otherwise most names must keep to one value: towns in a state are no namesakes of it.
+        # Unless the column is a wider place, few names may vary in it: a state's many towns do not
+        # make it several places.
         if split.any() and ((own and wider) or split.mean() < 0.25):
             first = keys.codes(*unit) == np.argmax(split)
             places = keys.values(key.name, first)
@@ -83,7 +84,7 @@ def namesakes(keys: Keys, unit: list[str]) -> list[Message]:
 
 
 def overlapping_bands(keys: Keys, dimensions: list[str]) -> list[Message]:
-    """Bands of age or years that count some events twice."""
+    """A warning for each dimension whose bands of age or years overlap."""
     said = []
     for name in dimensions:
         values = keys.values(name)
@@ -115,7 +116,7 @@ def _band(text: str) -> tuple[float, float] | None:
 def ended_early(
     keys: Keys, counts: NDArray[np.float64], series: list[str], periods: RowPeriods
 ) -> list[Message]:
-    """Running totals that stop before the last period, and so lack its events."""
+    """A warning, if some running totals stop before the last period and so look low."""
     when = periods.of_row[keys.rows]
     known = ~np.isnan(counts[keys.rows]) & (when <= periods.last)
     last = pd.Series(when[known]).groupby(keys.codes(*series)[known]).max()
@@ -127,7 +128,7 @@ def ended_early(
 
 
 def placeholder_counts(count: Numbers, kept: NDArray[np.bool_]) -> tuple[Message, Question] | None:
-    """Counts such as 9999, far above all the others, which may stand for "not known"."""
+    """A warning and a question, if an outlying count such as 9999 may mean "not known"."""
     screen = count.screen
     values = np.where(screen.in_use & ~kept, count.rough, np.nan)
     top = np.nanmax(values, initial=0)
@@ -143,7 +144,7 @@ def placeholder_counts(count: Numbers, kept: NDArray[np.bool_]) -> tuple[Message
 
 
 def repeated_rows(keys: Keys, kept: NDArray[np.bool_]) -> tuple[Message, Question] | None:
-    """Named rows that are in the file twice, but for those that the user wants `kept`."""
+    """A warning and a question, if some rows are duplicates. Rows in `kept` are exempt."""
     table, rows = keys.screen.table, keys.rows[:_MOST_ROWS]
     again = table.frame.take(rows).duplicated().to_numpy() & ~kept[rows]
     if not 0 < again.mean() <= 0.5:

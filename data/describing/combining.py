@@ -1,4 +1,4 @@
-"""The last step: what is compared, and how each unit's rows are combined."""
+"""The last step of describing a table: what is compared, and how each unit's rows combine."""
 
 from dataclasses import replace
 
@@ -36,14 +36,15 @@ _RATE_ROUNDING, _RATE_ADJUSTMENT = 0.05, 0.6
 
 
 def describe_units(draft: Draft) -> list[Unit]:
-    """Returns the unit that was settled on, then any others that the user could mean."""
+    """Settle the unit and its dimensions. Returns that unit, then others the user could mean."""
     given, found = draft.given, draft.so_far
     count = draft.columns[found.count[0]] if found.count else None
     exposure = draft.columns[found.exposure[0]] if found.exposure else None
     divisor = exposure if found.exposure_kind != "rate" else None
     asked = [draft.columns[name] for name in (*given["period"], *given["strata"])]
     outcomes = [c for c in draft.columns.values() if count and restates_outcome(c, count, divisor)]
-    # Strata and periods can set the rates just as far apart, but each has about as many rows.
+    # A category that restates the outcome is no key. Periods and balanced strata are exempt, as
+    # they can separate the rates just as well.
     bands = [c for c in outcomes if not (c.is_time or c.is_balanced or c in asked)]
     keys = Keys(draft.screen, [c for c in draft.key_columns() if c not in bands])
     structure = _structure(draft, keys, asked)
@@ -89,7 +90,7 @@ def describe_units(draft: Draft) -> list[Unit]:
 
 
 def _add_filters(draft: Draft) -> None:
-    """A column of which `where` keeps one value is a dimension too, though it no longer varies."""
+    """Record as a dimension each column that `where` filters, even if it has one value left."""
     found = draft.so_far
     known = {*found.unit, *(each.column for each in found.dimensions)}
     filtered = [draft.columns[name] for name in draft.screen.filters if name not in known]
@@ -153,7 +154,7 @@ def _keep_apart(draft: Draft, keys: Keys, structure: Structure, dimensions: list
 
 
 def _describe(draft: Draft, keys: Keys, dimensions: list[Profile]) -> list[Dimension]:
-    """Each dimension, with what a statistician would do with it."""
+    """Classify each dimension as a period, stratum or kind of event, and choose its treatment."""
     found, described = draft.so_far, []
     for column in dimensions:
         is_period = column.is_time or column.name in draft.given["period"]
@@ -177,7 +178,7 @@ def _repeats_exposure(draft: Draft, keys: Keys, cell: list[str]) -> bool:
         return False
     column, implied = draft.columns[found.exposure[0]], found.exposure_kind == "rate"
     if column.levels == 1 and not column.named_exposure:
-        return False  # Twenty seeds in every dish are twenty more each time.
+        return False  # A constant number of trials adds up over rows: 20 seeds in each dish.
     sizes = Numbers(draft.screen, column.name, percent=implied).rough
     if implied:
         sizes = Numbers(draft.screen, found.count[0]).rough / np.where(sizes > 0, sizes, np.nan)
@@ -186,7 +187,7 @@ def _repeats_exposure(draft: Draft, keys: Keys, cell: list[str]) -> bool:
 
 
 def _combine(draft: Draft, keys: Keys, dimensions: list[Profile], pools: bool) -> None:
-    """Unless it `pools`, the user grouped the rows and said how, and nothing more is done."""
+    """Settle how a unit's rows are combined. With `pools`, their exposures may be added too."""
     given, found = draft.given, draft.so_far
     described = _describe(draft, keys, dimensions)
     if "strata" in given or not given.guided:
@@ -224,7 +225,7 @@ def _add_exposures(draft: Draft, keys: Keys, pools: bool) -> None:
         found = draft.so_far
     names = [each.column for each in found.dimensions]
     adding = tuple(each.column for each in found.dimensions if each.exposure_adds_up)
-    # Rows may also repeat it with no column to say why. A few copies of rows do not count.
+    # Rows may repeat an exposure with no column to explain it. A few duplicates are ignored.
     cell = [*found.unit, *given["by"], *names]
     crowded = keys.levels(*cell) <= 0.7 * len(keys.rows)
     repeats = len(adding) < len(names) or (crowded and _repeats_exposure(draft, keys, cell))
@@ -251,7 +252,7 @@ def _add_exposures(draft: Draft, keys: Keys, pools: bool) -> None:
 
 
 def _spare_small_gaps(draft: Draft, keys: Keys, dimensions: list[str]) -> None:
-    """A unit is fitted on its other rows, if such rows as it lacks hold little in other units."""
+    """Leave out rows with a missing count, if such rows hold little of other units' totals."""
     count = Numbers(draft.screen, draft.so_far.count[0])
     absent = np.isin(keys.rows, count.gaps_like(f"^$|{vocabulary.MISSING}"))
     gaps = draft.so_far.gaps
@@ -266,10 +267,10 @@ def _spare_small_gaps(draft: Draft, keys: Keys, dimensions: list[str]) -> None:
 
 
 def _count_periods(draft: Draft, keys: Keys) -> None:
-    """With no exposure, a unit that lacks some periods is compared on its count for each."""
+    """Use the number of periods as the exposure, if some units lack a period's count."""
     found = draft.so_far
     counts = Numbers(draft.screen, found.count[0]).rough[keys.rows]
-    # A table that prints no zeros and has small counts leaves its zeros out.
+    # If the smallest count is 1 or 2, absent rows are probably zeros and not missing.
     absent = keys.fill(list(found.unit), [each.column for each in found.dimensions]) < 1
     absent &= np.nanmin(counts, initial=np.inf) not in (1, 2)
     if (absent or np.isnan(counts).any()) and not found.running:
@@ -290,7 +291,7 @@ def _running_rows(draft: Draft, keys: Keys) -> None:
         if found.exposure and found.exposure_kind != "rate":
             sizes = Numbers(draft.screen, found.exposure[0]).rough
             growth = steps_in_time(keys, sizes, series, found.periods)
-            # A population may creep upwards too, but not by a good part of itself.
+            # A population may rise steadily too, but a running exposure rises by much of its size.
             typical = np.nanmean(sizes[keys.rows]) * keys.levels(*series)
             draft.settle(running_exposure=bool(growth.sum() > 0.3 * typical))
         draft.screen.warnings += cautions.ended_early(keys, counts, series, found.periods)
@@ -336,7 +337,7 @@ def _settle_running(draft: Draft, steps: np.ndarray, periods: tuple[str, ...]) -
 
 
 def _ask_variable(draft: Draft, keys: Keys, dimensions: list[Profile]) -> None:
-    """Rows for cases, deaths and tests cannot be added up, as rows for ages can."""
+    """Ask which variable to count, if rows hold different ones, such as cases and tests."""
     count = draft.columns[draft.so_far.count[0]]
     for column in dimensions:
         if column.says(vocabulary.VARIABLE) and column.name not in draft.screen.filters:

@@ -29,7 +29,7 @@ from .trials import are_proportions
 from .values import Numbers
 
 _MOST_KEYS, _MOST_SHEETS, _FEWEST_EVENTS = 40, 20, 30
-# A sum among small counts, or of a small part of the table, is too often chance to ask about.
+# A possible total is asked about only if it is large: small sums often match by chance.
 _MOST_ASKED, _LEAST_TOTAL = 200, 50
 
 
@@ -59,7 +59,7 @@ def describe(table: Table, options: Mapping[str, Any]) -> Description:
 
 
 def _choose(draft: Draft, units: list[Unit]) -> None:
-    """Rank the whole readings. If the best is in doubt, that is the first question."""
+    """Record the evidence for the chosen reading and, if it is in doubt, ask about it first."""
     given = draft.given
     if not (whole := readings.with_units(draft.readings, units)):
         return
@@ -90,7 +90,7 @@ def _choose(draft: Draft, units: list[Unit]) -> None:
 def best_sheet(
     first: Table, read: Callable[[str], Table], options: Mapping[str, Any]
 ) -> Table | None:
-    """The first sheet that plainly holds counts, unless that is the one in hand."""
+    """The workbook's sheet that most plainly holds counts, or None if that is `first`."""
     best, least = None, _doubt(first, options) if len(first.sheets) > 1 else 0
     for sheet in [each for each in first.sheets if each != first.sheet][:_MOST_SHEETS]:
         if not least:
@@ -106,7 +106,7 @@ def best_sheet(
 
 
 def _doubt(table: Table, options: Mapping[str, Any]) -> int:
-    """0 for a table with a plain count, and up to 3 for one that cannot be used."""
+    """How doubtful a table is as a source of counts, from 0 (plain) to 3 (unusable)."""
     try:
         found = describe(table, {**options, "guided": True})
     except DataError:
@@ -114,7 +114,7 @@ def _doubt(table: Table, options: Mapping[str, Any]) -> int:
     if found.problem:
         return 3
     if found.row_is == "event" and len(table.frame) < _FEWEST_EVENTS:
-        return 2  # A table of contents.
+        return 2  # A few rows with no count are probably a table of contents.
     unsure = len({c.options.get("count") for q in found.questions[:1] for c in q.choices}) > 1
     unsure = unsure and not any(each.name == "count word" for each in found.evidence)
     # A sheet of places serves better than one series in time.
@@ -157,7 +157,7 @@ def _leave_out_rows(draft: Draft) -> None:
 
 
 def _keep_whole_groups(draft: Draft, by: str) -> None:
-    """ "All causes" is a total of the other causes, and yet a group to analyse in its own right."""
+    """Put back total rows that form a `by` group of their own, such as "All causes"."""
     screen = draft.screen
     group, totals = screen.distinct(by)[1], screen.left_out_as(*TOTALS)
     whole = totals & (np.bincount(group, screen.in_use) < np.bincount(group, totals))[group]

@@ -40,7 +40,7 @@ class Dimension:
 
 @dataclass(frozen=True)
 class Reason:
-    """A row of evidence that holds for a reading. A negative weight speaks against it.
+    """A piece of evidence that holds for a reading. A negative weight speaks against it.
 
     One that `asks` leaves the reading in doubt, whatever its weight.
     """
@@ -54,7 +54,7 @@ class Reason:
 
 @dataclass(frozen=True)
 class Guess:
-    """Why a part was chosen, and the columns that came next."""
+    """Why a column was chosen for a role, and the next best columns."""
 
     why: str
     runners_up: tuple[str, ...] = ()
@@ -169,6 +169,6 @@ class Description:
         return self.guesses[part].runners_up if part in self.guesses else ()
 
     def of_rows(self, rows: NDArray[np.intp]) -> "Description":
-        """The same reading of some rows, without what was said of the whole table."""
+        """This Description for some rows only, without the table's notes and warnings."""
         periods = self.periods and replace(self.periods, of_row=self.periods.of_row[rows])
         return replace(self, rows=self.rows.take(rows), periods=periods, notes=(), warnings=())

@@ -25,7 +25,7 @@ _YEAR = re.compile(r"(?<!\d)(1[89]\d\d|2[01]\d\d)(?!\d)")
 
 
 def period_columns(times: list[Profile]) -> tuple[str, ...]:
-    """One column of periods, or a year, the quarter, month or week within it, and any day."""
+    """The columns that give a row's period: one, or a year with its part and any day."""
     years = [c for c in times if c.calendar and c.calendar.noun == "year"]
     parts = [c for c in times if c not in years and c.levels <= 53]
     parts = [c for c in parts if c.is_whole or not _YEAR.search(c.examples()[0])]
@@ -37,7 +37,7 @@ def period_columns(times: list[Profile]) -> tuple[str, ...]:
 
 
 def leave_out_unreported(screen: Screen, columns: tuple[str, ...], count: str) -> None:
-    """Where most counts are printed, a period with none was not reported, whatever its marks."""
+    """Leave out the periods with no count at all, if the other periods mostly have counts."""
     printed = ~np.isnan(Numbers(screen, count).rough) & screen.in_use
     if printed[screen.in_use].all():
         return

@@ -1,4 +1,4 @@
-"""A Description in the making: what its steps share."""
+"""The state that the steps of describing a table share."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -18,8 +18,10 @@ from .selecting import select
 
 
 class Draft:
-    """`so_far` is the Description as it stands, `columns` has each column's profile, and
-    `readings` are the candidates, best first."""
+    """A Description in the making.
+
+    `so_far` is its present state, `columns` has the profiles, and `readings` are best first.
+    """
 
     def __init__(self, table: Table, options: Mapping[str, Any]) -> None:
         self.given = Given(table, options)
@@ -44,7 +46,7 @@ class Draft:
         self.settle(guesses={**self.so_far.guesses, part: Guess(why, runners_up)})
 
     def doubt(self, question: Question, otherwise: Message | None = None) -> None:
-        """A guided analysis asks. Any other goes on with what was settled, and may warn."""
+        """Record a question if the analysis is guided, and otherwise any warning given."""
         if self.given.guided:
             self.settle(questions=(*self.so_far.questions, question))
         elif otherwise:

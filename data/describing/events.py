@@ -27,7 +27,7 @@ def event_units(keys: Keys) -> list[Profile]:
 
 
 def sign_of_events(keys: Keys, structure: Structure, columns: list[Profile]) -> Sign | None:
-    """The best sign that each row is one event. That rows are merely repeated is a weak one."""
+    """The strongest sign that each row is one event, or None. "repeated" is a weak sign."""
     units, rows = event_units(keys), len(keys.rows)
     measured = [c for c in columns if c.is_numeric and not (c.is_key or _is_position(c))]
     crossed = [c.name for c in structure.dimensions]
@@ -38,9 +38,10 @@ def sign_of_events(keys: Keys, structure: Structure, columns: list[Profile]) -> 
         full = day.calendar and day.calendar.positions[-1] < 1.25 * day.levels
         series = (full or units[0].is_numeric) and not units[0].names_places
         if measured and series and keys.identify(day.name):
-            return None  # One row a day is a series.
+            return None  # One row for each day is a time series, not a list of events.
     repeats = keys.levels(units[0].name) <= 0.6 * rows
-    sampled = not all(c.is_whole for c in measured)  # Samples too are taken on scattered dates.
+    # Fractional measurements suggest samples, which have scattered dates as events do.
+    sampled = not all(c.is_whole for c in measured)
     if days and repeats:
         return "repeated" if sampled else "dated"
     if not measured and (repeats or rows < 20):
@@ -55,7 +56,7 @@ def sign_of_events(keys: Keys, structure: Structure, columns: list[Profile]) -> 
 
 
 def _is_grid(keys: Keys, unit: list[str], crossed: list[str]) -> bool:
-    """A report for each place and day fills the calendar, and incidents leave most of it empty."""
+    """Whether the rows fill half a grid or more, as regular reports do and incidents do not."""
     first, second = (unit, crossed) if crossed else (unit[:-1], unit[-1:])
     return bool(first) and keys.identify(*first, *second) and keys.fill(first, second) >= 0.5
 
@@ -69,7 +70,7 @@ def is_daily(column: Profile) -> bool:
 
 
 def _is_position(column: Profile) -> bool:
-    """Coordinates, and a population, describe an event's place and not the event."""
+    """Whether a column describes an event's place, as coordinates and a population do."""
     mapped = column.says(vocabulary.LATITUDE | vocabulary.LONGITUDE)
     return (
         mapped or column.named_exposure or (column.words in (["x"], ["y"]) and not column.is_whole)
@@ -77,7 +78,7 @@ def _is_position(column: Profile) -> bool:
 
 
 def frequency_pair(columns: list[Profile]) -> tuple[str, str] | None:
-    """The count and frequency columns of a table that has little else, perhaps for each group."""
+    """The columns of the count and of its frequency, if the table is a frequency table."""
     columns = [c for c in columns if c.is_whole or not c.is_numeric]
     if len(columns) > 2:
         columns = [c for c in columns if not (c.is_unnamed or c.says(vocabulary.NUMBERING))]
@@ -93,7 +94,7 @@ def frequency_pair(columns: list[Profile]) -> tuple[str, str] | None:
         from_zero = count.values.min() == 0 and count.levels > 2
         tallied = units.says(vocabulary.FREQUENCY) and not count.says(vocabulary.FREQUENCY)
         if len(columns) > 2 or count.variety < 1:
-            # Within each group, the values then go up one by one.
+            # In a frequency table for several groups, each group's values go up by one.
             if tallied and from_zero and np.mean(np.diff(count.values) == 1) > 0.5:
                 return count.name, units.name
             continue
@@ -102,9 +103,9 @@ def frequency_pair(columns: list[Profile]) -> tuple[str, str] | None:
         if count is not whole[0] or count.words == ["x"]:
             continue
         if named and from_zero and units.words == ["count"]:
-            return count.name, units.name  # as pandas' value_counts writes it
+            return count.name, units.name  # The layout of pandas' value_counts.
         ascending = (np.diff(count.values) > 0).all() and count.values[0] <= 1
-        # Large values are rare, so the list of them has gaps, which a row's number has not.
+        # A frequency table skips some large values, which row numbers never do.
         patchy = count.values[-1] > count.levels and units.values[-1] <= 2
         if ascending and units.values[0] > units.values[-1] and (named or from_zero or patchy):
             return count.name, units.name

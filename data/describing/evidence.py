@@ -20,14 +20,17 @@ from .profiles import Profile
 from .wide import PERIOD
 
 NEVER = -np.inf
-SURE = 3.0  # the points that a reading needs, to be taken unasked
-FIRM = 1.0  # and those of an exposure that another count may rely on
+SURE = 3.0  # the points that a reading needs to be used without asking
+FIRM = 1.0  # the points that an exposure needs to be taken as established
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """A row that `asks` leaves its reading in doubt, whatever the points. After a `final` row no
-    other topic of its table counts. `kind` is what the exposure then is."""
+    """One test for or against a reading, with its weight in points.
+
+    If it `asks`, the reading stays in doubt whatever its points. If it is `final`, later topics are
+    skipped. `kind` is the kind of exposure that it implies.
+    """
 
     name: str
     weight: float
@@ -43,7 +46,7 @@ E = Evidence
 
 
 def weigh(reading: Reading, part: str, topics: Topics, subject: object = None) -> Reading:
-    """The reading, with the rows that hold for `subject`, which by default is the reading."""
+    """The reading, plus the evidence that holds for `subject` (by default the reading itself)."""
     found = []
     for topic in topics:
         if row := next((row for row in topic if row.test(subject or reading)), None):
@@ -66,7 +69,7 @@ def _spread(column: Profile) -> bool:
 
 
 def _describes(column: Profile) -> bool:
-    """The share of a population that is male describes it, and is no outcome."""
+    """Whether a column is named as a population or a subgroup, such as males, not an outcome."""
     return column.named_exposure or (not column.named_count and column.says(words.SUBGROUP))
 
 
@@ -89,7 +92,7 @@ def _adds_periods(r: Any) -> bool:
 
 
 # fmt: off
-# A column on its own, as the count.
+# Evidence that a column is the count, judged on its own.
 COUNT: Topics = (
     (E("adds up periods", -4, "{count} is the sum of the columns for each period", _adds_periods),),
     (E("counts up", -4, "{count} goes up one by one, as the classes of a frequency table do",
@@ -175,13 +178,13 @@ def _is_extent(p: Pair) -> bool:
 
 
 def _is_unfit(p: Pair) -> bool:
-    """By its values alone a column can be no exposure if it is an outcome, a key or often 0."""
+    """Whether a column cannot be the exposure: it is an outcome, a key, a part or often 0."""
     summed = p.count in p.survey.sums and p.column.is_whole
     keyed = p.column.is_key and not p.is_nested
     return _is_outcome(p.column) or keyed or summed or bool(np.mean(p.x > 0) < 0.8)
 
 
-# A column as one count's exposure. The subject is their Pair.
+# Evidence that a column is a given count's exposure. Each test takes their Pair.
 EXPOSURE: Topics = (
     (
         E("negative", NEVER, "{exposure} is a logarithm, or often negative", lambda p: not len(p.x)
@@ -288,7 +291,7 @@ def _fits_worse(r: Reading) -> bool:
 
 
 def _is_contested(r: Any) -> bool:
-    """Two different measures of size, such as traffic and length, tie."""
+    """Whether another measure of size suits the count as well, as traffic and length may."""
     own = r.points_for("exposure")
     if not FIRM <= own < 3.2 or r.kind == "rate" or r.has("share of a count"):
         return False
@@ -300,7 +303,7 @@ def _is_contested(r: Any) -> bool:
     return any(not (are_alike(r.exposure, c) or {*r.exposure.words} < {*c.words}) for c in others)
 
 
-# An exposure beside the same count's other exposures.
+# Evidence from comparing an exposure with the same count's other candidates.
 AMONG_EXPOSURES: Topics = (
     (
         E("one of many", -3, "many columns grow together, as when all follow a missing size",
@@ -318,13 +321,16 @@ AMONG_EXPOSURES: Topics = (
 
 
 def _users(r: Reading) -> list[Reading]:
-    """Readings of likely counts that divide by this one."""
+    """The plausible readings that use this reading's count as their exposure."""
     users = [o for o in r.rivals if o.exposure is r.count and o.count and not _describes(o.count)]
     return [o for o in users if o.points_for("count") + max(o.points_for("exposure"), 0) >= 2.5]
 
 
 def _is_denominator(r: Any) -> bool:
-    """Cases that deaths are a share of stay a count, if the deaths have a better exposure."""
+    """Whether this reading's count is really another count's exposure.
+
+    Cases stay a count if the deaths among them have a better exposure.
+    """
     sized = r.count.says(words.AT_RISK | words.EXTENT) and not r.count.named_count
     for user in _users(r):
         points = user.points_for("exposure")
@@ -341,7 +347,7 @@ def _is_of_each_event(r: Any) -> bool:
     or r.survey.family_of(r.count))
 
 
-# A count with its exposure, or with none, beside all the other readings.
+# Evidence from comparing a count and its exposure with all the other readings.
 AMONG_COUNTS: Topics = (
     (E("code", NEVER, "{count} looks like a code, and has no named exposure",
        lambda r: r.count.looks_coded and (r.points_for("exposure") < FIRM or r.has(*BY_VALUES))),),
@@ -364,7 +370,7 @@ AMONG_COUNTS: Topics = (
     (E("of each event", -5, "{count} is recorded of each event", _is_of_each_event),),
 )
 
-# Counting the rows.
+# Evidence that each row is an event, so that rows should be counted.
 ROWS: Topics = (
     (
         E("dated rows", 4.5, "each row has a date of its own", lambda r: r.survey.sign == "dated"),
@@ -379,7 +385,7 @@ ROWS: Topics = (
        asks=True),),
 )
 
-# What the rows are counted by. The subject is the Unit.
+# Evidence for the column by which events are counted. Each test takes the Unit.
 COUNTED_BY: Topics = (
     (E("nearly unique", -2.5, "{unit} seldom repeats", lambda u: u.number > 0.6 * u.rows),),
     (
@@ -389,7 +395,7 @@ COUNTED_BY: Topics = (
        lambda u: 8 <= u.number <= u.rows / 4),),
 )
 
-# What a count is compared between. The subject is the Unit.
+# Evidence for the unit between which a count is compared. Each test takes the Unit.
 COMPARED: Topics = (
     (
         E("tells rows apart", 0.5, "{unit} tells the rows apart best", lambda u: u.found),

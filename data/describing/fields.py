@@ -1,4 +1,4 @@
-"""Named columns and their numbers, in files of a known layout."""
+"""Helpers that read named columns as text or numbers, in files of a known layout."""
 
 import re
 
@@ -16,7 +16,7 @@ _LARGEST = 10**12
 
 
 def records(source: Table | pd.DataFrame) -> pd.DataFrame:
-    """The rows, indexed as messages name them. Only a Table knows its lines and damaged rows."""
+    """A table's rows, indexed by the line or row numbers that error messages cite."""
     if isinstance(source, pd.DataFrame):
         return source.set_axis(pd.RangeIndex(1, len(source) + 1, name="Data row"))
     frame = source.frame.set_axis(pd.Index(source.lines, name=source.line_word.capitalize()))
@@ -47,7 +47,7 @@ def text_column(frame: pd.DataFrame, *names: str) -> pd.Series | None:
 
 
 def small_numbers(cells: pd.Series) -> pd.Series:
-    """Numbers too small to have thousands, so a comma is a decimal mark. NaN for anything else."""
+    """Cells as numbers, or NaN. A comma is a decimal mark, since no thousands are expected."""
     numerals = read_numerals(to_arrow(cells.str.replace(",", ".")))
     return pd.Series(numerals.with_point, cells.index)
 

@@ -16,7 +16,7 @@ from .screening import TOTALS, Screen
 from .values import Numbers
 
 OMIT = "omit"
-Range = tuple[int | None, int]  # with no low end in "<5"
+Range = tuple[int | None, int]  # (low, high), where low is None for a mark such as "<5"
 WITHHELD = f"^({vocabulary.WITHHELD})$"
 _N = r"(\d{1,9})(?![\d%]|[.,]\d)"
 _LESS = "<|(?:less|fewer|smaller|lower) than|under|below|unter|weniger als|moins de|menos de"
@@ -51,7 +51,10 @@ class Gaps:
 def describe_gaps(
     screen: Screen, counts: Sequence[Numbers], given: str | None, blank_is_zero: bool, guided: bool
 ) -> tuple[Gaps, list[Question]]:
-    """`given` is the range that the user gave. Only a guided analysis infers one, or asks."""
+    """What the count cells with no number stand for, and any questions about them.
+
+    `given` is the user's range for suppressed counts. Only a guided analysis infers one.
+    """
     span = given_range(given) if given and given != OMIT else None
     in_use = screen.in_use
     smallest = min((np.nanmin(c.rough[in_use], initial=np.inf) for c in counts), default=np.inf)
@@ -68,7 +71,7 @@ def describe_gaps(
         marked += words or ([] if marked or zeros else _marks(counts, _PUNCTUATION))
         hidden = "|".join([WITHHELD, *(f"^{re.escape(mark)}$" for mark in marked[:20])])
     elif floor and not zeros and (dashes := _marks(counts, bare)):
-        # Beside printed zeros and no small counts, a dash or blank is neither zero nor unknown.
+        # If zeros are printed and small counts are not, a dash or blank hides a small count.
         hides = smallest == 0 and not marked
         hidden = f"{WITHHELD}|{bare}" if hides or marked else hidden
         marked += dashes if hides else []
@@ -131,7 +134,7 @@ def _zeros(
 
 
 def _adds_up(column: Numbers) -> bool:
-    """Whether a total, or each whole level of subtotals, leaves nothing for the gaps."""
+    """Whether the printed counts add up to the totals, so that the gaps must be zeros."""
     known = np.nansum(column.rough[column.screen.in_use])
     totals = column.rough[column.screen.left_out_as(*TOTALS)]
     levels = np.nansum(totals)
@@ -172,7 +175,7 @@ def stated_range(table: Table) -> Range | None:
     lines = [text for _, text in table.title_lines]
     lines += [" ".join(row) for row in closing if len(row[0]) > 20 or not any(row[2:])]
     text = " ¶ ".join(line.strip() for line in lines if len(line.split()) > 2)
-    text = re.sub(r"(?<=[a-z,]) ¶ (?=[a-z]|\d+\b)", " ", text)  # A sentence may run on a line.
+    text = re.sub(r"(?<=[a-z,]) ¶ (?=[a-z]|\d+\b)", " ", text)  # Join wrapped lines.
     for number, word in enumerate(_SPELT):
         text = re.sub(rf"\b{word}\b", str(number), text, flags=re.IGNORECASE)
     ranges = {

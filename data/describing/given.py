@@ -10,7 +10,7 @@ from shrinklab.data.problems.errors import DataError
 from shrinklab.data.reading.table import Table
 from shrinklab.data.text.strings import quoted
 
-WIDE = "columns"  # as `period`: there is a column for each
+WIDE = "columns"  # the value of `period` that means a column for each period
 EXPOSURES = ("exposure", "rate", "failures")
 _COLUMNS = (
     *("count", *EXPOSURES, "label", "latitude", "longitude", "group_by", "frequency", "strata"),
@@ -19,7 +19,7 @@ _COLUMNS = (
 
 
 def as_list(given: Any) -> list[Any]:
-    """An option that takes one value or several."""
+    """An option's value as a list, whether it is unset, one value or several."""
     if given is None or given is False or (isinstance(given, str) and not given):
         return []
     return [given] if isinstance(given, str | int | float) else list(given)
@@ -33,7 +33,7 @@ def named_columns(options: Mapping[str, Any]) -> list[str]:
 
 
 class Given:
-    """`part in given` says whether the user spoke of it, and `given[part]` has the columns named.
+    """The user's options. `part in given` says if one was set, and `given[part]` has its columns.
 
     A part that was turned down, with False, has none.
     """

@@ -1,4 +1,4 @@
-"""The parts of a Description that release 02effc5 offered as `guess_columns`."""
+"""`guess_columns`: the count, exposure and label of a table's Description."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -119,7 +119,7 @@ def exposures_for(table: Table, count: str) -> tuple[str | None, tuple[str, ...]
 
 
 def _exposures(found: Description) -> tuple[str | None, tuple[str, ...]]:
-    """Only columns that can be divided by as they stand."""
+    """The chosen exposure and all plausible ones, leaving out rates and counts of failures."""
     if not found.exposure or found.exposure_kind in ("rate", "failures"):
         return None, found.unused_exposures
     return found.exposure[0], (found.exposure[0], *found.runners_up("exposure"))

@@ -16,11 +16,11 @@ _LONGEST_NOUN_PHRASE = 6  # In a longer header, a word such as "community" is in
 _MOST_ROWS = 200_000
 _MOST_KEYS = 40
 _IDENTIFIED = 0.95  # the share of rows that a key must tell apart: real files have a few repeats
-_FEWEST_NAMES, _FEWEST_NUMBERED = 8, 12  # Fewer levels than these are a treatment or a band.
+_FEWEST_NAMES, _FEWEST_NUMBERED = 8, 12  # Fewer levels suggest a treatment or a band, not units.
 
 
 class Keys:
-    """The key columns as codes, over the rows in use or, in a long table, over some whole units."""
+    """The key columns as integer codes, for the rows in use or, if many, for a sample of units."""
 
     def __init__(self, screen: Screen, columns: list[Profile]) -> None:
         self.screen = screen
@@ -91,7 +91,10 @@ class Structure:
 
 
 def find_structure(keys: Keys, not_unit: set[str], label: str | None = None) -> Structure:
-    """The user gave `not_unit` as strata, periods or groups, and perhaps a `label`."""
+    """Find the unit's columns and the dimensions that cross it.
+
+    `not_unit` are the columns that the user gave as strata, periods or groups.
+    """
     names = [c for c in keys.columns if c.filled >= 0.5 and not c.says(vocabulary.REMARK)]
     names = [c for c in names if c.name not in not_unit]
     entities = [c for c in names if not c.is_time and not _is_serial(c)]
@@ -104,7 +107,7 @@ def find_structure(keys: Keys, not_unit: set[str], label: str | None = None) -> 
         label = label or (names[0].name if names else None)
         times = [c.name for c in names if c.is_time][:2]
         if label in times and not keys.identify(label) and keys.identify(*times):
-            # One series, by a year and its months.
+            # The table is one time series, labelled by a year and its months.
             times.sort(key=lambda name: vocabulary.YEAR.isdisjoint(vocabulary.words(name)))
             return Structure(times, label=times[1], within=(times[0],))
         return Structure([label] if label else [], label=label)
@@ -131,7 +134,7 @@ def find_structure(keys: Keys, not_unit: set[str], label: str | None = None) -> 
         return Structure([number] if number else [], label=number)
     repeats = not dimensions and keys.levels(*unit) < 0.75 * len(keys.rows)
     if repeats and keys.levels(*unit) < _FEWEST_NUMBERED and not not_unit:
-        return Structure(label=entity.name)  # A few regions or habitats describe the rows.
+        return Structure(label=entity.name)  # A few categories, such as habitats, are no units.
     return _named(keys, Structure(unit, dimensions, entity.name, repeats=repeats), names)
 
 
@@ -162,7 +165,7 @@ def _is_entity(keys: Keys, column: Profile) -> bool:
 
 
 def _lies_within(keys: Keys, inner: Profile, outer: list[str]) -> bool:
-    """As schools lie within districts."""
+    """Whether `inner` subdivides `outer`, as schools do districts."""
     more = keys.levels(inner.name) > 1.25 * keys.levels(*outer)
     named = not inner.is_numeric or inner.looks_coded or inner.says(vocabulary.LABEL)
     return more and named and keys.varying(outer[-1], inner.name).mean() < 0.4
@@ -225,7 +228,8 @@ def _identifying(keys: Keys, unit: list[str], namesakes: bool) -> tuple[list[str
             chosen.remove(column)
     names = [c.name for c in chosen]
     if chosen and not (keys.identify(*unit, *names) and keys.fill(unit, names) >= 0.05):
-        # Then the columns only happen to vary, unless they make a full grid of most of the rows.
+        # Columns that fail to identify the rows are dropped, unless they are dates or form a full
+        # grid.
         grid = keys.fill(unit, names) >= 0.9 and told_apart(chosen) >= 0.4 * len(keys.rows)
         chosen = [c for c in chosen if c.calendar or grid]
     return unit, sorted(
@@ -243,7 +247,7 @@ def _tells_namesakes(column: Profile) -> bool:
 
 
 def _named(keys: Keys, found: Structure, names: list[Profile]) -> Structure:
-    """With the unit's code, which then identifies it, and its best name."""
+    """The structure, with the unit's best column of names and any column of codes added."""
     twins = [c for c in names if c.name == found.unit[-1] or _is_twin(keys, c, found.unit)]
     codes = [c for c in twins if _is_area_code(c) and _is_twin(keys, c, found.unit)]
     code = min(codes, key=lambda c: not c.says(vocabulary.IDENTIFIER), default=None)

@@ -24,12 +24,15 @@ _MOST_BLOCK_COLUMNS, _MOST_ROWS = 8, 200_000
 _FIPS = "county FIPS code"
 _WITH_RATE = r"^\s*(\d[\d., ]*?)\s*\(\s*([\d.,]+ ?%?)\s*\)\s*$"
 
-# For each column that belongs to a place: the measure, and the place.
+# Maps the name of each column that belongs to a place to (measure, place).
 Places = dict[str, tuple[str, str]]
 
 
 def rearrange(table: Table, layout: str | None, named: Collection[str] = ()) -> Table:
-    """With no `layout`, only on good evidence, and if the columns that were `named` are kept."""
+    """The table with a row for each place and a column for each measure.
+
+    With no `layout`, it is rearranged only on good evidence, and if the `named` columns survive.
+    """
     if layout not in (None, *LAYOUTS):
         raise DataError(f"--layout takes {', '.join(LAYOUTS)}, not {quoted(str(layout))}.")
     if layout == AS_IS or table.layout or (not layout and len(table.frame) > _MOST_ROWS):
@@ -94,7 +97,7 @@ def find_places(columns: list[Profile], forced: bool = False) -> tuple[Places, b
     whole = measures or np.mean([c.is_whole for c in numeric or columns]) >= 0.8
     if not forced and (len(proper) < max(_FEWEST_PLACES, 0.75 * len(names)) or not whole):
         return {}, False
-    # Kinds of crime look as places do, but some of them are usually known words.
+    # Categories, such as kinds of crime, can look like places, but usually include known words.
     capitals = all(name[0].isupper() and not name.isupper() for name in proper)
     several = len(places) > len(names) + 1 or measures
     enough = len(proper) >= 5 if several else len(proper) == len(names) >= _MANY_PLACES
@@ -102,7 +105,7 @@ def find_places(columns: list[Profile], forced: bool = False) -> tuple[Places, b
 
 
 def _compound_headers(numeric: list[Profile]) -> Places:
-    """Headers such as Cases_Guinea, or Guinea deaths."""
+    """The measure and place in each header, if they are like Cases_Guinea or Guinea deaths."""
     for pattern in (r"(?P<what>.+?)[_ .:-]+(?P<where>.+)", r"(?P<where>.+)[_ .:-]+(?P<what>.+)"):
         parts = {c.name: found for c in numeric if (found := re.fullmatch(pattern, c.name))}
         times = Counter(found["what"] for found in parts.values())
@@ -145,7 +148,7 @@ def _measure_column(columns: list[Profile]) -> Profile | None:
 
 
 def _spread_measures(table: Table, columns: list[Profile], forced: bool) -> Table:
-    """Unless it is `forced`, only where one of the measures is a population."""
+    """Give each measure a column, if `forced` or if one of the measures is a population."""
     measures = _measure_column(columns)
     values = [c for c in columns if c.is_numeric and (not c.is_key or c.words == ["value"])]
     if not measures or len(values) != 1:
@@ -170,7 +173,7 @@ def _spread_measures(table: Table, columns: list[Profile], forced: bool) -> Tabl
 
 
 def _split_rates(table: Table) -> Table:
-    """Cells such as "3,071 (5.6)", under a header such as "Deaths (rate)", make two columns."""
+    """Split cells such as "3,071 (5.6)" under "Deaths (rate)" into a count and a rate column."""
     parts = {}
     for name in table.columns:
         parts[name] = cells = table.frame[name]
@@ -186,7 +189,7 @@ def _split_rates(table: Table) -> Table:
 
 
 def _join_codes(table: Table) -> Table:
-    """A US county's code is its state's two digits, then its own three."""
+    """Add a five-digit US county code, if the state's and county's parts are in two columns."""
     headed = {name: "".join(vocabulary.words(name)) for name in table.columns}
     parts = [
         next((table.frame[n] for n, said in headed.items() if re.fullmatch(pattern, said)), None)

@@ -1,4 +1,4 @@
-"""The first step: which columns hold the count and the exposure, or else that rows are events."""
+"""The first step of describing a table: find the count and exposure, or that rows are events."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from .wide import same_period
 
 
 def describe_measures(draft: Draft) -> None:
-    """Settles on the best reading, and leaves them all in `draft.readings`."""
+    """Settle the count and the exposure, and keep the ranked candidates in `draft.readings`."""
     given = draft.given
     _coordinates(draft)
     survey, measures, ranked = _rank(draft)
@@ -50,7 +50,7 @@ def describe_measures(draft: Draft) -> None:
 
 
 def _rank(draft: Draft) -> tuple[Survey, list[Reading], list[Reading]]:
-    """The counts with their exposures: each on its own, and then ranked beside the others."""
+    """The table's survey, its candidate readings weighed singly, and the same ranked together."""
     given = draft.given
     taken = given.named(*EXPOSURES, "frequency", "label", "group_by", "strata", "period", "by")
     survey = Survey(
@@ -71,7 +71,7 @@ def _rank(draft: Draft) -> tuple[Survey, list[Reading], list[Reading]]:
 def _with_counted_rows(
     draft: Draft, survey: Survey, measures: list[Reading], ranked: list[Reading]
 ) -> list[Reading]:
-    """The readings with those that count rows, unless a count is beyond doubt."""
+    """The ranked readings, plus those that count rows unless a count column is beyond doubt."""
     given, best = draft.given, next(iter(ranked), None)
     if "count" in given:
         measures, ranked, best = [], [], None
@@ -101,7 +101,7 @@ def _with_counted_rows(
 
 
 def _say_what_was_guessed(draft: Draft, ranked: list[Reading]) -> None:
-    """The runners-up. A guided analysis asks later, once the unit is known, and any other warns."""
+    """Record why the count was chosen and its runners-up. Unguided, warn if the guess is weak."""
     if not ranked or draft.given["count"]:
         return
     best, found, screen = ranked[0], draft.so_far, draft.screen
@@ -189,7 +189,7 @@ def _no_count(draft: Draft) -> None:
 
 
 def _pool_columns(draft: Draft, survey: Survey, count: Profile) -> None:
-    """A column for each period: all are pooled if the user asks, or leaves it to be guided."""
+    """Find a wide table's period columns, and pool them if asked to or if guided."""
     given, family = draft.given, survey.family_of(count)
     names = given["count"] if len(given["count"]) > 1 else tuple(c.name for c in family)
     by_rows = any(c.is_time and c.variety < 0.6 and c.levels > 1 for c in draft.columns.values())
@@ -209,7 +209,7 @@ def _pool_columns(draft: Draft, survey: Survey, count: Profile) -> None:
 
 
 def _exposure(draft: Draft, ranked: list[Reading]) -> None:
-    """`ranked` are the count's readings."""
+    """Settle the exposure: the one given, or the best in `ranked`, the count's readings."""
     given, found = draft.given, draft.so_far
     used = given.named("count", "group_by") | set(found.count)
     ranked = [r for r in ranked if not r.exposure or r.exposure.name not in used]
@@ -246,7 +246,7 @@ def _exposure(draft: Draft, ranked: list[Reading]) -> None:
 
 
 def _scale(count: Profile, rate: Profile) -> int:
-    """1 if it is unknown, as for a "percentage" that never passes 1 and may be a fraction."""
+    """A rate's scale, such as 100,000. It is 1 if unknown, or if percentages may be fractions."""
     top, stated = rate.values.max(initial=0), rate_scale(rate.name)
     if rate.is_percent or (count.says(vocabulary.OUTCOME) and top == 100 and stated == 1):
         return 100

@@ -1,4 +1,4 @@
-"""For `extract_counts` and `shrinklab fit`, which use no column unasked but a plain count."""
+"""Limits on guessing for `extract_counts` and `shrinklab fit`, which guess only a plain count."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,7 +13,7 @@ from .guessing import is_ambiguous
 
 
 def named_only(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options, with the guesses of an exposure, and of a count to add up, turned down."""
+    """The options, set so that no exposure is guessed, nor a count if rows are grouped."""
     refused = [] if any(as_list(options.get(part)) for part in EXPOSURES) else ["exposure"]
     given = {name: value for name, value in options.items() if value is not None or name == "level"}
     if as_list(given.get("group_by")):
@@ -24,7 +24,7 @@ def named_only(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def require_one_count(found: Description, options: Mapping[str, Any]) -> Description:
-    """Stop where the count, or the counting of rows, was a guess that another could equal."""
+    """The Description, or a DataError if its count is ambiguous or rows were counted unasked."""
     if found.row_is == "event" and not as_list(options.get("group_by")):
         other = "".join(
             f", or choose {quoted(n)} with --count" for n in found.runners_up("count")[:1]

@@ -19,7 +19,7 @@ _ABSENT = f"^$|{vocabulary.MISSING}"
 _SIGNS = r"^[$€£]\s*|\s*[%$€£]$"
 _NUMBER_WORDS = ("no", "nr", "num", "number")
 _PER = vocabulary.RATE - {"incidence"}
-_MOST_MARKS = 3  # A column of numbers may have this many kinds of word in place of one.
+_MOST_MARKS = 3  # how many distinct words, such as "n/a", a column of numbers may hold
 
 
 class Profile:
@@ -56,7 +56,7 @@ class Profile:
         if words.any():
             hidden = words & strings.matches(levels, vocabulary.SUPPRESSED)
             numbers = np.count_nonzero(~np.isnan(found))
-            # As ages or years, "0-4", "85+" and "2019-20" are names, and outnumber the numbers.
+            # Ranges such as "0-4" hide counts, unless they outnumber the numbers, as age bands do.
             given &= ~hidden if hidden.sum() <= numbers else True
             if (words & given).sum() <= _MOST_MARKS and numbers >= 4 * _MOST_MARKS:
                 given &= ~words
@@ -66,8 +66,8 @@ class Profile:
         readable = ~np.isnan(values[self.codes])
         self.values = values[self.codes][readable]
         self.is_numeric = 2 * len(self.values) >= max(1, len(self.cells))
-        # 1.234 may be a whole number, but not in a column that proves its decimal mark, nor where
-        # no other cell is whole.
+        # 1.234 may mean 1234, unless the column shows its decimal mark or has no other whole
+        # number.
         plain = values == np.floor(values)
         thousands = not numerals.marks and (plain.any() or (values >= 1000).any())
         whole = (plain | (numerals.ambiguous & thousands)) & (values >= 0)
@@ -78,7 +78,7 @@ class Profile:
         self.variety = self.levels / max(1, len(self.cells))
 
     def heed(self, mark: str) -> None:
-        """With a decimal comma in use elsewhere, a column of cells like 52,517 holds no counts."""
+        """Apply the table's decimal mark: with a comma, cells like 52,517 are not whole."""
         if len(self._ambiguous) and not self.marks and not self.named_count:
             decimals = strings.matches(self._ambiguous, re.escape(mark)).sum()
             self.whole_share *= 4 * decimals <= len(self.values)
@@ -121,13 +121,13 @@ class Profile:
         vague = self.words[-1] == "time"
         if not self.is_numeric:
             return not vague or bool(strings.matches(self.cells, r"\d").all())
-        # Numbered periods repeat, or run on one by one, as a "month total" does not.
+        # Numbered periods repeat or run consecutively, unlike the values of a "month total".
         few = not vague and self.levels <= 53 and not self.is_mostly_zero
         return self.is_whole and (few or self.is_design or self.is_code or self.is_row_number)
 
     @property
     def named_time(self) -> bool:
-        """A column "Year" holds years, but "Year 2021" and "km per week" hold measurements."""
+        """Whether the header names a time, like "Year" but not "Year 2021" or "km per week"."""
         dated = any(re.fullmatch(r"(19|20)\d\d", word) for word in self.words)
         return self.says(vocabulary.TIME) and not dated and "per" not in self.words
 
@@ -158,7 +158,7 @@ class Profile:
 
     @cached_property
     def is_derived(self) -> bool:
-        """Whether it is a rate, share, score or average."""
+        """Whether the column is a rate, share, score or average."""
         counted = self.words[-1:] and self.words[-1] in vocabulary.COUNT and self.is_whole
         named = self.says(vocabulary.DERIVED | vocabulary.RATE | vocabulary.MEASURE - {"age"})
         counted = counted or (
@@ -175,7 +175,7 @@ class Profile:
         if self.named_count or self.named_exposure or not self.is_whole or len(values) < 3:
             return False
         symbol = self.words in (["n"], ["y"])
-        # The sample of a long table skips rows.
+        # Only the first rows of a long table's sample are consecutive.
         steps = np.diff(values[: _SAMPLE_ROWS // 10])
         return bool((steps == 1).all() and (len(values) > 4 or (values[0] == 1 and not symbol)))
 
@@ -191,7 +191,7 @@ class Profile:
 
     @cached_property
     def looks_coded(self) -> bool:
-        """Whether it is an identifier, or has the look of one."""
+        """Whether the column is an identifier, or looks like one."""
         if self.is_identifier or self.named_count or self.named_exposure:
             return self.is_identifier
         words, values = self.words, self.values
@@ -205,7 +205,7 @@ class Profile:
         one_length = digits.min() == digits.max() >= 4 and is_digits(self.cells)
         one_length &= not self.says(vocabulary.AT_RISK | {"total", "tot", "n"})
         steps = np.diff(values)
-        # A sorted count grows ever faster, and sorted codes do not.
+        # Ascending codes are evenly spread, while sorted counts are skewed.
         ascending = (
             len(values) > 12 and (steps > 0).all() and values.mean() < 1.3 * np.median(values)
         )
@@ -213,7 +213,7 @@ class Profile:
 
     @property
     def is_mostly_zero(self) -> bool:
-        """Whether 0 is its commonest value by some way, as no code's is."""
+        """Whether 0 is unusually common in the column, which suggests counts and not codes."""
         zeros = np.count_nonzero(self.values == 0)
         return bool(
             self.is_whole and self.levels > 3 and zeros >= 3 * len(self.values) / self.levels
@@ -279,12 +279,12 @@ def profile(table: Table, among: NDArray[np.intp] | None = None) -> list[Profile
 
 
 def hand_on(table: Table, columns: list[Profile]) -> None:
-    """Keep a table's profiles for the next step that asks, which then need not make them."""
+    """Cache a table's profiles for the next call of `profile`."""
     _handed_on[table] = columns
 
 
 def label_rank(column: Profile) -> tuple[object, ...]:
-    """Sorts first the column that names the rows best."""
+    """A sort key that puts first the column that names the rows best."""
     return (
         column.filled < 0.5 or column.says(vocabulary.REMARK),
         column.levels == 1,
@@ -296,8 +296,9 @@ def label_rank(column: Profile) -> tuple[object, ...]:
         column.says(vocabulary.IDENTIFIER),
         -round(4 * np.log(max(1, column.levels))),
         not column.says(vocabulary.LABEL),
-        -len(column.examples(1)[0]) if column.is_numeric and column.levels else 0,  # a whole code
-        column.name,  # So that the order of the columns does not matter.
+        # A longer code is more specific.
+        -len(column.examples(1)[0]) if column.is_numeric and column.levels else 0,
+        column.name,  # Breaks ties whatever the order of the columns.
     )
 
 

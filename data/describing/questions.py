@@ -24,7 +24,10 @@ _SHOWN = 3
 def which_reading(
     readings: list[Reading], found: Description, free: bool, places: Places
 ) -> Question:
-    """Unless the exposure is `free`, the user gave it. `places` may each have a column."""
+    """The question of what to compare, with a choice for each reading.
+
+    Exposures are offered only if `free`. Any `places` add the choice of comparing the columns.
+    """
     several = len({id(reading.unit) for reading in readings if reading.count}) > 1
     choices = [_reading(reading, found, free, several) for reading in readings]
     if places:
@@ -48,7 +51,7 @@ def _reading(reading: Reading, found: Description, free: bool, name_unit: bool) 
     if not count:
         column = unit.columns[-1]
         tally = column.cells.value_counts()[:_SHOWN].to_pylist()
-        whole = len(column.codes) >= unit.rows  # A long table's profile is of a sample.
+        whole = len(column.codes) >= unit.rows  # A sample's tallies would be too low to show.
         shown = (f"{t['values']}: {t['counts']:,}" if whole else t["values"] for t in tally)
         return Choice(f"The number of rows, for {each}", {"count": False} | options, tuple(shown))
     what, measures = count.name, {} if found.given.get("count") else {"count": count.name}
@@ -74,7 +77,7 @@ def _reading(reading: Reading, found: Description, free: bool, name_unit: bool) 
 def _first_rows(
     found: Description, unit: tuple[Profile, ...], count: Profile, size: Profile | None, joint: str
 ) -> tuple[str, ...]:
-    """Such as "Ash, 2019: 12 of 4,000"."""
+    """The first few rows as examples for a choice, such as "Ash, 2019: 12 of 4,000"."""
     own = [c.name for c in unit] or [name for name in [found.label] if name]
     names = [*dict.fromkeys([*own, *(each.column for each in found.dimensions[:1])])]
     rows = np.flatnonzero(found.rows.in_use)[:2000]

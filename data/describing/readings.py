@@ -75,7 +75,7 @@ def possible_units(
         return [_grouped(keys, *own), apart]
     factors = own if found.designed else []
     others = [c for c in (*found.dimensions, *factors) if not (c.is_numeric or c.is_time)]
-    # A design that runs over years is more likely some places, each by kinds of people.
+    # A design that runs over years may really be places, split by kinds of people.
     likely = (lambda c: found.dimensions) if factors else (lambda c: c.levels >= 8)
     others = [c for c in others if c.names_places or likely(c)]
     if not (found.dimensions or factors):
@@ -99,7 +99,7 @@ def possible_units(
 
 
 def with_units(measures: list[Reading], units: list[Unit]) -> list[Reading]:
-    """Whole readings. Those that count rows have their unit already."""
+    """Pair each reading with each candidate unit, and rank them. Counted rows keep their unit."""
     whole = [reading for reading in measures if reading.unit]
     for reading in (each for each in measures if not each.unit):
         whole += [weigh(reading.but(unit=u), "unit", evidence.COMPARED, u) for u in units]
@@ -135,7 +135,7 @@ def is_sure(readings: list[Reading]) -> bool:
 
 
 def _would_do(best: Reading, rival: Reading) -> bool:
-    """Whether a rival is only another true count, or all but the same exposure."""
+    """Whether a rival reading raises no doubt: it is another valid count, or a like exposure."""
     if not (best.count and rival.count):
         return bool(best.unit and best.unit.columns[-1].names_places and not rival.count)
     if rival.unit != best.unit:
@@ -166,7 +166,7 @@ def best_few(readings: list[Reading]) -> list[Reading]:
     settled = best.is_plain and not best.has("may be a denominator")
 
     def worth(reading: Reading) -> float:
-        """A choice is worth less for each one that has its count, or if any true count would do."""
+        """A reading's points, less a penalty for repeating a count or replacing a plain one."""
         repeats = Counter(each.count for each in chosen)[reading.count]
         if settled and reading.count:
             return reading.points - 4 * (reading.count is not best.count)

@@ -62,7 +62,7 @@ def find_quotients(counts: list[Profile], numeric: list[Profile]) -> list[Quotie
 
 
 def _rate_likeness(column: Profile) -> tuple[object, ...]:
-    """The arithmetic is the same with the rate and the exposure swapped."""
+    """A sort key that puts the exposure before the rate, since arithmetic cannot tell which."""
     sized = column.named_exposure or column.says(vocabulary.AT_RISK | vocabulary.EXTENT)
     named_rate = column.says(vocabulary.RATE) or column.is_percent
     return not column.named_exposure, named_rate, not sized, not column.is_whole, column.is_derived
@@ -133,8 +133,8 @@ def is_proportional(y: Floats, x: Floats) -> bool:
         return False
     expected = x * y.sum() / x.sum()
     if np.mean((y - expected) ** 2 / expected) < 0.3:
-        return False  # x was worked out from the counts
-    y = np.minimum(y, 5 * expected + 2)  # so that a hotspot does not set the slope
+        return False  # Too little noise: x was calculated from the counts.
+    y = np.minimum(y, 5 * expected + 2)  # Capped, so that a hotspot does not set the slope.
     large = x > np.median(x) if (x > np.median(x)).any() else x == x.max()
     growth = (y[large].mean() + 0.5 / len(y)) / (y[~large].mean() + 0.5 / len(y))
     return bool(0.6 < np.log(growth) / np.log(x[large].mean() / x[~large].mean()) < 1.6)

@@ -36,8 +36,10 @@ _ROWS = ("keep_rows", "drop_rows")
 
 @dataclass(frozen=True)
 class Saved:
-    """`options` settle the reading. `rows` has the rows to keep or drop by their names, as
-    {"drop_rows": {column: [name, ...]}}, since lines change from one export to the next."""
+    """A saved reading of a table: its `options`, and the `rows` to keep or drop.
+
+    Rows go by name, as {"drop_rows": {column: [name, ...]}}, since lines change between exports.
+    """
 
     options: Mapping[str, Any]
     rows: Mapping[str, Mapping[str, list[str]]] = field(default_factory=dict)
@@ -56,7 +58,7 @@ class Saved:
 
     @classmethod
     def load(cls, given: Any) -> "Saved":
-        """From a Description, a path, or a file's bytes."""
+        """Load a saved reading from a Description, a path, or a file's bytes."""
         if isinstance(given, Saved | Description):
             return given if isinstance(given, Saved) else cls.of(given)
         try:
@@ -96,7 +98,7 @@ class Saved:
         return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode()
 
     def under(self, options: Mapping[str, Any]) -> "Saved":
-        """With the options that are given beside it, which come first."""
+        """A copy in which `options` override the saved ones, and those they invalidate are gone."""
         given = {name: value for name, value in options.items() if name != "description"}
         stale = {*EXPOSURES} if given.keys() & {*EXPOSURES} else set()
         stale |= {"proportions"} if given.keys() & {"count", *EXPOSURES} else set()
@@ -105,7 +107,7 @@ class Saved:
         return Saved(kept | given, self.rows)
 
     def options_for(self, table: Table) -> dict[str, Any]:
-        """The options for this table, with rows by their lines."""
+        """The saved options for this table, with the names of rows turned into line numbers."""
         options = dict(self.options)
         for name in (*named_columns(options), *(c for each in self.rows.values() for c in each)):
             try:
@@ -124,9 +126,9 @@ class Saved:
 
 
 def _settled(found: Description) -> dict[str, Any]:
-    """The options that give this Description's own parts, corrected or not."""
+    """The options that reproduce a Description, including any corrections made to it."""
     table, events = found.rows.table, not found.count
-    # A column for each period is named by its last, so that later ones join it.
+    # Only the last period's column is saved, so that a later export's new periods are pooled too.
     wide = len(found.count) > 1 and len(as_list(found.given.get("count"))) < 2
     last = slice(-1 if wide else 0, None)
     part = found.exposure_kind if found.exposure and found.exposure_kind in EXPOSURES else None
@@ -156,7 +158,7 @@ def _settled(found: Description) -> dict[str, Any]:
 
 
 def _named_rows(found: Description, option: str) -> dict[str, list[str]]:
-    """The names all of whose rows were kept or dropped. Other rows are asked about afresh."""
+    """The labels whose rows were all kept, or all dropped, by `option`, under their column."""
     table, column = found.rows.table, found.label or found.rows.label
     chosen = np.isin(table.lines, as_list(found.given.get(option)))
     if not chosen.any():

@@ -25,7 +25,7 @@ HEADING_ROW = "heading with no numbers"
 UNREPORTED = "its period has no counts at all"
 DROPPED_ROW = "as asked"
 BELOW = (NOTE_ROW, "another table below")
-# If more of the rows than this are bad, the column is the wrong one.
+# More bad rows than this suggest that the wrong column was chosen.
 _MOST_BAD_SHARE, _FEW_BAD_ROWS = 0.2, 2
 _DECIMALS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
 
@@ -50,8 +50,8 @@ class Screen:
             HEADING_ROW,
             DROPPED_ROW,
             UNREPORTED,
-        }  # why a row is no unit
-        self.parsed: dict[str, tuple[Numerals, NDArray[np.intp]]] = {}  # kept by `Numbers`
+        }  # the reasons for which a row is no unit at all
+        self.parsed: dict[str, tuple[Numerals, NDArray[np.intp]]] = {}  # A cache for `Numbers`.
         self.keys: list[Profile] = []  # the columns that say which row is which, best first
         self.filters: dict[str, NDArray[np.bool_]] = {}  # the rows that --where keeps, by column
         self._columns: list[str | None] = [None]
@@ -61,7 +61,7 @@ class Screen:
             self.leave_out(np.array(rows), reason, table.columns[0])
 
     def copy(self) -> "Screen":
-        """A record to go on with, which leaves this one as it is. Parsed columns pass to it."""
+        """An independent copy, without the notes or keys. The caches move to the copy."""
         twin = copy.copy(self)
         for name in ("codes", "reasons", "_columns", "no_units", "filters", "marks"):
             setattr(twin, name, copy.copy(getattr(self, name)))
@@ -92,7 +92,7 @@ class Screen:
 
     @property
     def is_unit(self) -> NDArray[np.bool_]:
-        """Rows that stand for something real and wanted, even if they cannot be fitted."""
+        """Which rows are real, wanted units, even if they cannot be fitted."""
         return ~self.left_out_as(*self.no_units)
 
     def left_out_as(self, *reasons: str) -> NDArray[np.bool_]:
@@ -102,7 +102,7 @@ class Screen:
         return strings.to_arrow(self.table.frame[column])
 
     def distinct(self, column: str) -> tuple[pa.Array, NDArray[np.int32]]:
-        """As `strings.distinct`, for the trimmed cells."""
+        """A column's distinct trimmed values, and each row's index among them."""
         if column not in self._distinct:
             typed, codes = strings.distinct(self.cells(column))
             trimmed = pc.utf8_trim_whitespace(typed)
@@ -119,7 +119,7 @@ class Screen:
         return np.flatnonzero(strings.matches(names, pattern)[codes])
 
     def leave_out(self, rows: NDArray[np.intp], reason: str, column: str) -> None:
-        """A row keeps the first reason it is given."""
+        """Mark rows as left out for a reason. Rows that are already out keep their first reason."""
         rows = rows[self.codes[rows] == 0]
         if len(rows):
             known = list(zip(self.reasons, self._columns, strict=True))

@@ -49,7 +49,7 @@ def conditions(table: Table, where: Where) -> dict[str, list[str]]:
         for text in [where] if isinstance(where, str) else where:
             if "=" not in text:
                 raise DataError(f"--where takes COLUMN=VALUE, not {strings.quoted(text)}.")
-            # A name may hold "=" itself, as may a value.
+            # A column's name and a value may both contain "=", so known names are tried first.
             whole = (name for name in table.columns if text.startswith(f"{name}="))
             name = max(whole, key=len, default=text.partition("=")[0])
             pairs.append((name, text[len(name) + 1 :]))

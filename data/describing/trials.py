@@ -14,9 +14,10 @@ _HIGH_SHARE, _FEWEST_TRIALS = 0.5, 10
 
 
 def are_proportions(found: Description, count: Profile, exposure: Profile, guided: bool) -> bool:
-    """No count may pass its whole-number exposure, and names or shares must speak for trials.
+    """Whether the counts are successes out of trials, and so binomial.
 
-    Unguided, rare outcomes stay Poisson, which gives all but the same result.
+    No count may exceed its whole-number exposure, and the names or shares must suggest trials.
+    Unguided, rare outcomes stay Poisson, which gives nearly the same result.
     """
     if found.exposure_kind == "failures":
         return True
@@ -38,7 +39,7 @@ def are_proportions(found: Description, count: Profile, exposure: Profile, guide
 
 
 def _successes_and_trials(found: Description) -> tuple[np.ndarray, np.ndarray]:
-    """One pair for each set of trials. Rows that repeat one exposure share it."""
+    """The successes and trials as two arrays. Rows that repeat one exposure make one entry."""
     screen, implied = found.rows, found.exposure_kind == "rate"
     y = np.array([Numbers(screen, name).rough for name in found.count])
     x = np.array([Numbers(screen, name, percent=implied).rough for name in found.exposure])

@@ -19,7 +19,7 @@ _FEWEST_PLAIN = 20
 
 
 class Numbers:
-    """One column read both ways. `rough` will do until the totals are out of the way."""
+    """A column's numbers. `rough` is a first reading, and `settled` resolves the decimal mark."""
 
     def __init__(self, screen: Screen, column: str, percent: bool = False) -> None:
         self.screen, self.column = screen, column
@@ -85,7 +85,7 @@ class Numbers:
             )
             if with_comma.all():
                 return None if decimals else "."
-            # Among whole numbers that run into the hundreds and no further, 1.154 is the next one.
+            # If the plain numbers are whole and stop just short of 1,000, then 1.154 means 1154.
             plain = numerals.with_point[screen.in_use & ~ambiguous]
             plain = plain[~np.isnan(plain)]
             if len(plain) < _FEWEST_PLAIN or (plain % 1).any() or not 500 <= plain.max() < 1000:
@@ -96,7 +96,7 @@ class Numbers:
         cell = table.frame[self.column].iloc[row]
         mark = marks.pop() if len(marks) == 1 else customary_mark(cell, table.separator)
         if table.format != "text" and "." in cell:
-            mark = None  # typed as text, so the points of stored numbers beside it prove nothing
+            mark = None  # The cell was typed as text, so stored numbers do not show its mark.
         return mark and self._noted(row, mark)
 
     def _noted(self, row: int, mark: str) -> str:
@@ -108,7 +108,7 @@ class Numbers:
 
 
 def _parse(cells: pa.Array, decimal: str | None) -> tuple[Numerals, NDArray[np.intp]]:
-    """The numbers, and the rows where a status mark had to be dropped."""
+    """Parse cells as numbers. Also returns the rows whose number had a status mark removed."""
     numerals = read_numerals(cells, decimal)
     gaps = np.flatnonzero(np.isnan(numerals.with_point) & np.isnan(numerals.with_comma))
     if not len(gaps):

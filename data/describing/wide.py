@@ -18,7 +18,7 @@ SHORT_YEAR = re.compile(r"(?<!\d)\d\d(?!\d)")
 
 
 def period_families(counts: list[Profile], period: re.Pattern[str]) -> list[list[Profile]]:
-    """Counts whose names differ only by a period, each in order of time."""
+    """The groups of count columns whose names differ only by a period, each in order of time."""
     found: dict[str, dict[str, Profile]] = {}
     for column in counts:
         if len(times := period.findall(column.name)) == 1 and not column.says(vocabulary.STRATUM):
@@ -32,7 +32,7 @@ def period_families(counts: list[Profile], period: re.Pattern[str]) -> list[list
 
 
 def same_period(name: str, model: str, count: str) -> str:
-    """What `name` would be for the period of `count`, if it is of the period of `model`."""
+    """`name` with the period in `model` replaced by that in `count`: births74 to births79."""
     for period in (PERIOD, SHORT_YEAR):
         if (old := period.search(model)) and (new := period.search(count)):
             return name.replace(old[0], new[0])

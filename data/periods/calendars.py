@@ -1,4 +1,4 @@
-"""The one calendar that explains a column's labels."""
+"""Finding the calendar (years, quarters, months, weeks or days) that fits a column's labels."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -108,7 +108,7 @@ def fitting_calendars(labels: list[str], start: int | None = None) -> list[Calen
     ]
 
     def doubt(each: tuple[Calendar, int]) -> tuple[int, ...]:
-        """The right calendar reads more labels, tells more apart, and leaves fewer gaps."""
+        """A sort key: the best calendar reads most labels, merges fewest and has fewest gaps."""
         c, read = each
         return -read, -len(c.names), c.positions[-1], _LIKELIEST.index(c.noun)
 
@@ -152,7 +152,7 @@ def order_periods(values: Iterable[str]) -> Calendar:
 
 
 def sort_key(label: str) -> list[float]:
-    """The numbers in a label, any year first."""
+    """A sort key for a period's label: the numbers in it, any year first."""
     if re.fullmatch(r"\s*\d{1,9}\.\d+\s*", label):
         return [float(label)]
     numbers = map(float, re.findall(r"\d{1,15}", label))
@@ -190,7 +190,7 @@ def calendar_of(kind: str, times: dict[str, Time], start: int | None = None) -> 
     names = tuple(labels[at] for at in first)
     step = int(np.gcd.reduce(np.diff(ordered))) or 1
     cycle = PER_YEAR.get(noun, 7)
-    # A financial year, such as 2019/20, ends in the year in which the next begins.
+    # Spans that only touch, as the financial years 2019/20 and 2020/21 do, do not overlap.
     overlapping = kind == "years" and any(a[1] > b[0] for a, b in pairwise(sorted(set(parts))))
     fiscal |= kind not in DATES and bool(re.search(r"(?i)fy|\d\D+\d+\D+\d", names[-1]))
     if noun == "year":
@@ -219,13 +219,13 @@ def _year_starts(times: list[Time], cycle: int) -> tuple[int, ...]:
     ticks = {int(start): (year + (part < start)) * cycle + part for start in np.unique(part)}
     shortest = min(map(np.ptp, ticks.values()))
     starts = [start for start, each in ticks.items() if np.ptp(each) == shortest]
-    # Rows that run from April to March say so. Rows from 1 to 12 may only have been sorted.
+    # The order of the rows, such as April to March, shows the start, unless it is merely 1 to 12.
     in_order = [s for s in starts[1:] if abs(np.sign(np.diff(ticks[s])).sum()) == len(part) - 1]
     return tuple(in_order or starts)
 
 
 def _whole_weeks(times: list[Time]) -> list[Time]:
-    """With the two ends of a week that New Year cuts made one week.
+    """The (year, week) pairs, with the two halves of a week that spans New Year made one.
 
     The second end may be called week 0. Or a week's number may be filed under each day's own year,
     which strands a week 52 or 53 among the first weeks of a year, or a week 1 among the last.
@@ -245,7 +245,7 @@ def _whole_weeks(times: list[Time]) -> list[Time]:
 
 
 def _ticks(kind: str, times: list[Time]) -> tuple[Integers, str]:
-    """The times as whole numbers of years, of parts of years or of days, and which of those."""
+    """The times as integers on one scale, and the scale's unit, such as "month" or "day"."""
     year, part = np.array(times).T[:2]
     if kind in ("year", "years"):
         return year, "year"
@@ -257,12 +257,13 @@ def _ticks(kind: str, times: list[Time]) -> tuple[Integers, str]:
         gaps = np.diff(ordered)
         if len(gaps) and gaps.min() >= 28 and np.median(gaps) != 28:
             return (year, "year") if gaps.min() > 350 else (12 * (year + wrapped) + part, "month")
-        if len(gaps) and gaps.min() >= 5:  # Gap by gap, as some calendars stretch the last week.
+        # Each gap is rounded to weeks on its own, as some calendars stretch a year's last week.
+        if len(gaps) and gaps.min() >= 5:
             return np.append(0, np.rint(gaps / 7).astype(int).cumsum())[places], "week"
         return days, "day"
     year = year + wrapped
     ticks = year * PER_YEAR[kind] + part
-    if kind == "week":  # ISO and MMWR disagree on which years have a week 53, so the labels say.
+    if kind == "week":  # ISO and MMWR differ on which years have a week 53, so the labels decide.
         ticks += np.searchsorted(np.unique(year[part == 53]), year)
         ticks += np.searchsorted(np.unique(year[part == 0]), year, side="right")
     return ticks, kind

@@ -1,4 +1,4 @@
-"""A column of periods as its user means it: what to ask and to say, and events put in periods."""
+"""The calendar of a column of periods, with its questions and warnings. Event dates are binned."""
 
 import re
 from collections import Counter
@@ -26,7 +26,7 @@ LENGTHS = {
     "year": (np.inf, "%Y"),
 }
 _MOST_PERIODS = 60
-# Days with no event are missing from the list if this many events were due on them.
+# Days with no event are taken as not covered if this many events were expected on them.
 _EVENTS_DUE = 5
 _FISCAL = r"(?i)fiscal|financial|(?<![a-z])fy(?![a-z])"
 
@@ -127,7 +127,8 @@ def _chosen(labels: list[str], name: str, options: Mapping[str, Any]) -> Calenda
 def _is_rival(other: Calendar, best: Calendar) -> bool:
     """Whether a calendar reads as many labels, in another order, with not many more gaps."""
     fits = len(other.index) == len(best.index) and other.positions[-1] <= 2 * best.positions[-1]
-    if best.kind in DATES:  # Each also reads the dates that fit only the other.
+    # Both orders of date accept every label, so compare how many each reads by itself.
+    if best.kind in DATES:
         fits &= len(set(map(len, times_by_kind(list(best.index)).values()))) == 1
     return fits and other.names != best.names
 
@@ -147,7 +148,7 @@ def _part_name(kind: str, part: int) -> str:
 
 
 def _mixed_dates(labels: list[str]) -> str:
-    """A date that must be day first and one that must be month first, if there are both."""
+    """A phrase citing one day-first and one month-first date, or "" unless there are both."""
     kinds = times_by_kind(labels)
     only = [[each for each in kinds[a] if each not in kinds[b]] for a, b in (DATES, DATES[::-1])]
     if not all(only):
@@ -262,7 +263,7 @@ def _binned(days: dict[str, date], events: list[int], length: str) -> Calendar:
         index=index,
         positions=tuple((every.asi8 - every.asi8[0]).tolist()),
     )
-    # The other periods show when in a period events fall: there may be none at weekends.
+    # Judge coverage by when events fall in the other periods: there may be none at weekends.
     into = (pd.DatetimeIndex(sorted(daily)) - periods.start_time).days
     covered = []
     for end, beyond in ((0, into < into[0]), (-1, into > into[-1])):

@@ -1,4 +1,4 @@
-"""Every time that one period label could name. `calendars.py` chooses among them."""
+"""The possible readings of a single period label. `calendars.py` chooses among them."""
 
 import re
 import unicodedata
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 
-# Without accents. Any three letters or more that begin the names of just one month stand for it.
+# Month names without accents. A prefix of three letters or more counts, if it is unambiguous.
 MONTH_NAMES = (
     "january janvier januari enero janeiro gennaio janner styczen ocak январь января",
     "february fevrier februari febrero fevereiro febbraio luty subat февраль февраля",
@@ -42,7 +42,7 @@ MARKS = {
 }
 PER_YEAR = {"year": 1, "half-year": 2, "quarter": 4, "month": 12, "week": 52}
 DATES = ("day-first", "month-first")
-UNDATED = 4  # The year of labels that have none. It is a leap year.
+UNDATED = 4  # The stand-in year for labels with none: a leap year, so that 29 February exists.
 CLOCK = r"(?:[T ]|(?<=\d{4}):)\d\d?:\d\d.*"
 _IGNORED = re.compile(
     r"\(.*\)|\[.*\]|(?<=\d)(st|nd|rd|th|\.0$)|[年月日]|^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?"
@@ -90,7 +90,7 @@ def readings(label: str) -> Iterator[tuple[str, Time]]:
     text = re.sub(r"(?<=99[-/])100\b", "00", _IGNORED.sub(" ", text)).strip()
     dotted = re.fullmatch(r"\d{4}\.\d\d?|\d\d?\.\d{4}", text)
     if re.fullmatch(r"[-+<>≤≥].*|.*[%+]|\d+[.,]\d+|\d+\.\d+\.\d", text) and not dotted:
-        return  # A measurement, or the number of a section.
+        return  # The label is a measurement or a section number, not a period.
     compact = re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)?", text)
     tokens = filter(None, compact.groups()) if compact else re.findall(r"\d+|[^\W\d_]+", text)
     shape, numbers, mark = "", [], ""
@@ -104,7 +104,7 @@ def readings(label: str) -> Iterator[tuple[str, Time]]:
         else:
             mark = MARKS.get(token, "")
             shape += "p" if mark else "?"
-    if shape[:3] == shape[3:] and "p" not in shape:  # From one date to another.
+    if shape[:3] == shape[3:] and "p" not in shape:  # A range of dates is read as its first date.
         shape, numbers = shape[:3], numbers[:3]
     financial = compact and shape == "Yn" and (int(numbers[0]) + 1) % 100 == int(numbers[1])
     excluded = {"e", "w"} if dotted else {"e"} if compact and not financial else set()
@@ -127,7 +127,7 @@ def _full_year(year: int) -> int:
 
 
 def _times(digits: dict[str, str], fiscal: bool) -> Iterator[tuple[str, Time]]:
-    """What numbers name, once each has its role. Nothing, if there is no such time."""
+    """Yield each kind of period and time that the digits, keyed by role, validly name."""
     part = {role: int(text) for role, text in digits.items()}
     year = _full_year(part["y"]) if "y" in part else UNDATED
     length = (part["e"] - year) % 10 ** len(digits["e"]) if "e" in part else 0

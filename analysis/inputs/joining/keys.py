@@ -1,4 +1,4 @@
-"""The columns by which counts are joined to populations, and what each row matches."""
+"""The columns by which counts are joined to populations, and each row's match in them."""
 
 from dataclasses import dataclass, replace
 
@@ -20,7 +20,7 @@ _SAMPLE_ROWS = 50_000
 
 @dataclass(frozen=True, eq=False)
 class Keys:
-    """`typed` has each row's keys, and `matched` the same as the populations spell them, or "".
+    """The join keys of each row: as `typed`, and as `matched` in the populations ("" if not).
 
     The columns `places` come first. A key that the counts have no column for is their dates' year.
     """
@@ -31,7 +31,7 @@ class Keys:
 
 
 def find_keys(table: Table, people: Populations, options: Options) -> tuple[Keys, Populations]:
-    """The keys, and the populations with each column named as its like in the counts is."""
+    """The join keys, and the populations with their columns renamed to match the counts'."""
     frame, known = table.frame, people.frame
     sample = frame.iloc[:: len(frame) // _SAMPLE_ROWS + 1]
     names: dict[str, str] = {}
@@ -77,7 +77,8 @@ def _place_columns(
         theirs = places[[find_name(other, list(places), "column")]]
     if pair := guess_pair(ours, theirs, told=bool(id or other)):
         return pair
-    for name in theirs:  # Too few places for that guess are enough under the same heading.
+    # With too few places to match by values alone, accept columns with the same header.
+    for name in theirs:
         if own := partner(ours, theirs[name]):
             return own, name
     raise DataError(

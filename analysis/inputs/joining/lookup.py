@@ -1,4 +1,4 @@
-"""A second table, and which of its columns go with which of the counts' columns."""
+"""Reading a second table, and matching its columns to those of the counts."""
 
 import os
 from pathlib import Path
@@ -15,7 +15,7 @@ from shrinklab.data.text.strings import quoted, to_arrow
 
 
 def second_table(given: Any, what: str) -> Table:
-    """`given` is a path, a file's bytes, a DataFrame or a Table. `what` names it in errors."""
+    """Read a path, a file's bytes or a DataFrame as a Table. `what` names it in errors."""
     if isinstance(given, Table):
         return given
     if not isinstance(given, str | os.PathLike | bytes | pd.DataFrame):
@@ -33,7 +33,7 @@ def holds_numbers(cells: pd.Series) -> bool:
 
 
 def sizes(table: Table, column: str, rows: np.ndarray, decimal: str | None) -> np.ndarray:
-    """Populations or weights, with NaN where one is missing."""
+    """A column of populations or weights as numbers, with NaN where one is missing."""
     values = column_values(table, column, rows, decimal)
     if values.dtype == object:
         numbers = read_numerals(to_arrow(as_texts(values))).likeliest

@@ -21,7 +21,7 @@ _NO_SIZES = vocabulary.IDENTIFIER | vocabulary.LATITUDE | vocabulary.LONGITUDE |
 
 @dataclass(frozen=True, eq=False)
 class Populations:
-    """`frame` has the rows in use, with numbers in the column `size` and text in the others.
+    """A table of populations. `frame` has numbers in the column `size`, and text in the others.
 
     `dimensions` are the columns by which a place's rows differ, and `periods` is some of them.
     """
@@ -64,7 +64,7 @@ def _with_one_size(table: Table, counts: pd.DataFrame, named: object) -> tuple[T
     if len(set(years.values())) == len(years) > 1 and not {"year", "population"} & set(frame):
         others = [name for name in frame if name not in years]
         long = frame.rename(columns=years).melt(others, var_name="year", value_name="population")
-        # The lines of a total are then still those of the file.
+        # Keep the file's line numbers, so that messages cite the right lines.
         return replace(read_table(long), lines=np.tile(table.lines, len(years))), "population"
     words = {name: set(vocabulary.words(name)) for name in numeric}
     numeric = [

@@ -52,7 +52,7 @@ def join_populations(source: Source, options: Options) -> DerivedSource:
 
 
 def _describe_counts(table: Table, keys: Keys, options: Options) -> Description:
-    """Only which column is the count, and which rows are used. The rest waits for the join."""
+    """Describe the counts just enough for the join: the count column and the rows in use."""
     given = {name: value for name, value in options.items() if name not in ("strata", "label")}
     given |= {"guided": True, "exposure": False, "group_by": keys.places}
     found = describe(table, given)
@@ -81,7 +81,7 @@ def _chosen_rows(
 
 
 def _one_row_a_key(people: Populations, keys: list[str]) -> Populations:
-    """Strata that the counts lack are added up. Periods cannot be, and nor can copies."""
+    """The populations with one row for each key: extra strata are summed, and repeats refused."""
     frame, notes, groups = people.frame, people.notes, people.frame.groupby(keys, sort=False)
     # A column that splits only a few places is no stratum: those places are there twice.
     spare = [n for n in people.dimensions if n not in keys and groups[n].nunique().median() > 1]
@@ -121,7 +121,7 @@ def _what_matched(join: Matched) -> tuple[tuple[Message, ...], tuple[Message, ..
     """Notes, warnings, and a table of what is in only one of the files."""
     found, keys, frame, size = join.found, join.keys, join.people.frame, join.people.size
     lost = found.rows.is_unit & ~join.used
-    # A row is known by the values that have no match, or by all if only their combination has none.
+    # Name an unmatched row by its unmatched keys, or by all if only their combination is new.
     absent = keys.matched[lost].eq("")
     absent = absent.mask(~absent.any(axis=1), True, axis=0)
     ours = keys.typed[lost].where(absent).drop_duplicates()

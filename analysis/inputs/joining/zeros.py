@@ -17,7 +17,7 @@ from .population_table import Populations
 
 @dataclass(frozen=True, eq=False)
 class Matched:
-    """`found` describes the counts. `row` has each of their rows' place in `people`, or -1."""
+    """Counts matched to populations. `row` has each count row's position in `people`, or -1."""
 
     found: Description
     people: Populations
@@ -44,11 +44,12 @@ def index_of(frame: pd.DataFrame) -> pd.MultiIndex:
 
 
 def beside_counts(join: Matched, add_zeros: bool) -> Table:
-    """The user's own rows with their populations, and then the zeros."""
+    """The user's table with a column of populations and, if `add_zeros`, rows for absent places."""
     table, size = join.found.rows.table, join.people.size
     sizes = _written(join.people.frame[size], join.found).reindex(join.row, fill_value="")
     frame = table.frame.assign(**{size: sizes.array})
-    if join.found.label in (None, *join.keys.places):  # Codes get their names.
+    # Places known only by a code get their names from the populations.
+    if join.found.label in (None, *join.keys.places):
         for name in join.people.frame.columns.difference(frame.columns):
             if "name" in vocabulary.words(name):
                 frame[name] = join.people.frame[name].reindex(join.row, fill_value="").array
@@ -71,7 +72,7 @@ def _missing_rows(join: Matched, frame: pd.DataFrame) -> pd.DataFrame:
     varying = [name for name in varying if name not in join.people.frame]
     frame, seen = frame[join.used], keys.matched.join(frame[varying])[join.used]
     new = join.grid(seen.drop(columns=places))
-    # A table that prints its zeros does not mean 0 by a gap, so only whole places are added to it.
+    # If the table prints zeros, a gap is not a zero, so only wholly absent places are added.
     cell = places if frame[found.count[0]].str.strip().eq("0").any() else list(seen)
     new = new[~index_of(new[cell]).isin(index_of(seen[cell])) & (new[size] > 0)]
     new = new.assign(**{size: _written(new[size], found)}).reset_index(drop=True)
@@ -90,7 +91,7 @@ def _missing_rows(join: Matched, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def counted_events(join: Matched, by: str | None) -> tuple[Table, str]:
-    """A row for each population, and the name of its count. Only periods with events are kept."""
+    """The events counted for each population, in periods with any, and the count column's name."""
     table, keys = join.found.rows.table, join.keys
     events, apart = keys.matched, [name for name in join.people.periods if name in keys.matched]
     if by and by not in join.people.frame:
@@ -106,7 +107,7 @@ def counted_events(join: Matched, by: str | None) -> tuple[Table, str]:
 
 
 def _written(sizes: pd.Series, found: Description) -> pd.Series:
-    """As text, and never with three decimals, which could be taken for thousands."""
+    """Populations as text, never with three decimals, which could be taken for thousands."""
     texts = [f"{size:.0f}" if size % 1 == 0 else f"{size:.6f}" for size in sizes]
     written = pd.Series(texts, sizes.index, "str").replace("nan", "")
     return written.str.replace(".", found.rows.decimal or ".")

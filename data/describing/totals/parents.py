@@ -1,4 +1,4 @@
-"""Parent areas that no label gives away: found by their sums, their level or their codes."""
+"""Parent areas that are not labelled as totals, found by their sums, levels or codes."""
 
 from dataclasses import dataclass, replace
 
@@ -51,13 +51,15 @@ def whole(amounts: Amounts) -> Finding:
     in_order = len(np.unique(np.sign(np.diff(sizes[others])).clip(0))) == 1
     if bits and top[0] in (0, size - 1) and not in_order:
         bits += min(4, np.log2(size / 2))
-    # Any place may happen to match its two or three neighbours.
+    # Among four entries or fewer, a matching sum may well be chance.
     return Finding(top, bits if size > 4 else min(bits, HINT))
 
 
 def nearly_whole(amounts: Amounts, prior: float) -> Finding:
-    """The largest few entries, if the first is a little more than all the others, as a nation with
-    its non-residents is, and each is most of it. `prior` is the evidence that there are totals."""
+    """The largest few entries, if each is close to the sum of the rest, as a nation's total is.
+
+    `prior` is the evidence, in bits, that the table has totals.
+    """
     size, values = len(amounts), amounts.values[: amounts.binding]
     order = np.argsort(-amounts.sizes, kind="stable")
     for giants in range(min(_MOST_LEVELS, size - 7), 0, -1):
@@ -65,7 +67,7 @@ def nearly_whole(amounts: Amounts, prior: float) -> Finding:
         shares = values[:, top] / np.maximum(rest.sum(axis=1, keepdims=True), 1e-300)
         near = (np.abs(np.log(shares[:, 0] + 1e-9)) <= np.log(_MOST_UNASSIGNED)).all()
         above = near and (prior or (shares[:, 0] >= 0.995).any()) and (shares >= 0.75).all()
-        # One city may match the rest of its country, but then the next is seldom far behind.
+        # A city may equal the rest of its country, but unlike a total it has a close runner-up.
         towers = rest[0].max() <= 0.4 * values[0, top[0]] and values[0, top[0]] >= 100
         at_an_end = top[0] in (0, size - 1)
         if above and towers and (at_an_end or prior or len(values) > 1):
@@ -95,7 +97,7 @@ def larger_areas(amounts: Amounts) -> Finding:
 
 
 def confirm_by_grand_total(amounts: Amounts, found: Finding) -> Finding:
-    """A finding is borne out if, without it, one entry is the sum of all the others."""
+    """The finding, strengthened if one of the remaining entries is the sum of all the others."""
     others = np.delete(np.arange(len(amounts)), found.entries)
     if found.bits <= 0 or len(others) < 5 or not (top := whole(amounts.take(others))).bits:
         return found
@@ -119,7 +121,7 @@ def leading(amounts: Amounts, order: Index, ends: Index | None = None, prior: fl
         # Among half of a table's rows some sum will match by chance, unless a name points there.
         few = 2 * ends <= (levels if prior else 1) * (size - ends)
         cuts = ends[(ends >= max(levels, 1 + free)) & few]
-        # Most tables end here, with no cut at anything like the right share.
+        # A shortcut: most tables have no cut near the share that totals would hold.
         if not len(cuts := cuts[np.abs(sizes[cuts - 1] - share) <= 0.2 * share]):
             continue
         running = _running(amounts.take(order))
@@ -127,7 +129,7 @@ def leading(amounts: Amounts, order: Index, ends: Index | None = None, prior: fl
         rest = _between(running, cuts, 0 * cuts + size)
         upper = replace(upper, values=upper.values / levels)
         spread = rest.values
-        if free:  # then chance need only land on the end of some entry
+        if free:  # With a free cut, a chance match is easier: any entry's end will do.
             spread = np.minimum(spread / cuts, amounts.values[:, order[cuts - 1]] / levels)
         match = compare(upper, rest, size - cuts, np.zeros_like(spread), spread)
         bits = match.fits * match.telling * (match.bits - 2 * free - np.log2(levels))
@@ -139,7 +141,7 @@ def leading(amounts: Amounts, order: Index, ends: Index | None = None, prior: fl
 def by_class(
     amounts: Amounts, classes: Index, prior: float, upper: np.ndarray | None = None
 ) -> Finding:
-    """Whole classes that are levels above the rest. `upper` marks those whose name says so."""
+    """The classes of entries that sum to the rest. `upper` marks those named as a higher level."""
     members = np.bincount(classes)
     present = np.flatnonzero(members)
     means = np.bincount(classes, amounts.sizes)[present] / members[present]
@@ -148,7 +150,8 @@ def by_class(
     rank[ranked] = np.arange(len(ranked))
     order, ends = np.argsort(rank[classes], kind="stable"), np.cumsum(members[ranked])[:-1]
     found = leading(amounts, order, ends, prior)
-    if len(ends) > 1 and ends[0] == 1:  # the levels under a lone country, which then confirms them
+    # A lone top entry, such as a country, can confirm lower levels.
+    if len(ends) > 1 and ends[0] == 1:
         found = strongest(
             found, confirm_by_grand_total(amounts, leading(amounts, order[1:], ends[1:] - 1, prior))
         )
@@ -159,7 +162,7 @@ def by_class(
 
 
 def by_code(amounts: Amounts, codes: pa.Array) -> Finding:
-    """Entries such as DE1 above DE11 and DE12, or 01000 above 01001."""
+    """The entries whose codes and sums make them parents, as DE1 is of DE11 and DE12."""
     live = np.ones(len(amounts), bool)
     lengths = pc.utf8_length(codes).to_numpy()
     stems = pc.utf8_length(pc.utf8_rtrim(codes, "0.")).to_numpy()
@@ -191,14 +194,16 @@ def by_name(amounts: Amounts, names: pa.Array, parent_names: pa.Array) -> Findin
 
 
 def _code_match_evidence(match: Match) -> float:
-    """That sums fit just where codes or names said they would is evidence in itself."""
+    """The evidence, in bits, from sums that match where codes or names predict that they will."""
     each = np.where(match.fits, np.where(match.bits > 0, match.bits + 6, 1), -8)
     return float(each[match.telling].sum() - 3)
 
 
 def by_runs(amounts: Amounts, order: Index, prior: float) -> Finding:
-    """Entries that are each the sum of those that follow them in `order`, with `prior` evidence
-    that the table has such."""
+    """The entries that are each the sum of a run of those that follow them in `order`.
+
+    `prior` is the evidence, in bits, that the table has such subtotals.
+    """
     amounts, size = amounts.take(order), len(order)
     heads, stops, bits = _runs(amounts)
     chosen, reached = [], 0
@@ -214,7 +219,7 @@ def by_runs(amounts: Amounts, order: Index, prior: float) -> Finding:
     tiled = NOTHING
     if np.sum(bits > 0) > 1 and 4 * outside <= filled[-1]:
         tiled = Finding(order[heads], bits.sum() - 4 * max(0, outside - max(above, 1)))
-    # Where runs do not fill the table, each had the whole of it in which to turn up by chance.
+    # Scattered runs are discounted, since each could have matched by chance anywhere in the table.
     bits -= max(np.log2(2 * size) - prior, 2)
     strong = bits >= HINT
     proven = np.sum(strong & (stops - heads > 3)) >= (2 if prior else 3)
@@ -225,7 +230,7 @@ def by_runs(amounts: Amounts, order: Index, prior: float) -> Finding:
 
 
 def _runs(amounts: Amounts) -> tuple[Index, Index, Floats]:
-    """Each entry that equals the next few, where they stop, and the evidence."""
+    """The entries that equal the sum of the next few, where each run stops, and its evidence."""
     sizes = amounts.sizes
     ends = np.append(0, np.cumsum(sizes))
     heads = np.flatnonzero(sizes[:-1] > 0)
@@ -243,7 +248,8 @@ def _runs(amounts: Amounts) -> tuple[Index, Index, Floats]:
     several = filled.max(axis=0)
     tied = (several == 1) & np.isclose(ends[stops], ends[heads + 1] + sizes[heads], 1e-12)
     bits = np.where(several > 1, match.bits + np.log2(np.maximum(several, 1)) - 2, -1)
-    near = (match.bits <= 0) & (several > 3)  # No evidence, but it leaves no hole in the tiling.
+    # A near miss is no evidence, but it keeps the runs contiguous.
+    near = (match.bits <= 0) & (several > 3)
     exact = heads[match.fits & (match.bits > 0)]
     near &= np.searchsorted(exact, heads) == np.searchsorted(exact, stops)
     real = match.fits & ((match.bits > 0) | tied | near)

@@ -43,7 +43,7 @@ def leave_out_totals(
     sizes: Sequence[Numbers],
     kept: NDArray[np.bool_],
 ) -> Index:
-    """Returns the rows that may be totals by chance. Those `kept` are fitted whatever they are."""
+    """Leave out the total rows, except those `kept`. Returns the rows that only may be totals."""
     _closing_total(screen, counts)
     doubtful = np.zeros(0, np.intp)
     if counts and screen.in_use.sum() > 1:
@@ -66,7 +66,7 @@ def leave_out_totals(
 
 
 def leave_out_headings(screen: Screen, count: Numbers) -> None:
-    """Rows such as "Boroughs", which hold a name and nothing else, above the rows they head."""
+    """Leave out heading rows, such as "Boroughs", which hold a name and nothing else."""
     rows, frame = count.gaps_like("^$"), screen.table.frame
     # In a table of two columns, a blank beside small counts is more likely a count.
     if not len(rows) or (frame.shape[1] < 3 and np.nanmin(count.rough, initial=9) <= _SMALL):
@@ -77,7 +77,7 @@ def leave_out_headings(screen: Screen, count: Numbers) -> None:
 
 
 def _named_nation(screen: Screen, amounts: Amounts) -> None:
-    """A nation that is listed with only some of its districts, and outweighs them all."""
+    """Leave out a nation's row if it outweighs all others, even though they do not sum to it."""
     sizes = np.where(screen.in_use, amounts.sizes, 0)
     top = np.argmax(sizes, keepdims=True)
     towers = sizes[top] >= max(sizes.sum() / 2, 5 * np.partition(sizes, -2)[-2])
@@ -88,7 +88,7 @@ def _named_nation(screen: Screen, amounts: Amounts) -> None:
 
 
 def _closing_total(screen: Screen, counts: Sequence[Numbers]) -> None:
-    """A last row that says "Total", whatever it holds, and any prose below it."""
+    """Leave out a last row labelled "Total", whatever its numbers, and any notes below it."""
     frame = screen.table.frame
     numbered = screen.in_use
     if counts:
@@ -134,7 +134,7 @@ def _amounts(
 
 
 def _findings(screen: Screen, amounts: Amounts) -> Iterator[parents.Finding]:
-    """What the sums suggest, among the rows and among the values of each column that repeats."""
+    """Yield possible totals, among the rows and among the values of each repeating key."""
     rows = np.flatnonzero(screen.in_use)
     original = _originals(screen, rows, amounts)
     single = np.flatnonzero(original == np.arange(len(rows)))
@@ -142,12 +142,12 @@ def _findings(screen: Screen, amounts: Amounts) -> Iterator[parents.Finding]:
     given = amounts.take(distinct) if len(distinct) < len(amounts) else amounts
     if (found := _search(screen, given, distinct)).bits:
         yield parents.Finding(rows[np.isin(original, single[found.entries])], found.bits)
-    # No place is larger than every region, so such a row that nearly adds up is the nation.
+    # A row that exceeds every region, and nearly equals the sum of the rest, is the nation.
     if len(regions := amounts.sizes[screen.left_out_as(SUM_ROW)]):
         found = parents.nearly_whole(given, HINT)
         if found.bits and given.sizes[found.entries].max() > regions.max():
             yield parents.Finding(rows[np.isin(original, single[found.entries])], found.bits)
-    if len(single) < len(rows):  # Its parts may follow only the last copy of a row.
+    if len(single) < len(rows):  # A duplicated total's parts may follow only its last copy.
         last = np.sort(len(rows) - 1 - np.unique(original[::-1], return_index=True)[1])
         found = _search(screen, amounts.take(rows[last]), rows[last])
         yield parents.Finding(rows[np.isin(original, original[last[found.entries]])], found.bits)
@@ -161,13 +161,13 @@ def _findings(screen: Screen, amounts: Amounts) -> Iterator[parents.Finding]:
         if not (found := _search(screen, given.pooled(entry, len(first)), distinct[first])).bits:
             continue
         within = np.isin(entry, found.entries)
-        # A total is large because its rows are, not because it has many.
+        # A total's rows are each large. A value that merely has many rows is no total.
         if given.sizes[within].mean() > 1.5 * given.sizes[~within].mean():
             yield parents.Finding(rows[np.isin(original, single[within])], found.bits)
 
 
 def _originals(screen: Screen, rows: Index, amounts: Amounts) -> Index:
-    """For each row, the first that it repeats, as when England is listed with each kind of area."""
+    """For each row, the index of its first copy: England may be listed with each kind of area."""
     original = np.arange(len(rows))
     if len(rows) > MOST_SEARCHED:
         return original
@@ -182,7 +182,7 @@ def _originals(screen: Screen, rows: Index, amounts: Amounts) -> Index:
 
 
 def _search(screen: Screen, amounts: Amounts, rows: Index) -> parents.Finding:
-    """`rows` has a row of the table for each entry of `amounts`."""
+    """The strongest finding of totals among `amounts`, whose entries are the table's `rows`."""
     if len(rows) < 3:
         return parents.NOTHING
     prior = _RUNS_PRIOR if screen.left_out_as(SUM_ROW).any() else 0
@@ -214,7 +214,7 @@ def _search(screen: Screen, amounts: Amounts, rows: Index) -> parents.Finding:
 
 
 def _looks(cells: pa.Array) -> Iterator[tuple[Index, float]]:
-    """Ways in which names and codes may show their level, each with the evidence that it is."""
+    """Yield the cells' classes by indent, capitals, length and prefix, each with its prior."""
     indent = pc.subtract(pc.utf8_length(cells), pc.utf8_length(pc.utf8_ltrim(cells, " .-\t\u00a0")))
     first = pc.utf8_slice_codeunits(cells, 0, 3)
     capitals, length = pc.utf8_is_upper(cells), pc.utf8_length(cells)

@@ -1,4 +1,4 @@
-"""Rows that call themselves totals, held against the rows that they would be the totals of."""
+"""Rows labelled as totals, checked against the rows that they would sum."""
 
 import re
 from collections.abc import Iterator
@@ -20,8 +20,11 @@ _MOST_CATEGORIES = 120
 
 
 class Subtotals:
-    """A plain label ("Total", "All ages") is believed unless the numbers deny it. A doubtful
-    one ("Total Wine", "Persons", a blank) only if they bear it out."""
+    """The search for rows that are labelled as totals.
+
+    A plain label ("Total", "All ages") is believed unless the numbers contradict it. A doubtful one
+    ("Total Wine", "Persons", a blank) is believed only if they confirm it.
+    """
 
     def __init__(self, screen: Screen, amounts: Amounts) -> None:
         self.screen, self.amounts = screen, amounts
@@ -43,7 +46,7 @@ class Subtotals:
         self.marked.sort(key=lambda marked: not marked[2])
 
     def leave_out(self) -> bool:
-        """One pass, which says whether it found any. Outer totals may need another."""
+        """Leave out one pass's totals, and say if there were any. Outer ones need more passes."""
         before = np.count_nonzero(self.screen.codes)
         for column, rows, plain in self.marked:
             if len(rows := rows[self.screen.codes[rows] == 0]):
@@ -51,7 +54,7 @@ class Subtotals:
         return bool(np.count_nonzero(self.screen.codes) > before) or self._leave_out_category()
 
     def _families(self, key: Profile) -> Iterator[tuple[NDArray[np.bool_], NDArray[np.bool_]]]:
-        """A category that may be the sum of others, and those others."""
+        """Yield the rows of each category that may be a sum, with the rows of its parts."""
         names, codes = self.screen.distinct(key.name)
         sums = np.bincount(codes, self.amounts.sizes * self.screen.in_use)
         if 0.45 * sums.sum() < sums.max() < 0.6 * sums.sum():
@@ -64,7 +67,7 @@ class Subtotals:
                 yield codes == at, np.array(kinds, bool)[codes]
 
     def _leave_out_category(self) -> bool:
-        """A category with no telling name, such as "0-99", that is everywhere the others' sum."""
+        """Leave out a category, such as "0-99", that is always the sum of others. Say if one is."""
         screen, in_use = self.screen, self.screen.in_use
         for key in (key for key in screen.keys if 3 <= key.levels <= _MOST_CATEGORIES):
             for whole, others in self._families(key):
@@ -110,7 +113,7 @@ class Subtotals:
         match = compare_cells(self.amounts, rows, parts, 0 * marks)
         outer = (rows < parts[0]) | (rows > parts[-1])
         if plain:
-            # "Oak, All ages" may be all that is known of Oak.
+            # A row such as "Oak, All ages" is kept unless it adds up, as it may be Oak's only row.
             named = ~strings.is_blank(self.screen.cells(self.screen.label).take(rows))
             outer &= ~named | (column == self.screen.label)
             return rows[match.reaches & match.telling & (match.fits | outer)]
@@ -119,7 +122,7 @@ class Subtotals:
         return rows[found]
 
     def _margins(self, column: str, rows: Index, parts: Index) -> Iterator[tuple[Index, Index]]:
-        """Totals, and cells in which they meet the rows that agree with them in other columns."""
+        """Yield sets of total rows, each with cell numbers that match totals to their parts."""
         keys: list[NDArray[np.int32]] = []
         given: list[np.ndarray] = []
         for name in self.keys:
@@ -127,7 +130,8 @@ class Subtotals:
                 names, codes = self.screen.distinct(name)
                 shared = np.bincount(codes[parts], minlength=len(names)) > 0
                 filled = ~strings.is_blank(names)[codes[rows]]
-                # A column of codes for the same thing has its own code for the total.
+                # Match only on columns whose values totals share with parts, unlike a total's own
+                # code.
                 if 1 < shared.sum() < len(parts) and (shared[codes[rows]] & filled).any():
                     keys.append(codes)
                     given.append(filled)

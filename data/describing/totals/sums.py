@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 PROOF = 13.0
 HINT = 6.5
-_PER_GAP = 10  # what a suppressed cell seldom exceeds
+_PER_GAP = 10  # the most that a suppressed cell is assumed to hide
 _NEAR = 0.03  # a total may hold a few events that were assigned to no part
 
 Floats = NDArray[np.float64]
@@ -25,7 +25,7 @@ class Amounts:
     values: Floats  # 0 where there is no number
     gaps: Floats  # how many cells with no number each value hides
     steps: Floats  # what each measure is rounded to, as a column
-    binding: int  # the first measures must add up; the others only bear witness
+    binding: int  # how many of the first measures must add up; the rest only add evidence
 
     @classmethod
     def of(cls, measures: list[Floats], binding: int) -> "Amounts":
@@ -68,18 +68,18 @@ def _step(values: Floats) -> float:
 
 @dataclass(frozen=True)
 class Match:
-    """Some would-be totals, each held against its parts."""
+    """The result of comparing some possible totals with their parts, one entry for each total."""
 
-    parts: Index  # how many
-    fits: NDArray[np.bool_]  # it is their sum, or near enough
-    reaches: NDArray[np.bool_]  # it is no less than their sum
-    covers: NDArray[np.bool_]  # it is no less than each, as when the parts overlap
-    telling: NDArray[np.bool_]  # not all is zero
+    parts: Index  # the number of parts
+    fits: NDArray[np.bool_]  # the total is the sum of its parts, or nearly
+    reaches: NDArray[np.bool_]  # the total is about that sum, or more
+    covers: NDArray[np.bool_]  # the total is at least its largest part, as when parts overlap
+    telling: NDArray[np.bool_]  # the total and its parts are not all zero
     bits: Floats
 
 
 def compare(totals: Amounts, sums: Amounts, parts: Index, largest: Floats, spread: Floats) -> Match:
-    """`spread` is the range over which a sum could as well have fallen by chance."""
+    """Compare totals with their parts' sums. `spread` is the range of a sum that is chance."""
     total, step, binding = totals.values, totals.steps, slice(totals.binding)
     excess = total - sums.values
     rounding = np.where(step == 1, 0, np.minimum(step * np.sqrt(parts), 0.1 * total)) + 1e-9 * total
@@ -108,7 +108,7 @@ def compare(totals: Amounts, sums: Amounts, parts: Index, largest: Floats, sprea
 
 
 def compare_cells(amounts: Amounts, totals: Index, parts: Index, cell: Index) -> Match:
-    """Hold each total against the parts that have the same `cell` number."""
+    """Compare each total with the parts that have the same `cell` number."""
     size, given, own = int(cell.max()) + 1, amounts.take(parts), cell[totals]
     largest = np.zeros((len(given.values), size))
     for highest, values in zip(largest, given.values, strict=True):

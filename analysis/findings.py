@@ -119,7 +119,7 @@ class Findings(Fitted):
         output.save(self.output(), Path(path), self.units.areas)
 
     def gzipped_csv(self) -> Iterator[bytes]:
-        """`output` as a download, made piece by piece."""
+        """Yield the results table as gzipped CSV, piece by piece, for a download."""
         return gzipped_pieces(self.counts.with_results_in_parts(self.rows.results_of))
 
     def __repr__(self) -> str:

@@ -153,14 +153,14 @@ def analyse_groups(
     scheduler: str | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> GroupFindings:
-    """The table is described once, and each group is counted and fitted by that description."""
+    """Count and fit each group of the column `by`, using one description of the whole table."""
     table, options = source.table, dict(options)
     column = table.column(options.pop("by"))
     if column in (*description.count, *description.exposure):
         raise DataError(f"{quoted(column)} is in use, so it cannot also be given to --by.")
-    # A bad setting is one mistake, not one for each group.
+    # Try the settings once first, so that a bad one is not reported for every group.
     assess(Baseline.of([0, 1]), **pick(options, FITTING)).comparisons()
-    options.pop("populations", None)  # They are in the table by now.
+    options.pop("populations", None)  # The populations are already joined to the table.
     if "boundaries" in options:
         options["boundaries"] = given_boundaries(options)
     if "standard" in options:
@@ -172,7 +172,8 @@ def analyse_groups(
     scored = len(parts) <= MOST_COLUMNS
     tasks = [(parts[at : at + size], options, scored) for at in range(0, len(parts), size)]
     done: dict[int, list[_Outcome]] = {}
-    workers = 1 if len(tasks) < 3 else workers  # Starting workers would take longer.
+    # For so few tasks, starting workers costs more than it saves.
+    workers = 1 if len(tasks) < 3 else workers
     for at, outcomes in run_tasks(_analyse, tasks, workers=workers, scheduler=scheduler):
         done[at] = outcomes
         if progress:
@@ -200,7 +201,7 @@ def analyse_groups(
 
 
 def _rows_of_each(table: Table, column: str) -> dict[str, NDArray[np.intp]]:
-    """In order of first appearance."""
+    """The rows that have each value of a column, in order of first appearance."""
     keys = table.frame[column].str.strip()
     if (number := keys.nunique()) > MOST_GROUPS:
         raise DataError(f"{quoted(column)} has {number:,} values; --by allows {MOST_GROUPS:,}.")

@@ -22,7 +22,7 @@ OneGuessed = str | Literal[False] | None
 
 @dataclass(frozen=True)
 class Option:
-    """`value` is what the flag takes, in its help. `undo` is the help of a --no- form of it."""
+    """One option. `value` names its flag's argument, and `undo` is the help of any --no- form."""
 
     label: str
     help: str
@@ -228,7 +228,7 @@ READING, COLUMNS, ROWS = map(_declared, (ReadingOptions, ColumnOptions, RowOptio
 ADJUSTING = _declared(AdjustingOptions)
 QUESTIONS = _declared(QuestionOptions)
 SETTINGS = _declared(PriorOptions)
-# A method that was added brings its settings with it.
+# Registered methods may have settings of their own, which become options too.
 SETTINGS |= {
     name: Option(name, f"A setting of {entry.label}.", "X")
     for entry in METHODS.values()
@@ -257,7 +257,7 @@ def pick(options: Mapping[str, Any], *groups: Iterable[str]) -> Options:
 
 
 def _rename_flags(remedy: str, name: Callable[[str], str]) -> str:
-    """Remedies and errors name an option by its flag. What is in quotes is the user's own text."""
+    """A message with each option's flag replaced by `name`'s wording. Quoted text is untouched."""
 
     def one(found: re.Match[str]) -> str:
         if found[0] == "--no-proportions":

@@ -1,4 +1,4 @@
-"""file → Description → units → fitted results. The page takes the steps singly, to keep each."""
+"""The steps from a file to fitted results, kept separate so that the page can cache each."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -53,7 +53,7 @@ def fit_and_flag(
     name_options: Callable[[str], str] = str,
     reuse: Assessment | None = None,
 ) -> Findings:
-    """A `level` of None in `options` means no intervals."""
+    """Fit the units and flag them. A `level` of None in `options` means no intervals."""
     description = units.description
     stated = description.rate_per if description.exposure_kind == "rate" else None
     settings = pick(options, FITTING) | {"level": options.get("level", 0.9)}

@@ -1,4 +1,4 @@
-"""The ways in, for notebooks and commands."""
+"""The entry points for notebooks and commands: `analyse_table` and `describe_table`."""
 
 import inspect
 from collections.abc import Callable, Iterator, Mapping
@@ -95,7 +95,7 @@ def describe_table(table: Any, **options: Unpack[TableOptions]) -> Description:
 
 
 def describe_fully(source: Source, options: Options) -> Description:
-    """With any question or problem that turns up only when every cell is read."""
+    """The Description, with any question or problem that only reading every cell reveals."""
     source = prepare_source(source, options)
     found = describe_source(source, options)
     if found.questions or found.problem or "by" in options:

@@ -10,7 +10,7 @@ def power_of_ten(exponent: int) -> str:
 
 
 def number(value: float, figures: int = 2) -> str:
-    """To a few significant figures, and never in e-notation."""
+    """A number as text, to a few significant figures and never in e-notation."""
     if not math.isfinite(value):
         return "∞" if value > 0 else "–"
     mantissa, exponent = f"{value:.{figures - 1}e}".split("e")
@@ -21,7 +21,7 @@ def number(value: float, figures: int = 2) -> str:
 
 
 def amount(value: float) -> str:
-    """An expected count."""
+    """An expected count as text, with decimals only if it is under 10."""
     return f"{value:,.0f}" if value >= 10 else number(value) if value >= 0.01 else "under 0.01"
 
 
@@ -32,13 +32,13 @@ def apart(low: float, high: float) -> list[str]:
 
 
 def share_in_percent(share: float) -> str:
-    """With two figures of whichever outcome is the rarer, as in 0.46% and 99.54%."""
+    """A share as a percentage, to two figures of the rarer outcome: 0.46% or 99.54%."""
     rarer = 100 * max(min(share, 1 - share), 1e-5)
     return f"{100 * share:.{max(1 - math.floor(math.log10(rarer)), 0)}f}%"
 
 
 def percent(share: float) -> str:
-    """Rounding never turns "nearly" into "all" or "none"."""
+    """A share as a percentage, never rounded to 0% or 100%."""
     if share < 0.001:
         return "under 0.1%"
     if share > 0.999:
@@ -52,7 +52,7 @@ def shorten(label: str, most: int = 40) -> str:
 
 
 def shorten_apart(labels: list[str], most: int) -> list[str]:
-    """Shortened, but never in the part where one label differs from another."""
+    """The labels shortened, but never in the part where one differs from another."""
     names = [_shorten_parts(label, most) for label in labels]
     for at, name in enumerate(list(names)):
         rivals = [
@@ -66,7 +66,7 @@ def shorten_apart(labels: list[str], most: int) -> list[str]:
 
 
 def _shorten_parts(label: str, most: int) -> str:
-    """What follows a label's last comma, such as a state or a pair's second half, is kept."""
+    """A label shortened, keeping what follows its last comma, such as a state."""
     head, comma, tail = label.rpartition(", ")
     if len(label) <= most or not comma:
         return shorten(label, most)

@@ -1,4 +1,4 @@
-"""Files in, tables out."""
+"""Reading files into tables, working out what they mean, and exporting results."""
 
 from shrinklab.data.export import save, to_csv, to_excel, write_csv
 from shrinklab.data.reading import read_table

@@ -53,7 +53,7 @@ def example(name: str) -> Example:
 
 @cache
 def examples() -> tuple[Example, ...]:
-    """Every bundled example. Released code picks them by position, so new ones go last.
+    """Every bundled example. Callers may pick them by position, so add new ones last.
 
     Returns:
         The examples, in the order in which the Analyse page lists them.
@@ -117,7 +117,7 @@ def examples() -> tuple[Example, ...]:
 
 
 def _residue_labels(table: pd.DataFrame) -> pd.Series:
-    # A bare position would read as a second count column, so it takes X, any amino acid.
+    # Unknown amino acids are written X, or a bare position would read as a count.
     return table["residue"].replace("", "X") + table["position"].astype(str)
 
 

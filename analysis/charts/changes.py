@@ -12,7 +12,7 @@ from .panel import Panel
 from .theme import FAINT, FLAGGED, GUIDE, LOW, NEUTRAL, PINS, as_text, axis, figure, translucent
 
 MOST_SHOWN_PERIODS, MOST_IN_TOTAL, MOST_ROWS = 60, 4000, 30
-FORECAST = PINS[1]["color"]  # No method has it.
+FORECAST = PINS[1]["color"]  # a colour that no method uses
 _ALIGNED = {"l": 135, "r": 8, "t": 32, "b": 8}
 _HOVER = "%{text}<extra></extra>"
 
@@ -25,7 +25,7 @@ def _time_axis(changes: OverTime, first: int, ticks: int) -> dict[str, Any]:
         at = np.arange(first, len(times))
     texts = [as_text(shorten(names[each], 20)) for each in at]
     spare = 0.6 + (times[-1] - times[first]) / 50
-    ends = [times[first] - 0.6, times[-1] + 1 + spare]  # With room for a forecast.
+    ends = [times[first] - 0.6, times[-1] + 1 + spare]  # The right end leaves room for a forecast.
     return axis("", tickvals=np.array(times)[at], ticktext=texts, showgrid=False, range=ends)
 
 
@@ -168,7 +168,7 @@ def episode_grid(changes: OverTime) -> Panel:
             "x": [times[run.end] - times[run.start] + 1 for run in runs],
             "y": [rows[run.unit] for run in runs],
             "width": 0.7,
-            # The outline keeps one period of many in sight.
+            # An outline keeps a one-period bar visible on a long axis.
             "marker": {"color": colour, "line": {"color": colour, "width": 2 * (span > 100)}},
             "hovertext": [
                 f"<b>{as_text(shorten(changes.labels[run.unit]))}</b><br>"
@@ -258,7 +258,7 @@ def change_map(changes: PeriodChanges, stacked: bool = False) -> Panel:
     Returns:
         The chart with its captions.
     """
-    from .choropleth import choropleth  # Slow to import.
+    from .choropleth import choropleth  # Imported late, as it is slow to load.
 
     found, areas = changes.found, changes.units.areas
     ratio, lower, upper = found.ratios

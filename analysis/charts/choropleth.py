@@ -122,7 +122,7 @@ def _fills(shapes: Shapes, shade: NDArray, colours: list[str]) -> list[_Trace]:
 
 
 def _flags(shapes: Shapes, flagged: list[NDArray]) -> list[_Trace]:
-    """Outlines on a white casing, which shows on any shade; on a picture, triangles."""
+    """Traces that mark flagged areas: outlines edged in white or, on a picture, triangles."""
     width = float(np.interp(len(shapes.centres), [100, 400, 3000], [2.2, 1.6, 1.1]))
     casings, traces = [], []
     for areas, (name, (colour, dash, symbol)) in zip(flagged, _FLAGS.items(), strict=True):
@@ -164,7 +164,7 @@ def _outliers(shapes: Shapes, outlying: list[NDArray]) -> list[_Trace]:
 def _dots(
     shapes: Shapes, shade: NDArray, colours: list[str], flagged: list[NDArray], view: View
 ) -> list[_Trace]:
-    """Malta and Singapore would be too small to see. Among thousands of areas, dots would crowd."""
+    """Dots for areas too small to see, such as Malta. A map with many areas gets none."""
     sides = (shapes.boxes[:, 2:] - shapes.boxes[:, :2]).max(axis=1)
     tiny = np.flatnonzero((sides < np.ptp(view, axis=1).max() / 200) & (shade >= 0))
     if len(shade) > 300 or not len(tiny):
@@ -212,7 +212,7 @@ def _image(shapes: Shapes, shade: NDArray, colours: list[str], panel: int) -> di
     edge = (owner != np.roll(owner, 1, axis=0)) | (owner != np.roll(owner, 1, axis=1))
     roomy = (
         np.bincount(owner.ravel() + 1)[owner + 1] > 100
-    )  # pixels; a border would hide a smaller area
+    )  # Only areas over this many pixels get a border, which would hide smaller ones.
     picture = Image.fromarray(np.where(edge & roomy & (owner >= 0), np.uint8(grey), levels[owner]))
     palette = [round(part) for colour in colours for part in unlabel_rgb(colour)]
     picture.putpalette([*palette, *bytes.fromhex(NEUTRAL[1:]), 0, 0, 0])

@@ -25,7 +25,7 @@ class Scale:
     palette: tuple[str, ...]
 
     def position(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
-        """From 0 to 1."""
+        """Each value's position on the scale, from 0 to 1."""
         stretch = np.log if self.logarithmic else np.asarray
         low, high = stretch([self.ticks[0], self.ticks[-1]])
         return (stretch(np.clip(values, self.ticks[0], self.ticks[-1])) - low) / (high - low)

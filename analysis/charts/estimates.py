@@ -66,7 +66,7 @@ def _shrinkage_sentence(shown: Rows) -> str:
 
 
 def top_rows(shown: Rows) -> Panel:
-    """After adjusting, the rows are ranked and drawn by their ratios to the expected count."""
+    """The chart of the leading rows' estimates, drawn as ratios if the rates were adjusted."""
     rows, scale, analysis = shown.leaders(_TOP), Scale.of(shown), shown.assessment.analysis
     has_intervals = "lower" in shown.names
     names = ("posterior_mean", "lower", "upper") if has_intervals else ("posterior_mean",) * 3
@@ -131,7 +131,7 @@ def top_rows(shown: Rows) -> Panel:
 def methods_side_by_side(
     shown: Rows, estimates: dict[str, NDArray[np.float64]], flagged: dict[str, int]
 ) -> Panel:
-    """`estimates` holds each method's, by row and on the rows' scale."""
+    """A chart of each method's `estimates` against the raw values, on the rows' scale."""
     scale, traces = Scale.of(shown), []
     x = scale(shown.raw)
     for at, (method, estimate) in enumerate(estimates.items()):

@@ -22,7 +22,7 @@ _ABOVE, _BELOW = {"yanchor": "bottom", "yshift": 3}, {"yanchor": "top", "yshift"
 
 
 def leading_chart(shown: Rows) -> Panel:
-    """A funnel needs units of different sizes, and some events."""
+    """The main chart: a funnel if sizes differ and events exist, else estimates against counts."""
     baseline, cells = shown.assessment.baseline, shown.assessment.analysis.rates.sample.cells
     equal = np.ptp(baseline.size) == 0 if shown.are_shares else cells.equal_exposures
     whole = shown.have_names and not (baseline.unlisted or shown.rank_by_size)
@@ -31,7 +31,7 @@ def leading_chart(shown: Rows) -> Panel:
 
 
 def funnel(shown: Rows) -> Panel:
-    """Centred on the target, if there is one, and else on what is expected of each unit."""
+    """The funnel plot, centred on any target, or else on what is expected of each unit."""
     baseline, shares, target = shown.assessment.baseline, shown.are_shares, shown.target
     noise, size = baseline.noise, baseline.size
     reference = target.rate if target else shown.assessment.reference
@@ -84,7 +84,7 @@ def funnel(shown: Rows) -> Panel:
     look = {"color": translucent(NEUTRAL, 0.6), "width": 1}
     traces.append(_lines([low, high], middle, look, "Target" if target and target.asked else ""))
     if len(x) > _MOST_DOUBLE_POINTS:
-        x = x.astype(np.float32)  # Ample for drawing, and half the memory.
+        x = x.astype(np.float32)  # Single precision is ample for drawing, and halves the memory.
         y = y.astype(np.float32)
     for rows, trace in points(shown, x, y, _MOST_POINTS):
         estimate = height(shown.column("posterior_mean", rows), rows)
@@ -128,7 +128,7 @@ def funnel(shown: Rows) -> Panel:
 def _outlier_limits(
     shown: Rows, reference: Any, middle_rate: float, sizes: NDArray[Any]
 ) -> NDArray[Any] | None:
-    """As rates, for units of these sizes whose `reference` is the middle rate.
+    """The rates beyond which units of these sizes, expected at the middle rate, are outliers.
 
     None where each unit has a target of its own, since no one pair of curves would then hold.
     """
@@ -178,7 +178,7 @@ def _labels(
     middle: float,
     ranges: NDArray[Any],
 ) -> list[dict[str, Any]]:
-    """Outliers, flagged units, then others outside the funnel, unless one would cover another."""
+    """Labels for outliers, flagged units and others outside the funnel, as far as they fit."""
     wanted = [*shown.first(shown.outlier, 4), *shown.first(shown.outlier_low, 2, -1)]
     wanted += [*shown.first(shown.flagged, 4), *shown.first(shown.low, 2, -1)]
     wanted += [*shown.first(outside, 4), *shown.first(outside, 2, -1)]

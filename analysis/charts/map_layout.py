@@ -17,7 +17,7 @@ _TALLEST = 480
 
 
 def view_of(shapes: Shapes, areas: NDArray) -> View:
-    """The whole map, unless the areas with data keep to a small part of it."""
+    """The part of the map to show: all of it, unless the areas with data fill only a little."""
     start, end = np.transpose(shapes.view)
     if len(areas):
         low, high = shapes.boxes[areas, :2].min(axis=0), shapes.boxes[areas, 2:].max(axis=0)

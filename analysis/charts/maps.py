@@ -30,7 +30,7 @@ def _suffix(panel: int) -> str:
 
 
 def on_panel(panel: int) -> dict[str, str]:
-    """What puts a trace on a panel. Panels are numbered from 1."""
+    """The axis keywords that put a trace on a panel. Panels are numbered from 1."""
     return {"xaxis": f"x{_suffix(panel)}", "yaxis": f"y{_suffix(panel)}"}
 
 

@@ -17,7 +17,7 @@ MOST_POINTS = 5000
 
 
 class Panel(NamedTuple):
-    """The arguments of `show_chart`, in order."""
+    """A figure with its name and captions, in the order of `show_chart`'s arguments."""
 
     figure: go.Figure
     name: str
@@ -27,7 +27,7 @@ class Panel(NamedTuple):
 
 @dataclass(frozen=True)
 class Scale:
-    """Linear near zero and logarithmic well above `knee`, so zeros and outliers both show."""
+    """An axis scale that is linear near zero and logarithmic well above `knee`."""
 
     knee: float
 
@@ -36,7 +36,7 @@ class Scale:
         if shown.counts.exposure is None:
             return cls(1.0)
         if shown.are_shares:
-            return cls(100.0 * shown.per)  # As good as linear.
+            return cls(100.0 * shown.per)  # A knee far above 100% makes the scale nearly linear.
         return cls(float(shown.raw.mean()) or 1 / float(shown.counts.exposure.mean()))
 
     def __call__(self, values: Any) -> NDArray[np.float64]:
@@ -67,13 +67,13 @@ class Scale:
 
 
 def thin(x: NDArray[Any], y: NDArray[Any], most: int) -> tuple[NDArray[np.intp], NDArray[Any]]:
-    """At most `most` points, one for each occupied square of a grid; and each point's stand-in."""
+    """The indices of up to `most` points, one per grid square, and each point's stand-in."""
     if not len(x):
         return np.empty(0, np.intp), np.empty(0, np.intp)
     for side in (600, 300, 150, 75, int(most**0.5)):
         square = _steps(x, side) * side
         square += _steps(y, side)
-        if len(x) <= most:  # Far quicker than a whole grid. The last point holds its square.
+        if len(x) <= most:  # With few points, sorting is quicker than filling a whole grid.
             _, from_end, stand_in = np.unique(square[::-1], return_index=True, return_inverse=True)
             return len(x) - 1 - from_end, stand_in[::-1]
         holder = np.full(side * side, -1)
@@ -91,7 +91,7 @@ def _steps(values: NDArray[Any], side: int) -> NDArray[np.int32]:
 def hover_texts(
     shown: Rows, rows: NDArray[np.intp], units: NDArray[Any] | None = None
 ) -> list[str]:
-    """`units` is how many units each marker stands for."""
+    """The hover text of each of the rows. `units` is how many units each marker stands for."""
     counts, headings = shown.counts, shown.headings
     facts = {"Count": shown.written_counts(rows)}
     if counts.exposure is not None:

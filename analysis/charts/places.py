@@ -106,7 +106,7 @@ def estimates_by_area(
 
 
 def _with_place_names(hover: list[str], areas: Areas) -> list[str]:
-    """A table may know a county by its code alone."""
+    """The hover texts with bundled place names added, for tables that have only codes."""
     if areas.are_own:
         return hover
     names = map(as_text, areas.join.boundaries.attributes["name"].to_numpy()[areas.join.area])

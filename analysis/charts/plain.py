@@ -19,7 +19,7 @@ class PlainFigure(go.Figure):
         self._plain = plain
 
     def __getattr__(self, name: str) -> Any:
-        """Reached only for what is missing, which at first is everything."""
+        """Build the real Plotly figure on first use of any attribute, and return that one."""
         if "_plain" not in vars(self):
             raise AttributeError(f"A figure has no attribute {name!r}.")
         super().__init__(self.__dict__.pop("_plain"), _validate=False)
@@ -45,10 +45,10 @@ def _encoded(value: Any) -> Any:
 
 def _encoded_array(array: np.ndarray) -> Any:
     if array.dtype.kind == "M":
-        return array  # Plotly writes dates.
+        return array  # Plotly serialises dates itself.
     if array.dtype.kind not in "fiu" or not (array.ndim and array.size):
         return array.tolist()
-    if array.dtype.kind != "f" and array.itemsize == 8:  # Browsers lack these integers.
+    if array.dtype.kind != "f" and array.itemsize == 8:  # Plotly.js has no 64-bit integer arrays.
         narrow = array.astype(np.int32)
         array = narrow if np.array_equal(narrow, array) else array.astype(float)
     binary = {"dtype": array.dtype.str[1:], "bdata": base64.b64encode(array.tobytes()).decode()}

@@ -34,7 +34,7 @@ _METHOD_STYLES = {
 FLAGGED = "#d55e00"
 LOW = "#00a8e8"
 
-# Nor are these. The lessons name them by colour and dash, so change their prose to match.
+# No method has these colours. The lessons name them by colour and dash, so keep both in step.
 TRUTH = "#e8309a"  # magenta
 BELIEF = {"color": "#00a5b8", "width": 3}  # turquoise: a posterior that is no method's
 BOUND = {"color": "#e0283c", "dash": "dash", "width": 2.5}  # red: what a theorem claims
@@ -69,7 +69,7 @@ def translucent(hex_colour: str, opacity: float) -> str:
 
 
 def as_text(text: object) -> str:
-    """Plotly reads labels as HTML and templates; this makes it show a user's text as typed."""
+    """A user's text, escaped so that Plotly does not read it as HTML or a template."""
     return escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 

@@ -24,8 +24,11 @@ MAX_MUTATIONS = 500
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CohortHotspots:
-    """`table` has a row for each residue with a missense mutation, most convincing first, and
-    `synonymous` is the same for the control. `left_out` has the samples that were not counted."""
+    """The hotspots of a cohort, as `find_hotspots` returns them.
+
+    `table` has a row for each residue with a missense mutation, most convincing first, and
+    `synonymous` is the same for the control. `left_out` has the samples that were not counted.
+    """
 
     table: pd.DataFrame
     synonymous: pd.DataFrame
@@ -38,7 +41,7 @@ class CohortHotspots:
 
     def report(self, path: str | Path) -> None:
         """Write one HTML page that opens offline."""
-        from plotly.offline import get_plotlyjs  # Slow to import.
+        from plotly.offline import get_plotlyjs  # Imported late, as it is slow to load.
 
         from shrinklab.analysis.report.html import chart, each, page, table, tag
 
@@ -109,7 +112,7 @@ def find_hotspots(
 
 
 def _ranked(cohort: Cohort, synonymous: bool, fdr: float) -> tuple[pd.DataFrame, float]:
-    """One class of mutation, with the other as background; and the size of its noise."""
+    """The ranked residues for one class of mutation, and the fitted size of its noise."""
     chosen = cohort.residues["synonymous"] == synonymous
     table = cohort.residues[chosen].drop(columns="synonymous")
     table, size = table.assign(expected=0.0, local_fdr=1.0, flagged=False), np.inf
@@ -118,7 +121,7 @@ def _ranked(cohort: Cohort, synonymous: bool, fdr: float) -> tuple[pd.DataFrame,
         fit = fit_hotspots(table["gene"], table["tumours"], cohort.genes["length"], other, fdr)
         table = table.assign(expected=fit.expected, local_fdr=fit.local_fdr, flagged=fit.flagged)
         size = fit.noise_size
-    # A lone mutation is never flagged, however rich its gene, so the flags must lead.
+    # Sort by flag first: a lone mutation may have a low local FDR, but is never flagged.
     order = np.lexsort((-table["tumours"], table["local_fdr"], ~table["flagged"]))
     table = table.take(order).reset_index(drop=True)
     return table.assign(gene=cohort.genes["gene"].array.take(table["gene"].to_numpy())), size

@@ -36,7 +36,7 @@ def panels(found: Fitted) -> dict[str, list[Panel]]:
 
 
 def html_report(found: Fitted, comparison: Comparison | None = None) -> str:
-    """It opens on the verdict, one chart and the leading units."""
+    """The report as HTML, opening with the verdict, one chart and the leading units."""
     rows, (first, *rest) = found.rows, verdict.verdict_parts(found)
     said = [" ".join(rest), *verdict.answers(found), *found.effects["sentence"]]
     parts = [
@@ -97,7 +97,7 @@ def _maps(found: Fitted) -> list[Panel]:
     areas, latitude = found.units.areas, found.counts.latitude
     if not areas.exist and (latitude is None or np.isnan(latitude).all()):
         return []
-    from shrinklab.analysis.charts import places  # Slow to import.
+    from shrinklab.analysis.charts import places  # Imported late, as it is slow to load.
 
     if not areas.exist:
         return [places.estimates_on_map(found.rows, places.project(found.rows))]

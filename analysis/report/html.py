@@ -16,7 +16,7 @@ from shrinklab.data.examples import examples
 
 
 def page(parts: list[str], sections: dict[str, list[str]], recipe: Recipe, plotly: str) -> str:
-    """`parts` come first, then each section that has a body. `plotly` is the library's script."""
+    """A whole HTML page: `parts`, then each non-empty section. `plotly` is the library's script."""
     credit = [] if recipe.example is None else [examples()[recipe.example].credit]
     code = each("pre", [recipe.python(), recipe.command()]) + each("p", credit, "aside")
     for heading, body in (sections | {"Reproduce it": code}).items():
@@ -33,7 +33,7 @@ def page(parts: list[str], sections: dict[str, list[str]], recipe: Recipe, plotl
 def summary_html(
     verdict: Sequence[str], warnings: Sequence[str], notes: Sequence[str], rows: pd.DataFrame
 ) -> str:
-    """For a notebook, which would read dollar signs as mathematics."""
+    """A summary in HTML for a notebook, marked so that dollar signs are not read as maths."""
     said = [*verdict[1:], *(f"Warning: {said}" for said in warnings), *notes]
     parts = [f"<p>{tag('strong', verdict[0])}</p>", *each("p", said), table(rows)]
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -36,7 +36,7 @@ def effects(assessment: Assessment) -> pd.DataFrame:
 
 
 def did_it_help(units: Units) -> pd.DataFrame:
-    from shrinklab.core import expected  # Slow to import.
+    from shrinklab.core import expected  # Imported late, as it is slow to load.
 
     baseline, periods = units.baseline, units.separate_periods
     known: Options = {"counts": baseline.counts, "exposure": baseline.exposure} | units.adjustments

@@ -76,11 +76,11 @@ class PeriodChanges(Grid):
         return pd.concat([names, results], axis=1)
 
     def _known(self, values: NDArray[np.float64], period: int = -1) -> NDArray[np.float64]:
-        """Nothing where a count is suppressed."""
+        """The values, with NaN for each unit whose count is suppressed in the period."""
         return np.where(self.at_least[:, period] < self.at_most[:, period], np.nan, values)
 
     def results(self) -> pd.DataFrame:
-        """A row for each unit."""
+        """The table of changes, with a row for each unit."""
         raise NotImplementedError
 
     def episodes(self) -> pd.DataFrame:

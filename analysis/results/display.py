@@ -25,7 +25,7 @@ RATES = ("posterior_mean", "lower", "upper", *RAW, *STANDARDISED)
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Arrays have one entry per fitted row, which in a frequency table stands for many units."""
+    """The results by fitted row. In a frequency table, a row stands for many units."""
 
     counts: Counts
     assessment: Assessment
@@ -40,7 +40,7 @@ class Rows:
         return self._units.description.nouns
 
     def some(self, count: int) -> str:
-        """Such as "1 county" or "1,200 counties"."""
+        """A number of units in words, such as "1 county" or "1,200 counties"."""
         return f"{count:,} {self.nouns[int(count != 1)]}"
 
     @cached_property
@@ -120,15 +120,15 @@ class Rows:
         return "Odds ratio" if self.are_shares else "Ratio"
 
     def as_ratios(self, shown: NDArray[Any], rows: Any = slice(None)) -> NDArray[np.float64]:
-        """For drawing: rates on the scale of `per`, over what was expected. Shares go by odds."""
+        """Shown rates as ratios to the expected rates, for charts. Shares give odds ratios."""
         base, rates = self.assessment.baseline, shown / self.per
         expected = self.by_row(np.broadcast_to(base.rate, len(base.counts)))[rows]
-        if self.are_shares:  # All or none would be off any scale.
+        if self.are_shares:  # Shares of 0 or 1 would give odds of 0 or infinity.
             rates, expected = rates.clip(0.001, 0.999), expected.clip(0.001, 0.999)
         return base.noise.ratio(rates, np.maximum(expected, 1e-300))
 
     def rate_in_words(self, rate: float) -> str:
-        """Such as "2.40 per 1,000 births" or "88.1%"."""
+        """A rate in words, such as "2.40 per 1,000 births" or "88.1%"."""
         if self.are_shares:
             return f"{number(100 * rate, 3)}%"
         return number(rate * self.per, 3) + self.per_words
@@ -186,7 +186,7 @@ class Rows:
 
     @property
     def marks_outliers(self) -> bool:
-        """Whether outliers lead the charts. Where a method's weights give the flags, those do."""
+        """Whether the charts mark outliers, which they do only under the ratio rule."""
         assessment = self.assessment
         return assessment.rule == BY_RATIO and "outlier" in self.names and bool(assessment.spread)
 
@@ -216,7 +216,8 @@ class Rows:
 
     def score(self, rows: Any = slice(None)) -> NDArray[np.float64]:
         if self.assessment.baseline.unlisted and "lower" in self.names:
-            return self.column("lower", rows)  # A pair that was seen once must not lead.
+            # Ranking by the lower limit keeps a pair seen once from leading.
+            return self.column("lower", rows)
         return self.column("ratio" if self.by_ratio else "posterior_mean", rows)
 
     def labels(self, rows: NDArray[np.intp]) -> list[str]:
@@ -224,7 +225,7 @@ class Rows:
 
     @property
     def have_names(self) -> bool:
-        """False for a frequency table, whose units are known only by their counts."""
+        """Whether the units have names, which those of a frequency table lack."""
         return "frequency" not in self.counts.columns or "label" in self.counts.columns
 
     @cached_property
@@ -241,7 +242,7 @@ class Rows:
         return [f"{a:,}" if a == b else f"{a:,} to {b:,}" for a, b in zip(low, high, strict=True)]
 
     def top(self, most: int) -> NDArray[np.intp]:
-        """High outliers, then rows flagged high, then the rest, each from the highest down."""
+        """The top rows: high outliers, then those flagged high, then the rest, highest first."""
         chosen, high = np.empty(0, np.intp), self.outlier
         for among in (high, self.flagged & ~high, ~self.flagged & ~high):
             chosen = np.append(chosen, self.first(among, most - len(chosen)))
@@ -267,7 +268,7 @@ class Rows:
         return first[:most][scores[:most] != scores[most]] if len(first) > most else first
 
     def surest(self, among: NDArray[np.bool_], most: int, sign: int) -> NDArray[np.intp]:
-        """As `first`, but by the near end of each interval, so that two events cannot lead."""
+        """The highest or lowest rows, ranked by the cautious end of each one's interval."""
         end = ("ratio_" if self.by_ratio else "") + ("lower" if sign > 0 else "upper")
         if end not in self.names:
             return self.first(among, most, sign)
@@ -317,7 +318,7 @@ class Rows:
             "local_fdr": "Local FDR",
             "q_value": "q-value",
         }
-        # What would only repeat another column.
+        # Columns that would be empty or repeat another are not shown.
         idle = ["weight"] if assessment.rule == BY_RATIO else []
         idle += [] if (self.outlier | self.outlier_low).any() else ["outlier"]
         idle += ["raw_rate"] if self.noun == "count" else []
@@ -326,7 +327,7 @@ class Rows:
         return {n: heading for n, heading in names.items() if n in self.names and n not in idle}
 
     def marks(self, rows: Any, suffix: str = "") -> NDArray[np.intp]:
-        """1 for high, 2 for low, and otherwise 0."""
+        """Each row's flag as a code: 1 for high, 2 for low, and otherwise 0."""
         high = self.column(f"flagged{suffix}", rows)
         low = self.column(f"flagged_low{suffix}", rows) if "flagged_low" in self.names else 0
         return np.where(high, 1, 2 * low)

@@ -57,14 +57,14 @@ def result_columns(
     published: Published | None,
     units: Any = slice(None),
 ) -> dict[str, NDArray[Any]]:
-    """For the `units` asked for: kept for millions, the comparisons would outweigh the file."""
+    """The result columns for some `units`, computed on demand to save memory in large tables."""
     columns = {name: values[units] for name, values in assessment.columns.items()}
     more = assessment.comparisons(units) | scaled_rates(columns, per)
     more |= target.columns(units) if target else {}
     more |= published.columns(units, per) if published else {}
     baseline = assessment.baseline
     if counts.columns.get("exposure", "").casefold() == "expected" and not baseline.expectation:
-        del more["expected"]  # The file has it already.
+        del more["expected"]  # The user's file already has this column.
     if len(baseline.counts) > _MOST_DOUBLE_ROWS:
         for name, values in more.items():
             more[name] = values.astype(np.float32) if values.dtype.kind == "f" else values
@@ -72,7 +72,7 @@ def result_columns(
 
 
 def typed(output: pd.DataFrame, source: Source, counts: Counts) -> pd.DataFrame:
-    """The caller's own frame with the results; or else numbers where every cell plainly is one."""
+    """The output with types: the caller's own frame plus results, or numeric text as numbers."""
     own = source.frame
     if own is not None and not counts.group_by and len(own) == len(output):
         return own.assign(

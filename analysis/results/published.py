@@ -19,14 +19,14 @@ _MOST_CELLS = 20_000_000
 
 @dataclass(frozen=True, eq=False)
 class Published:
-    """`standardised` is empty without strata."""
+    """The raw intervals and directly standardised rates. `standardised` is empty without strata."""
 
     assessment: Assessment
     standardised: dict[str, Floats]
 
     @classmethod
     def of(cls, units: Units, assessment: Assessment, standard: Any) -> "Published":
-        """`standard` is a table of weights, or None for the table's own population."""
+        """Compute the figures. `standard` is a table of weights, or None for the table's own."""
         strata, parts, base = units.description.strata, units.counts.parts, assessment.baseline
         if not (strata and parts and parts.exposure is not None):
             if standard is not None:
@@ -50,7 +50,7 @@ class Published:
         return cls(assessment, dict(zip(STANDARDISED[: 3 if level else 1], known, strict=False)))
 
     def columns(self, at: Any, per: int) -> dict[str, Floats]:
-        """For the units `at`, per unit of exposure and then per `per`."""
+        """The columns for the units `at`, per unit of exposure and then on the scale `per`."""
         base, level = self.assessment.baseline, self.assessment.analysis.level
         counts, size = base.counts[at], base.size[at]
         raw = [divide(counts.astype(float), size)]

@@ -19,8 +19,10 @@ _STAND_INS |= {"boundaries": "boundaries.geojson", "neighbours": "pairs.csv"}
 
 @dataclass(frozen=True)
 class Recipe:
-    """`options` are `analyse_table`'s, with any file by its name. `example` is a bundled file, and
-    a `file` of "" is a DataFrame."""
+    """What repeats an analysis: its file, and the options of `analyse_table`.
+
+    `example` is a bundled file's position, and a `file` of "" means a DataFrame.
+    """
 
     file: str
     options: Options
@@ -28,7 +30,7 @@ class Recipe:
 
     @classmethod
     def of(cls, file: str, options: Options, example: int | None = None) -> "Recipe":
-        """Defaults are dropped, and what is held in memory is named as a file."""
+        """The recipe for some options, without defaults, and with file names for data in memory."""
         kept = {
             name: value
             for name, value in sorted(options.items(), key=lambda pair: pair[0] != "guided")
@@ -70,7 +72,7 @@ class Recipe:
         return "\n".join([*imports, "", call, *ending])
 
     def command(self) -> str:
-        """For a POSIX shell."""
+        """The command that repeats the analysis, quoted for a POSIX shell."""
         file = f"./{self.file}" if self.file.startswith("-") else self.file or "table.csv"
         lines = [f"{'python cli.py' if IN_CHECKOUT else 'shrinklab'} analyse {shlex.quote(file)}"]
         for name, value in (self.options | {"output": self.output_name(".csv")}).items():

@@ -13,7 +13,7 @@ from shrinklab.data.counting.counts import free_name
 from .fitted import Fitted
 
 MOST_COLUMNS = 200
-# With fewer cells filled, the groups have units of their own, as genes have residues.
+# Below this share of filled cells, the groups do not share units, as genes do not share residues.
 _LEAST_FILL = 0.25
 # An outlier is ±2, and a unit that is only above or below its target is ±1.
 SIGNS = {2: "▲", 1: "△", 0: "", -1: "▽", -2: "▼"}
@@ -32,7 +32,7 @@ class Column:
 
     @classmethod
     def of(cls, found: Fitted) -> "Column | None":
-        """None if the units have no names by which to find them in other groups."""
+        """One group's column of the scorecard, or None if its units have no unique names."""
         rows, counts, unit = found.rows, found.counts, list(found.description.unit)
         if not unit or len(rows.first_unit) < len(counts.counts):
             return None
@@ -54,8 +54,10 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Scorecard:
-    """Each frame has a row for each unit, those most often out of line first, and a column for
-    each group. `unit` is the heading of the `names`."""
+    """The units' estimates and marks in every group. `unit` is the heading of the `names`.
+
+    Frames have a row for each unit, those most often out of line first, and a column per group.
+    """
 
     unit: str
     names: list[str]
@@ -66,7 +68,7 @@ class Scorecard:
 
     @classmethod
     def of(cls, unit: str, columns: Mapping[str, Column]) -> "Scorecard | None":
-        """None if the groups do not share their units."""
+        """The scorecard of the groups' columns, or None if they do not share their units."""
         if len(columns) < 2:
             return None
         cells = pd.concat({group: each.cells for group, each in columns.items()})

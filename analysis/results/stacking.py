@@ -17,7 +17,7 @@ _WITH_GAPS = {"b": "boolean", "i": "Int64"}
 
 
 class Piece(NamedTuple):
-    """`rows` are the group's positions in the table. With no `output`, `note` says why."""
+    """One group's `output` and its `rows` in the table. With no output, `note` says why."""
 
     name: str
     rows: NDArray[np.intp]
@@ -28,7 +28,7 @@ class Piece(NamedTuple):
 def stacked(
     description: Description, column: str, pieces: list[Piece], per: int | None
 ) -> pd.DataFrame:
-    """In the file's order if its rows are kept, and otherwise group by group."""
+    """The groups' outputs as one table: in the file's order if it keeps rows, else by group."""
     table = description.rows.table
     keeps_rows = not description.combined and description.total_units is None
     note, frames = free_name("note", table.frame), []

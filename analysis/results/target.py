@@ -1,4 +1,4 @@
-"""The option `target`, read, and each unit held against it."""
+"""Reading the option `target`, and comparing each unit with it."""
 
 import re
 from dataclasses import dataclass
@@ -48,7 +48,7 @@ class Target:
 
     @property
     def overall(self) -> float:
-        """The events of all units that have a target, over what it would give them."""
+        """The total count of units with a target, over their total if all were on target."""
         known = np.isfinite(self.expected)
         events = self.assessment.baseline.counts[known].sum(dtype=float)
         return float(events / (self.expected[known].sum() or np.nan))
@@ -58,7 +58,7 @@ class Target:
 
 
 def find_target(units: Units, assessment: Assessment, given: Any) -> Target | None:
-    """A `given` of None leaves the default, and False or "" turns that down."""
+    """The target, if any. A `given` of None keeps the default, and False or "" means none."""
     base = assessment.baseline
     if given is None:
         return Target(1.0, None, 1.0, False, assessment) if base.is_expected else None
@@ -75,14 +75,14 @@ def find_target(units: Units, assessment: Assessment, given: Any) -> Target | No
     if (standardised := units.adjustments.get("standardised")) is None:
         return Target(value, None, value, True, assessment)
     mix = divide(standardised, base.size * base.pooled_rate, 1.0)
-    if shares:  # The mix of strata moves a share's odds, so that it stays below 1.
+    if shares:  # For shares, the mix of strata multiplies the odds, so the target stays below 1.
         mix = np.nan_to_num(base.noise.ratio(mix * base.pooled_rate, base.pooled_rate), nan=1e12)
         mix = mix / (1 - value + value * mix)
     return Target(value, None, value * mix, True, assessment)
 
 
 def as_rate(text: str) -> float:
-    """0.0004, 40/100000, 40 per 100,000 and 0.04% are one rate. NaN for any other text."""
+    """A typed rate as a number, or NaN: 0.0004, 40/100000, 40 per 100,000 and 0.04% are equal."""
     top, per = _split(text)
     return float(pd.to_numeric(top, errors="coerce")) / per
 

@@ -25,7 +25,7 @@ def _uncached(name: str, settings: object, compute: Callable[[], Any]) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SideBySide:
-    """`gamma` and `tau` apply to GH alone. `keep` lets a caller reuse fits to the same counts."""
+    """Several methods' fits to the same counts. `gamma` and `tau` are GH's; `keep` is a cache."""
 
     counts: Integers
     exposure: Floats | None

@@ -25,7 +25,7 @@ def written_count(at_least: float, at_most: float) -> str:
 
 
 def _compared(found: Fitted) -> PeriodChanges | str:
-    """The changes that a verdict speaks of, or else why there are none, if that is news."""
+    """The changes for the verdict, or else why there are none ("" if none were expected)."""
     units = found.units
     series = units.options.get("guided") and rows_as_periods(units)
     if not (series or (units.periods and has_periods(units))):
@@ -37,14 +37,14 @@ def _compared(found: Fitted) -> PeriodChanges | str:
 
 
 def alarm(found: Fitted) -> str:
-    """What is above its usual level now, or nothing."""
+    """A sentence on what is above its usual level in the latest period, or "" if nothing is."""
     if isinstance(changes := _compared(found), TwoPeriodChanges):
         return rises_and_falls(changes) if changes.found.above_usual.any() else ""
     return above_usual(changes) if isinstance(changes, OverTime) else ""
 
 
 def headline(found: Fitted) -> str:
-    """One sentence on what else changed, or nothing."""
+    """One sentence on changes other than alarms, or "" if there are none."""
     if isinstance(changes := _compared(found), str):
         return changes
     if isinstance(changes, OverTime) and (short := shortfall(changes)):
@@ -93,7 +93,7 @@ def one_series(found: Fitted) -> str:
 
 
 def _growth(changes: PeriodChanges, trend: float) -> str:
-    """Such as: rose by about 6.4% a year."""
+    """A trend in words, such as "rose by about 6.4% a year"."""
     calendar = changes.calendar
     steps = _IN_A_YEAR.get(calendar.noun, np.inf)
     yearly = calendar.positions[-1] - calendar.positions[0] >= 2 * steps
@@ -136,7 +136,7 @@ def _span(changes: PeriodChanges) -> str:
 
 
 def _name(changes: PeriodChanges, unit: int, alone: bool = True) -> str:
-    """A name that must stand `alone` tells namesakes apart, which is slow for thousands."""
+    """A unit's name for a sentence. With `alone`, namesakes are told apart, which is slower."""
     name = changes.labels[unit]
     if alone and unit != TOTAL and not changes.of_rows:
         name = changes.units.naming.of(np.array([unit]))[0]
@@ -178,7 +178,7 @@ def above_usual(changes: OverTime) -> str:
 
 
 def shortfall(changes: OverTime) -> str:
-    """That the latest period is incomplete, or far too low. Nothing, if it rose."""
+    """A sentence saying that the latest period is incomplete or far too low, or else ""."""
     alarms, calendar = changes.found.alarms, changes.calendar
     count, usual = alarms.counts[TOTAL, -1], alarms.usual[TOTAL, -1]
     if alarms.alarm[TOTAL, -1] or count * calendar.covered[1] > usual:
@@ -213,10 +213,11 @@ def about_unit(changes: PeriodChanges, unit: int, alone: bool = True) -> str:
 
 
 def rises_and_falls(changes: PeriodChanges) -> str:
-    """The units that moved apart from the rest, leaving out what an alarm says better."""
+    """A sentence on the units that rose or fell against the rest, beyond what alarms report."""
     found, flagged, parts = changes.found, changes.flagged, list[str]()
     if isinstance(changes, OverTime):
-        if TOTAL in changes.ongoing:  # A unit that stays as it was then falls behind the rest.
+        # When the total surges, a steady unit would seem to have fallen.
+        if TOTAL in changes.ongoing:
             return ""
         flagged = flagged[found.fell[flagged]] if changes.ongoing else flagged
     for verb, flags in (("rose", found.rose), ("fell", found.fell)):
@@ -256,7 +257,7 @@ def summary(changes: PeriodChanges) -> str:
 
 
 def opening(changes: PeriodChanges) -> str:
-    """What the verdict leaves unsaid."""
+    """The opening sentences on changes: only what the verdict has not said already."""
     if not (changes.units.options.get("guided") if changes.of_rows else changes.are_pooled):
         return summary(changes)
     return _quiet(changes) if isinstance(changes, OverTime) and not changes.ongoing else ""

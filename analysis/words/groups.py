@@ -57,7 +57,7 @@ def group_lines(found: FittedGroups, most: int) -> list[str]:
 
 
 def commonest_warnings(warnings: Mapping[str, Sequence[str]]) -> list[Message]:
-    """One example of each kind, from each group's own."""
+    """One example of each of the commonest kinds of warning among the groups."""
     kinds: dict[str, list[tuple[str, str]]] = {}
     for name, own in warnings.items():
         for warning in own:

@@ -23,7 +23,7 @@ def did_it_help_in_words(found: Fitted) -> tuple[str, pd.DataFrame, str]:
 
 
 def _help_verdict(scores: pd.DataFrame) -> str:
-    """One sentence."""
+    """One sentence on which steps helped to predict held-out counts, and which did not."""
     by_effect: dict[str, list[str]] = {}
     for row in scores.dropna(subset="change").itertuples():
         effect = "helped" if row.change < 0 else "made predictions worse"

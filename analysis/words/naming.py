@@ -11,13 +11,13 @@ _LONGEST_NAME = 80
 
 
 def named(rows: Rows, chosen: NDArray[np.intp]) -> list[str]:
-    """A name that is only a number gets its noun, as in "herd 14"."""
+    """The chosen rows' names. One that is only a number gets its noun, as in "herd 14"."""
     names = shorten_apart(rows.labels(chosen), _LONGEST_NAME)
     return [f"{rows.number_noun} {name}" if name.isdigit() else name for name in names]
 
 
 def with_counts(rows: Rows, chosen: NDArray[np.intp], explain: bool = True) -> str:
-    """Such as: Anson (count 15 against 3.1 at the typical rate) and Halifax (18 against 7.2).
+    """Units with their counts, as in "Anson (count 15 against 3.1 at the typical rate)".
 
     With `explain`, the first says what its second number is.
     """
@@ -37,7 +37,7 @@ def with_counts(rows: Rows, chosen: NDArray[np.intp], explain: bool = True) -> s
 
 
 def with_estimates(rows: Rows, chosen: NDArray[np.intp]) -> str:
-    """Such as: 5.9 for Anson (count 15) and 4.0 for Halifax (18)."""
+    """Units with their estimates, as in "5.9 for Anson (count 15) and 4.0 for Halifax (18)"."""
     facts, values = _counts(rows, chosen), rows.score(chosen)
     if rows.are_shares:
         shown = [share_in_percent(value / rows.per) for value in values]

@@ -27,7 +27,7 @@ def _cautions(found: Fitted) -> list[str]:
     said: list[str] = [*_absent_zeros(found), *_idle_units(found)]
     if not assessment.baseline.allows_for_size:
         said += _size_trend(found)
-    # Any of those would be why the prior fits badly.
+    # Absent zeros, idle units or a trend with size explain a poor fit, so it is not warned of too.
     explained = assessment.analysis.rates.misfit_cautions if said and assessment.cautions else ()
     said += [Message(each, each) for each in assessment.cautions if each not in explained]
     if noise.dispersion == 1 and (measured := units.measured_dispersion) > 1:

@@ -32,7 +32,7 @@ _PARTS = {
 
 
 def in_brief(table: Table, counts: Counts) -> str:
-    """What was read, where the comparison goes on to name the columns."""
+    """One short line on the file and the rows used, without the columns' names."""
     rows, left_out = len(table.frame), len(counts.left_out)
     sheet = f", sheet {quoted(table.sheet)}" if table.sheet and len(table.sheets) > 1 else ""
     used = f"{rows - left_out:,} of {rows:,} rows" if left_out else plural(rows, "row")
@@ -70,7 +70,7 @@ def comparison(units: Units) -> str:
 
 
 def comparison_phrases(found: Description, units: Units | None) -> list[Phrase]:
-    """Such as: Comparing 67 counties on cases per population, standardised for age.
+    """The phrases of a sentence such as "Comparing 67 counties on cases per population".
 
     There are no `units` where each group has its own.
     """
@@ -101,13 +101,13 @@ def comparison_phrases(found: Description, units: Units | None) -> list[Phrase]:
 
 
 def _whole(name: str) -> str:
-    """A column's name. Of a very long one the middle goes, as its ends tell it from others."""
+    """A column's name for a sentence, with the middle cut out if it is very long."""
     words = name.split()
     return " ".join(words if len(words) <= _MOST_WORDS else [*words[:6], "…", *words[-5:]])
 
 
 def _named(columns: tuple[str, ...], write: Callable[[str], str] = _whole) -> str:
-    """Columns that differ by a period are named once: "Crashes in 2013 to 2016"."""
+    """Columns' names as a phrase. A run of periods is a range: "Crashes in 2013 to 2016"."""
     if len(columns) < 3 or not all(re.search(r"\d", name) for name in columns):
         return " + ".join(map(write, columns))
     first, last = columns[0].split(), columns[-1].split()

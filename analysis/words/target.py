@@ -45,10 +45,10 @@ def against_target(found: Fitted) -> str:
 
 
 def _names(found: Fitted, flags: np.ndarray, sign: int) -> str:
-    """Those furthest from their targets come first."""
+    """A phrase that names the flagged units furthest from their targets."""
     assert found.target
     if flags.sum() > _MOST_NAMED and found.assessment.analysis.flags.common_rate:
-        return ""  # Their order would be chance.
+        return ""  # Under one common rate, which units lead would be chance.
     rows, at = found.rows, np.flatnonzero(found.rows.by_row(flags))
     bar = rows.by_row(np.broadcast_to(found.target.rate, len(flags)))[at]
     first = at[np.argsort(-sign * rows.column("posterior_mean", at) / bar, kind="stable")]

@@ -15,9 +15,9 @@ from .predictive import Predictive
 from .usual import TINY, Usual, Window, follow, lagged, window_sum
 
 LEAST_CASES = 3
-# The p-value of a window of several periods is multiplied by this, since there are several.
+# The p-value of a multi-period window is multiplied by this, as several windows are tested.
 WINDOW_PENALTY = 4
-# Units are followed in batches of at least this many, which is enough to share among.
+# Units are fitted in batches of at least this many, enough for them to share information.
 BATCH = 300
 
 
@@ -167,7 +167,7 @@ def _shared_rate(total: Usual, counts: Floats, size: Floats) -> Floats:
     """The rate that all units shared in each period: the total's own, shrunk towards the usual."""
     one = total.windows[0]
     trust = np.where(one.freedom > 0, (1 - one.mean / one.variance).clip(0), 1)
-    # A fall of all is shared in full, but a great rise may be one unit's outbreak.
+    # A fall in the total is shared by all units, but a large rise may be one unit's outbreak.
     own = np.minimum(counts, total.learnt) + 0.1
     trust = np.where(counts < total.learnt, 1, trust)
     return np.asarray((one.mean + trust * (own - one.mean)) / (size + TINY))
@@ -200,7 +200,7 @@ def _test(counts: Floats, trials: Floats, window: Window, least_cases: int) -> F
     length, judged = window.length, window.freedom > 0
     seen = window_sum(counts, length)
     z = (seen - window.mean) / np.sqrt(window.variance)
-    p, high = ndtr(-z), judged & (z > 1)  # Exact tails are slow, and matter only here.
+    p, high = ndtr(-z), judged & (z > 1)  # Exact tails are slow, so only high counts get them.
     most = window_sum(np.where(np.isinf(trials), 0, trials), length)[high]
     exact = _predictive(window.mean[high], window.variance[high], np.where(most > 0, most, np.inf))
     # The noise is estimated, so tails are widened as Student's t widens the normal's.

@@ -222,7 +222,7 @@ def find_changes(
         (shared < INCOMPLETE_RATIO and z < -INCOMPLETE_Z)
         or down.sum() >= max(INCOMPLETE_SHARE * judged.sum(), INCOMPLETE_UNITS)
     )
-    # In an incomplete period nobody has fallen, and a unit that has reported in full has not risen.
+    # In an incomplete period, low counts are not falls, and a full report is not a rise.
     unmoved = replace(due, centre=due.centre / (min(shared, 1) if incomplete else shared))
     p_up, up = tested((unmoved if incomplete else due).mid_p(panel.at_least[:, -1]))
     expected = due.mean
@@ -251,7 +251,7 @@ def find_changes(
 
 def _common_shift(counts: Floats, due: Predictive, judged: Booleans, usual: float) -> float:
     """The factor by which all units moved. Far counts are capped, and very far ones left out."""
-    # The `usual` shift has a vote too, which settles a tie between two units.
+    # The `usual` shift joins the median, to break a tie between two units.
     votes = ((counts + 0.5) / (due.mean + 0.5))[judged]
     shift = float(np.median([*votes, usual] if len(votes) > 1 else votes))
     for _ in range(8):

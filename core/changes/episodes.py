@@ -9,7 +9,7 @@ from shrinklab.core.numerics.arrays import Booleans, Floats, Integers
 from .panel import discoveries
 from .usual import HISTORY_PER_WINDOW, TINY, WINDOWS
 
-# Fewer units are held to the standard of this many, and so is the total.
+# The false discovery rule assumes at least this many tests, even for the total or a few units.
 FEWEST_TESTS = 20
 # The log likelihood ratio, for the usual level over the raised one, at which an alarm stops, and
 # that at which its episode is closed.

@@ -11,11 +11,11 @@ from shrinklab.core.numerics.arrays import Floats, Integers
 from .panel import Panel
 from .predictive import Predictive
 
-# One unit in a hundred may have any level at all, or a steady hotspot would rise in every period.
+# The prior has a wide part for 1% of units, or a steady hotspot would rise in every period.
 WIDE_SHARE, WIDE_SHAPE, WIDE_RATE = 0.01, 0.25, 0.01
 # One count in this many may be wild, so that a past outbreak is not taken for everyone's noise.
 WILD_ONE_IN = 1000
-# For the memory, and the logs of the dispersion, the noise and the shape.
+# The bounds of the fit, for the memory and the logs of the dispersion, noise and shape.
 LOWEST, HIGHEST = np.array([0.05, 0, -14, -4]), np.array([1, 12, 2, 9])
 LONGEST_STEP = np.array([0.3, 1, 2, 2])
 
@@ -67,7 +67,7 @@ class History:
         return level, (1 + self.noise) * square / level**2 - 1
 
     def fitted(self, scored: Integers) -> "History":
-        """With the settings that best predict each of the `scored` periods from those before."""
+        """A copy with the settings that best predict each `scored` period from those before it."""
         seen = self.size[:, scored] > 0
         panel = self.panel
         cells = (panel.counts, self.size, panel.trials, panel.at_least, panel.at_most)
@@ -99,7 +99,7 @@ def _maximise(scores: Callable[[Floats], Floats], x: Floats) -> Floats:
 
     They take a quarter of the evaluations that SciPy's general optimisers do.
     """
-    from scipy.optimize import lsq_linear  # Slow to import.
+    from scipy.optimize import lsq_linear  # Imported late, as it is slow to load.
 
     now = scores(x)
     for _ in range(40):

@@ -72,7 +72,7 @@ def compare_two_periods(
         >>> compare_two_periods(counts).rose.nonzero()[0].tolist()
         [0]
     """
-    from scipy.optimize import minimize  # Slow to import.
+    from scipy.optimize import minimize  # Imported late, as it is slow to load.
 
     fdr, level = check_share("fdr", fdr), check_share("level", level)
     panel = Panel.of(counts, exposure, trials, None, None, flip=False, fewest=2)
@@ -81,7 +81,7 @@ def compare_two_periods(
     both = panel.exposure.min(axis=1) > 0
     y, size = panel.counts[both].T, panel.exposure[both].T
     growth = size[1] / size[0]
-    # A proportion's logarithm is as sure as that of a Poisson count that is this much larger.
+    # For proportions, counts are inflated so that Poisson noise matches the binomial's on logs.
     first, second = y / np.maximum(1 - y.sum(axis=0) / panel.trials[both].sum(axis=1), 0.02)
 
     def posterior(x: Floats) -> tuple[Floats, Floats, Floats]:
@@ -122,7 +122,7 @@ def compare_two_periods(
 
 
 def _discoveries(doubt: Floats, fdr: float) -> Booleans:
-    """The surest units, while their mean doubt is within `fdr` and each is under a half."""
+    """Which units are flagged: the surest, up to a mean `doubt` of `fdr`, each under a half."""
     ranked = np.sort(doubt)
     passed = (ranked.cumsum() <= fdr * np.arange(1, len(ranked) + 1)) & (ranked < 0.5)
     return np.asarray(doubt <= ranked[passed].max(initial=-1))

@@ -22,11 +22,11 @@ LEVELS = ((0.995, 0, 0), (0.995, 0, 10), (0.99, 0.01, 0), (0.9, 0, 0), (0.8, 0.1
 # Ways to follow a season: the share of a cycle on each side that is pooled, and the strength.
 SEASONS = ((0, 0), (1 / 8, 0.4), (1 / 8, 1), (1 / 24, 0.4), (1 / 24, 1))
 CYCLE_MEMORY, FIRST_CYCLE = 0.85, 0.002
-# A series' noise is pulled towards that of series of its size as by this many periods.
+# A series' noise is shrunk towards that of similar series, with the weight of this many periods.
 NOISE_PERIODS, NOISE_WINDOWS = 20, 5
 # Until a series shows otherwise, its rate is taken to move by this share from period to period.
 FIRST_NOISE = 0.05
-# A count is learnt from as if it lay no more than this many standard deviations from the usual.
+# In fitting, counts are capped at this many standard deviations from the usual level.
 CAP = 2.6
 TINY = 1e-9
 
@@ -61,7 +61,7 @@ class Usual:
 
 
 def follow(counts: Floats, size: Floats, trials: Floats, season: int, shared: bool) -> Usual:
-    """Fit twice, so that the second fit need not take an outbreak for the usual.
+    """Each series' usual level, fitted twice so that outbreaks are capped in the second fit.
 
     A missing count has a `size` of 0. If the size is `shared`, it is the count expected of a series
     that is like all the others.
@@ -80,7 +80,7 @@ def follow(counts: Floats, size: Floats, trials: Floats, season: int, shared: bo
         reach = np.where(window.freedom > 2, CAP * np.sqrt(variance), np.inf)
         highest = np.minimum(highest, mean + reach + variance / (mean + TINY))
         lowest = np.maximum(lowest, mean - reach)
-    # A dip is passed over, or the return from it would look like a rise.
+    # A dip is replaced by the usual count, or the return from it would look like a rise.
     learnt = np.minimum(np.where(counts < lowest, np.maximum(lowest, one.mean), counts), highest)
     learnt *= size > 0
     # A peak that came a cycle earlier too is part of the season.
@@ -172,7 +172,7 @@ def _level(counts: Floats, due: Floats, memory: float, steep: float, shrunk: flo
 
 
 def _season(counts: Floats, size: Floats, season: int) -> Floats:
-    """The counts at this point of earlier cycles, over those at the level of the cycle around."""
+    """Seasonal factors: the counts at this point of earlier cycles, over those cycles' levels."""
     if not 1 < season < counts.shape[1]:
         return np.ones_like(counts)
     events, exposure = uniform_filter1d(np.array([counts, size]), season).clip(0)
@@ -188,7 +188,7 @@ def _season(counts: Floats, size: Floats, season: int) -> Floats:
     ways, memory = np.array(factors), 1 - 1 / season
     level = (_past(counts, memory) + 0.5) / (_past(ways * size, memory) + TINY)
     weights = _weights(counts, ways * size * level * (_past(size, memory) > 0), season)
-    # However brief a peak is, it is the series' own once it has come in two cycles running.
+    # A peak that came in both of the last two cycles counts as seasonal, however brief.
     peak = near[0] > 1.3 * near[1] + 2 * np.sqrt(near[1])
     usual_peak = lagged(peak, season) * lagged(peak, 2 * season)
     return np.maximum((weights * ways).sum(axis=0), usual_peak * ways[-1])
@@ -216,7 +216,7 @@ def _memory(season: int) -> float:
 
 
 def _worth(periods: int, season: int) -> Floats:
-    """Errors in the first cycle, when no season was known, fade as the second replaces them."""
+    """Each period's weight in judging errors: low in the first cycle, when no season was known."""
     return np.asarray(
         FIRST_CYCLE ** (np.clip(2 - np.arange(periods) / season, 0, 1) * (season > 1))
     )
@@ -230,9 +230,9 @@ def _noise(
     For all series together it is a line in the mean: clusters give the intercept, and a rate that
     wobbles gives the slope.
     """
-    # The square of a small count's error is itself very noisy.
+    # Small counts get less weight, since their squared errors are very noisy.
     told = scored * mean / (mean + 0.5)
-    told *= 3 * length / (2 * length**2 + 1)  # Windows overlap.
+    told *= 3 * length / (2 * length**2 + 1)  # Overlapping windows are not independent.
     fading = _worth(errors.shape[1], season)
     worth = told * fading
     sums = _past(np.array([worth, worth * errors, worth * mean]), _memory(season))

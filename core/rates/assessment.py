@@ -40,7 +40,7 @@ class Differences:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """`rule` gives the flags: "ratio" or a method. `chosen` says that the caller asked for it.
+    """A table's rates and flags. `rule` is "ratio" or a method; `chosen`, whether it was asked for.
 
     Low flags and the probabilities come from Auto's posterior, whatever gives the rates.
     """
@@ -60,7 +60,7 @@ class Assessment:
 
     @cached_property
     def among_similar(self) -> RatioFlags:
-        """Against the typical rate for a unit of its kind, given whatever was adjusted for."""
+        """The ratio flags against the typical rate for each unit's kind, after any adjustment."""
         expectation = self.baseline.expectation
         return self._flags(
             expectation.rate if expectation else None, not self._auto.result.common_rate
@@ -68,7 +68,7 @@ class Assessment:
 
     @cached_property
     def in_table(self) -> RatioFlags:
-        """Against the typical rate of the whole table, with no allowance for the kind of unit."""
+        """The ratio flags against the whole table's typical rate, with no adjustment."""
         return self._flags(None, True) if self.baseline.expectation else self.among_similar
 
     @cached_property
@@ -89,7 +89,7 @@ class Assessment:
 
     @cached_property
     def outliers(self) -> Outliers:
-        """The units beyond the `spread` of the rest. None where one common rate explains all."""
+        """The units beyond the `spread` of the rest. There are none under one common rate."""
         base, spread = self.baseline, self.spread
         none = np.zeros(len(base.counts), dtype=bool)
         if not spread:
@@ -105,7 +105,7 @@ class Assessment:
 
     @cached_property
     def differences(self) -> Differences:
-        """Sure differences, which may be too modest for a flag. None under one common rate."""
+        """The units clearly above or below expectation, even if by too little for a flag."""
         base, auto = self.baseline, self._auto
         if auto.result.common_rate and not base.allows_for_size:
             return Differences(*np.zeros((2, len(base.counts)), dtype=bool))
@@ -144,7 +144,7 @@ class Assessment:
         return columns
 
     def comparisons(self, units: Any = slice(None)) -> dict[str, NDArray[Any]]:
-        """The `units` against their expected counts and against the others. Worked out afresh."""
+        """Columns that compare the `units` with expectation and with each other. Not cached."""
         base, flags = self.baseline, self.ratio_flags
         rates = {name: values[units] for name, values in self.columns.items()}
         size, rate = base.size[units], np.broadcast_to(base.rate, len(base.counts))[units]
@@ -170,7 +170,7 @@ class Assessment:
 
     @property
     def cautions(self) -> list[str]:
-        """Only for the prior that gives the rates: one tuned for flags is not meant to fit."""
+        """Cautions about the data, and about the fit of the prior that gives the rates."""
         for_sparse_counts = self.rule != BY_RATIO or self.analysis.rates.method != "auto"
         rates = self.analysis.rates
         cells, noise = rates.sample.cells, self.baseline.noise
@@ -221,7 +221,7 @@ class Assessment:
             differ or base.allows_for_size,
         )
         at_typical = fitted.size * from_odds(flags.typical * relative)
-        # The trend with size would flag a unit whose own count says next to nothing.
+        # Require support from a unit's own count, or the trend with size alone could flag it.
         by_size = base.allows_for_size or base.bands > 1
         flags = flags.borne_out(fitted.counts, at_typical, noise.dispersion if by_size else None)
         return flags.of_shares(noise) if noise.proportions else flags
@@ -270,7 +270,7 @@ def assess(
     reuse: Assessment | None = None,
     **settings: Any,
 ) -> Assessment:
-    """Flags are GH's where counts are sparse and share one exposure, and else the ratio rule's.
+    """Estimate the rates, and flag by GH for sparse counts with one exposure, or else by ratio.
 
     Giving `ratio` or `fdr` asks for the ratio rule, and giving one of GH's settings asks for GH.
     Proportions always have the ratio rule's, on their odds.

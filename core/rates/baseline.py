@@ -26,8 +26,10 @@ _GIANT_SHARE, _GIANT_TIMES = 0.1, 10
 
 @dataclass(frozen=True, eq=False)
 class Baseline:
-    """`counts` has the hidden ones filled in. `expectation` is None unless something is adjusted
-    for, and `is_expected` says that the exposure is itself an expected count.
+    """The counts, with hidden ones filled in, and what each unit is expected to have.
+
+    `expectation` is None unless something is adjusted for. `is_expected` says that the exposure is
+    itself an expected count.
 
     For proportions, and once size is allowed for, the estimators are given the `fitted` baseline.
     Auto has a prior for each of `bands` bands of size.
@@ -60,7 +62,8 @@ class Baseline:
         proportions: bool = False,
         dispersion: float = 1.0,
     ) -> "Baseline":
-        """A count below its `at_most` is the low end of a range, or else `ranges` has them all.
+        """Build a baseline. A count below its `at_most` is a range's low end, unless `ranges` is
+        set.
 
         `standardised` holds expected counts from strata. It, `covariates` and `neighbours` are as
         in `core.expected`. With `proportions`, counts are successes and the exposure is the number
@@ -121,7 +124,7 @@ class Baseline:
         )
 
     def allowing_for_size(self) -> "Baseline":
-        """Each unit is shrunk towards those of its size, and still compared as it was before."""
+        """A copy that shrinks each unit towards those of its size, but compares it as before."""
         from shrinklab.core.expected import expect
 
         fitted, before = self.fitted, self.fitted.expectation
@@ -133,7 +136,7 @@ class Baseline:
         return replace(self, allows_for_size=True, _stand_in=replace(fitted, expectation=trend))
 
     def by_size(self) -> "Baseline":
-        """Allowing for whatever the counts show to depend on size: the rate, then its spread."""
+        """A copy that allows for any dependence of the rate, and then its spread, on size."""
         found = self.allowing_for_size() if self.size_slope else self
         counts, expected = found.fitted.counts, found.fitted.expected
         if self.exposure is None or self.unlisted:

@@ -16,7 +16,7 @@ from shrinklab.core.priors.likelihoods import normalise
 from shrinklab.core.result import Result
 
 WIDEST_RANGE = 1000
-# A cheap prior gets close, and the flexible one finishes.
+# Rounds of imputation for each prior: a cheap one gets close, and the flexible one finishes.
 _ROUNDS = {"global": 12, "auto": 4}
 _SETTLED = 0.003
 _GOLDEN = 0.6180339887
@@ -64,7 +64,7 @@ class Ranges:
         share[order] = (0.5 + np.arange(len(order)) * _GOLDEN) % 1
         filled = counts.copy()
         filled[self.units] = self.low + share * (self.high - self.low + 1)
-        if self.log_weights:  # Such a range is far wider than its likely part.
+        if self.log_weights:  # A sum of ranges is far wider than its likely part, so start low.
             filled[self.units] = self.low + (self.high - self.low) // 4
         filled[size == 0] = counts[size == 0]
         for method, rounds in _ROUNDS.items():
@@ -81,7 +81,8 @@ class Ranges:
         """Ranges of successes, as the Poisson counts at which `exposure` gives the same shares."""
         tried = trials[self.units]
         events = noise.rarer(np.minimum([self.low, self.high], tried), tried)
-        shares = noise.rarer(events / (tried + 0.5))  # All of the trials would be an infinite rate.
+        # The added half keeps a share of 1 from being an infinite rate.
+        shares = noise.rarer(events / (tried + 0.5))
         low, high = np.sort(np.rint(noise.to_fitted(shares) * exposure[self.units]), 0).astype(int)
         weights = self.log_weights and [
             np.interp(noise.rarer(np.linspace(0, 1, width)), np.linspace(0, 1, len(each)), each)
@@ -114,7 +115,7 @@ class Ranges:
     def _candidates(
         self, result: Result, exposure: Floats
     ) -> Iterator[tuple[Integers, Floats, GammaPosterior]]:
-        """In blocks: positions in `units`, each possible count's chance, and its posterior."""
+        """Yield blocks of positions in `units`, each possible count's chance, and its posterior."""
         prior: GammaMixture = result.gammas
         widths = self.high - self.low + 1
         for width in np.unique(widths):

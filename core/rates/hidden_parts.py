@@ -35,7 +35,7 @@ def fill_parts(
 
 
 def _mean_within(low: Integers, high: Integers, mean: Floats) -> Floats:
-    """Of a Poisson count, given its range."""
+    """The mean of a Poisson count, given that it lies from `low` to `high`."""
     result, widths = np.empty(len(low)), high - low + 1
     for width in np.unique(widths):
         same = widths == width
@@ -65,7 +65,7 @@ def ranges_of_sums(low: Integers, high: Integers, mean: Floats, unit: Integers) 
             )
         total = least[own] + np.arange(len(chances))
         logs = safe_log(chances) + gammaln(total + 1) - total * np.log(whole[own] or 1)
-        # Totals that even an exponential prior around the unit's mean rules out only cost time.
+        # To save time, drop totals that even a wide exponential prior rules out.
         plausible = logs - total * np.log1p(1 / (whole[own] or 1))
         first, last = np.flatnonzero(plausible > plausible.max() - _NEGLIGIBLE_LOG)[[0, -1]]
         ends.append(total[[first, last]])

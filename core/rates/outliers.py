@@ -13,7 +13,7 @@ from .baseline import Baseline
 from .spread import Observed, Spread
 
 FEWEST_UNITS = 5
-# Spreads are widened by this over the root of the number of units, for the doubt in them.
+# Spreads are widened by this share over √(number of units), as they are only estimates.
 _DOUBT = 1.5
 _BLOCK = 100_000
 _FURTHEST = 40.0
@@ -21,7 +21,7 @@ _FURTHEST = 40.0
 
 @dataclass(frozen=True)
 class Outliers:
-    """`cutoffs` are the scores that a unit had to pass to be `low`, and to be `high`."""
+    """Which units are `high` and `low` outliers. `cutoffs` are the scores to pass, low first."""
 
     high: Booleans
     low: Booleans
@@ -55,11 +55,11 @@ def observed(baseline: Baseline, rate: Floats | float, counts: Any = None) -> tu
 
 
 def find_outliers(baseline: Baseline, rate: Floats | float, spread: Spread, fdr: float) -> Outliers:
-    """Benjamini and Hochberg's rule on each side, for each unit's tail area under the bulk."""
+    """The outliers on each side, by Benjamini and Hochberg's rule on the units' tail areas."""
     found, cutoffs, ranges = [], [], baseline.ranges
     for sign in (-1, 1):
         counts = baseline.counts
-        if ranges:  # A suppressed count is judged by the end of its range that says least.
+        if ranges:  # A suppressed count is judged by the least extreme end of its range.
             counts = counts.copy()
             counts[ranges.units] = ranges.low if sign > 0 else ranges.high
         units, used = observed(baseline, rate, counts)
@@ -67,7 +67,8 @@ def find_outliers(baseline: Baseline, rate: Floats | float, spread: Spread, fdr:
         marks = np.zeros(len(counts), dtype=bool)
         marks[used] = benjamini_hochberg(tail, fdr) & (spread.units >= FEWEST_UNITS)
         cutoffs.append(float(-ndtri(fdr * max(marks.sum(), 1) / max(len(tail), 1))))
-        if (sign < 0) == baseline.noise.mirrored:  # One event, or one failure, is never enough.
+        # A single event, or a single failure, never makes an outlier.
+        if (sign < 0) == baseline.noise.mirrored:
             marks &= baseline.noise.rarer(counts, baseline.size) > 1
         found.append(marks)
     return Outliers(found[1], found[0], spread, (cutoffs[0], cutoffs[1]))
@@ -99,13 +100,13 @@ def scores(units: Observed, spread: Spread, sign: int, extra: Any = 0.0, steps: 
 
 
 def _with_continuity(units: Observed, sign: int) -> Observed:
-    """The deviance overstates a shortfall, such as a zero, by about a third of an event."""
+    """The units with a continuity correction: deviance overstates a shortfall by 1/3 event."""
     share = 0.0 if units.trials is None else units.counts / units.trials
     return replace(units, counts=units.counts + ((sign < 0) - share) / 3)
 
 
 def _tail_areas(units: Observed, spread: Spread, sign: int, fdr: float, extra: Floats) -> Floats:
-    """Exact only for the few units that the cheap bound leaves in the running."""
+    """Each unit's tail area: a cheap bound, made exact only where it could give an outlier."""
     tail = np.empty(len(extra))
     for start in range(0, len(tail), _BLOCK):
         at = slice(start, start + _BLOCK)
@@ -117,7 +118,7 @@ def _tail_areas(units: Observed, spread: Spread, sign: int, fdr: float, extra: F
 
 
 def _extra_variance(baseline: Baseline, used: Booleans) -> Floats:
-    """For a unit whose expected count is less sure than most, such as an island."""
+    """The added variance of units whose expected counts are unusually unsure, as on islands."""
     if not (baseline.expectation and used.any()):
         return np.broadcast_to(0.0, used.sum())
     variance = baseline.expectation.uncertainty[used] ** 2

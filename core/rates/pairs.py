@@ -44,7 +44,7 @@ def absent_pairs(first: Integers, second: Integers, counts: Integers) -> tuple[F
 
 @dataclass(frozen=True, eq=False)
 class PairAssessment(Assessment):
-    """A pair is flagged if its interval lies above `ratio` times its expected count.
+    """An assessment of pairs, which are flagged if their intervals lie above `ratio` × expected.
 
     No pair is flagged low, since the rarest pairs of all are those that are not listed.
     """
@@ -57,7 +57,7 @@ class PairAssessment(Assessment):
 
     @property
     def _ranks(self) -> dict[str, NDArray[Any]]:
-        """By the lower limit, which a pair that was seen once cannot lead."""
+        """The pairs' ranks by lower limit, so that a pair seen only once cannot lead."""
         score = self.columns.get("lower", self.columns["posterior_mean"])
         return {"rank": ranks(score).astype(np.int32)}
 

@@ -1,4 +1,4 @@
-"""A fit's answers as rates, whatever its units were compared with and whatever was hidden."""
+"""A fit's posterior summaries as rates, allowing for adjustments and suppressed counts."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ Question = Callable[[GammaPosterior, Integers], list[Floats]]
 
 @dataclass(frozen=True, eq=False)
 class Posteriors:
-    """With an expectation, `result` is of ratios to it, and `scale` makes those fitted rates."""
+    """A fit's posteriors as rates. If adjusted, `result` has ratios, which `scale` makes rates."""
 
     result: Result
     baseline: Baseline
@@ -31,7 +31,7 @@ class Posteriors:
 
     @cached_property
     def mean(self) -> Floats:
-        """On the result's scale, as are `interval` and `exceedance`."""
+        """The posterior means, on the scale of `result`, as `interval` and `exceedance` are."""
         if not self.baseline.ranges:
             return self.result.mean
         return self._mended([self.result.mean], lambda each, _: [each.mean / self._unit])[0]
@@ -56,7 +56,7 @@ class Posteriors:
         return np.asarray(base.noise.rarer(self._mended(shares, share)[0].clip(0, 1)))
 
     def as_rate(self, values: Floats) -> Floats:
-        """From the result's scale. Where the noise is mirrored, this reverses the order."""
+        """Values on the scale of `result` as rates. Mirrored noise reverses their order."""
         fitted = values * self.scale if self.baseline.fitted.expectation else values
         return np.asarray(self.baseline.noise.from_fitted(fitted))
 
@@ -102,7 +102,7 @@ class Posteriors:
         return question
 
     def _unit_by_unit(self, question: Question) -> list[Floats]:
-        """For a question that differs between units with the same count and exposure."""
+        """Evaluate `question` for every unit, and not once for each count and exposure."""
         prior, sample = self.result.gammas, self.result.sample
         count, log_exposure = sample.as_cells(self.baseline.fitted.counts, self._exposure)
         blocks = np.array_split(np.arange(len(count)), 1 + len(count) // prior.block_size)
@@ -110,7 +110,9 @@ class Posteriors:
         return list(np.concatenate(answers, axis=1))
 
     def _mended(self, answers: list[Floats], question: Question) -> list[Floats]:
-        """A hidden count was filled in only to learn the prior. Its own answer uses its range."""
+        """The answers, with each suppressed unit's recomputed from its range, not its imputed
+        count.
+        """
         if not (ranges := self.baseline.fitted.ranges):
             return answers
         table = np.array(answers)

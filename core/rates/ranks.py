@@ -14,7 +14,7 @@ _BLOCK = 100_000
 
 
 def ranks(estimate: Floats) -> Integers:
-    """1 is the highest. Equal estimates share the best of their ranks."""
+    """The rank of each estimate, with 1 the highest. Ties share the best of their ranks."""
     ascending = np.sort(estimate)
     return len(estimate) + 1 - np.searchsorted(ascending, estimate, side="right")
 

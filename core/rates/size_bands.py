@@ -56,7 +56,7 @@ def by_size_band(
 
 @dataclass(frozen=True)
 class _Banded(GammaMixture):
-    """The prior `priors[i]` serves the log exposures above `edges[i - 1]`, up to `edges[i]`."""
+    """A prior for each band of size: `priors[i]` is for log exposures in (edges[i-1], edges[i]]."""
 
     priors: list[GammaMixture] = field(kw_only=True)
     edges: Floats = field(kw_only=True)

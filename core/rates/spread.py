@@ -79,7 +79,7 @@ class Spread:
 
 
 def fit_spread(observed: Observed) -> Spread:
-    """By marginal likelihood. Every unit needs some exposure."""
+    """Fit the spread of true rates by marginal likelihood. Every unit needs some exposure."""
     some, weight = _thinned(observed)
     overall = np.log((weight @ some.counts + 0.5) / (weight @ some.mean(0.0) + 0.5))
     centre = overall + np.median(np.log((some.counts + 0.5) / (some.mean(overall) + 0.5)))
@@ -134,7 +134,8 @@ def _masses(points: Floats) -> Floats:
     away = _NODES - mode
     squares = (away / np.where(away < 0, below, above)) ** 2
     bulk = np.exp(np.maximum(squares.min(axis=1, keepdims=True) - squares, -400) / 2) * _WIDTHS
-    strays = _WIDTHS / (3 + (away / (1 + below + above)) ** 2) ** 2  # Student's t with 3 degrees.
+    # Student's t with 3 degrees of freedom.
+    strays = _WIDTHS / (3 + (away / (1 + below + above)) ** 2) ** 2
     bulk *= (1 - _STRAY_SHARE) / bulk.sum(axis=1, keepdims=True)
     return np.asarray(bulk + strays * _STRAY_SHARE / strays.sum(axis=1, keepdims=True))
 

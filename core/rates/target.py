@@ -10,7 +10,7 @@ from shrinklab.core.numerics.arrays import Booleans, Floats
 
 from .assessment import Assessment
 
-# A unit too small for any count to give this p-value is not tested, and so costs the rest nothing.
+# A unit too small to reach this p-value is not tested, so it does not raise the others' bar.
 _WITHIN_REACH = 0.05
 
 

@@ -21,7 +21,7 @@ from .tallies import Tallies, add_zeros, check_units, file_rows
 
 
 def take_counts(description: Description, carry: tuple[str, ...] = ()) -> Counts:
-    """`carry` are more columns for a grouped frame, with each group's first value."""
+    """The counts that a Description specifies. Grouped rows keep their first values of `carry`."""
     if description.problem:
         raise DataError(description.problem)
     screen = description.rows.copy()
@@ -98,7 +98,7 @@ def take_counts(description: Description, carry: tuple[str, ...] = ()) -> Counts
 
 
 def _columns(description: Description) -> dict[str, str]:
-    """One name for each part in use."""
+    """The column used for each role, such as "count" or "label"; the last if there are several."""
     keys = description.unit if description.combined else ()
     parts = {
         "count": description.count[-1] if description.count else None,
@@ -113,7 +113,7 @@ def _columns(description: Description) -> dict[str, str]:
 
 
 def _keep_periods(screen: Screen, description: Description) -> None:
-    """An event with no date still happened, unless only some periods are wanted."""
+    """Leave out rows outside the chosen periods. Undated events stay if all periods are used."""
     if not (periods := description.periods):
         return
     kept = (periods.of_row >= periods.first) & (periods.of_row <= periods.last)

@@ -98,7 +98,7 @@ class Counts:
         return self.row_labels.take(self.rows).reset_index(drop=True)
 
     def result_name(self, name: str) -> str:
-        """What `with_results` calls a result: "weight_2" if the user has a "weight" already."""
+        """A result's column name in `with_results`: "weight_2" if the table has a "weight"."""
         return free_name(name, self.frame)
 
     def with_results(self, columns: Mapping[str, ArrayLike]) -> pd.DataFrame:
@@ -123,7 +123,7 @@ class Counts:
     def with_results_in_parts(
         self, results_of: Callable[[NDArray[np.intp]], Mapping[str, np.ndarray]]
     ) -> Iterator[pd.DataFrame]:
-        """`with_results` from top to bottom, asking only for the units that each part needs."""
+        """Yield `with_results` in blocks of rows, computing only each block's results."""
         for start in range(0, len(self.frame), _PART_ROWS):
             rows = np.arange(start, min(start + _PART_ROWS, len(self.frame)))
             units = np.searchsorted(self.rows, rows).clip(max=len(self.rows) - 1)

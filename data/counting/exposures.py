@@ -22,14 +22,14 @@ _FEWEST_STEPS = 10  # A rate such as 0.3 gives its denominator only to within a 
 def read_exposures(
     screen: Screen, description: Description, counted: list[CountColumn]
 ) -> tuple[list[Floats], list[NDArray[np.bool_]]]:
-    """Reads the counts too. Gives an exposure for each of their columns, and its missing cells.
+    """Read the count columns, and return each one's exposures and a mask of its missing cells.
 
     A row with a missing cell is left out, unless it is one of several periods and may be skipped.
     """
     kind, spare = description.exposure_kind, description.skip_missing and len(counted) > 1
     sizes = [Numbers(screen, name, percent=kind == "rate") for name in description.exposure]
     if description.skip_missing and not spare and kind != "rate":
-        for size in sizes:  # A count that is hidden with its exposure takes nothing from its unit.
+        for size in sizes:  # A row with no exposure is skipped, even if its count is suppressed.
             leave_out_missing(size, size.rough, "exposure")
     for column in counted:
         column.read(description.gaps, spare_missing=spare)
@@ -69,7 +69,7 @@ def _read(numbers: Numbers, leave_out: bool) -> Floats:
 def _implied(
     screen: Screen, description: Description, counted: list[CountColumn], rates: list[Floats]
 ) -> list[Floats]:
-    """Count over rate. Where the count is 0 or the rate has one digit, other periods stand in."""
+    """Exposures as count over rate. Other periods fill in for a zero count or a coarse rate."""
     rate = np.array(rates)
     count = np.array([np.where(c.low == c.high, c.low, 0) for c in counted])
     own = (

@@ -26,7 +26,7 @@ def group_rows(
     columns: dict[str, str],
     carry: tuple[str, ...],
 ) -> tuple[Tallies, NDArray[np.int64]]:
-    """One row per group, in order of first appearance, and the group of each of the file's rows."""
+    """The tallies of each group, in order of first appearance, and each file row's group."""
     keys, adds = description.unit, description.sum_exposure
     group, first = _find_groups(screen, keys)
     size = len(first)
@@ -55,7 +55,8 @@ def group_rows(
         known = (used if part == "exposure" else members)[::-1]
         known = known[~np.isnan(values[known])]
         measures[part] = np.full(size, np.nan)
-        measures[part][group[known]] = values[known]  # backwards, so the first is written last
+        # Rows are in reverse, so each group's first value wins.
+        measures[part][group[known]] = values[known]
     if "exposure" in measures:
         measures["exposure"][zeros] = rows.measures["exposure"][first[zeros]]
         zeros = zeros[measures["exposure"][zeros] > 0]
@@ -116,11 +117,11 @@ def _find_groups(
 def _group_reasons(
     screen: Screen, group: NDArray[np.int64], first: NDArray[np.intp], key: str, skip: bool
 ) -> NDArray[np.int16]:
-    """Why each group is left out. One unusable row makes its total unknown."""
+    """Each group's code for why it is left out, or 0. One unusable row spoils its group."""
     spoils = (group >= 0) & screen.is_unit & ~screen.in_use
     if (
         skip or screen.skip_bad_rows
-    ):  # but to skip suppressed rows would be to skip the small counts
+    ):  # Skipping suppressed rows would drop just the small counts, so they still spoil.
         spoils &= screen.left_out_as(f"count {HIDDEN}")
     codes = screen.codes[first]
     codes[group[screen.in_use]] = 0
@@ -138,7 +139,7 @@ def _group_reasons(
 def _without_such_events(
     screen: Screen, group: NDArray[np.int64], first: NDArray[np.intp]
 ) -> NDArray[np.intp]:
-    """Groups whose events are all of other kinds or years. A filter on the state picks groups."""
+    """The groups whose events were all filtered out by kind or year, and so count as zeros."""
     rows = np.flatnonzero(group >= 0)
     several = np.bincount(group[rows]) > 1
     empty = np.bincount(group[rows], screen.is_unit[rows]) == 0

@@ -22,7 +22,7 @@ class CountColumn(Numbers):
         self.what = what
 
     def read(self, gaps: Gaps, *, spare_missing: bool = False) -> None:
-        """With `spare_missing`, a row stays in use though its cell is `missing`."""
+        """Read the counts, leaving out bad rows. `spare_missing` keeps rows with no count."""
         screen, column, what = self.screen, self.column, self.what
         values = self.settled(whole=True)
         if gaps.zeros:

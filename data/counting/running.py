@@ -25,7 +25,7 @@ def exposure_gained(screen: Screen, description: Description, totals: Floats) ->
 
 
 def take_rises(screen: Screen, description: Description, counted: list[CountColumn]) -> None:
-    """A total that falls is a correction, which lowers the totals before it.
+    """Replace running totals by their rises. A fall is a correction that lowers earlier totals.
 
     The first period pooled rises from the one before it, or from 0 if there is none. A suppressed
     total is taken at its low end.

@@ -21,7 +21,7 @@ from .counts import free_name
 from .measures import CountColumn, read_place
 
 _NO_EVENT = "(units with no event)"
-# Exposures that no column holds.
+# The column name for each kind of exposure that is calculated and not read.
 _DERIVED: dict[str | None, str] = {
     "rate": "implied_exposure",
     "failures": "trials",
@@ -40,7 +40,7 @@ class Tallies:
     counts: NDArray[np.int64]
     at_most: NDArray[np.int64]
     measures: dict[str, NDArray[np.float64]]  # exposure, latitude and longitude
-    unfitted: int  # real units with no estimate
+    unfitted: int  # how many real units have no estimate
 
     def written(self, part: str, known: NDArray[np.bool_]) -> pd.Series:
         """The counts or exposures as cells of text, for sums that the file does not hold."""
@@ -103,7 +103,7 @@ def file_rows(
     tallies: list[CountColumn],
     exposures: list[NDArray[np.float64]],
 ) -> Tallies:
-    """`columns` has one name for each part, and comes to name the sums where there are any."""
+    """The tallies of the file's rows. Any summed columns are renamed in `columns`, in place."""
     table = screen.table
     units = counts = at_most = np.ones(len(table.frame), np.int64)
     if counted:
@@ -144,7 +144,7 @@ def file_rows(
 
 
 def joined_labels(screen: Screen, names: Sequence[str], rows: NDArray[np.intp] | slice) -> pa.Array:
-    """Such as "Ashby, Northshire". Among several, a bare number goes with its column's name."""
+    """Labels from several columns, as "Ashby, Northshire". Bare numbers get their column's name."""
     cells = [
         screen.cells(n) if isinstance(rows, slice) else screen.cells(n).take(rows) for n in names
     ]

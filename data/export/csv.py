@@ -19,7 +19,7 @@ from .columns import headers, plain_column
 _BATCH_CELLS = 500_000
 _FORMULA = r"^([\s\x{a0}\x{3000}]*[=+\-@＝＋－＠]|[\t\r\n])"
 _NUMBER = rf"{WITH_POINT}|{WITH_COMMA}|^[-+]\d+([.,]\d+)? ?%$"
-# Semicolons and tabs too, lest a spreadsheet that splits on them find a formula inside a cell.
+# Semicolons and tabs are quoted too: a spreadsheet that splits on them could expose a formula.
 _NEEDS_QUOTES = b'",;\t\r\n'
 _MAY_START_FORMULA = np.isin(
     np.arange(256), [mark.encode()[0] for mark in "=+-@ \t\r\n\xa0\u3000＝"]
@@ -119,7 +119,7 @@ def _as_fields(column: pa.Array) -> pa.Array:
     fields = column.cast(strings.TEXT).fill_null("")
     if column.type != strings.TEXT:
         return fields
-    # Most columns need neither change, which a look at their raw bytes shows quickly.
+    # Most columns need no quoting or escaping, which their raw bytes show quickly.
     starts, content = _layout(fields)
     if _MAY_START_FORMULA[np.frombuffer(content + b"0", np.uint8)[starts]].any():
         risky = strings.matches(fields, _FORMULA)

@@ -19,7 +19,7 @@ from shrinklab.data.text.numerals import customary_mark, read_numerals
 
 from .columns import headers, plain_column
 
-_SHEET_ROWS = 1_048_575  # under the header
+_SHEET_ROWS = 1_048_575  # Excel's row limit, less the header
 _LONGEST_TEXT = 32_767
 # Leading zeros, and more digits than Excel keeps, mark a code.
 _CODE = r"^\+?0\d|^\+?\d{16,}$"
@@ -27,7 +27,7 @@ _PLAIN_NUMBER = r"^[-+]?\d+([.,]\d+)?$"
 
 
 class _Exact(float):
-    """XlsxWriter formats numbers to 16 digits, one fewer than a float can need."""
+    """A float that is written in full: XlsxWriter's 16 digits are one too few for some."""
 
     __slots__ = ()
 
@@ -93,7 +93,8 @@ def _write_text(page: Worksheet, row: int, column: int, text: str, style: Format
             f"Row {row + 1:,}, column {column + 1} holds more than the {_LONGEST_TEXT:,} "
             "characters that fit in an Excel cell. Use CSV instead."
         )
-    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
+    # XlsxWriter would take this text for markup.
+    if text.startswith("<r>") and text.endswith("</r>"):
         page.write_rich_string(row, column, text[0], text[1], text[2:])
     elif text:
         page.write_string(row, column, text, style)
@@ -116,7 +117,7 @@ def _cell_values(column: pa.Array, attrs: dict, name: object) -> list[object]:
     values = numerals.values(mark)
     numeric = ~np.isnan(values)
     words = ~numeric & ~strings.matches(bare, f"^$|{vocabulary.MISSING}|{vocabulary.SUPPRESSED}")
-    if words.sum() > numeric.sum():  # among names, 1E5 is a name too
+    if words.sum() > numeric.sum():  # In a column of mostly names, 1E5 is a name too.
         numeric &= strings.matches(bare, _PLAIN_NUMBER)
     if (strings.matches(bare, _CODE) & numeric).any():
         numeric &= ~strings.matches(bare, rf"{_CODE}|^\d+$")

@@ -24,7 +24,7 @@ class Cohort(NamedTuple):
 
 
 def count_cohort(file: MutationFile, limit: int | None, lengths: Table | None = None) -> Cohort:
-    """One count for each patient, residue and class. `limit` is the most mutations in a tumour."""
+    """Count the patients mutated at each residue. Tumours over `limit` mutations are left out."""
     if file.has_alleles:
         raise DataError(
             f"This {file.kind} holds inherited (germline) variants. Finding a cohort's hotspots "
@@ -85,7 +85,7 @@ def count_cohort(file: MutationFile, limit: int | None, lengths: Table | None = 
 
 
 def _on_other_transcript(transcripts: pd.Series, gene: np.ndarray, used: np.ndarray) -> np.ndarray:
-    """Transcripts number their residues differently, so only a gene's commonest is counted."""
+    """Which rows are not on their gene's commonest transcript, and so are numbered otherwise."""
     other = used & (transcripts != "").to_numpy()
     named = pd.DataFrame({"gene": gene[other], "code": transcripts[other].factorize(sort=True)[0]})
     ranked = named.groupby(["gene", "code"]).size().sort_values(ascending=False, kind="stable")
@@ -95,7 +95,7 @@ def _on_other_transcript(transcripts: pd.Series, gene: np.ndarray, used: np.ndar
 
 
 def _genes(names: pd.Index, located: pd.DataFrame, lengths: Table | None) -> pd.DataFrame:
-    """Unless its length is given, a protein ends one average gap past the last position seen."""
+    """Each gene's length: as given, or else one average gap past the last position seen."""
     by_gene, every = located.groupby("gene"), range(len(names))
     most = by_gene.max().reindex(every, columns=["position", "length"]).fillna(0)
     last, given = most["position"], most["length"]

@@ -86,7 +86,8 @@ def standard_rows(frame: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     if (named := text_column(frame, *_TRANSCRIPT)) is not None:
         named = named.mask(named.isin(_BLANKS), "")
         rows["transcript"] = rows["transcript"].mask(rows["transcript"] == "", named)
-    rows["transcript"] = rows["transcript"].str.replace(r"\.\d+$", "", regex=True)  # its version
+    # Drop the transcript's version.
+    rows["transcript"] = rows["transcript"].str.replace(r"\.\d+$", "", regex=True)
     if not layout.counts_alleles:
         for name, headers in (("sample", layout.sample), ("patient", ("Patient ID", "case_id"))):
             if (cells := text_column(frame, *headers)) is not None:
@@ -94,7 +95,7 @@ def standard_rows(frame: pd.DataFrame) -> tuple[str, pd.DataFrame]:
         if (status := text_column(frame, "Mutation_Status")) is not None:
             rows["germline"] = status.str.lower() == "germline"
         for header, words in _NOT_SOMATIC.items():
-            # A word that fills its column is a converter's default, and no verdict.
+            # A status that is the same in every row is only a converter's default.
             if (status := text_column(frame, header)) is not None and status.nunique() > 1:
                 rows["not_somatic"] = status.str.lower().isin(words) | rows.get(
                     "not_somatic", False
@@ -135,7 +136,7 @@ def _gene_names(frame: pd.DataFrame) -> pd.Series:
 def _one_gene_a_row(
     genes: pd.Series, changes: list[pd.Series]
 ) -> tuple[pd.Series, list[pd.Series]]:
-    """Of overlapping genes, as A;B, the first that has a change, with only its own changes."""
+    """The genes and changes, with overlapping genes (A;B) cut to the first that has a change."""
     several = genes.str.contains(_BETWEEN_GENES)
     if not several.any():
         return genes, changes
@@ -166,7 +167,7 @@ def _places(changes: list[pd.Series], genes: pd.Series) -> pd.DataFrame:
 
 
 def _on_one_transcript(changes: list[dict[str, tuple[int, str]]], genes: pd.Series) -> pd.DataFrame:
-    """Of the transcripts that a row lists, the one that most rows of its gene list."""
+    """Each row's change on one transcript: the one that most rows of its gene list."""
     rows = list(zip(genes.tolist(), changes, strict=True))
     uses: Counter[tuple[str, str]] = Counter()
     reach: dict[tuple[str, str], int] = defaultdict(int)  # a tie goes to the longer protein
@@ -194,13 +195,13 @@ def _alleles(frame: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
 
 
 def _passed(frame: pd.DataFrame) -> pd.Series:
-    """A variant fails when a filter is named and neither exomes nor genomes pass."""
+    """Which variants pass quality control: in exomes or genomes, or with no filter named."""
     columns = [cells for name in _FILTERS if (cells := text_column(frame, name)) is not None]
     verdicts = pd.DataFrame(
         {number: cells.str.upper() for number, cells in enumerate(columns)}, index=frame.index
     )
     unjudged = verdicts.isin(_BLANKS).all(axis=1)
-    # The joint filter can say PASS where both fail, so it only stands in for them.
+    # The joint filter can say PASS where exomes and genomes fail, so it is a fallback.
     if (joint := text_column(frame, "Filters - joint")) is not None:
         unjudged &= joint.str.upper().isin(["PASS", *_BLANKS])
     return (verdicts == "PASS").any(axis=1) | unjudged

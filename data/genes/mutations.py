@@ -18,7 +18,7 @@ from .residues import ResidueCounts, residue_table
 
 DEFAULT_MAX_FREQUENCY = 0.0005
 MAX_LENGTH = 100_000  # titin, the longest human protein, has about 36,000 residues
-_MANY = 30  # rows, too many to miss half of a protein by chance
+_MANY = 30  # this many rows would not miss half of a protein by chance
 _PLACEHOLDER = re.compile(r"[\W_]*(tumou?r|sample|unknown|none|default)[\W_]*", re.IGNORECASE)
 
 
@@ -44,7 +44,7 @@ class MutationFile:
 
     @property
     def has_alleles(self) -> bool:
-        """Whether the frequency cut-off and the exposure apply."""
+        """Whether the file counts alleles, so that the frequency cut-off and exposure apply."""
         return "alleles" in self.rows
 
     def unsound(self) -> dict[str, pd.Series]:
@@ -64,7 +64,7 @@ class MutationFile:
         return commonest_first(self._of_gene(gene)["consequence"])
 
     def default_consequences(self, gene: str | None = None) -> list[str]:
-        """Missense, or failing that every type that has a protein position."""
+        """The consequences counted by default: missense, or else all with a protein position."""
         rows = self._of_gene(gene)
         located = list(commonest_first(rows.loc[rows["position"] > 0, "consequence"]))
         return ["missense"] if "missense" in located else located
@@ -99,7 +99,7 @@ class MutationFile:
         transcript = next(iter(commonest_first(named)), "")
         on_transcript = rows["transcript"].isin([transcript, ""])
         located = rows[(rows["position"] > 0) & on_transcript]
-        # A file of nothing but inherited variants was chosen for them.
+        # If every row is germline, the user means to count them, so they are kept.
         unsound = {
             why: which[rows.index] for why, which in self.unsound().items() if not which.all()
         }
@@ -235,7 +235,7 @@ def _left_out_at(rows: pd.DataFrame, fate: pd.Series) -> dict[int, str]:
 
 
 def _length(located: pd.DataFrame, used: pd.DataFrame, given: int | None) -> int:
-    """Uncounted rows show the length too, except at the stop codon, which is past the end."""
+    """The protein's length: as given, or else the last position seen, ignoring the stop codon."""
     if given is None:
         seen = pd.concat([located[located["residue"] != STOP], used])
         positions = (located if seen.empty else seen)["position"]
@@ -256,7 +256,7 @@ def _length(located: pd.DataFrame, used: pd.DataFrame, given: int | None) -> int
 
 
 def _allele_numbers(located: pd.DataFrame, positions: pd.Series) -> np.ndarray:
-    # The largest, because a variant seen only in genomes reports only the genomes' number.
+    # Take the largest number: a variant seen only in genomes reports only the genomes' alleles.
     depth = located[located["allele_number"] > 0].groupby("position")["allele_number"].max()
     if depth.empty:
         raise DataError("Every Allele Number is zero, so it cannot be the exposure.")

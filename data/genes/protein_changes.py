@@ -109,7 +109,7 @@ def plain_changes(cells: pd.Series) -> pd.DataFrame:
 
 
 def consequence_name(typed: str) -> str:
-    """One name for missense, missense_variant and Missense_Mutation. Of several, the first."""
+    """The standard name of a consequence: "missense" for missense_variant or Missense_Mutation."""
     words = re.split("[&,;]", typed)[0].replace("_", " ").lower().split()
     name = " ".join(word for word in words if word not in ("variant", "mutation"))
     name = re.sub(r"([35])(?: prime |' ?)utr", r"\1' UTR", name)

@@ -32,7 +32,7 @@ def screen_samples(
     first = names[(reason == "") & (mutations > 0)].groupby(patient).transform("first")
     leave_out(FURTHER, first[first != names[first.index]])
 
-    # Largest first, so that of each pair the one with fewer mutations goes.
+    # Sorted by size, so that of two matching samples the smaller is left out.
     order = np.argsort(-mutations, kind="stable")
     order = order[(table["reason"] == "").to_numpy()[order]]
     carriers = has[order].sum(axis=0)

@@ -23,7 +23,7 @@ _HEADINGS: dict[Kind, re.Pattern[str]] = {
 }
 _OTHER_CODES = re.compile(r"zip|zcta|post|plz|kreis|^ags$|insee|commune|cbsa")
 _COUNTY_CODE = re.compile(r"(\d{7}US|')?\d{4,5}(\.0+)?")
-_MOST_COLUMNS = 30  # beyond these, only a heading can draw attention to a column
+_MOST_COLUMNS = 30  # later columns are tried only if their header suggests areas
 _MOST_AREAS = 5000
 _GLANCE = 40
 
@@ -37,7 +37,7 @@ class Recognised(NamedTuple):
 
 @cache
 def area_names(kind: Kind) -> pd.DataFrame:
-    """`code`, `name`, and `other_names` joined by semicolons."""
+    """The bundled areas of one kind: `code`, `name`, and `other_names` joined by semicolons."""
     table = pd.read_csv(TABLES / "area_names.csv.gz", dtype=str, keep_default_na=False)
     return table[table["kind"] == kind].reset_index(drop=True)
 
@@ -93,7 +93,7 @@ def _score(reading: Recognised) -> tuple[int, bool, bool]:
 
 
 def _is_panel(codes: NDArray) -> bool:
-    """One row for each area, or about as many for each: not, say, hospitals with their states."""
+    """Whether most areas have equally many rows, unlike a list of hospitals with their states."""
     rows = pd.Series(codes[codes != ""]).value_counts()
     return bool(rows.value_counts().max() >= 0.8 * len(rows))
 
@@ -154,14 +154,14 @@ def _find(kind: Kind, text: str) -> int:
 def _counties_by_name(
     column: pd.Series, states: list[pd.Series], headed: bool, glance: list[str]
 ) -> NDArray | None:
-    """The state comes after a comma, or from another column, or is the one that has them all."""
+    """Each row's county code. Its state follows a comma, is in another column, or is inferred."""
     if np.mean([bare_key(text.split(",")[0]) in _county_states() for text in glance]) < 0.7:
         return None
     parts = as_texts(column).str.partition(",")
     names = parts[0].str.strip()
     for state in [parts[2], *states]:
         codes = _codes("us_states", as_texts(state), 1, 0.8)
-        # Many towns share a county's name, so a column of them needs a heading to pass.
+        # Many towns share a county's name, so the header or the cells must say "county".
         if codes is not None and (headed or "county" in " ".join(glance).lower()):
             return _codes("us_counties", as_texts(codes) + "|" + names, 3, 0.7)
     votes = [s for name in names.unique() for s in _county_states().get(bare_key(name), ())]

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from pyproj import CRS
 
 _HEAD = 1 << 16
-# The other methods unpack without bound, whatever size the archive declares.
+# Other zip compression methods unpack without bound, whatever size the archive declares.
 _BOUNDED = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _GZIP, _ZIP, _SQLITE, _SHAPEFILE = b"\x1f\x8b", b"PK\x03\x04", b"SQLite format 3\0", b"\0\0\x27\x0a"
 

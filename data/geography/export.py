@@ -25,7 +25,7 @@ _ONLY_LOOKS_NUMERIC = r"^\s*(-?0\d|\+|\d{16,}\s*$|\d+e\d+\s*$)"
 def to_geojson(frame: pd.DataFrame, boundaries: Boundaries, area_of_row: ArrayLike) -> bytes:
     """One feature for each row, in longitude and latitude if the coordinate system is known."""
     features = _features(frame, boundaries, area_of_row)
-    options = {"AUTODETECT_JSON_STRINGS": "NO"}  # or the text [0,5] would become an array
+    options = {"AUTODETECT_JSON_STRINGS": "NO"}  # Otherwise GDAL writes the text [0,5] as an array.
     if boundaries.crs is None:
         return _write(features, "GeoJSON", **options)
     return _write(features.to_crs(4326), "GeoJSON", RFC7946="YES", **options)

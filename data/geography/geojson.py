@@ -37,7 +37,7 @@ def read_geojson(content: bytes, encoding: str | None, likely: str | None) -> La
 
 
 def _check_before_parsing(content: bytes) -> None:
-    """A vertex is a bracket that opens on a number, and not on another bracket or on text."""
+    """Check the limits on areas and vertices from the raw bytes, before parsing takes memory."""
     check_size(areas=content.count(b'"Feature"'))
     if content.count(b"[") > layers.MAX_VERTICES:
         compact = content.translate(bytes.maketrans(b"-123456789", b"0" * 10), b" \t\r\n")
@@ -45,7 +45,7 @@ def _check_before_parsing(content: bytes) -> None:
 
 
 def _with_shape(member: dict[str, Any]) -> dict[str, Any]:
-    """Convert each geometry as soon as it is parsed: lists of floats take ten times the memory."""
+    """A JSON hook that turns a feature's geometry into a shape at once, to save memory."""
     if member.get("type") == "Feature" and isinstance(member.get("geometry"), dict):
         try:
             with np.errstate(invalid="ignore"):  # NaN coordinates are dealt with in the repair

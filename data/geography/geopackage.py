@@ -38,7 +38,7 @@ def read_geopackage(content: bytes, layer: str | None) -> Layer:
 
 
 def _stored_values_only(action: int, *details: str | None) -> int:
-    """No view, function or recursion: a file must not choose what the server computes."""
+    """An SQLite authorizer that allows only plain reads, so a file cannot run computations."""
     reads = action in (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_PRAGMA)
     return sqlite3.SQLITE_OK if reads and details[-1] is None else sqlite3.SQLITE_DENY
 
@@ -108,7 +108,7 @@ def _wkb(blob: object) -> bytes | None:
 
 
 def _end_of_shape(wkb: bytes, at: int, depth: int) -> int:
-    """Walk the structure first, because GEOS recurses into nested collections until it crashes."""
+    """The offset at which a WKB shape ends. Deep nesting is refused, as it would crash GEOS."""
     order = {0: ">", 1: "<"}[wkb[at]]
     code, parts = struct.unpack_from(f"{order}II", wkb, at + 1)
     kind, vertex = code % 1000, (16, 24, 24, 32)[code // 1000]

@@ -24,7 +24,7 @@ _COUNTRY_BY_KEY = {name_key(country): country for country in COUNTRIES}
 _FIRST_YEAR, _LAST_YEAR = 1900, 2099
 # From this `specificity` up, the GTD's coordinates are the centre of a region, not of a town.
 _VAGUE_SPECIFICITY = 2
-_OUTSIDE_TOWNS = 3  # and at this one, `city` holds the name of a district
+_OUTSIDE_TOWNS = 3  # At this `specificity`, the GTD's `city` holds the name of a district.
 
 
 def read_gtd(source: Table | pd.DataFrame) -> CityAttacks:

@@ -44,7 +44,7 @@ def guess_pair(frame: pd.DataFrame, attributes: pd.DataFrame, told: bool) -> tup
 
 
 def _keys(column: pd.Series, most: int, told: bool) -> tuple[set[str], int]:
-    """Keys of every so many different values, and how many that is. Measurements have none."""
+    """The keys of a sample of a column's values, and the sampling step. Measurements give none."""
     if not told and as_texts(column.iloc[:200]).str.fullmatch(r"-?\d+\.\d{2,}[1-9]0*").any():
         return set(), 1
     values = as_texts(column).unique()

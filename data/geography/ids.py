@@ -38,7 +38,7 @@ def id_key(text: str) -> str:
 
 
 def bare_key(text: str) -> str:
-    """The key without a word such as "County"."""
+    """An id's key for matching, without a word such as "County"."""
     return id_key(_KIND_OF_AREA.sub("", text) if " " in text else text)
 
 
@@ -63,7 +63,7 @@ def match_ids(wanted: ArrayLike, known: ArrayLike) -> NDArray[np.intp]:
 
 
 def _part_namesakes(found: NDArray[np.intp], loose: NDArray[np.intp], texts: NDArray) -> None:
-    """Baltimore County and Baltimore city cannot both be Baltimore."""
+    """Undo loose matches that collide, such as Baltimore County and Baltimore city."""
     rivals = np.flatnonzero(np.isin(found, found[loose]) & (found >= 0))
     spellings = pd.Series([id_key(text) for text in texts[rivals]]).groupby(found[rivals])
     found[np.intersect1d(rivals[spellings.transform("nunique").to_numpy() > 1], loose)] = -1
@@ -94,7 +94,7 @@ def area_labels(attributes: pd.DataFrame) -> NDArray:
 
 
 def named(labels: Sequence[str] | NDArray, noun: str, what: str) -> str:
-    """Such as: 2 areas had no row: "Ashe", "Surry"."""
+    """A note that lists some labels, such as: 2 areas had no row: "Ashe", "Surry"."""
     different = dict.fromkeys(labels)
     shown = listed((quoted(str(label)) for label in different), len(different))
     return f"{plural(len(labels), noun)} {what}: {shown}."

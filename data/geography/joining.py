@@ -22,7 +22,7 @@ _TITLES = {"us_counties": "US counties", "us_states": "US states", "countries": 
 _TERRITORIES = ("60", "66", "69", "72", "78")
 _DETACHED = ("02", "15")  # Alaska and Hawaii.
 _HALF_THE_STATES = 25
-# Areas that took the place of others in the 2020s. A table has the old or the new.
+# Code prefixes of US areas replaced in the 2020s, and of their successors. A map shows one set.
 _SUCCESSORS = {r"090": r"091", r"02261": r"0206[36]"}
 
 

@@ -15,7 +15,7 @@ MAX_VERTICES = 10_000_000
 
 _EPSG = re.compile(r"EPSG\W[\d.:/]*?(\d{4,6})$|\[\"EPSG\", ?\"?(\d{4,6})\"?\]\s*\]$", re.IGNORECASE)
 _PLAIN_WKT = re.compile(r"(PROJ|GEO[GD])CR?S\[|COMPD_CS\[|COMPOUNDCRS\[")
-# Each way in which WKT can name a grid or a settings file for PROJ to open.
+# WKT can name a grid or settings file for PROJ to open. These patterns find each such way.
 _EXTENSION = re.compile(r',\s*EXTENSION\["\w*",\s*"[^"]*"\]')
 _NAMES_A_FILE = re.compile(r"[={]|FILE|EXTENSION|MODEL", re.IGNORECASE)
 
@@ -25,7 +25,7 @@ class Layer(NamedTuple):
     geometry: NDArray  # shapely geometries, None where there is none or it cannot be read
     crs: str  # "" if none is declared, or the declaration cannot be used
     names: tuple[str, ...] = ()  # the file's layers of polygons, with this one first
-    notes: tuple[str, ...] = ()  # on how its text was read
+    notes: tuple[str, ...] = ()  # how the file's text was read
 
 
 def check_size(areas: int = 0, vertices: int = 0) -> None:
@@ -47,7 +47,7 @@ def chosen_first(names: Sequence[str], wanted: str | None) -> tuple[str, ...]:
 
 
 def harmless_crs(declared: str) -> str:
-    """An EPSG code or self-contained WKT. Anything else might be a path or an address, so is ""."""
+    """The declared system as an EPSG code or self-contained WKT; "" if it might name a file."""
     declared = declared[:20_000].strip("\ufeff\0 \r\n\t")
     if declared.endswith("CRS84"):
         return "EPSG:4326"

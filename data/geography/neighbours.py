@@ -17,8 +17,8 @@ from .pairs import read_pairs
 from .sphere import checked_degrees, unit_vectors
 
 MAX_LINKS = 20_000_000
-_GAP = 0.005  # of an area's width: a narrower gap is a flaw in the drawing
-_MOST_CANDIDATES = 200  # for each area, on average; real maps have about ten
+_GAP = 0.005  # as a share of an area's width; a narrower gap is a flaw in the drawing
+_MOST_CANDIDATES = 200  # possible neighbours per area, on average; real maps have about ten
 _BATCH = 100
 
 
@@ -87,7 +87,7 @@ def _touching(shapes: NDArray) -> tuple[NDArray, NDArray]:
             raise DataError("The areas lie on top of one another, so borders give no neighbours.")
     first, second = tree.query(shapes, "dwithin", distance=gap)
     near = _graph(first, second, (len(shapes), len(shapes)))
-    return near.multiply(near.T).nonzero()  # the gap must be small for both
+    return near.multiply(near.T).nonzero()  # A gap must be small relative to both areas.
 
 
 def _between_groups(

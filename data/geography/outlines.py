@@ -35,7 +35,7 @@ class Path(NamedTuple):
 
 
 class Outlines(NamedTuple):
-    """In drawing order. Fill `land` and `lakes`; `states` and `borders` are lines."""
+    """A base map's layers in drawing order. `land` and `lakes` are filled; the rest are lines."""
 
     land: Path
     states: Path  # of the United States, Canada, Brazil and Australia
@@ -50,7 +50,7 @@ class View(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ProjectedMap:
-    """Everything is in kilometres, so draw both axes to one scale."""
+    """Projected points with their base map, in kilometres, so both axes need one scale."""
 
     x: _Floats  # in input order, NaN where a coordinate is missing
     y: _Floats
@@ -60,7 +60,7 @@ class ProjectedMap:
 
 
 def map_north_america(latitude: ArrayLike, longitude: ArrayLike) -> ProjectedMap:
-    """The same projection and outlines for any points, with a view that fits these."""
+    """A map of points on the fixed projection of North America, with a view that fits them."""
     latitude, longitude = checked_degrees(latitude, longitude)
     x, y = _project(equal_area(_NORTH_AMERICA), latitude, longitude)
     return ProjectedMap(x, y, _outlines("north_america", _NORTH_AMERICA, None), *_view(x, y))
@@ -79,7 +79,7 @@ def map_points(latitude: ArrayLike, longitude: ArrayLike) -> ProjectedMap:
 
 
 def equal_area(centre: tuple[float, float] | None) -> Proj:
-    """Kilometres around a latitude and longitude, or for the whole world."""
+    """An equal-area projection in kilometres, around a centre or, with none, for the world."""
     if centre is None:
         return Proj(f"+proj=eqearth {SPHERE}")
     return Proj(f"+proj=laea +lat_0={centre[0]:f} +lon_0={centre[1]:f} {SPHERE}")
@@ -148,7 +148,8 @@ def _strokes(shape: shapely.Geometry) -> NDArray:
 
 
 def _simplified(strokes: NDArray, tolerance: float) -> NDArray:
-    shortest = np.where(shapely.is_closed(strokes), 10, 1) * tolerance  # islets go first
+    # Small islands are dropped sooner than lines.
+    shortest = np.where(shapely.is_closed(strokes), 10, 1) * tolerance
     visible = strokes[shapely.length(strokes) > shortest]
     return shapely.simplify(visible, tolerance, preserve_topology=False)
 

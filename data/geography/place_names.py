@@ -14,7 +14,7 @@ def unaccented(name: str) -> str:
 
 
 def name_key(name: str) -> str:
-    """St. Paul and saint paul share a key, as do DeWitt and De Witt, or León and Leon."""
+    """A key for matching names: the same for St. Paul and saint paul, or León and Leon."""
     # Unicode counts these apostrophes as letters.
     words = re.findall(r"[^\W_ʻʼ]+", unaccented(name.casefold()))
     return "".join(_ABBREVIATIONS.get(word, word) for word in words)

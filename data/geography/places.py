@@ -21,7 +21,7 @@ NOT_FOUND = "not in the gazetteer"
 _UNKNOWN = {"", "unknown", "na"}
 _AREA = re.compile(r"^between\b|\bmultiple\b|\b(district|county|parish)$|\(state\)", re.IGNORECASE)
 
-# A name goes to its largest bearer only when that is this many times the size of the next.
+# A shared name means the largest such place only if that is this many times the size of the next.
 _DOMINANCE_IN_STATE = 5
 _DOMINANCE_IN_COUNTRY = 50
 # A place counts for less when the name is only a longer or shorter form of its own.
@@ -108,8 +108,8 @@ class Gazetteer:
         if in_state:
             return AMBIGUOUS
         if known_state:
-            # Only a metropolis is likelier to be filed under the wrong state than to have a
-            # namesake too small for the gazetteer.
+            # A name missing from its state is matched in another only for a metropolis. Otherwise
+            # it is more likely a town too small for the gazetteer.
             place = self._largest(in_country, _DOMINANCE_IN_COUNTRY)
             return place if place and place.population >= 5_000_000 else NOT_FOUND
         return self._largest(in_country, _DOMINANCE_IN_COUNTRY) or (

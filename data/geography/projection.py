@@ -18,7 +18,8 @@ class _Region(NamedTuple):
     box: _Box  # west, south, east and north, in degrees; west of 180 is less than -180
     centre: tuple[float, float]  # latitude and longitude
     scale: float = 1
-    place: tuple[float, float] = (0, 0)  # kilometres from the middle of the other states
+    # where an inset goes, in kilometres from the mainland's middle
+    place: tuple[float, float] = (0, 0)
 
 
 _UNITED_STATES = {
@@ -66,7 +67,7 @@ def _first_vertices(shapes: NDArray) -> NDArray:
 
 
 def _through(shapes: NDArray, projection: Transformer) -> NDArray:
-    """A shape that the projection cannot place becomes None."""
+    """The shapes after projection, with None for any that cannot be projected."""
     points, owner = shapely.get_coordinates(shapes, return_index=True)
     points = np.column_stack(projection.transform(*points.T))
     lost = ~np.isfinite(points).all(axis=1)

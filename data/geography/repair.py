@@ -1,4 +1,4 @@
-"""From a layer as it was read to valid polygons in a known frame, saying what was done."""
+"""Repairing a layer into valid polygons in a known coordinate system, with notes."""
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ _FARTHEST = 1e12
 def repaired(layer: Layer, attributes: pd.DataFrame) -> tuple[NDArray, CRS | None, list[str]]:
     """Polygons (None where a feature has no area), their coordinate system, and notes."""
     check_size(len(layer.geometry), int(shapely.get_num_coordinates(layer.geometry).sum()))
-    with np.errstate(invalid="ignore"):  # coordinates may be NaN until the next lines
+    with np.errstate(invalid="ignore"):  # NaN coordinates are removed below.
         shapes = shapely.force_2d(layer.geometry)
     points, owner = shapely.get_coordinates(shapes, return_index=True)
     shapes[owner[~(np.abs(points) < _FARTHEST).all(axis=1)]] = None
@@ -81,7 +81,7 @@ def _frame(declared: str, shapes: NDArray) -> tuple[CRS | None, list[str]]:
 
 
 def _whole_across_antimeridian(shapes: NDArray) -> NDArray:
-    """An outline that steps from 179 to -179 goes on to 181, and not back round the world."""
+    """The shapes, with any that cross 180° continued past it: 179 to -179 becomes 179 to 181."""
     west, _, east, _ = shapely.bounds(shapes).T
     for at in np.flatnonzero(east - west > 180):
         rings = shapely.get_rings(shapely.get_parts(shapes[at]))

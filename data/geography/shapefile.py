@@ -58,7 +58,7 @@ def read_shapefile(
     if int.from_bytes(records[4:8], "little") != len(shapes):
         raise DataError("The shapefile's .dbf and .shp hold different numbers of areas.")
     crs = harmless_crs(part(stem, "prj", 20_000).decode("latin-1").removeprefix("ï»¿"))
-    if records[32:33] in b"\r":  # no fields
+    if records[32:33] in b"\r":  # The .dbf file has no fields.
         return Layer(pd.DataFrame(index=range(len(shapes))), shapes, crs, names)
     declared = part(stem, "cpg", 100).decode("ascii", "ignore").strip()
     table = read_dbase(records, encoding, declared, likely)
@@ -76,7 +76,7 @@ def _numbers(cells: pd.Series) -> pd.Series:
 
 
 def _check_index(index: bytes) -> None:
-    """The index gives each record's length, in pairs of bytes; a vertex takes sixteen bytes."""
+    """Check the limits on areas and vertices, from the record lengths in a shapefile's index."""
     areas = max(len(index) - _HEADER, 0) // 8
     check_size(areas)
     lengths = np.frombuffer(index[_HEADER:], ">u4", count=2 * areas)[1::2]
@@ -90,7 +90,7 @@ def _read_shapes(parts: dict[str, bytes]) -> NDArray:
             fresh.writestr(f"areas.{suffix}", content)
     try:
         with warnings.catch_warnings():
-            # GDAL's remarks on winding and open rings; the repair reports what matters.
+            # GDAL's warnings on winding and open rings are hidden: `repaired` reports what matters.
             warnings.filterwarnings("ignore", module="pyogrio")
             frame = pyogrio.read_dataframe(packed.getvalue(), force_2d=True, on_invalid="fix")
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError):

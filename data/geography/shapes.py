@@ -12,7 +12,7 @@ from shrinklab.data.geography.outlines import View
 from shrinklab.data.geography.projection import projected
 
 MOST_OUTLINED = 10_000  # areas; a browser draws more than this only as a picture
-MOST_MARKED = 500  # on a picture: of the areas flagged high, of those flagged low, of the rest
+MOST_MARKED = 500  # the most areas marked on a picture, for each of high, low and unflagged
 MOST_VERTICES = 80_000
 _PICTURE_PIXELS = 2000
 _HOVER_GRID = 45
@@ -47,7 +47,7 @@ class Shapes:
 
 
 def drawable(boundaries: Boundaries) -> Shapes:
-    """Project and simplify. Keep the result for as long as the boundaries stay the same."""
+    """The boundaries projected and simplified for drawing. This is slow, so cache the result."""
     areas, moved = projected(boundaries)
     left, bottom, right, top = shapely.total_bounds(areas)
     side = max(right - left, top - bottom)
@@ -84,7 +84,7 @@ def _rings(parts: NDArray, owner: NDArray) -> tuple[NDArray[np.float32], NDArray
     points, ring = shapely.get_coordinates(rings, return_index=True)
     lines = shapely.linestrings(points, indices=ring) if len(rings) else rings
     while shapely.count_coordinates(lines) > MOST_VERTICES:
-        kept = main | (shapely.length(lines) > 10 * tolerance)  # islets go first
+        kept = main | (shapely.length(lines) > 10 * tolerance)  # Small islands are dropped first.
         lines, owner, main = lines[kept], owner[kept], main[kept]
         # A small area keeps its shape for longer, lest it vanish.
         gentler = np.minimum(tolerance, shapely.length(lines) * (0.02 + 10 * tolerance))
@@ -101,7 +101,8 @@ def _anchors(parts: NDArray, owner: NDArray) -> tuple[NDArray[np.float64], NDArr
     grid = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
     large = np.flatnonzero(shapely.area(parts) > 2 / _HOVER_GRID**2)
     part, point = shapely.STRtree(shapely.points(grid)).query(parts[large], "contains")
-    point, last = np.unique(point[::-1], return_index=True)  # where areas overlap, the smallest
+    # Where areas overlap, the smallest gets the point.
+    point, last = np.unique(point[::-1], return_index=True)
     return grid[point], owner[large[part[::-1][last]]]
 
 

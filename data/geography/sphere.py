@@ -28,7 +28,7 @@ def checked_degrees(latitude: ArrayLike, longitude: ArrayLike) -> tuple[_Floats,
 
 
 def unit_vectors(latitude: _Floats, longitude: _Floats) -> _Floats:
-    """Three rows, with a column for each point."""
+    """Points on the unit sphere, as rows of x, y and z with a column for each point."""
     north, east = np.radians(latitude), np.radians(longitude)
     return np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
 

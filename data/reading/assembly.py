@@ -26,7 +26,7 @@ def assemble(
     set_aside: dict[int, str] | None = None,
     stored: Container[int] = (),
 ) -> Table:
-    """`layout` is None for a source with no titles or padding, where every row is meant.
+    """Build the Table from its columns. `layout` is None if the source has no titles or padding.
 
     `stored` has the positions of the columns whose numbers were stored as numbers.
     """

@@ -26,7 +26,8 @@ def _serve() -> None:
         import resource
 
         with contextlib.suppress(ValueError, OSError):  # a lower limit is already in force
-            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # or an abort saves the upload
+            # A core dump would write the upload to disk.
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = (sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
@@ -34,7 +35,7 @@ def _serve() -> None:
     while True:
         sheet = book.get_sheet_by_name(pickle.load(sys.stdin.buffer))
         _send((sheet.start, sheet.end, sheet.merged_cell_ranges))
-        # From the sheet's first row, but its first used column.
+        # Calamine's rows start at the sheet's first row, but at its first used column.
         rows = sheet.iter_rows() if sheet.start else iter(())
         while batch := list(itertools.islice(rows, _BATCH_CELLS // (sheet.width + 1) + 1)):
             _send(batch)

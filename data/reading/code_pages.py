@@ -40,11 +40,11 @@ _RESPELT = {
 
 _SAMPLE_BYTES = 1 << 20
 _MOST_WORDS = 1000
-# Second bytes in Chinese and Japanese can be any of @ to ~.
+# A word's bytes. In Chinese and Japanese, a letter's second byte can be any of @ to ~.
 _WORD = re.compile(rb"(?:[\x80-\xff][@-~]?|[A-Za-z])+")
 _HIGH = re.compile(rb"[\x80-\xff]")
 
-# What the letters of other Latin pages turn into: Wroc³aw, Pøíbram, Gdañsk, Gyõr, Aydýn, Iaºi.
+# Signs of another Latin code page misread as Western: Wroc³aw, Pøíbram, Gyõr, Aydýn, Iaºi.
 _NOT_WESTERN = re.compile(
     r"[a-zó][³¹¿¾¶±¼ºª][a-zóèêí]|[a-z]{4}[³¹]|[£¯¦¼ª©®¥][a-zóê]{3}|[a-z]Ÿ|[\x8d\x8f\x9d]"
     r"|[èÈ][aeiouáíéý]|ì[a-zø]|ø[íá]|[a-z]ù[a-z]|ñ[cks]|œ[cæln]|iæ\b|[šž].*[šž]|[šž][èìø]"
@@ -101,11 +101,12 @@ def declared_code_page(label: str | None) -> str | None:
 
 
 def guess_code_page(content: bytes) -> str:
-    """Western is assumed until it reads as nonsense."""
+    """The likeliest code page of some text: Western, unless that reads as nonsense."""
     first = _HIGH.search(content)
     start = max(0, first.start() - 50) if first else 0
     block = content[start : start + _SAMPLE_BYTES]
-    found = _WORD.findall(block)[: -1 if len(block) == _SAMPLE_BYTES else None]  # the last is cut
+    # The sample may end in mid-word, so its last word is dropped.
+    found = _WORD.findall(block)[: -1 if len(block) == _SAMPLE_BYTES else None]
     words = [word for word in dict.fromkeys(found) if not word.isascii()][:_MOST_WORDS]
     sample = b" ".join(words)
     high = _HIGH.findall(sample)
@@ -116,7 +117,7 @@ def guess_code_page(content: bytes) -> str:
 
 
 def _latin(sample: bytes) -> str:
-    """Another page only if the Western reading is odd, and that one spells a language better."""
+    """The code page of Latin text: Western, unless that looks odd and another fits better."""
     western = "".join(bytes([byte]).decode(WESTERN, "ignore") or chr(byte) for byte in sample)
     if not _NOT_WESTERN.search(western) or re.search("ão|ões", western, re.IGNORECASE):
         return WESTERN
@@ -135,8 +136,9 @@ def _fit(text: str, alphabets: tuple[str, ...]) -> float:
 
 
 def _other_script(sample: bytes) -> str | None:
-    """charset-normalizer finds garble, but a small table is too little for it to rank the rest."""
-    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+    """The likeliest non-Latin code page, or None. charset-normalizer alone needs more text."""
+    # Imported late, as it is slow to load and seldom needed.
+    from charset_normalizer import from_bytes
 
     scores = {}
     for page in [*_USUAL, *_EVERYDAY]:
@@ -149,7 +151,7 @@ def _other_script(sample: bytes) -> str | None:
 
 
 def _like_words(text: str, page: str) -> float:
-    """About 1 for real text, as is the next."""
+    """A score of how much decoded text looks like words in its script: about 1 for real text."""
     marks = [c for c in text if not c.isascii()]
     usual = sum(c.lower() in _USUAL[page] for c in marks) / len(marks)
     odd = sum(unicodedata.category(c)[0] not in "LM" for c in marks)

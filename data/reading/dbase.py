@@ -16,7 +16,7 @@ from .frames import typed_table
 from .table import Table
 from .values import arrow_as_text
 
-# By the header's language byte. Writers put Windows-1252 there whatever they wrote.
+# Code pages by the dBase language byte. Windows-1252 is omitted: writers declare it blindly.
 _LANGUAGES = {
     "cp437": "01 09 0b 0d 0f 11 15 18 19 1b", "cp850": "02 0a 0e 10 12 14 16 1a 1d 25 37",
     "cp852": "1f 22 23 40 64 87", "cp865": "08 17 66", "cp866": "26 65", "cp863": "1c 6c",
@@ -32,7 +32,7 @@ _BINARY = {("I", 4): ("<i4", 1), ("B", 8): ("<f8", 1), ("Y", 8): ("<i8", 10_000)
 def read_dbase(
     content: bytes, encoding: str | None, declared: str | None = None, likely: str | None = None
 ) -> Table:
-    """`declared` is a shapefile's .cpg, and `likely` the encoding to try if none is declared."""
+    """Read a dBase table. `declared` is a .cpg file's encoding, and `likely` one to try if none."""
     rows, start, width = struct.unpack_from("<IHH", content, 4)
     fields = _fields(content[:start])
     if start + rows * width > len(content) or not 0 < sum(f[2] for f in fields) < width:
@@ -82,7 +82,8 @@ def _cells(block: np.ndarray, kind: str) -> pa.Array:
         layout, scale = _BINARY[kind, size]
         numbers = np.ascontiguousarray(block).view(layout)[:, 0]
         return arrow_as_text(pa.array(numbers / scale if scale > 1 else numbers)).cast(pa.binary())
-    if kind not in "CVNFDL" or not size:  # such as a memo, which is kept in another file
+    # Other types, such as memos kept in another file, are blank.
+    if kind not in "CVNFDL" or not size:
         return pa.array([b""] * len(block))
     padded = np.ascontiguousarray(np.where(block == 0, np.uint8(32), block))
     cells = strings.contiguous(pa.array(padded.view(f"S{size}")[:, 0], pa.large_binary()))

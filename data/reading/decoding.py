@@ -84,7 +84,7 @@ def to_utf8(
 def decode_cells(
     cells: list[bytes], encoding: str | None, declared: str | None = None
 ) -> tuple[list[str], str, list[str]]:
-    """`to_utf8` for the texts of a binary file, all together, which shows the encoding best."""
+    """Decode a binary file's cells together. Returns the texts, the encoding and any notes."""
     stated = [encoding] if encoding else ["utf-8", declared_code_page(declared)]
     says_utf8 = bool(encoding or re.search("utf|65001", declared or "", re.IGNORECASE))
     for codec in filter(None, stated):
@@ -104,7 +104,7 @@ def decode_cells(
 
 
 def _without_cut_letter(cell: bytes, make_decoder: Callable[[], Any]) -> bytes:
-    """Fields are measured in bytes, so a text may stop in the middle of a letter."""
+    """A cell's bytes without any last letter that the field's fixed width cut in half."""
     if cell.isascii():
         return cell
     (decoder := make_decoder()).decode(cell)
@@ -137,7 +137,7 @@ def _first_bad_byte(content: bytes) -> int | None:
 
 
 def _is_mostly_utf8(content: bytes) -> bool:
-    """True also for UTF-8 with a few lines pasted in from a Windows program."""
+    """Whether the text is UTF-8, allowing for a few lines pasted in from a Windows program."""
     position = _first_bad_byte(content)
     if position is None:
         return True

@@ -57,7 +57,7 @@ def read_delimited(
     limits.check_shape(line_ends - 1, width)
     start = head[layout.start - 1].end if layout.start else dialect.start
     first_line = count_line_ends(content, 0, start) + 1
-    body: bytes | memoryview = memoryview(content)[start:]  # not a second copy of the file
+    body: bytes | memoryview = memoryview(content)[start:]  # A view avoids copying the file.
     quote_notes: list[str] = []
     if not dialect.is_well_quoted(content, start):
         body, quote_notes = dialect.mend_quotes(content[start:], width, first_line)
@@ -74,7 +74,7 @@ def read_delimited(
             f"(line {strings.listed(spanning, len(spanning))})."
         )
     table = assemble(columns, headers, lines, layout, separator=mark)
-    # What lies under the table need not have its width.
+    # Notes under the table may have any width, so they are not checked for raggedness.
     end = np.searchsorted(lines, table.lines[min(table.set_aside)]) if table.set_aside else None
     ragged, ragged_notes = _judge_ragged(
         [column[:end] for column in columns], fields[:end], width, lines, ends_cleanly or bool(end)
@@ -89,7 +89,7 @@ def read_delimited(
 
 
 def _has_row_names(headers: list[str], rows: list[Row], separator: bytes) -> bool:
-    """R's write.table leaves the row names' header out, so the others stand one too far left."""
+    """Whether rows begin with a name that has no header, as R's write.table writes them."""
     rows = [row for row in rows if row.filled]
     if len(rows) < 2 or any(len(row.cells) != len(headers) + 1 for row in rows):
         return False

@@ -115,7 +115,7 @@ class Dialect:
 
 
 def _joins_whole_rows(body: bytes, field: re.Match[bytes], width: int) -> bool:
-    """Tab-separated files seldom quote, so quotes on two complete rows are not a pair."""
+    """Whether a quoted field spans complete tab-separated rows, so that its quotes are strays."""
     if b"\t" not in field[1] or not count_line_ends(field[1]):
         return False
     inside = field[1].splitlines()

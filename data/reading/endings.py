@@ -20,7 +20,7 @@ _FOOTNOTE = re.compile(
     r"\s*(# |[*†©]+ ?\w+ |(data )?(sources?|notes?|quelle|fontes?|fuentes?|notas?|bron) ?:)",
     re.IGNORECASE,
 )
-# In any language: a rule, or a few words and a colon.
+# A note's start in any language: a ruled line, or a few words and a colon.
 _LONE_NOTE = re.compile(r"\s*([-_=`]{3,}\s*$|[^\W\d][\w .]{0,25}(: |：)|※)")
 _MOST_FOOTNOTES = 300
 _MOST_BREAKS = 300
@@ -81,7 +81,7 @@ def next_table(
             again = pc.is_in(labels, columns[0].take(above)).to_numpy(zero_copy_only=False)
             found = 2 * again.sum() > min(len(labels), len(above))
         else:
-            # Where gaps only part groups of rows, one odd row after a gap is no header.
+            # If gaps merely separate groups of rows, a new header needs stronger evidence.
             plain = start < index or total[start - 1] or not gap[: start - 1].any()
             named = _named_columns(columns, cells, headers, above, below)
             found = named > (0 if plain or any(map(vocabulary.is_heading, cells)) else 1)

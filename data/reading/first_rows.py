@@ -11,7 +11,7 @@ from shrinklab.data.text.numerals import is_number
 
 NO_VALUE = re.compile(f"^$|{vocabulary.MISSING}|{vocabulary.SUPPRESSED}", re.IGNORECASE)
 METADATA = re.compile(r":$|^(source|notes?|author|exported|generated)$", re.IGNORECASE)
-YEAR = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])?$")  # perhaps with its month
+YEAR = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])?$")  # a year, perhaps with its month: 2020 or 202003
 _MARKED_NUMBER = re.compile(r"[\[(]?[\d.,]+ ?[\[(]?[a-z*†‡%]{0,3}[\])]?$", re.IGNORECASE)
 
 
@@ -51,7 +51,7 @@ def lower_rows(present: Sequence[Row]) -> Sequence[Row]:
 
 
 class DataPattern:
-    """What the data rows look like, to hold a possible header against."""
+    """What the data rows look like, for comparison with a possible header."""
 
     def __init__(self, present: Sequence[Row]) -> None:
         body = lower_rows(present)[-100:]
@@ -67,7 +67,7 @@ class DataPattern:
         self.spaced = any(cell.startswith(" ") for row in body for cell in row.cells[1:])
 
     def span(self, row: Row) -> int:
-        """Filled cells, allowing for the unnamed first column that R and pandas write."""
+        """A row's number of filled cells, counting the unnamed first column of R and pandas."""
         corner = min(self.values)
         unnamed = corner not in row.filled or len(row.cells) == self.width - 1 > 1
         return len(row.filled) + unnamed
@@ -101,7 +101,7 @@ class DataPattern:
         )
 
     def _has_usual_label(self, row: Row) -> bool:
-        """Whether it says what most of the data say in some column, and so is data too."""
+        """Whether a row has the label that most data rows have in some column, and so is data."""
         columns = ((row.filled.get(column, ""), self.values[column]) for column in self.labels)
         return any(2 * cells.count(cell) > max(len(cells), 2) for cell, cells in columns)
 

@@ -13,7 +13,7 @@ _READ = {
     # "PAR1" is also a gene, and may well begin a text file.
     rb"PAR1\x15": "parquet",
     rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01[\0\x01]": "stata",
-    # A version, a date, sizes, and the first field's name and type.
+    # A dBase header: version, date, sizes, and the first field's name and type.
     rb"(?s)[\x03\x30-\x32\x83\x8b\xf5].[\0-\x0c][\0-\x1f]...\0.{24}[^\0].{9}\0[A-Z]": "dbase",
 }
 _OTHER_FORMATS = {
@@ -65,7 +65,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WEB_PAGE = re.compile(r"[\s\ufeff]*<[a-z!?]", re.IGNORECASE)
-# Under a comment or a Markdown fence it is faulty JSON, but no delimited text.
+# JSON's start, even under a comment or Markdown fence, so it is not read as delimited text.
 _JSON = re.compile(r'(?:[\s\ufeff]|(?://|```).*+)*+(\[\s*)?(\{\s*\}\s*,?\s*)*\{\s*"[^"]*"\s*:')
 _JSON_TOKEN = re.compile(r'"((?:[^"\\]|\\.)*+)"(\s*:\s*(?:"(\w*)")?)?|[{}]')
 _GEOJSON_MEMBERS = {"Feature": "geometry", "FeatureCollection": "features", "Topology": "arcs"}
@@ -76,14 +76,14 @@ def unsupported(what: str) -> DataError:
 
 
 def detect_format(content: bytes) -> str:
-    """A key of `table.FORMATS`."""
+    """The format of a file's bytes, as a key of `table.FORMATS`."""
     if content.startswith(b"\x1f\x8b"):
         raise DataError("The file is compressed twice. Unpack it once and try again.")
     if content.startswith(ZIP):
         try:
             return zipped_workbook(zipfile.ZipFile(io.BytesIO(content))) or "xlsx"
         except (zipfile.BadZipFile, NotImplementedError, UnicodeError):
-            return "xlsx"  # whose reader reports the damage
+            return "xlsx"  # The xlsx reader will report the damage.
     if content.startswith(_OFFICE):
         for stream, what in _OTHER_OFFICE.items():
             if (

@@ -35,7 +35,7 @@ def numbering_row(present: Sequence[Row], pattern: DataPattern) -> Row | None:
     for at, (above, row) in enumerate(pairwise(present)):
         if any(is_number(cell) and not YEAR.match(cell) for cell in above.filled.values()):
             break
-        if len(above.filled) < 2:  # a title
+        if len(above.filled) < 2:  # A row with one cell is a title, not a header.
             continue
         # A merged cell can hide a stray value, so the columns that are named above are enough.
         named = {column: cell for column, cell in row.filled.items() if column in above.filled}
@@ -71,7 +71,7 @@ def continues(upper: Row | None, row: Row, pattern: DataPattern) -> bool:
     words = [name for name in names if not is_value(name) or YEAR.match(name)]
     if pattern.labels and all(row.filled.get(c) in (None, above.get(c)) for c in pattern.labels):
         return bool(words) or len(set(filter(_AGE_BAND.match, names))) > 1
-    # With a label of its own, it may be a place whose count is "pending".
+    # A row with a label of its own may be data, such as a place whose count is "pending".
     if not upper or len(words) < len(names) or len(set(names)) < 2:
         return False
     if any(map(YEAR.match, words)):
@@ -80,7 +80,7 @@ def continues(upper: Row | None, row: Row, pattern: DataPattern) -> bool:
 
 
 def _could_name(cell: str, column: list[str], grouped: bool) -> bool:
-    if YEAR.match(cell):  # unless it is a population of 2,019
+    if YEAR.match(cell):  # 2019 is a heading, unless the column's values look like it.
         like = [len(value) == 4 and value.isdecimal() for value in column]
         return not all(map(YEAR.match, column)) if grouped else not any(like)
     return not (is_number(cell) or _MISSING.match(cell) or cell in column[1:])
@@ -98,7 +98,7 @@ def _spans(row: Row, lower: Row, pattern: DataPattern) -> bool:
     if not groups or row.is_comment or METADATA.search(lead):
         return False
     if any(row.cells[column].startswith(" ") for column in groups) and not pattern.spaced:
-        return False  # a sentence, split at its commas
+        return False  # The row is a sentence that was split at its commas.
     under = [cell for column, cell in lower.filled.items() if column >= min(groups)]
     if not under or any(is_number(cell) and not YEAR.match(cell) for cell in groups.values()):
         return False
@@ -110,7 +110,7 @@ def _spans(row: Row, lower: Row, pattern: DataPattern) -> bool:
 
 
 def name_parts(rows: Sequence[Row]) -> list[tuple[str, ...]]:
-    """For each column, its cells from the top down. A group's name covers the blanks after it."""
+    """Each column's header cells, from the top down. A group's name covers the blanks after it."""
     width = max(len(row.cells) for row in rows)
     parts: list[list[str]] = [[] for _ in range(width)]
     for level, row in enumerate(rows):

@@ -13,7 +13,7 @@ from .headers import continues, header_rows, name_parts, numbering_row
 __all__ = ["HEAD_ROWS", "Layout", "Row", "find_layout", "lower_rows", "usual_width"]
 
 HEAD_ROWS = 600
-_SHORTEST_TABLE = 5  # rows; fewer, above a table, are a summary or its metadata
+_SHORTEST_TABLE = 5  # A shorter block of rows above a table is its summary or metadata.
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Layout:
     start: int  # index of the first row after the titles and the header
     header_height: int = 1
     name_parts: Sequence[tuple[str, ...]] = ()  # for each column, if the header has several rows
-    numbering: Row | None = None  # under the header, if it only numbers the columns
+    numbering: Row | None = None  # a row under the header that only numbers the columns
 
 
 def find_layout(rows: Sequence[Row], header_row: int | None) -> Layout:
@@ -63,7 +63,7 @@ def find_layout(rows: Sequence[Row], header_row: int | None) -> Layout:
 
 
 def _first_table(present: list[Row]) -> list[Row]:
-    """The rows up to the end of a whole table, lest a larger one below be taken for the data."""
+    """The rows to the end of the first table, so that a larger one below is not taken for it."""
     run: list[Row] = []
     named: list[int] = []
     for index, (before, row) in enumerate(pairwise([present[0], *present])):
@@ -131,7 +131,7 @@ def _header_candidates(full: Sequence[Row], pattern: DataPattern) -> list[Row]:
             if run == 5 or (candidates and has_headings(candidates[-1])):
                 break
         elif pattern.names_numbers(row) or pattern.names_years(row):
-            # Under rows that look like data ("Year,2020"), a header needs more to show for it.
+            # Below rows that look like data ("Year,2020"), a header needs stronger evidence.
             after_gap = all(other.line != row.line - 1 for other in full)
             above = full[full.index(row) - 1]
             prose = pattern.is_title(above, row, between=0) and len(pattern.used) > 1

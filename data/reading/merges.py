@@ -42,7 +42,7 @@ def fill_down(columns: list[pa.Array], merges: list[Merge], start: int) -> int:
 
 
 def ods_merges(archive: zipfile.ZipFile, sheet: str) -> list[Merge]:
-    """Calamine does not report these."""
+    """The merged cells of an ods sheet, which Calamine does not report."""
     with archive.open("content.xml") as stream:
         blocks = iter(lambda: stream.read(1 << 22), b"")
         if not any(b"-spanned" in block for block in blocks):

@@ -16,7 +16,7 @@ _BATCH_ROWS = 16_384
 
 
 def read_parquet(content: bytes) -> Table:
-    pa.array(pd.array([], "period[D]"))  # pandas teaches Arrow its periods only on first use
+    pa.array(pd.array([], "period[D]"))  # Makes pandas register its period type with Arrow.
     try:
         schema, columns = _read_columns(content)
         headers = ["" if name.startswith("__index_level_") else name for name in schema.names]
@@ -39,7 +39,7 @@ def _is_numeric(kind: pa.DataType) -> bool:
 
 
 def _range_index(schema: pa.Schema, rows: int) -> list[tuple[str, pa.Array]]:
-    """pandas stores an evenly spaced index, such as IDs 101 to 112, as its ends alone."""
+    """Any evenly spaced pandas index as a column, rebuilt from the ends that the file stores."""
     found = []
     for index in (schema.pandas_metadata or {}).get("index_columns", []):
         if isinstance(index, dict) and index["name"] is not None:

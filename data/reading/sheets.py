@@ -31,7 +31,7 @@ def read_sheet(
     header_row: int | None,
     format: str,
 ) -> Table:
-    """`visible` has each sheet's name, and whether it is shown."""
+    """One sheet as a Table. `visible` has each sheet's name, and whether it is shown."""
     name, sheet = _choose(visible, load, wanted)
     columns = sheet.columns
     first = min(

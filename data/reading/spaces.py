@@ -26,7 +26,8 @@ def may_be_spaced(content: bytes, dialect: Dialect, separator: str | None) -> bo
         return uneven or b"   " in sample
     if separator is not None or dialect.start:
         return False
-    if dialect.separator == b",":  # as in 1,234 and Portland, OR, under a header with none
+    # Commas may lie within cells, as in 1,234, if the header has none.
+    if dialect.separator == b",":
         first = sample.lstrip().splitlines()[0]
         aligned = all(b"  " in line for line in sample.splitlines()[:-1] if b"," in line)
         in_cells = not re.search(rb"(?<!\d),(?! )|,(?![\d ])" if aligned else rb"\D,|,\D", sample)
@@ -68,7 +69,7 @@ def _runs(line: str) -> list[str]:
 
 
 def _from_the_right(line: str) -> list[str]:
-    """A name of several words, then numbers."""
+    """Split a line into a name, which may have several words, and the numbers after it."""
     words = _words(line)
     end = len(words)
     while end > 1 and is_value(words[end - 1]):
@@ -77,7 +78,7 @@ def _from_the_right(line: str) -> list[str]:
 
 
 def _by_position(header: list[str], body: list[str]) -> _Split:
-    """Cut where every line has a space, which keeps blank cells in their place."""
+    """A splitter that cuts where every line has a space, so blank cells keep their place."""
     if not any("  " in line for line in header + body):
         return _words
     words = [word.span() for line in header + body for word in _WORD.finditer(line)]
@@ -85,12 +86,13 @@ def _by_position(header: list[str], body: list[str]) -> _Split:
     starts = sorted(at for at in taken if at - 1 not in taken)
     cuts = [0]
     for start, end in pairwise([*starts[1:], None]):
-        # A space that falls in the same place in every name, or in a heading, parts nothing.
+        # Cut only where both the header and the body have text after the gap.
         if all(any(line[start:end].strip() for line in part) for part in (header or body, body)):
             cuts.append(start or 0)
 
     def split(line: str) -> list[str]:
-        if any(line[cut - 1 : cut].strip() for cut in cuts[1:]):  # a title, or a row out of line
+        # A title or misaligned row has text at a cut, so it is split at its own gaps.
+        if any(line[cut - 1 : cut].strip() for cut in cuts[1:]):
             return _runs(line)
         return [line[start:end].strip() for start, end in pairwise([*cuts, None])]
 
@@ -109,7 +111,7 @@ def _fit(split: _Split, header: list[str], body: list[str]) -> float:
 
 
 def _is_table(split: _Split, header: list[str], body: list[str]) -> bool:
-    """Not so for one column of "Ward 7", "12 High Street" or 1 234."""
+    """Whether a split gives real columns, not pieces of cells such as "Ward 7" or 1 234."""
     rows = list(map(split, body))
     width = Counter(map(len, rows)).most_common(1)[0][0]
     rows = [row for row in rows if len(row) == width]

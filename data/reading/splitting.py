@@ -73,7 +73,7 @@ def read_rows(
     regular = _parse(body, separator, width, keep)
     fields = np.full(len(regular[0]) + sum(map(len, numbers.values())), width)
     if not numbers:
-        # One at a time, so that the table is never in memory twice.
+        # Columns are joined one at a time, so that the table is never in memory twice.
         return [_joined(regular.pop(0).chunks) for _ in range(width)], fields
     limits.check_shape(1, max(numbers))
     parts = [[*regular, pa.chunked_array([pa.repeat(strings.text(""), len(regular[0]))])]]
@@ -96,5 +96,6 @@ def read_rows(
 def _joined(chunks: list[pa.Array]) -> pa.Array:
     if len(chunks) == 1:
         return chunks[0]
-    pa.default_memory_pool().release_unused()  # or Arrow keeps what the last column freed
+    # Otherwise Arrow holds on to the previous column's memory.
+    pa.default_memory_pool().release_unused()
     return pa.concat_arrays(chunks)

@@ -43,7 +43,7 @@ def read_stata(content: bytes, encoding: str | None = None) -> Table:
 def _read(content: bytes, encoding: str | None) -> Table:
     with StataReader(io.BytesIO(content), convert_categoricals=False) as reader:
         names = list(reader.variable_labels())
-        # pandas has no public way to get these three, or labels that it finds to be repeated.
+        # pandas has no public access to the row count, formats or label sets with repeats.
         rows, label_sets, styles = reader._nobs, reader._lbllist, reader._fmtlist
         if not rows or not names:
             raise DataError("The file is empty.")
@@ -110,7 +110,8 @@ def _decoded(
     """Decode again what pandas took for Latin-1: all text up to Stata 13, and later non-UTF-8."""
     accented = (column.filter(strings.matches(column, _ONLY_LATIN_1)) for column in columns)
     texts = pc.unique(pa.concat_arrays(list(accented))).to_pylist()
-    if all(text.encode() in content for text in texts[:20]):  # so they were stored as UTF-8
+    # The texts were stored as UTF-8, so pandas read them correctly.
+    if all(text.encode() in content for text in texts[:20]):
         return columns, None, []
     decoded, encoding, notes = decode_cells([text.encode("latin-1") for text in texts], encoding)
     old, new = pa.array(texts, strings.TEXT), pa.array(decoded, strings.TEXT)

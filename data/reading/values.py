@@ -21,7 +21,8 @@ def arrow_as_text(column: pa.Array) -> pa.Array:
     if pa.types.is_timestamp(column.type):
         return pc.replace_substring_regex(column.cast(strings.TEXT), r"\.0+$", "").fill_null("")
     if pa.types.is_duration(column.type) or isinstance(column.type, pa.ExtensionType):
-        return series_as_text(pd.Series(column.to_pandas().array))  # Arrow would give raw ticks
+        # Arrow would write these types as raw integers.
+        return series_as_text(pd.Series(column.to_pandas().array))
     try:
         return column.cast(strings.TEXT).fill_null("")
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists, records and raw bytes
@@ -44,7 +45,7 @@ def series_as_text(column: pd.Series) -> pa.Array:
         try:
             return arrow_as_text(strings.contiguous(pa.array(column, from_pandas=True)))
         except (pa.ArrowException, UnicodeError):
-            pass  # such as long doubles and broken text
+            pass  # Values that Arrow rejects, such as long doubles, are converted one by one.
     cells = zip(column, column.isna(), strict=True)
     return pa.array(["" if gap else value_as_text(value) for value, gap in cells], strings.TEXT)
 
@@ -69,7 +70,7 @@ def value_as_text(value: object) -> str:
 
 
 def _floats_as_text(column: pa.Array) -> pa.Array:
-    """Whole numbers in full, as they are often IDs that a missing value turned into floats."""
+    """Floats as text. Whole numbers are written in full, as they are often IDs."""
     values = column.cast(pa.float64()).to_numpy(zero_copy_only=False)
     missing = np.isnan(values)
     values = np.where(missing, 0.5, values)

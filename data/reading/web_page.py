@@ -23,7 +23,7 @@ _NOT_SHOWN = re.compile(r"(?<![\w-])(?:(display)\s*:\s*none|visibility\s*:\s*hid
 _LEVELS = {"thead": 0, "tbody": 0, "tfoot": 0, "tr": 1, "td": 2, "th": 2}
 _VOID = ("area", "br", "col", "embed", "hr", "img", "input", "link", "meta", "source", "wbr")
 _MOST_ROWS_SPANNED = 65_534
-# Without these, 12<br>3 and 12<sup>3</sup> would be 123.
+# Text put around these tags, so that 12<br>3 and 12<sup>3</sup> are not read as 123.
 _SPACING = {"br": (" ", ""), "p": (" ", " "), "div": (" ", " "), "sup": (" [", "]")}
 
 
@@ -59,13 +59,13 @@ class _Grid:
     covered: dict[int, int] = field(default_factory=dict)  # the last row taken in each column
     row: int = -1
     column: int = 0
-    text: list[str] | None = None  # of the cell that is open
+    text: list[str] | None = None  # the text of the open cell
     hiding: list[str] = field(default_factory=list)  # the open tags, from a hidden one inwards
-    hidden_rows: set[int] = field(default_factory=set)  # those with text
-    first_merge: int = 0  # of the row group that is open
+    hidden_rows: set[int] = field(default_factory=set)  # the hidden rows that have text
+    first_merge: int = 0  # the index of the open row group's first merge
 
     def end_row_group(self) -> None:
-        """No cell spans from one of <thead>, <tbody> and <tfoot> into the next."""
+        """End a <thead>, <tbody> or <tfoot>, cutting short any cell that would span beyond it."""
         for at in range(self.first_merge, len(self.merges)):
             corner, (bottom, right) = self.merges[at]
             self.merges[at] = corner, (min(bottom, self.row), right)
@@ -104,7 +104,8 @@ class _Tables(HTMLParser):
         style = _NOT_SHOWN.search(given.get("style", ""))
         # Wikipedia hides its sort keys in a style sheet, which a saved page lacks.
         absent = "hidden" in given or tag == "template" or given.get("class") == "sortkey"
-        absent |= bool(style and style[1])  # What is only invisible keeps its place.
+        # An element that is invisible, but not removed, keeps its place.
+        absent |= bool(style and style[1])
         if tag == "table":
             self.grids.append(_Grid(not (absent or (self.unclosed and self.unclosed[-1].hiding))))
             self.unclosed.append(self.grids[-1])
@@ -112,12 +113,13 @@ class _Tables(HTMLParser):
         if not self.unclosed:
             return
         grid = self.unclosed[-1]
-        if tag in _LEVELS or tag in ("p", "li"):  # each ends the one before it
+        if tag in _LEVELS or tag in ("p", "li"):  # These tags close any open one of their kind.
             self._end(tag)
         if tag == "tr":
             grid.row, grid.column = grid.row + 1, 0
         elif tag in ("td", "th") and not absent:
-            rows = _span(given.get("rowspan", "")) or _MOST_ROWS_SPANNED  # 0 is all of its group
+            # rowspan="0" spans the rest of the row group.
+            rows = _span(given.get("rowspan", "")) or _MOST_ROWS_SPANNED
             grid.add_cell(rows, _span(given.get("colspan", "")) or 1)
         if (absent or style or grid.hiding) and tag not in _VOID:
             grid.hiding.append(tag)
@@ -134,7 +136,7 @@ class _Tables(HTMLParser):
 
     def _end(self, tag: str) -> None:
         grid = self.unclosed[-1]
-        if tag in _LEVELS:  # It ends whatever is open at its own level or below.
+        if tag in _LEVELS:  # A table tag closes all that is open at its level or below.
             grid.text = None
             grid.hiding = [open for open in grid.hiding if _LEVELS.get(open, 3) < _LEVELS[tag]]
             if not _LEVELS[tag]:
@@ -152,7 +154,7 @@ class _Tables(HTMLParser):
                 grid.hidden_rows.add(grid.row)
 
     def parse_marked_section(self, i: int, report: int = 1) -> int:
-        """Office writes <![if ...]>, and older Pythons fail on those that they do not know."""
+        """Skip Office's <![if ...]> sections as comments, since older Pythons fail on them."""
         return self.parse_bogus_comment(i)
 
 

@@ -58,7 +58,7 @@ def _read(content: bytes, wanted: str | int | None, header_row: int | None, form
         return _as_sheet(calamine, start[1] if start else 0, merges or [])
 
     with _calamine() as calamine:
-        # Only xlsx can be measured beforehand. The others are stopped at a limit.
+        # Only xlsx can be measured beforehand, so other formats run under a memory limit.
         visible = calamine.ask((content, None if size else limits.MAX_WORKBOOK_MEMORY))
         return read_sheet(visible, load, wanted, header_row, format)
 
@@ -132,7 +132,7 @@ def _without_elapsed_time(content: bytes) -> bytes:
 
 
 class _Conversions(dict[object, str]):
-    """Converts each distinct value once."""
+    """A cache of cell values as text, so that each distinct value is converted once."""
 
     def __missing__(self, value: object) -> str:
         text = self[value] = _as_text(value)

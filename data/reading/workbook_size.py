@@ -70,7 +70,7 @@ class WorkbookSize:
                 height = max([height, *map(int, numbers)])
             for number in _ROW.findall(block):
                 rows = int(number) if number else rows + 1
-            if _UNPLACED_CELL.search(block):  # such a cell follows the one before it
+            if _UNPLACED_CELL.search(block):  # A cell with no address follows the one before it.
                 longest = max(len(_UNPLACED_CELL.findall(row)) for row in block.split(b"row>"))
                 height, width = max(height, rows), max(width, longest)
             check_extent(name, height, width)
@@ -100,7 +100,7 @@ class WorkbookSize:
         return np.concatenate([*sizes, [0]])
 
     def _blocks(self, path: str, ending: bytes) -> Iterator[bytes]:
-        """A member in pieces cut after `ending`. Zipfile fails one that understates its size."""
+        """Yield a zip member's bytes in blocks, each cut just after an `ending`."""
         rest = b""
         with self._archive.open(self._members[path.lower()]) as stream:
             while block := stream.read(_BLOCK):

@@ -80,7 +80,7 @@ class Numerals:
         return np.fmax(self.with_point, self.with_comma)
 
     def values(self, decimal: str | None) -> NDArray[np.float64]:
-        """The numbers. `decimal` decides only the ambiguous cells, which are NaN without it."""
+        """The column's numbers. `decimal` settles the ambiguous cells, which are NaN without it."""
         first, second = self.with_point, self.with_comma
         if decimal == ",":
             first, second = second, first
@@ -89,7 +89,7 @@ class Numerals:
 
 
 def read_numerals(column: pa.Array, decimal: str | None = None) -> Numerals:
-    """`decimal` is the mark that the user chose, if any."""
+    """Read a column with each decimal mark. `decimal` is the mark that the user chose, if any."""
     if is_digits(column):
         numbers = column.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
         return Numerals(numbers, numbers)
@@ -124,7 +124,7 @@ def read_degrees(column: pa.Array) -> NDArray[np.float64]:
 
 
 def _read_plain(column: pa.Array) -> Numerals | None:
-    """A short cut for a long column that Arrow can parse and whose first cells prove a point."""
+    """A long column parsed quickly by Arrow, if its first cells prove a point; otherwise None."""
     head = 1000
     if len(column) <= head:
         return None
@@ -151,7 +151,7 @@ def _read_with(values: pa.Array, grammar: str, decimal: str, thousands: str) -> 
 
 
 def _within_range(numbers: NDArray[np.float64]) -> NDArray[np.float64]:
-    """NaN for infinities, and for numbers so large that a column's sum could overflow."""
+    """The numbers, with NaN for any that are infinite or could overflow a sum."""
     return np.where(np.abs(numbers) < 1e300, numbers, np.nan)
 
 

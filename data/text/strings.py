@@ -17,7 +17,7 @@ def text(value: str) -> pa.Scalar:
 
 
 def blanks(length: int) -> pa.Array:
-    """Empty cells that take no memory, since zeros that are never written are never allotted."""
+    """A column of empty cells. It takes no memory, as unwritten zeros are never allocated."""
     offsets = pa.py_buffer(np.zeros(length + 1, np.int64))
     return pa.Array.from_buffers(TEXT, length, [None, offsets, pa.py_buffer(b"")])
 
@@ -60,7 +60,8 @@ def composed(value: str) -> str:
 def composed_cells(column: pa.Array) -> pa.Array:
     """A column of text in form NFC."""
     content = column.buffers()[2]
-    if not content or np.frombuffer(content, np.uint8).max() < 0xCC:  # all before U+0300
+    # Text with no character from U+0300 up is already NFC.
+    if not content or np.frombuffer(content, np.uint8).max() < 0xCC:
         return column
     values, codes = distinct(column)
     typed = values.to_pylist()

@@ -21,7 +21,7 @@ def plural_of(noun: str) -> str:
     return stem + ("es" if re.search(r"(s|x|ch|sh)$", noun) else "s")
 
 
-# What a list of incidents records about each of them.
+# Words for the casualties that a list of incidents records for each one.
 CASUALTIES = _set(
     "deaths fatalities injuries killed injured wounded casualties victims heridos muertos "
     "fallecidos lesionados feridos mortos blesses tues verletzte getotete feriti morti"
@@ -56,7 +56,7 @@ EXPOSURE_PHRASES = (
     *("vehicle miles", "vehicle km", "flight hours", "allele number"),
     *("person months", "person weeks", "person hours", "patient months", "child years"),
 )
-# Those to whom events happen. Beside a population they are the events themselves.
+# Words for those to whom events happen. Beside a population, these are the count.
 AT_RISK = _set(
     "births livebirths deliveries pregnancies admissions discharges patients procedures "
     "operations surgeries policies policyholders holders insured employees workers staff students "
@@ -68,7 +68,7 @@ AT_RISK = _set(
     "salaries contrats nacimientos nacidos nascimentos nascidos pacientes polizas apolices "
     "hogares ingresos internacoes nascite nati ricoveri polizze geboorten urodzenia"
 )
-# How long, far or large: an exposure that may well be smaller than the count.
+# Words for time, length or effort: exposures that may be smaller than the count.
 EXTENT = _set(
     "miles mileage meters metres km kilometres kilometers vmt vkt aadt traffic length hours "
     "hectares acres effort duration years months weeks days minutes seconds lange stunden "
@@ -82,12 +82,12 @@ OUTCOME = _set(
     "positivos positivi positifs confirmados confirmes fallecidos deceduti guariti recuperados"
 )
 SPAN = _set("time year month week day hour minute area ha sqkm mile personyears pyears pyrs")
-# Each of these is one chance of an outcome.
+# Words for trials, each of which is one chance of an outcome.
 TRIALS = _set(
     "trials attempts entries entrants candidates applicants applications tests tested screened "
     "samples sampled examined inspected respondents responses eligible shots bats throws"
 )
-# One person can have several of these, so they are no share of people.
+# Words for events that one person can have repeatedly, and so are not a share of people.
 REPEATABLE = _set(
     "visits calls claims complaints crimes offences offenses crashes accidents collisions "
     "incidents events errors defects trips attendances admissions prescriptions goals"
@@ -107,13 +107,13 @@ DERIVED = _set(
     "lower upper ci se sir smr incidence prevalence inzidenz taux tasa taxa"
 )
 MEASURE = _set("age rate ratio percent pct share proportion mean average score price")
-# Measured rather than counted, even when rounded to whole numbers.
+# Words for quantities that are measured and not counted, even if rounded to whole numbers.
 QUANTITY = _set(
     "cost costs paid amount loss losses damage payment payments usd eur gbp dollars income wage "
     "wages salary revenue spending gdp height weight width depth diameter distance elevation "
     "altitude temperature temp pressure speed kg cm mm ft tons tonnes"
 )
-# A time that may be spent on the events, and not at risk of them.
+# Words for a time that may result from the events, and so may not be time at risk.
 DURATION = _set("duration days minutes seconds")
 CONSEQUENCE = _set("delay delays downtime repair repairs wait waiting")
 AREA = _set("area sqkm sqmi ha flache superficie")
@@ -184,7 +184,7 @@ _HEADINGS = COUNT | COUNT_PREFIX | EXPOSURE | IDENTIFIER | TIME | LABEL | LATITU
 _KNOWN = _HEADINGS | AT_RISK | EXTENT | RATE | DERIVED | {"tot"}
 _DESCRIBING = (_KNOWN - PLACE) | OUTCOME | QUANTITY | SUBGROUP | STRATUM | TRIALS
 
-# These patterns suit both Python's and Arrow's regular expressions. Ignore case with them.
+# The patterns for special cells work in both Python and Arrow. Match them ignoring case.
 MISSING = (
     r"^(na|n/a|n\.a\.?|#n/a|<na>|nan|null|none|nil|missing|unknown|not available|not applicable"
     r"|\\n|\?+|[-–—.…:]+|: ?[bdeuz]+|#[a-z/0]+[!?])$"
@@ -211,7 +211,7 @@ ALL = (
     r"|alle altersgruppen|beide geschlechter|tous [aâ]ges|les deux sexes|ambos (os )?sexos"
     r"|todas las edades|todas as idades|оба пола|男女計)\s*$"
 )
-# These may be totals, or "Total Wine", "All Saints" and the Swiss village of Alle.
+# Labels that contain a word for "total", but may be names, such as "Total Wine".
 WITH_TOTAL = (
     rf"(^|[\s(,:_-])({_TOTALS}|subtotal|ergebnis|summa|suma|soma)($|[\s),:_-])|[合小][計计]\s*$"
 )
@@ -230,7 +230,7 @@ UPPER_LEVEL = (
 
 
 def unglued(word: str) -> list[str]:
-    """ "deathrate" as death and rate, and "mathtot" as math and tot."""
+    """Split a run-together word into known words: "deathrate" gives death and rate."""
     if word not in _KNOWN and (plain := re.sub(r"([aou])e", r"\1", word)) in _KNOWN:
         return [plain]  # An umlaut, spelt out.
     if word not in _KNOWN:

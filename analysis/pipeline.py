@@ -15,7 +15,7 @@ from .inputs.derived import DerivedSource
 from .inputs.joining.populations import join_populations
 from .inputs.pairs import PairSource, count_pairs, offer_pairs
 from .inputs.source import Source
-from .inputs.source import read_counts_sheet as read_counts_sheet  # A released path.
+from .inputs.source import read_counts_sheet as read_counts_sheet  # Kept for old imports.
 from .inputs.units import Units
 from .options import FITTING, SETTINGS, Options, pick
 from .results.output import rate_scale

@@ -53,7 +53,7 @@ def _names(found: Fitted, flags: np.ndarray, sign: int) -> str:
     bar = rows.by_row(np.broadcast_to(found.target.rate, len(flags)))[at]
     first = at[np.argsort(-sign * rows.column("posterior_mean", at) / bar, kind="stable")]
     first = first[:_MOST_NAMED]
-    # Against any other target, the expected count would be taken for the target's.
+    # Beside a user's own target, expected counts are omitted: they would be read as the target.
     names = joined(named(rows, first)) if found.target.asked else with_counts(rows, first, sign > 0)
     return f"{led_by(len(at), _MOST_NAMED)} {names}" if rows.have_names else ""
 

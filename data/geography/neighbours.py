@@ -23,7 +23,7 @@ _BATCH = 100
 
 
 class Neighbours(NamedTuple):
-    adjacency: sparse.csr_array  # symmetric, ones and zeros, with an empty diagonal
+    adjacency: sparse.csr_array  # 1 for each pair of neighbours; symmetric, with a zero diagonal
     notes: tuple[str, ...]
 
 

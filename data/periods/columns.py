@@ -221,7 +221,7 @@ def join_periods(years: pd.Series, parts: pd.Series, noun: str | None = None) ->
     if re.search(_FISCAL, str(years.name)):
         years = years.str.replace(r"^(\d{4})$", r"FY\1", regex=True)
     if noun == "month" and not years.str.fullmatch(r"(\d{4}(\.0)?)?").all():
-        numbered = " M" + padded  # 2011/12-04 would pass for a date.
+        numbered = " M" + padded  # Without the M, April of 2011/12 would look like a date.
     return years + numbered.where(plain, " " + parts)
 
 

@@ -54,14 +54,14 @@ class Changes:
     shared_ratio: float
     shared_unusual: bool
     incomplete: bool
-    alarms: Alarms
     history: History
     latest: Predictive
     rates: Floats
     lone_tail: float
-    onward: Floats
     season: int
     level: float
+    alarms: Alarms
+    onward: Floats
 
     @property
     def above_usual(self) -> Booleans:

@@ -112,7 +112,6 @@ class Description:
     """
 
     rows: Screen = field(repr=False)
-    given: Mapping[str, Any] = field(default_factory=dict, repr=False)
     row_is: RowKind = "unit"
     unit: tuple[str, ...] = ()
     combined: bool = False
@@ -126,7 +125,6 @@ class Description:
     exposure: tuple[str, ...] = ()
     exposure_kind: ExposureKind | None = None
     is_expected: bool = False
-    proportions: bool = False
     rate_per: int = 1
     sum_exposure: bool = False
     exposure_once_for: tuple[str, ...] | None = None
@@ -140,13 +138,15 @@ class Description:
     gaps: Gaps = field(default=Gaps(), repr=False)
     skip_missing: bool = False
     guesses: Mapping[str, Guess] = field(default_factory=dict)
-    evidence: tuple[Reason, ...] = ()
     unused_exposures: tuple[str, ...] = ()
     covariates: tuple[str, ...] = ()
     questions: tuple[Question, ...] = ()
     problem: Message | None = None
     notes: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
+    proportions: bool = False
+    evidence: tuple[Reason, ...] = ()
+    given: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def sheet(self) -> str | None:

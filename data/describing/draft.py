@@ -36,7 +36,7 @@ class Draft:
         self.columns = {column.name: column for column in profile(table)}
         self.readings: list[Reading] = []
         self.so_far = Description(
-            self.screen, self.given.options, total_units=options.get("total_units")
+            self.screen, given=self.given.options, total_units=options.get("total_units")
         )
 
     def settle(self, **parts: Any) -> None:

@@ -2,7 +2,7 @@
 
 code.txt has its manual's examples and the code that its pages showed. names.txt has each of its
 modules under core and data, with the public names in it.
-The files for release 8fa8fd2 are alike, but list only the modules that its manual or code named.
+The files for later releases are alike, but list only the modules that a manual or its code named.
 """
 
 import gzip
@@ -78,8 +78,9 @@ def test_the_examples_of_8fa8fd2_run(tmp_path):
     python(RUN_EACH, (HERE / "code_8fa8fd2.txt").read_text(encoding="utf-8"), tmp_path)
 
 
-def test_the_modules_that_8fa8fd2_named_keep_their_names(tmp_path):
-    names = (HERE / "names_8fa8fd2.txt").read_text()
+@pytest.mark.parametrize("release", ["8fa8fd2", "51dc4d3"])
+def test_the_modules_that_a_later_release_named_keep_their_names(release, tmp_path):
+    names = (HERE / f"names_{release}.txt").read_text()
     python(IMPORT_ALL, names, tmp_path, "shrinklab.", "shrinklab.")
 
 

@@ -240,6 +240,9 @@ EXPOSURE: Topics = (
         E("duration", 2, "{exposure} is a time, which may follow from the events",
           lambda p: _is_extent(p) and p.column.says(words.DURATION), asks=True),
         E("extent", 2, "{exposure} measures time, length or effort", _is_extent),
+        E("all but bounded", -0.25, "{count} keeps within {exposure}, but for a slip or two",
+          lambda p: p.column.says(words.AT_RISK | words.TRIALS) and p.column.is_whole
+          and 0.95 <= np.mean(p.x >= p.y) < 0.99 and p.is_correlated),
         E("another count", NEVER, "{exposure} is an outcome, a code or often 0", _is_unfit),
         E("nested pair", 1.75, "{count} follows {exposure} and never passes it",
           lambda p: p.is_alone and p.is_nested and not (p.count.named_count or p.column.named_count)

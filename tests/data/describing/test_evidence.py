@@ -74,6 +74,7 @@ PAIRS = {
     "at risk, but idle": {"deaths": Y, "staff": NOISE + 200},
     "trials word": {"passes": SHARE, "entries": SIZE},
     "at risk": {"deaths": Y, "births": SIZE},
+    "all but bounded": {"passes": np.where(ROW == 5, SIZE + 2, SIZE * 4 // 5), "entries": SIZE},
     "extent, but idle": {"crashes": Y, "km": NOISE},
     "area": {"nests": Y, "area": SIZE / 7},
     "consequence": {"incidents": Y, "delay minutes": SIZE},

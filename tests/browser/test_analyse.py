@@ -101,7 +101,7 @@ def test_markup_shows_as_typed_in_the_page_and_the_offline_report(visit, browser
     text = page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
     assert f"{name}: comma-separated" in text
     assert f'count "{header}"' in text
-    assert f"{label} (55)" in text
+    assert f"events: {label} and" in text
     expect(hover_over_top_row(page)).to_contain_text(label)
     menu = page.get_by_role("combobox", name="Label", exact=True)
     # A menu closes when the page scrolls, so the scrolling has to end first.

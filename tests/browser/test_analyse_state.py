@@ -2,10 +2,12 @@
 so each change is followed by one more click, which AppTest cannot imitate."""
 
 import io
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote_plus
 
 import pandas as pd
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 from scripts.driving import settle
@@ -40,8 +42,17 @@ def answer(page):
 
 
 def pick(page, label, option):
-    page.get_by_role("combobox", name=label, exact=True).click()
-    page.get_by_role("option", name=option, exact=True).click()
+    menu = page.get_by_role("combobox", name=label, exact=True)
+    choice = page.get_by_role("option", name=option, exact=True)
+    # A menu closes if the page scrolls or an expander is still opening, so it may need reopening.
+    for _ in range(10):
+        if not choice.is_visible():
+            menu.click()
+        with suppress(PlaywrightTimeout):
+            choice.click(timeout=5000)
+            break
+    else:
+        raise AssertionError(f"{label} offers no {option}.")
     settle(page)
 
 

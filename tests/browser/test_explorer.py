@@ -67,7 +67,7 @@ def test_the_first_screen_follows_every_held_slider_without_the_server(visit):
         page.mouse.up()
         page.wait_for_url(re.compile(f"[?&]{slider.name}="))
         assert sent
-    expect(page.locator("code")).to_contain_text(repr(GHModel(**now)))
+    expect(page.get_by_test_id("stCode")).to_contain_text(repr(GHModel(**now)))
 
 
 def test_the_dot_stays_under_the_mouse_to_the_end_of_its_axis(visit):

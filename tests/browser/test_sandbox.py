@@ -1,3 +1,4 @@
+import re
 from urllib.parse import parse_qs, urlparse
 
 from scripts import driving
@@ -27,5 +28,5 @@ def test_a_long_study_shows_an_early_chart_and_gives_way_to_new_settings(visit):
     page.get_by_text("We draw 6 data sets").wait_for()
     driving.settle(page)
     assert page.get_by_test_id("stPlotlyChart").count() == 1
-    assert page.get_by_text("comes closest to the true rates").is_visible()
+    assert page.get_by_text(re.compile(r"squared error [\d.]+, against")).is_visible()
     assert page.get_by_test_id("stProgress").count() == 0

@@ -15,7 +15,7 @@ from shrinklab.core.priors import GammaMixture, GammaPosterior, Posterior
 from .spread import Observed, fit_spread
 
 _MOST_BANDS, _FEWEST_IN_A_BAND = 4, 25
-_MOST_UNITS = 2000
+_MOST_UNITS = 1000
 _LEAST_LOG_SIZE_SD = 0.5
 _LEVEL = 0.01
 

@@ -117,7 +117,10 @@ def _thinned(observed: Observed) -> tuple[Observed, Floats]:
             units = units[order[places.astype(int)]]
         chosen.append(units)
         weights.append(np.full(len(units), total / max(len(units), 1)))
-    return observed[np.concatenate(chosen)], np.concatenate(weights)
+    some = observed[np.concatenate(chosen)]
+    facts = [some.counts, some.offset, *([] if some.trials is None else [some.trials])]
+    _, first, alike = np.unique(facts, return_index=True, return_inverse=True, axis=1)
+    return some[first], np.bincount(alike, np.concatenate(weights)).astype(float)
 
 
 def _on_grid(observed: Observed, centre: float) -> Floats:

@@ -13,7 +13,7 @@ from .panel import MOST_POINTS, Panel, Scale, hover_texts, kinds, points, thin
 from .theme import NEUTRAL, as_text, axis, colour, figure, line
 
 _TOP = 12
-HEIGHT = 360
+HEIGHT = 320
 _SYMBOLS = ("circle", "square", "triangle-up", "cross", "x", "triangle-down", "star", "pentagon")
 
 

@@ -10,10 +10,14 @@ def test_a_cell_of_the_page_opens_its_analysis(visit):
     content = indicators().rename(columns={"indicator": "topic"}).to_csv(index=False).encode()
     file = {"name": "in.csv", "mimeType": "text/csv", "buffer": content}
     page.locator("input[type=file]").first.set_input_files(file)
+    # The example has a sentence too, and its controls are replaced when the upload arrives.
+    page.get_by_text("Comparing 1,068").wait_for(state="detached")
     page.get_by_text("Comparing").or_(page.get_by_text("None of these")).first.wait_for()
     settle(page)
     page.get_by_text("Columns and reading", exact=True).click()
+    settle(page)
     page.get_by_text("Rows", exact=True).click()
+    settle(page)
     page.get_by_role("combobox", name="Analyse separately by").click()
     page.get_by_role("option", name="topic").click()
     page.get_by_text("out of line for at least one topic").wait_for()

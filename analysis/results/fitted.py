@@ -1,6 +1,7 @@
 """The results of an analysis, before they are put into words, charts or a report."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -84,11 +85,21 @@ class Fitted:
         """Held-out deviance of one common rate, raw rates, Auto and each addition to it."""
         return adjustments.did_it_help(self.units)
 
-    @cached_property
+    @property
     def period_changes(self) -> OverTime | TwoPeriodChanges:
         """What changed in the latest period. A ValueError says why that cannot be told."""
+        if isinstance(outcome := self._compared_periods, ValueError):
+            raise copy(outcome)  # A raised error's traceback would keep the results in memory.
+        return outcome
+
+    @cached_property
+    def _compared_periods(self) -> OverTime | TwoPeriodChanges | ValueError:
+        """A failure is kept too, since one verdict asks several times."""
         level = self.assessment.analysis.level or 0.9
-        return compare_periods(self.units, self.assessment.fdr, level)
+        try:
+            return compare_periods(self.units, self.assessment.fdr, level)
+        except ValueError as problem:
+            return copy(problem)
 
     def output(self) -> pd.DataFrame:
         """The rows with their results, and the input's cells as they were typed."""

@@ -13,13 +13,14 @@ from .naming import MOST_NAMED, are, led_by, named, with_counts, with_estimates
 _FEWEST_FOR_DECILES = 10
 # The upper end of the range over the lower.
 _MODEST, _WIDE, _NEAR_ZERO = 1.5, 3.0, 200.0
+_FEW = 0.2  # The largest share of the units that can be said to stand out.
 _MOST_LOW_NAMED = 2
 _SMALL_COUNT = 20
 
 
-def are_few(count: int, among: int, share: float = 0.2) -> bool:
+def are_few(count: int, among: int) -> bool:
     """Whether so many can be said to stand out."""
-    return count <= max(MOST_NAMED, share * among) and 2 * count < among
+    return count <= max(MOST_NAMED, _FEW * among) and 2 * count < among
 
 
 def about_rates(found: Fitted, ends: bool = True) -> list[str]:

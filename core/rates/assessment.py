@@ -81,11 +81,15 @@ class Assessment:
     @cached_property
     def spread(self) -> Spread | None:
         """How much the true rates differ. None with no events, or where most units are unlisted."""
-        base, key = self.baseline, ("spread", self.against == "table", self.baseline.noise)
-        units = observed(base, self.reference)[0]
-        if base.unlisted or not units.counts.any():
+        base = self.baseline
+        if base.unlisted:
             return None
-        return self._work.once(key, lambda: fit_spread(units))
+
+        def compute() -> Spread | None:
+            units = observed(base, self.reference)[0]
+            return fit_spread(units) if units.counts.any() else None
+
+        return self._work.once(("spread", self.against == "table", base.noise), compute)
 
     @cached_property
     def outliers(self) -> Outliers:

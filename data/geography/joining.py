@@ -77,7 +77,8 @@ def join_areas(
     if pair is None or (area := match_ids(frame[pair[0]], attributes[pair[1]])).max(initial=-1) < 0:
         raise DataError(
             f"The table and the boundaries have no ids in common. The table has "
-            f"{_examples(frame[ours])}; the boundaries have {_examples(attributes[theirs])}. "
+            f"{column_examples(frame[ours])}; the boundaries have "
+            f"{column_examples(attributes[theirs])}. "
             "Choose the column of each that names the areas, with --id and --boundary-id."
         )
     column, boundary_column = pair
@@ -136,7 +137,8 @@ def _relevant(kind: Kind, codes: pd.Series, used: pd.Series) -> NDArray[np.bool_
     return keep.to_numpy(bool)
 
 
-def _examples(frame: pd.DataFrame) -> str:
+def column_examples(frame: pd.DataFrame) -> str:
+    """The first few columns' names, each with its first value, for a message."""
     shown = (
         f"{quoted(name)} (such as {quoted(''.join(as_texts(frame[name][:1])))})" for name in frame
     )

@@ -9,8 +9,8 @@ from shrinklab.data import DataError, Table
 from shrinklab.data.counting.counts import free_name
 from shrinklab.data.geography.id_columns import guess_pair
 from shrinklab.data.geography.ids import match_ids
+from shrinklab.data.geography.joining import column_examples
 from shrinklab.data.reading.table import find_name
-from shrinklab.data.text.strings import listed, quoted
 
 from .lookup import partner
 from .population_table import YEAR, Populations
@@ -89,8 +89,7 @@ def _place_columns(
 
 
 def _examples(frame: pd.DataFrame) -> str:
-    shown = (f"{quoted(name)} (such as {quoted(frame[name].iloc[0])})" for name in frame)
-    return listed(shown, frame.shape[1], most=3) or "no other column"
+    return column_examples(frame) or "no other column"
 
 
 def _dates(frame: pd.DataFrame) -> str | None:
